@@ -1,0 +1,46 @@
+"""What a command hands back, and how it reaches the terminal."""
+
+import json
+import math
+import sys
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from engine.jobs import Job, Progress
+from engine.notices import Notice
+from i18n import say
+
+
+@dataclass(frozen=True)
+class Output:
+    document: object  # printed with --json
+    text: str  # printed without it
+
+
+def to_json(document: object) -> str:
+    return json.dumps(_plain(document), indent=1, allow_nan=False)
+
+
+def warn(notice: Notice) -> None:
+    print(say(notice), file=sys.stderr)
+
+
+def terminal_job() -> Job:
+    """A job that shows its progress on standard error, when a person is watching."""
+
+    def show(progress: Progress) -> None:
+        print(f"{progress.fraction:4.0%}", end="\r", file=sys.stderr, flush=True)
+
+    return Job(show if sys.stderr.isatty() else None)
+
+
+def _plain(value: object) -> object:
+    if hasattr(value, "tolist"):  # NumPy arrays and scalars, without importing NumPy
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if isinstance(value, float) and not math.isfinite(value):
+        return None
+    return value

@@ -1,0 +1,72 @@
+"""argparse in the user's language, with its errors raised as InputError."""
+
+import argparse
+import math
+import re
+from collections.abc import Callable
+from typing import NoReturn
+
+from engine.notices import InputError
+from i18n import tr
+
+# argparse words its errors in English only; each is recognised and said again from the catalogue.
+_ERRORS = {
+    "commands.error.required": r"the following arguments are required: (?P<names>.*)",
+    "commands.error.unrecognised": r"unrecognized arguments: (?P<names>.*)",
+    "commands.error.no_value": r"argument (?P<name>\S+): expected .*",
+    "commands.error.choice": (
+        r"argument (?P<name>\S+): invalid choice: (?P<value>.*) \(choose from (?P<choices>.*)\)"
+    ),
+    "commands.error.value": r"argument (?P<name>\S+): invalid \w+ value: (?P<value>.*)",
+    "commands.error.argument": r"argument (?P<name>\S+): (?P<cause>.*)",
+}
+
+
+class Parser(argparse.ArgumentParser):
+    def __init__(self, prog: str, description: str, epilog: str | None = None) -> None:
+        super().__init__(
+            prog,
+            description=description,
+            epilog=epilog,
+            add_help=False,
+            allow_abbrev=False,  # an abbreviation would break when a later release adds a flag
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+        )
+        self._positionals.title = tr("commands.heading.arguments")
+        self._optionals.title = tr("commands.heading.options")
+        self.add_argument("-h", "--help", action="help", help=tr("commands.option.help"))
+
+    def format_help(self) -> str:
+        return super().format_help().replace("usage:", tr("commands.heading.usage"), 1)
+
+    def error(self, message: str) -> NoReturn:
+        for key, pattern in _ERRORS.items():
+            if match := re.fullmatch(pattern, message, re.DOTALL):
+                raise InputError(key, **match.groupdict())
+        raise InputError("commands.error.other", cause=message)
+
+
+def whole_number(lowest: int, highest: int) -> Callable[[str], int]:
+    """An argument type that accepts integers in a range."""
+
+    def integer(text: str) -> int:
+        return int(_within(int(text), lowest, highest))
+
+    return integer
+
+
+def real_number(lowest: float, highest: float) -> Callable[[str], float]:
+    """An argument type that accepts numbers in a range, with a decimal point or comma."""
+
+    def number(text: str) -> float:
+        return _within(float(text.replace(",", ".")), lowest, highest)
+
+    return number
+
+
+def _within(value: float, lowest: float, highest: float) -> float:
+    if not lowest <= value <= highest or math.isnan(value):
+        raise argparse.ArgumentTypeError(
+            tr("commands.error.range", value=value, lowest=lowest, highest=highest)
+        )
+    return value

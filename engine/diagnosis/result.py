@@ -1,0 +1,93 @@
+"""The outcome of a diagnosis, in codes and numbers."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import StrEnum
+
+from engine.arrays import BoolArray, FloatArray, IntArray
+from engine.notices import Notice
+
+
+class Verdict(StrEnum):
+    HEALTHY = "healthy"
+    FAULT = "fault"
+    AMBIGUOUS = "ambiguous"
+    UNKNOWN = "unknown"
+    ALARM = "alarm"
+    INSUFFICIENT_DATA = "insufficient_data"
+
+
+class Step(StrEnum):
+    DATA = "data"
+    ALARMS = "alarms"
+    RESIDUALS = "residuals"
+    DETECTION = "detection"
+    SIGNATURES = "signatures"
+    CONFIRMATION = "confirmation"
+    VERDICT = "verdict"
+
+
+class Outcome(StrEnum):
+    CLEAR = "clear"  # taken, and found nothing wrong
+    FLAGGED = "flagged"  # taken, and found something
+    BLOCKED = "blocked"  # taken, and the data do not allow going on
+    SKIPPED = "skipped"  # not on the path
+
+
+@dataclass(frozen=True)
+class StepResult:
+    step: Step
+    outcome: Outcome
+    evidence: tuple[Notice, ...] = ()
+
+
+@dataclass(frozen=True)
+class Finding:
+    id: str  # F1 to F14, or U1, U2… for a fault that the lab has named
+    size: float | None  # factor on the healthy value
+    onset_s: float  # 0 when it was there from the start
+    confidence: float  # 0 to 1
+    sensor: str | None = None  # the channel at fault, for F1, F2, F5 and F6
+    name: str | None = None  # the lab's own words for a U fault
+
+
+@dataclass(frozen=True)
+class Alarm:
+    id: str  # one of module_codes.FAILURE_ALARMS, "sensor_dead" or "module_code"
+    is_failure: bool  # else a warning
+    onset_s: float
+    restartable: bool
+    channel: str | None = None
+    value: float | None = None  # the worst reading, or the unrecognised code
+    limit: float | None = None
+    from_module: bool = False  # reported by the module, rather than found by our limits
+
+
+@dataclass(frozen=True, eq=False)
+class Traces:
+    """The curves behind a verdict, on one time base. NaN marks what was not running."""
+
+    time_s: FloatArray
+    current_a: FloatArray
+    zone: IntArray  # 1 to 4; 0 outside them
+    judged: BoolArray  # False where the log was left out
+    # By channel: voltage and stack_temp, and air_flow, fan and fuel_pressure where known.
+    measured: Mapping[str, FloatArray]
+    healthy: Mapping[str, FloatArray]
+    faulty: Mapping[str, FloatArray]  # the twin with the first fault; may be empty
+    residuals: FloatArray  # (12, samples): the relative residuals R1 to R12
+
+
+@dataclass(frozen=True, eq=False)
+class Diagnosis:
+    verdict: Verdict
+    steps: tuple[StepResult, ...]  # all seven, in order
+    faults: tuple[Finding, ...] = ()  # FAULT: all are present. AMBIGUOUS: candidates, best first
+    alarms: tuple[Alarm, ...] = ()
+    not_checked: Mapping[str, Notice] = field(default_factory=dict)  # fault id to why
+    advice: tuple[Notice, ...] = ()  # what run or check would settle an open verdict
+    rmse_v: float | None = None
+    rmse_t: float | None = None
+    abnormal_since_s: float | None = None  # for UNKNOWN
+    fingerprint: tuple[float, ...] = ()  # for UNKNOWN: what recognises it the next time
+    traces: Traces | None = None

@@ -1,0 +1,41 @@
+"""What the numbers in a Session's state, failure and warning channels mean."""
+
+from enum import IntEnum
+
+
+class ModuleState(IntEnum):
+    STANDBY = 0
+    STARTING = 1
+    RUNNING = 2
+    WARNING = 3
+    NORMAL_SHUTDOWN = 4
+    FAILURE_SHUTDOWN = 5
+    NOT_RESTARTABLE = 6
+
+
+# Alarm ids by failure code, and by warning bit from bit 0.
+FAILURE_ALARMS = {
+    1: "stack_hot",
+    2: "voltage_low",
+    3: "current_high",
+    4: "cell_voltage_low",
+    5: "fuel_pressure_low",
+    6: "fuel_leak",
+    7: "oxygen_low",
+    8: "ambient_cold",
+    9: "purge_voltage_low",
+    10: "battery_low",
+    11: "startup_timeout",
+    12: "self_test",
+    13: "software",
+    14: "spurious_interrupt",
+}
+WARNING_ALARMS = (
+    "stack_hot",
+    "voltage_low",
+    "current_high",
+    "fuel_pressure_low",
+    "fuel_leak",
+    "oxygen_low",
+    "purge_voltage_low",
+)

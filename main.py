@@ -1,0 +1,72 @@
+"""StackScout's entry point: a command runs headless, and no command opens the window."""
+
+import io
+import os
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+import i18n
+from engine.commands.cli import BAD_INPUT, COMMANDS, run_command, window_parser
+from engine.commands.output import warn
+from engine.notices import InputError
+from engine.storage import home_folder
+
+__all__ = ["main"]
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run StackScout with these arguments and return its exit code."""
+    words = list(sys.argv[1:] if argv is None else argv)
+    _prepare_process()
+    language = _asked_language(words)
+    i18n.set_language(language or i18n.system_language())
+    command = _take_command(words)
+    try:
+        if command in COMMANDS:
+            return run_command(command, words)
+        if command == "self-test":
+            from gui.self_test import run_self_test
+
+            return run_self_test(words)
+        log = window_parser().parse_args(words).log
+        if log is not None and not Path(log).exists():
+            raise InputError("commands.error.neither", name=log)
+    except InputError as error:
+        warn(error.notice)
+        return BAD_INPUT
+    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    from gui.launch import open_window
+
+    return open_window(Path(log) if log else None, language)
+
+
+def _prepare_process() -> None:
+    os.environ.setdefault("NUMBA_CACHE_DIR", str(home_folder() / "cache"))
+    # Our matrices are small, and BLAS threads would only compete with the kernels' own.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a legacy console cannot show every character
+            stream.reconfigure(errors="replace")
+
+
+def _asked_language(words: list[str]) -> str | None:
+    """Found before parsing, because the parser's own help and errors need it."""
+    line = f" {' '.join(words).replace('--lang=', '--lang ')} "
+    return next((code for code in i18n.LANGUAGES if f" --lang {code} " in line), None)
+
+
+def _take_command(words: list[str]) -> str | None:
+    """Remove and return the command, which only global flags may precede."""
+    for position, word in enumerate(words):
+        if word in (*COMMANDS, "self-test"):
+            return words.pop(position)
+        if not word.startswith(("--lang", "--json")) and word not in i18n.LANGUAGES:
+            break
+    return None
+
+
+if __name__ == "__main__":
+    sys.exit(main())
