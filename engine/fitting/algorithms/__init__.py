@@ -1,0 +1,44 @@
+"""The optimisers, by the names that commands and calibration files use."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from numpy.random import Generator
+
+from engine.fitting.algorithms.common import Populations
+from engine.fitting.algorithms.cuckoo import cuckoo_search
+from engine.fitting.algorithms.differential import hade
+from engine.fitting.algorithms.scout import published_scout, tuned_scout
+from engine.fitting.algorithms.strategy import evolution_strategy
+from engine.fitting.algorithms.swarm import particle_swarm, perturbed_swarm
+from engine.fitting.space import Space
+from engine.notices import Notice, notice
+
+__all__: list[str] = []  # private: see engine/__init__.py
+
+
+@dataclass(frozen=True)
+class Algorithm:
+    """The default budget is that of the thesis's table 2."""
+
+    populations: Callable[[Space, int, int, Generator], Populations]
+    population: int = 100
+    iterations: int = 200
+    iterations_before_polish: int = 200
+    stops_early: bool = False
+
+
+DEFAULT_ALGORITHM = "scout-tuned"
+ALGORITHMS = {
+    DEFAULT_ALGORITHM: Algorithm(tuned_scout, 64, 400, 12, stops_early=True),
+    "scout": Algorithm(published_scout),
+    "pso": Algorithm(particle_swarm),
+    "pso-p": Algorithm(perturbed_swarm),
+    "hade": Algorithm(hade),
+    "es": Algorithm(evolution_strategy),
+    "cuckoo": Algorithm(cuckoo_search),
+}
+
+
+def algorithm_name(algorithm: str) -> Notice:
+    return notice(f"optimisers.algorithm.{algorithm}")
