@@ -1,0 +1,144 @@
+"""Step 5 of the flowchart: a log's signature against the matrix (Ariza 2024, figures 80, 81)."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.arrays import FloatArray, IntArray
+from engine.diagnosis.signatures import MARK_EDGES, Marks, Signature, Statistic, signature_of
+from engine.diagnosis.zones import Zone
+from engine.notices import Notice, notice
+
+Matrix = Mapping[str, Signature]  # by fault id
+
+_CRITERIA: dict[str, Callable[[Marks], object]] = {
+    "total": lambda marks: marks.total,
+    "per_zone": lambda marks: marks.per_zone.tolist(),
+    "per_residual": lambda marks: marks.per_residual.tolist(),
+}
+_NEAREST_SHOWN = 3
+
+
+@dataclass(frozen=True)
+class Sieve:
+    """One comparison, and the faults that are still possible after it."""
+
+    statistic: Statistic
+    criterion: str  # total (ΣF), per_zone (Øz) or per_residual (Σr)
+    remaining: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Candidate:
+    id: str
+    likeness: float  # cosine between the medians, -1 to 1: it ignores the fault's size
+
+
+@dataclass(frozen=True, eq=False)
+class SignaturePass:
+    observed: Signature
+    marked: bool  # some median or SD lies beyond the 5 % band
+    isolated: str | None  # the one fault that the thesis's comparisons leave
+    candidates: tuple[Candidate, ...]  # every fault of the matrix, likeliest first
+    evidence: tuple[Notice, ...]
+
+
+def signature_pass(residuals: FloatArray, zones: IntArray, matrix: Matrix) -> SignaturePass:
+    """Mark the (12, samples) relative residuals, and look their signature up in the matrix."""
+    observed = signature_of(residuals, zones)
+    marked = any(marks.total for marks in observed.marks.values())
+    comparable = {
+        fault: known for fault, known in matrix.items() if (known.visited & observed.visited).any()
+    }
+    sieves = isolate(observed, comparable) if marked else ()
+    left = sieves[-1].remaining if sieves else ()
+    isolated = left[0] if len(left) == 1 else None
+    candidates = sorted(
+        _candidates(observed, matrix),
+        key=lambda candidate: (candidate.id not in left, -candidate.likeness),
+    )
+    evidence = _evidence(observed, sieves, isolated, candidates)
+    return SignaturePass(observed, marked, isolated, tuple(candidates), evidence)
+
+
+def isolate(observed: Signature, matrix: Matrix) -> tuple[Sieve, ...]:
+    """Compare ΣF, Øz and Σr by median, and again by SD while several faults remain."""
+    sieves: list[Sieve] = []
+    remaining = tuple(matrix)
+    for statistic in Statistic:
+        # The thesis stops at the first comparison that leaves one fault. On a recorded log ΣF
+        # can match by chance, so that fault must also pass the statistic's other comparisons.
+        pairs = {fault: _in_common(observed, matrix[fault], statistic) for fault in remaining}
+        for criterion, margin in _CRITERIA.items():
+            remaining = tuple(
+                fault for fault in remaining if margin(pairs[fault][0]) == margin(pairs[fault][1])
+            )
+            sieves.append(Sieve(statistic, criterion, remaining))
+            if not remaining:
+                return tuple(sieves)
+        if len(remaining) == 1 and observed.marks[statistic].total:
+            break
+    return tuple(sieves)
+
+
+def isolable(marks: Mapping[str, Marks]) -> tuple[str, ...]:
+    """The faults that leave a mark, and whose ΣF, Øz and Σr no other fault shares."""
+    margins = {
+        fault: [margin(own) for margin in _CRITERIA.values()] for fault, own in marks.items()
+    }
+    everyone = list(margins.values())
+    return tuple(
+        fault for fault, own in margins.items() if marks[fault].total and everyone.count(own) == 1
+    )
+
+
+def _in_common(observed: Signature, known: Signature, statistic: Statistic) -> tuple[Marks, Marks]:
+    zones = observed.visited & known.visited
+    return observed.marks[statistic].within(zones), known.marks[statistic].within(zones)
+
+
+def _candidates(observed: Signature, matrix: Matrix) -> list[Candidate]:
+    signatures = [observed, *matrix.values()]
+    # Compressed, so that one residual with a divisor near zero cannot outweigh the other eleven.
+    medians = np.arcsinh(np.array([each.medians for each in signatures]) / MARK_EDGES[0])
+    common = (
+        np.array([each.visited for each in signatures])[1:, :, None] & observed.visited[:, None]
+    )
+    ours, theirs = medians[0] * common, medians[1:] * common
+    products, *squares = (
+        (left * right).sum(axis=(1, 2))
+        for left, right in ((ours, theirs), (ours, ours), (theirs, theirs))
+    )
+    cosines = products / np.maximum(np.sqrt(squares[0] * squares[1]), np.finfo(float).tiny)
+    return [Candidate(*pair) for pair in zip(matrix, cosines.tolist(), strict=True)]
+
+
+def _evidence(
+    observed: Signature,
+    sieves: Sequence[Sieve],
+    isolated: str | None,
+    candidates: Sequence[Candidate],
+) -> tuple[Notice, ...]:
+    if not observed.visited.any():
+        return (notice("signatures.step.no_zone"),)
+    zones = tuple(notice(f"signatures.zone.z{zone}") for zone in Zone if observed.visited[zone - 1])
+    lines = [notice("signatures.step.zones", zones=zones)]
+    if not sieves:
+        return (*lines, notice("signatures.step.unmarked"))
+    totals = {statistic.value: marks.total for statistic, marks in observed.marks.items()}
+    lines.append(notice("signatures.step.totals", **totals))
+    lines += [_sieve_line(sieve) for sieve in sieves]
+    if isolated:
+        return (*lines, notice("signatures.step.isolated", fault=isolated))
+    nearest = tuple(candidate.id for candidate in candidates[:_NEAREST_SHOWN])
+    return (*lines, notice("signatures.step.nearest", faults=nearest))
+
+
+def _sieve_line(sieve: Sieve) -> Notice:
+    return notice(
+        "signatures.step.sieve" if sieve.remaining else "signatures.step.sieve_empty",
+        statistic=notice(f"signatures.by.{sieve.statistic}"),
+        criterion=notice(f"signatures.criterion.{sieve.criterion}"),
+        faults=sieve.remaining,
+    )
