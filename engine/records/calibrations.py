@@ -1,0 +1,66 @@
+"""Every calibration that was accepted for a unit, and which one is in use."""
+
+import json
+import sqlite3
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+from engine.records.database import Table
+
+
+@dataclass(frozen=True)
+class CalibrationEntry:
+    id: int
+    unit_id: int
+    document: Mapping[str, Any]  # as in a calibration file
+    technician: str
+    created_at: datetime
+
+
+class Calibrations(Table):
+    def add(
+        self, unit_id: int, document: Mapping[str, Any], technician: str = ""
+    ) -> CalibrationEntry:
+        """Store a calibration and put it in use. Earlier ones are kept."""
+        with self._database.writing() as transaction:
+            calibration_id = transaction.insert(
+                "calibrations",
+                unit_id=unit_id,
+                document=document,
+                technician=technician,
+                created_at=datetime.now(),
+            )
+            transaction.update("units", unit_id, calibration_id=calibration_id)
+        return self.get(calibration_id)
+
+    def use(self, unit_id: int, calibration_id: int | None) -> None:
+        """Go back to an earlier calibration, or to none."""
+        with self._database.writing() as transaction:
+            transaction.update("units", unit_id, calibration_id=calibration_id)
+
+    def current(self, unit_id: int) -> CalibrationEntry | None:
+        rows = self._database.rows(
+            "SELECT * FROM calibrations WHERE id = (SELECT calibration_id FROM units WHERE id = ?)",
+            unit_id,
+        )
+        return _entry(rows[0]) if rows else None
+
+    def get(self, calibration_id: int) -> CalibrationEntry:
+        return _entry(self._database.row("SELECT * FROM calibrations WHERE id = ?", calibration_id))
+
+    def of_unit(self, unit_id: int) -> list[CalibrationEntry]:
+        """Oldest first."""
+        query = "SELECT * FROM calibrations WHERE unit_id = ? ORDER BY id"
+        return [_entry(row) for row in self._database.rows(query, unit_id)]
+
+
+def _entry(row: sqlite3.Row) -> CalibrationEntry:
+    return CalibrationEntry(
+        id=row["id"],
+        unit_id=row["unit_id"],
+        document=json.loads(row["document"]),
+        technician=row["technician"],
+        created_at=datetime.fromisoformat(row["created_at"]),
+    )

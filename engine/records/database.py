@@ -1,0 +1,148 @@
+"""The SQLite file: opening, migrating, transactions, and what to say when it cannot be used.
+
+Each transaction has its own connection, so any thread may call, and SQLite's file locks order
+the writes of two windows. The rollback journal keeps the records in one file between writes.
+"""
+
+import json
+import sqlite3
+from collections.abc import Iterator, Mapping
+from contextlib import closing, contextmanager
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from engine.notices import InputError
+from engine.records import schema
+from engine.storage import file_error
+
+_WAIT_FOR_LOCK_S = 10.0
+
+
+class Transaction:
+    def __init__(self, connection: sqlite3.Connection) -> None:
+        self._connection = connection
+
+    def run(self, statement: str, *values: object) -> list[sqlite3.Row]:
+        return self._connection.execute(statement, [_stored(v) for v in values]).fetchall()
+
+    def insert(self, table: str, **values: object) -> int:
+        self.run(
+            f"INSERT INTO {table} ({', '.join(values)}) VALUES ({', '.join('?' * len(values))})",
+            *values.values(),
+        )
+        return int(self.run("SELECT last_insert_rowid()")[0][0])
+
+    def update(self, table: str, row_id: int, **values: object) -> None:
+        columns = ", ".join(f"{name} = ?" for name in values)
+        self.run(f"UPDATE {table} SET {columns} WHERE id = ?", *values.values(), row_id)
+
+
+class Database:
+    def __init__(self, path: Path) -> None:
+        """Open the file, creating or migrating it. One that cannot be used is left untouched."""
+        self.path = path
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise file_error(path, error, writing=True) from error
+        with self._transaction("BEGIN") as transaction:
+            version = self._version(transaction)
+            if transaction.run("PRAGMA quick_check(1)")[0][0] != "ok":
+                raise InputError("records.error.damaged", path=str(path))
+        if version < len(schema.MIGRATIONS):
+            self._migrate()
+
+    @contextmanager
+    def writing(self) -> Iterator[Transaction]:
+        """All of the block's changes reach the disk, or none does."""
+        with self._transaction("BEGIN IMMEDIATE") as transaction:
+            self._version(transaction)  # a newer StackScout may have migrated the file meanwhile
+            yield transaction
+
+    def rows(self, statement: str, *values: object) -> list[sqlite3.Row]:
+        with self._transaction("BEGIN") as transaction:
+            return transaction.run(statement, *values)
+
+    def row(self, statement: str, *values: object) -> sqlite3.Row:
+        rows = self.rows(statement, *values)
+        if not rows:
+            raise InputError("records.error.gone")
+        return rows[0]
+
+    def copy_to(self, other: Path) -> None:
+        """Make `other` a consistent copy, even while other windows have either file open."""
+        with self._connection() as source, closing(sqlite3.connect(other)) as target:
+            source.backup(target)
+
+    def _migrate(self) -> None:
+        with self.writing() as transaction:
+            # Read again under the lock: another window may have got here first.
+            for migration in schema.MIGRATIONS[self._version(transaction) :]:
+                for statement in migration:
+                    transaction.run(statement)
+            transaction.run(f"PRAGMA application_id = {schema.APPLICATION_ID}")
+            transaction.run(f"PRAGMA user_version = {len(schema.MIGRATIONS)}")
+
+    def _version(self, transaction: Transaction) -> int:
+        if transaction.run("PRAGMA application_id")[0][0] != schema.APPLICATION_ID:
+            if transaction.run("SELECT 1 FROM sqlite_master LIMIT 1"):
+                raise InputError("records.error.foreign", path=str(self.path))
+            return 0
+        version = int(transaction.run("PRAGMA user_version")[0][0])
+        if version > len(schema.MIGRATIONS):
+            raise InputError("records.error.newer", path=str(self.path))
+        return version
+
+    @contextmanager
+    def _transaction(self, begin: str) -> Iterator[Transaction]:
+        with self._connection() as connection:
+            connection.execute(begin)
+            yield Transaction(connection)
+            connection.execute("COMMIT")  # closing without it rolls back
+
+    @contextmanager
+    def _connection(self) -> Iterator[sqlite3.Connection]:
+        try:
+            opened = sqlite3.connect(self.path, timeout=_WAIT_FOR_LOCK_S, isolation_level=None)
+            with closing(opened) as connection:
+                connection.row_factory = sqlite3.Row
+                connection.execute("PRAGMA foreign_keys = ON")
+                yield connection
+        except sqlite3.DatabaseError as error:
+            raise self._explain(error) from error
+
+    def _explain(self, error: sqlite3.DatabaseError) -> InputError:
+        name = getattr(error, "sqlite_errorname", "")
+        if name.startswith(("SQLITE_BUSY", "SQLITE_LOCKED")):
+            return InputError("records.error.busy")
+        if name == "SQLITE_CONSTRAINT_FOREIGNKEY":
+            return InputError("records.error.gone")
+        if name.startswith(("SQLITE_CORRUPT", "SQLITE_NOTADB")):
+            return InputError("records.error.damaged", path=str(self.path))
+        return InputError("records.error.unusable", path=str(self.path), cause=str(error))
+
+
+class Table:
+    """One kind of entry in the records."""
+
+    def __init__(self, database: Database) -> None:
+        self._database = database
+
+
+def as_json(document: Any) -> str:
+    return json.dumps(document, separators=(",", ":"), sort_keys=True)
+
+
+def moment(text: str | None) -> datetime | None:
+    return datetime.fromisoformat(text) if text else None
+
+
+def _stored(value: object) -> object:
+    if isinstance(value, datetime):
+        return value.isoformat(" ", "milliseconds")
+    if isinstance(value, Mapping | list | tuple):
+        return as_json(value)
+    if isinstance(value, str | Path):  # a file's name can hold bytes that are not Unicode
+        return str(value).encode(errors="replace").decode()
+    return value

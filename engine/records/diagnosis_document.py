@@ -1,0 +1,135 @@
+"""A Diagnosis as JSON and back, so that it can be shown and reported without its log."""
+
+from collections.abc import Mapping
+from dataclasses import asdict
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+
+from engine.arrays import FloatArray, IntArray
+from engine.diagnosis.result import (
+    Alarm,
+    Diagnosis,
+    Finding,
+    Outcome,
+    Step,
+    StepResult,
+    Traces,
+    Verdict,
+)
+from engine.notices import Notice
+
+_CURVE_SETS = ("measured", "healthy", "faulty")
+_SPANS = 300  # about a printed plot's width in points
+
+
+def diagnosis_document(diagnosis: Diagnosis) -> dict[str, Any]:
+    """All but the traces."""
+    return {
+        "verdict": diagnosis.verdict.value,
+        "steps": [[s.step.value, s.outcome.value, _plain(s.evidence)] for s in diagnosis.steps],
+        "faults": [_plain_fields(asdict(finding)) for finding in diagnosis.faults],
+        "alarms": [_plain_fields(asdict(alarm)) for alarm in diagnosis.alarms],
+        "not_checked": _plain(tuple(diagnosis.not_checked.items())),
+        "advice": _plain(diagnosis.advice),
+        "rmse_v": _plain(diagnosis.rmse_v),
+        "rmse_t": _plain(diagnosis.rmse_t),
+        "abnormal_since_s": _plain(diagnosis.abnormal_since_s),
+        "fingerprint": _plain(diagnosis.fingerprint),
+    }
+
+
+def read_diagnosis(document: Mapping[str, Any], traces: Mapping[str, Any] | None) -> Diagnosis:
+    return Diagnosis(
+        verdict=Verdict(document["verdict"]),
+        steps=tuple(
+            StepResult(Step(step), Outcome(outcome), _revived(evidence))
+            for step, outcome, evidence in document["steps"]
+        ),
+        faults=tuple(Finding(**fields) for fields in document["faults"]),
+        alarms=tuple(Alarm(**fields) for fields in document["alarms"]),
+        not_checked=dict(_revived(document["not_checked"])),
+        advice=_revived(document["advice"]),
+        rmse_v=document["rmse_v"],
+        rmse_t=document["rmse_t"],
+        abnormal_since_s=document["abnormal_since_s"],
+        fingerprint=tuple(document["fingerprint"]),
+        traces=_read_traces(traces) if traces else None,
+    )
+
+
+def traces_document(traces: Traces) -> dict[str, Any]:
+    """The curves at the detail of a printed page, without the residuals."""
+    kept = outline(traces)
+    document: dict[str, Any] = {
+        "time_s": _numbers(traces.time_s[kept]),
+        "current_a": _numbers(traces.current_a[kept]),
+        "zone": traces.zone[kept].tolist(),
+        "judged": traces.judged[kept].astype(int).tolist(),
+    }
+    for curves in _CURVE_SETS:
+        document[curves] = {
+            channel: _numbers(values[kept]) for channel, values in getattr(traces, curves).items()
+        }
+    return document
+
+
+def outline(traces: Traces) -> IntArray:
+    """The samples that keep every peak and dip of the readings in a plot."""
+    count = traces.time_s.size
+    if count <= 4 * _SPANS:
+        return np.arange(count)
+    width = -(-count // _SPANS)
+    first = np.arange(0, count, width)
+    kept = [first, np.array([count - 1])]
+    for values in (traces.current_a, *traces.measured.values()):
+        spans = np.pad(values, (0, -count % width), constant_values=np.nan).reshape(-1, width)
+        kept.append(first + np.nan_to_num(spans, nan=np.inf).argmin(axis=1))
+        kept.append(first + np.nan_to_num(spans, nan=-np.inf).argmax(axis=1))
+    return np.unique(np.concatenate(kept))
+
+
+def _read_traces(document: Mapping[str, Any]) -> Traces:
+    measured, healthy, faulty = (
+        {channel: np.array(values, dtype=float) for channel, values in document[curves].items()}
+        for curves in _CURVE_SETS
+    )
+    return Traces(
+        time_s=np.array(document["time_s"], dtype=float),
+        current_a=np.array(document["current_a"], dtype=float),
+        zone=np.array(document["zone"], dtype=int),
+        judged=np.array(document["judged"], dtype=bool),
+        measured=measured,
+        healthy=healthy,
+        faulty=faulty,
+        residuals=np.full((12, len(document["time_s"])), np.nan),
+    )
+
+
+def _numbers(values: FloatArray) -> list[float | None]:
+    return np.where(np.isfinite(values), values.astype(float).round(3), None).tolist()  # type: ignore[call-overload]
+
+
+def _plain_fields(fields: Mapping[str, object]) -> dict[str, Any]:
+    return {name: _plain(value) for name, value in fields.items()}
+
+
+def _plain(value: object) -> Any:
+    if isinstance(value, Notice):
+        return {"key": value.key, "values": _plain_fields(value.values)}
+    if isinstance(value, datetime):
+        return {"moment": value.isoformat()}
+    if isinstance(value, tuple | list):
+        return [_plain(item) for item in value]
+    return value.item() if isinstance(value, np.generic) else value
+
+
+def _revived(value: Any) -> Any:
+    if isinstance(value, list):
+        return tuple(_revived(item) for item in value)
+    if not isinstance(value, dict):
+        return value
+    if "moment" in value:
+        return datetime.fromisoformat(value["moment"])
+    return Notice(value["key"], {name: _revived(item) for name, item in value["values"].items()})

@@ -1,0 +1,82 @@
+"""The tables of the records. A released migration never changes: add another to the end."""
+
+APPLICATION_ID = 0x53536374  # "SSct", so that another program's database is never taken for ours
+
+_VERSION_1 = (
+    """CREATE TABLE units (
+        id INTEGER PRIMARY KEY AUTOINCREMENT,
+        name TEXT NOT NULL UNIQUE,
+        profile TEXT NOT NULL,
+        serial TEXT NOT NULL,
+        earlier_hours REAL NOT NULL,
+        earlier_starts INTEGER NOT NULL,
+        simulated INTEGER NOT NULL,
+        created_at TEXT NOT NULL,
+        calibration_id INTEGER REFERENCES calibrations ON DELETE SET NULL
+    )""",
+    """CREATE TABLE calibrations (
+        id INTEGER PRIMARY KEY AUTOINCREMENT,
+        unit_id INTEGER NOT NULL REFERENCES units ON DELETE CASCADE,
+        document TEXT NOT NULL,
+        technician TEXT NOT NULL,
+        created_at TEXT NOT NULL
+    )""",
+    """CREATE TABLE sessions (
+        id INTEGER PRIMARY KEY AUTOINCREMENT,
+        unit_id INTEGER NOT NULL REFERENCES units ON DELETE CASCADE,
+        source TEXT NOT NULL,
+        path TEXT,
+        sha256 TEXT NOT NULL,
+        simulated INTEGER NOT NULL,
+        started_at TEXT,
+        opened_at TEXT NOT NULL,
+        added_at TEXT NOT NULL,
+        duration_s REAL NOT NULL,
+        operating_h REAL NOT NULL,
+        starts INTEGER NOT NULL,
+        held_power_w REAL NOT NULL,
+        meter_h REAL,
+        UNIQUE (unit_id, sha256)
+    )""",
+    """CREATE TABLE diagnoses (
+        id INTEGER PRIMARY KEY AUTOINCREMENT,
+        session_id INTEGER NOT NULL REFERENCES sessions ON DELETE CASCADE,
+        calibration_id INTEGER REFERENCES calibrations ON DELETE SET NULL,
+        created_at TEXT NOT NULL,
+        document TEXT NOT NULL,
+        traces TEXT
+    )""",
+    "CREATE INDEX diagnoses_of_session ON diagnoses (session_id)",
+    """CREATE TABLE learned_faults (
+        id INTEGER PRIMARY KEY AUTOINCREMENT,
+        name TEXT NOT NULL,
+        actions TEXT NOT NULL,
+        fingerprint TEXT NOT NULL,
+        created_at TEXT NOT NULL
+    )""",
+    """CREATE TABLE work (
+        id INTEGER PRIMARY KEY AUTOINCREMENT,
+        unit_id INTEGER NOT NULL REFERENCES units ON DELETE CASCADE,
+        diagnosis_id INTEGER REFERENCES diagnoses ON DELETE SET NULL,
+        subject TEXT NOT NULL,
+        sensor TEXT,
+        checklist TEXT NOT NULL,
+        technician TEXT NOT NULL,
+        started_at TEXT NOT NULL,
+        finished_at TEXT,
+        outcome TEXT,
+        verification_id INTEGER REFERENCES diagnoses ON DELETE SET NULL
+    )""",
+    """CREATE TABLE answers (
+        work_id INTEGER NOT NULL REFERENCES work ON DELETE CASCADE,
+        step TEXT NOT NULL,
+        result TEXT,
+        reading TEXT NOT NULL,
+        note TEXT NOT NULL,
+        technician TEXT NOT NULL,
+        answered_at TEXT NOT NULL,
+        PRIMARY KEY (work_id, step)
+    )""",
+)
+
+MIGRATIONS: tuple[tuple[str, ...], ...] = (_VERSION_1,)

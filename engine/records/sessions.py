@@ -1,0 +1,112 @@
+"""The logs that were opened for each unit. The files themselves stay where they are."""
+
+import hashlib
+import sqlite3
+from dataclasses import asdict, dataclass
+from datetime import datetime
+from pathlib import Path
+
+from engine.logs.session import Session
+from engine.records.database import Table, moment
+from engine.records.wear import measure_wear
+
+
+@dataclass(frozen=True)
+class SessionEntry:
+    id: int
+    unit_id: int
+    source: str
+    path: Path | None  # where it was last opened from; it may have moved since
+    sha256: str
+    simulated: bool
+    started_at: datetime | None  # the logger's clock
+    added_at: datetime
+    opened_at: datetime
+    duration_s: float
+    operating_h: float
+    starts: int
+    held_power_w: float
+    meter_h: float | None
+
+    @property
+    def date(self) -> datetime:
+        """When it ran, or failing that when it was first opened."""
+        return self.started_at or self.added_at
+
+
+class Sessions(Table):
+    def add(self, unit_id: int, session: Session, path: Path | None = None) -> SessionEntry:
+        """Record a log. Opened again, even under another name, it keeps its one entry."""
+        sha256 = session.sha256 or _digest_of_readings(session)
+        now = datetime.now()
+        values = {
+            "source": session.source,
+            "simulated": session.simulated,
+            "started_at": session.started_at,
+            "opened_at": now,
+            "duration_s": session.duration_s,
+            **asdict(measure_wear(session)),
+            **({"path": path.absolute()} if path else {}),
+        }
+        with self._database.writing() as transaction:
+            query = "SELECT id FROM sessions WHERE unit_id = ? AND sha256 = ?"
+            if known := transaction.run(query, unit_id, sha256):
+                session_id = known[0]["id"]
+                transaction.update("sessions", session_id, **values)
+            else:
+                session_id = transaction.insert(
+                    "sessions", unit_id=unit_id, sha256=sha256, added_at=now, **values
+                )
+        return self.get(session_id)
+
+    def remove(self, session_id: int) -> None:
+        """Forget a log, with its diagnoses. Work that followed from it stays."""
+        with self._database.writing() as transaction:
+            transaction.run("DELETE FROM sessions WHERE id = ?", session_id)
+
+    def get(self, session_id: int) -> SessionEntry:
+        return _entry(self._database.row("SELECT * FROM sessions WHERE id = ?", session_id))
+
+    def of_unit(self, unit_id: int) -> list[SessionEntry]:
+        """In the order in which they ran."""
+        rows = self._database.rows(
+            "SELECT * FROM sessions WHERE unit_id = ? ORDER BY coalesce(started_at, added_at), id",
+            unit_id,
+        )
+        return [_entry(row) for row in rows]
+
+    def recent(self, limit: int = 8) -> list[SessionEntry]:
+        """The files opened last, for any unit, newest first and each once."""
+        rows = self._database.rows(
+            "SELECT *, max(opened_at) FROM sessions WHERE path IS NOT NULL"
+            " GROUP BY path ORDER BY opened_at DESC, id DESC LIMIT ?",
+            limit,
+        )
+        return [_entry(row) for row in rows]
+
+
+def _digest_of_readings(session: Session) -> str:
+    """Identifies a run that came from no file."""
+    digest = hashlib.sha256(session.time_s.tobytes())
+    for name in sorted(session.channels):
+        digest.update(session.channels[name].tobytes())
+    return digest.hexdigest()
+
+
+def _entry(row: sqlite3.Row) -> SessionEntry:
+    return SessionEntry(
+        id=row["id"],
+        unit_id=row["unit_id"],
+        source=row["source"],
+        path=Path(row["path"]) if row["path"] else None,
+        sha256=row["sha256"],
+        simulated=bool(row["simulated"]),
+        started_at=moment(row["started_at"]),
+        added_at=datetime.fromisoformat(row["added_at"]),
+        opened_at=datetime.fromisoformat(row["opened_at"]),
+        duration_s=row["duration_s"],
+        operating_h=row["operating_h"],
+        starts=row["starts"],
+        held_power_w=row["held_power_w"],
+        meter_h=row["meter_h"],
+    )

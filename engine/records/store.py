@@ -1,0 +1,29 @@
+"""The lab's records: one object that any thread may use, with an attribute for each table."""
+
+from pathlib import Path
+
+from engine.records.calibrations import Calibrations
+from engine.records.database import Database
+from engine.records.diagnoses import Diagnoses
+from engine.records.learned import LearnedFaults
+from engine.records.sessions import Sessions
+from engine.records.units import Units
+from engine.records.work import WorkLog
+from engine.storage import home_folder
+
+
+def records_path() -> Path:
+    return home_folder() / "records.sqlite"
+
+
+class Records:
+    """Holds no connection, so there is nothing to close. Every method may raise InputError."""
+
+    def __init__(self, path: Path | None = None) -> None:
+        self.database = Database(path or records_path())
+        self.units = Units(self.database)
+        self.calibrations = Calibrations(self.database)
+        self.sessions = Sessions(self.database)
+        self.diagnoses = Diagnoses(self.database)
+        self.learned = LearnedFaults(self.database)
+        self.work = WorkLog(self.database)

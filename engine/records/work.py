@@ -1,0 +1,193 @@
+"""Checklists that were started, what each step found, who did it and how it ended."""
+
+import json
+import sqlite3
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import datetime
+from enum import StrEnum
+from typing import Any
+
+from engine.notices import InputError
+from engine.records.database import Table, Transaction, moment
+
+
+class Result(StrEnum):
+    DONE = "done"
+    PROBLEM = "problem"
+    SKIPPED = "skipped"
+
+
+class WorkOutcome(StrEnum):
+    CLEARED = "cleared"
+    PERSISTS = "persists"
+    OTHER_PROBLEM = "other_problem"  # the run is abnormal in another way
+    INCONCLUSIVE = "inconclusive"  # the verification run could not tell
+    UNVERIFIED = "unverified"  # closed with no verification run
+
+
+@dataclass(frozen=True)
+class Answer:
+    result: Result | None  # None while only a reading or a note has been typed
+    reading: str
+    note: str
+    technician: str
+    answered_at: datetime
+
+
+@dataclass(frozen=True)
+class Work:
+    id: int
+    unit_id: int
+    diagnosis_id: int | None
+    subject: str  # the checklist's id
+    sensor: str | None
+    checklist: Mapping[str, Any]  # as it stood at the start: later edits do not rewrite history
+    technician: str
+    started_at: datetime
+    finished_at: datetime | None
+    outcome: WorkOutcome | None  # of the latest verification, also while still open
+    verification_id: int | None  # that run's diagnosis
+    answers: Mapping[str, Answer]  # by step
+
+    @property
+    def results(self) -> dict[str, Result]:
+        return {step: answer.result for step, answer in self.answers.items() if answer.result}
+
+
+class WorkLog(Table):
+    def start(
+        self,
+        unit_id: int,
+        subject: str,
+        checklist: Mapping[str, Any],
+        *,
+        sensor: str | None = None,
+        diagnosis_id: int | None = None,
+        technician: str = "",
+    ) -> Work:
+        """Start a checklist, or return the same one if it is already open for this unit."""
+        with self._database.writing() as transaction:
+            unfinished = transaction.run(
+                "SELECT id FROM work"
+                " WHERE unit_id = ? AND subject = ? AND sensor IS ? AND finished_at IS NULL",
+                unit_id,
+                subject,
+                sensor,
+            )
+            if unfinished:
+                work_id = unfinished[0]["id"]
+            else:
+                work_id = transaction.insert(
+                    "work",
+                    unit_id=unit_id,
+                    diagnosis_id=diagnosis_id,
+                    subject=subject,
+                    sensor=sensor,
+                    checklist=checklist,
+                    technician=technician,
+                    started_at=datetime.now(),
+                )
+        return self.get(work_id)
+
+    def answer(
+        self,
+        work_id: int,
+        step: str,
+        result: Result | None,
+        *,
+        reading: str = "",
+        note: str = "",
+        technician: str = "",
+    ) -> Work:
+        """Put one step on the disk at once, so that a crash loses nothing."""
+        with self._database.writing() as transaction:
+            _require_open(transaction, work_id)
+            values = (work_id, step, result, reading, note, technician, datetime.now())
+            transaction.run("INSERT OR REPLACE INTO answers VALUES (?, ?, ?, ?, ?, ?, ?)", *values)
+            if technician:
+                transaction.update("work", work_id, technician=technician)
+        return self.get(work_id)
+
+    def verify(self, work_id: int, outcome: WorkOutcome, verification_id: int) -> Work:
+        """Record a verification run. It closes the work if the fault has gone."""
+        with self._database.writing() as transaction:
+            _require_open(transaction, work_id)
+            transaction.update(
+                "work",
+                work_id,
+                outcome=outcome,
+                verification_id=verification_id,
+                finished_at=datetime.now() if outcome is WorkOutcome.CLEARED else None,
+            )
+        return self.get(work_id)
+
+    def close(self, work_id: int) -> Work:
+        """End the work as it stands, with no run that shows the fault gone."""
+        with self._database.writing() as transaction:
+            _require_open(transaction, work_id)
+            transaction.run(
+                "UPDATE work SET finished_at = ?, outcome = coalesce(outcome, ?) WHERE id = ?",
+                datetime.now(),
+                WorkOutcome.UNVERIFIED,
+                work_id,
+            )
+        return self.get(work_id)
+
+    def discard(self, work_id: int) -> None:
+        """Delete a checklist that was opened by mistake."""
+        with self._database.writing() as transaction:
+            _require_open(transaction, work_id)
+            transaction.run("DELETE FROM work WHERE id = ?", work_id)
+
+    def get(self, work_id: int) -> Work:
+        return self._work(self._database.row("SELECT * FROM work WHERE id = ?", work_id))
+
+    def of_unit(self, unit_id: int) -> list[Work]:
+        """Oldest first."""
+        rows = self._database.rows("SELECT * FROM work WHERE unit_id = ? ORDER BY id", unit_id)
+        return [self._work(row) for row in rows]
+
+    def dates(self, unit_id: int) -> list[tuple[datetime, str]]:
+        """When each checklist was finished, and its subject."""
+        rows = self._database.rows(
+            "SELECT finished_at, subject FROM work"
+            " WHERE unit_id = ? AND finished_at IS NOT NULL ORDER BY finished_at",
+            unit_id,
+        )
+        return [(datetime.fromisoformat(row["finished_at"]), row["subject"]) for row in rows]
+
+    def _work(self, row: sqlite3.Row) -> Work:
+        answers = self._database.rows("SELECT * FROM answers WHERE work_id = ?", row["id"])
+        return Work(
+            id=row["id"],
+            unit_id=row["unit_id"],
+            diagnosis_id=row["diagnosis_id"],
+            subject=row["subject"],
+            sensor=row["sensor"],
+            checklist=json.loads(row["checklist"]),
+            technician=row["technician"],
+            started_at=datetime.fromisoformat(row["started_at"]),
+            finished_at=moment(row["finished_at"]),
+            outcome=WorkOutcome(row["outcome"]) if row["outcome"] else None,
+            verification_id=row["verification_id"],
+            answers={answer["step"]: _answer(answer) for answer in answers},
+        )
+
+
+def _require_open(transaction: Transaction, work_id: int) -> None:
+    rows = transaction.run("SELECT finished_at FROM work WHERE id = ?", work_id)
+    if not rows:
+        raise InputError("records.error.gone")
+    if rows[0]["finished_at"]:
+        raise InputError("records.error.closed")
+
+
+def _answer(row: sqlite3.Row) -> Answer:
+    return Answer(
+        result=Result(row["result"]) if row["result"] else None,
+        reading=row["reading"],
+        note=row["note"],
+        technician=row["technician"],
+        answered_at=datetime.fromisoformat(row["answered_at"]),
+    )
