@@ -23,6 +23,8 @@ _LEAST_RAMP_SPAN = 0.2
 _BLOCK_S = 5  # odd, so that a block's median never lands between two load steps
 _LEAST_IDLE_S = 30  # a shorter pause belongs to the load changes around it
 _LEAST_RAMP_S = 60
+_LEAST_SHALLOW_RAMP_S = 300  # for one that neither doubles nor halves the load
+_LONGEST_LAST_STEP_S = 200  # a log that ends this soon after a ramp ends on its last step
 
 
 def find_zones(current_a: FloatArray, rated_current_a: float) -> IntArray:
@@ -42,7 +44,10 @@ def _zones_of(load: FloatArray) -> IntArray:
         leg = levels[start : end + 1]
         if ramp := _ramp_within(leg):
             zone = Zone.RAMP_UP if leg[-1] > leg[0] else Zone.RAMP_DOWN
-            zones[start + ramp.start : start + ramp.stop] = zone
+            stop = start + ramp.stop
+            ends_soon = (levels.size - stop) * _BLOCK_S <= _LONGEST_LAST_STEP_S
+            stays = ends_soon and np.abs(levels[stop:] - leg[-1]).max() <= _REVERSAL
+            zones[start + ramp.start : None if stays else stop] = zone
     zones[_lasting(levels < _IDLE_BELOW, _LEAST_IDLE_S // _BLOCK_S)] = Zone.IDLE
     return np.repeat(zones, _BLOCK_S)[: load.size]
 
@@ -70,13 +75,14 @@ def _ramp_within(leg: FloatArray) -> range | None:
     """The blocks between a leg's two end levels, if the load moves through them gradually."""
     low, high = sorted((leg[0], leg[-1]))
     span = high - low
-    if leg.size * _BLOCK_S < _LEAST_RAMP_S or span < max(_LEAST_RAMP_SPAN, low):
+    if leg.size * _BLOCK_S < _LEAST_RAMP_S or span < _LEAST_RAMP_SPAN:
         return None
     moved = np.abs(leg - leg[0])
     leaves = int(np.flatnonzero(moved < _REVERSAL)[-1]) + 1
     arrives = int(np.argmax(moved > span - _REVERSAL))
     largest_step = np.abs(leg[2:] - leg[:-2]).max()
-    if (arrives - leaves) * _BLOCK_S < _LEAST_RAMP_S or largest_step >= span / 2:
+    least_s = _LEAST_RAMP_S if span >= low else _LEAST_SHALLOW_RAMP_S
+    if (arrives - leaves) * _BLOCK_S < least_s or largest_step >= span / 2:
         return None
     return range(leaves, arrives)
 

@@ -4,6 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
+from engine.diagnosis.load_cycle import four_zone_cycle
 from engine.diagnosis.zones import find_zones
 
 RATED_A = 46.0
@@ -34,6 +35,11 @@ def test_a_noisy_cycle_with_spikes_gets_its_zones_on_any_size_of_stack(scale):
     assert np.mean(find_zones(current * scale, RATED_A * scale) == truth) > 0.99
 
 
+def test_the_thesis_cycle_gets_the_zones_that_the_thesis_gives_it():
+    truth = np.repeat([1, 2, 3, 4], np.diff([0, 360, 1680, 2820, 3360]))
+    assert np.mean(find_zones(four_zone_cycle(RATED_A), RATED_A) == truth) > 0.98
+
+
 def test_smooth_ramps_are_found():
     current = np.interp(np.arange(1500), [0, 200, 600, 900, 1300], [1, 1, 40, 40, 1])
     assert find_zones(current, RATED_A)[[100, 400, 750, 1100, 1400]].tolist() == [1, 2, 3, 4, 1]
@@ -41,7 +47,7 @@ def test_smooth_ramps_are_found():
 
 @pytest.mark.parametrize("levels", [[25], [5, 40, 5], [24, 30, 36, 42, 24], [30, 0] * 20], ids=str)
 def test_steady_loads_jumps_and_short_pauses_are_load_changes(levels):
-    current = np.repeat([*levels, 30], 10 if 0 in levels else 200).astype(float)
+    current = np.repeat([*levels, 30], 10 if 0 in levels else 100).astype(float)
     assert set(find_zones(current, RATED_A)) == {3}
 
 

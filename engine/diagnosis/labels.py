@@ -1,0 +1,94 @@
+"""A labels file: what each log of a test set really holds. Only the scoring reads it."""
+
+import csv
+import math
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path, PureWindowsPath
+
+from engine.notices import InputError
+from engine.storage import file_error
+
+HEALTHY = "healthy"
+UNKNOWN = "unknown"
+FAULTS = tuple(f"F{number}" for number in range(1, 15))
+TRUTHS = (HEALTHY, *FAULTS, UNKNOWN)
+
+
+@dataclass(frozen=True)
+class Label:
+    log: Path
+    truth: str  # one of TRUTHS
+    size: float | None = None
+    onset_s: float | None = None
+
+
+def read_labels(path: Path, folder: Path) -> list[Label]:
+    """The rows of a CSV with the columns log and truth, and optionally size and onset_s."""
+    if not folder.is_dir():
+        raise InputError("scoring.error.no_folder", path=str(folder))
+    lines = _text(path).splitlines()
+    heading = lines[0] if lines else ""
+    try:
+        table = list(csv.reader(lines, delimiter=max(",;\t", key=heading.count)))
+    except csv.Error as error:
+        raise InputError("scoring.error.not_labels", path=str(path)) from error
+    names = [name.strip().lower() for name in table[0]] if table else []
+    labels = [
+        _label(dict(zip(names, map(str.strip, row), strict=False)), folder, line)
+        for line, row in enumerate(table[1:], start=2)
+        if {"log", "truth"} <= set(names) and "".join(row).strip()
+    ]
+    if not labels:
+        raise InputError("scoring.error.not_labels", path=str(path))
+    logs = [label.log for label in labels]
+    if repeated := next((log for log in logs if logs.count(log) > 1), None):
+        raise InputError("scoring.error.repeated", log=str(repeated))
+    return labels
+
+
+def _text(path: Path) -> str:
+    try:
+        content = path.read_bytes()
+    except OSError as error:
+        raise file_error(path, error) from error
+    is_wide = content.startswith((b"\xff\xfe", b"\xfe\xff"))
+    try:
+        return content.decode("utf-16" if is_wide else "utf-8-sig")
+    except UnicodeDecodeError:
+        return content.decode("cp1252", errors="replace")
+
+
+def _label(row: Mapping[str, str], folder: Path, line: int) -> Label:
+    written = row.get("truth", "")
+    truth = next((known for known in TRUTHS if known.lower() == written.lower()), None)
+    if truth is None:
+        raise InputError("scoring.error.truth", line=line, value=written)
+    return Label(
+        _find_log(row.get("log", ""), folder, line),
+        truth,
+        _number(row.get("size", ""), line),
+        _number(row.get("onset_s", ""), line),
+    )
+
+
+def _find_log(name: str, folder: Path, line: int) -> Path:
+    """A label may name its log from the folder, or from the folder above it."""
+    parts = PureWindowsPath(name).parts  # takes either slash
+    for path in (folder.joinpath(*parts), folder.joinpath(*parts[1:])):
+        if os.path.isfile(path):  # noqa: PTH113 - Path.is_file raises on too long a name
+            return path
+    raise InputError("scoring.error.no_log", line=line, log=name, folder=str(folder))
+
+
+def _number(text: str, line: int) -> float | None:
+    if not text:
+        return None
+    try:
+        value = float(text.replace(",", "."))
+    except ValueError:
+        value = math.nan
+    if not math.isfinite(value):
+        raise InputError("scoring.error.number", line=line, value=text)
+    return value
