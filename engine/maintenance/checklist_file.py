@@ -1,0 +1,185 @@
+"""The checklist format: TOML that a lab edits, and the same tables as JSON in the records."""
+
+import json
+import tomllib
+from collections.abc import Mapping
+from dataclasses import fields
+from enum import StrEnum
+from pathlib import Path
+from typing import Any, TypeVar
+
+from engine.logs.session import CHANNEL_UNITS
+from engine.maintenance.checklist import Checklist, ChecklistStep, Source, Subsystem, Wording
+from engine.notices import InputError
+from engine.storage import file_error
+
+FORMAT = "stackscout-checklists"
+VERSION = 1
+_STEP_KEYS = {field.name for field in fields(ChecklistStep)} - {"id"}
+_Choice = TypeVar("_Choice", bound=StrEnum)
+Tables = Mapping[str, Any]
+
+
+def read_file(path: Path) -> Tables:
+    try:
+        content = path.read_bytes()
+    except OSError as error:
+        raise file_error(path, error) from error
+    try:
+        # Notepad may save with a byte-order mark, or as UTF-16.
+        encoding = "utf-16" if content.startswith((b"\xff\xfe", b"\xfe\xff")) else "utf-8-sig"
+        document = tomllib.loads(content.decode(encoding))
+    except UnicodeDecodeError as error:
+        raise InputError("maintenance.error.encoding", path=str(path)) from error
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InputError("maintenance.error.syntax", path=str(path), cause=str(error)) from error
+    if document.get("format") != FORMAT or type(document.get("version")) is not int:
+        raise InputError("common.error.wrong_format", path=str(path), expected=FORMAT)
+    if document["version"] > VERSION:
+        raise InputError("common.error.newer_format", path=str(path))
+    return document
+
+
+def read_checklists(document: Tables, shared_steps: Tables) -> dict[str, Checklist]:
+    """The document's checklists. Its own steps take the place of shared ones of the same id."""
+    known = ("format", "version", "checklist", "step", "schedule")
+    checked_table(document, "TOML", set(known))
+    steps = {**shared_steps, **checked_table(document.get("step", {}), "step")}
+    tables = checked_table(document.get("checklist", {}), "checklist")
+    return {name: _checklist(name, table, steps) for name, table in tables.items()}
+
+
+def to_document(checklist: Checklist) -> dict[str, Any]:
+    """One checklist with all of its steps, needing no other file."""
+    head = {
+        "revision": checklist.revision,
+        "subsystem": checklist.subsystem,
+        "title": checklist.title,
+        "steps": [step.id for step in checklist.steps],
+    }
+    return {
+        "format": FORMAT,
+        "version": VERSION,
+        "checklist": {checklist.id: {key: value for key, value in head.items() if value}},
+        "step": {
+            step.id: {key: value for key, value in vars(step).items() if value and key != "id"}
+            for step in checklist.steps
+        },
+    }
+
+
+def from_document(document: Tables) -> Checklist:
+    (checklist,) = read_checklists(document, {}).values()
+    return checklist
+
+
+def to_toml(checklist: Checklist) -> str:
+    document = to_document(checklist)
+    lines = [f'format = "{FORMAT}"', f"version = {VERSION}"]
+    for group in ("checklist", "step"):
+        for name, table in document[group].items():
+            lines += ["", f"[{group}.{_literal(name)}]"]
+            for key, value in table.items():
+                if isinstance(value, Mapping):
+                    lines += [f"{key}.{code} = {_literal(text)}" for code, text in value.items()]
+                else:
+                    lines.append(f"{key} = {_literal(value)}")
+    return "\n".join(lines) + "\n"
+
+
+def checked_table(value: Any, where: str, keys: set[str] | None = None) -> Tables:
+    """A mistyped key is refused: ignoring `safty = true` would drop a safeguard in silence."""
+    if not isinstance(value, Mapping):
+        raise InputError("maintenance.error.value", where=where)
+    if keys is not None and (unknown := sorted(value.keys() - keys)):
+        raise InputError("maintenance.error.key", where=where, name=unknown[0])
+    return value
+
+
+def _literal(value: object) -> str:
+    return json.dumps(value, ensure_ascii=False)  # JSON's strings and lists are also TOML's
+
+
+def _checklist(name: str, table: Any, definitions: Tables) -> Checklist:
+    where = f"checklist.{name}"
+    checked_table(table, where, {"revision", "subsystem", "title", "steps"})
+    entries, revision = table.get("steps"), table.get("revision", 1)
+    if not isinstance(entries, list) or not entries:
+        raise InputError("maintenance.error.value", where=f"{where}.steps")
+    if type(revision) is not int or revision < 1:
+        raise InputError("maintenance.error.value", where=f"{where}.revision")
+    steps: dict[str, ChecklistStep] = {}
+    for entry in entries:
+        step = _step(entry, definitions, where)
+        if step.id in steps:
+            raise InputError("maintenance.error.repeated", where=where, step=step.id)
+        for other in (*step.if_problem, *step.unless_problem):
+            if other not in steps:
+                raise InputError("maintenance.error.order", where=where, step=step.id, other=other)
+        steps[step.id] = step
+    return Checklist(
+        id=name,
+        revision=revision,
+        title=_wording(table, "title", where, required=True),
+        subsystem=_choice(table, "subsystem", Subsystem, where),
+        steps=tuple(steps.values()),
+    )
+
+
+def _step(entry: Any, definitions: Tables, checklist: str) -> ChecklistStep:
+    """An entry is a step's id, or a table with the id under `step` and the keys that differ."""
+    changes = dict(entry) if isinstance(entry, Mapping) else {"step": entry}
+    name = changes.pop("step", "")
+    if not isinstance(name, str) or name not in definitions:
+        raise InputError("maintenance.error.no_step", where=checklist, step=str(name))
+    where = f"step.{name}"
+    table = checked_table({**checked_table(definitions[name], where), **changes}, where, _STEP_KEYS)
+    sensors = _names(table, "sensors", where)
+    if not CHANNEL_UNITS.keys() >= set(sensors):
+        raise InputError("maintenance.error.value", where=f"{where}.sensors")
+    return ChecklistStep(
+        id=name,
+        do=_wording(table, "do", where, required=True),
+        look=_wording(table, "look", where),
+        reading=_wording(table, "reading", where),
+        source=_choice(table, "source", Source, where) or Source.LAB,
+        subsystem=_choice(table, "subsystem", Subsystem, where),
+        safety=_flag(table, "safety", where),
+        recalibrate=_flag(table, "recalibrate", where),
+        if_problem=_names(table, "if_problem", where),
+        unless_problem=_names(table, "unless_problem", where),
+        sensors=sensors,
+    )
+
+
+def _wording(table: Tables, key: str, where: str, *, required: bool = False) -> Wording:
+    value = table.get(key, {})
+    texts = checked_table({"en": value} if isinstance(value, str) else value, f"{where}.{key}")
+    if not all(isinstance(text, str) for text in texts.values()):
+        raise InputError("maintenance.error.value", where=f"{where}.{key}")
+    written = {code: text for code, text in texts.items() if text.strip()}
+    if required and not written:
+        raise InputError("maintenance.error.value", where=f"{where}.{key}")
+    return written
+
+
+def _choice(table: Tables, key: str, choices: type[_Choice], where: str) -> _Choice | None:
+    if key not in table:
+        return None
+    if table[key] not in list(choices):
+        raise InputError("maintenance.error.choice", where=f"{where}.{key}", choices=tuple(choices))
+    return choices(table[key])
+
+
+def _flag(table: Tables, key: str, where: str) -> bool:
+    value = table.get(key, False)
+    if not isinstance(value, bool):
+        raise InputError("maintenance.error.value", where=f"{where}.{key}")
+    return value
+
+
+def _names(table: Tables, key: str, where: str) -> tuple[str, ...]:
+    value = table.get(key, ())
+    if not isinstance(value, list | tuple) or not all(isinstance(name, str) for name in value):
+        raise InputError("maintenance.error.value", where=f"{where}.{key}")
+    return tuple(value)

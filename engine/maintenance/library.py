@@ -1,0 +1,137 @@
+"""All checklists: those that ship, the lab's own files over them, and the lab's named faults."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, fields, replace
+from functools import cache
+from pathlib import Path
+
+from engine.diagnosis.result import Diagnosis, Verdict
+from engine.maintenance.checklist import Checklist
+from engine.maintenance.checklist_file import (
+    Tables,
+    checked_table,
+    read_checklists,
+    read_file,
+    to_toml,
+)
+from engine.notices import InputError, Notice, notice
+from engine.records.learned import LearnedEntry
+from engine.storage import home_folder, write_atomically
+from resources import RESOURCES
+
+UNKNOWN = "unknown"
+EXERCISE = "exercise"
+_SHIPPED = RESOURCES / "checklists"
+_DANGER_TO_PEOPLE = ("fuel_leak", "oxygen_low")
+
+
+@dataclass(frozen=True)
+class Schedule:
+    exercise_days: float
+    life_hours: float
+    life_starts: float
+    recalibration_days: float
+    recalibration_hours: float
+
+
+@dataclass(frozen=True)
+class Subject:
+    """What a checklist is opened for."""
+
+    id: str
+    sensor: str | None = None
+
+
+@dataclass(frozen=True)
+class Library:
+    checklists: Mapping[str, Checklist]
+    schedule: Schedule
+    problems: tuple[Notice, ...] = ()  # the lab's files that were left out, and why
+
+    def get(self, checklist_id: str) -> Checklist:
+        """A named fault that has since been deleted is an unknown fault again."""
+        return self.checklists.get(checklist_id, self.checklists[UNKNOWN])
+
+
+def lab_folder() -> Path:
+    return home_folder() / "checklists"
+
+
+def load_library(learned: Iterable[LearnedEntry] = ()) -> Library:
+    """A faulty file of the lab's is reported and left out, so that there is always a checklist."""
+    shipped = _shipped()
+    checklists = {**shipped.checklists, **{fault.id: _of_learned(fault) for fault in learned}}
+    schedule, problems = shipped.schedule, []
+    for path in sorted(lab_folder().glob("*.toml")):
+        try:
+            document = read_file(path)
+            own = read_checklists(document, _shared_steps())
+            schedule = replace(schedule, **_intervals(document))
+            checklists.update(own)
+        except InputError as error:
+            problems.append(notice("maintenance.error.left_out", name=path.name, why=error.notice))
+    return Library(checklists, schedule, tuple(problems))
+
+
+def editable_copy(checklist: Checklist) -> Path:
+    """The lab's file for this checklist, written as its next revision if there is none yet."""
+    for path in sorted(lab_folder().glob("*.toml"), reverse=True):
+        try:
+            if checklist.id in checked_table(read_file(path).get("checklist", {}), "checklist"):
+                return path
+        except InputError:
+            continue  # load_library reports it
+    path = lab_folder() / f"{checklist.id}.toml"
+    if not path.exists():
+        text = to_toml(replace(checklist, revision=checklist.revision + 1))
+        write_atomically(path, text.encode())
+    return path
+
+
+def subjects_of(diagnosis: Diagnosis) -> list[Subject]:
+    """The checklists that a diagnosis calls for: danger to people, then causes, then symptoms."""
+    alarms = [
+        Subject(alarm.id, alarm.channel if alarm.id == "sensor_dead" else None)
+        for alarm in sorted(diagnosis.alarms, key=lambda alarm: not alarm.is_failure)
+    ]
+    causes = [Subject(finding.id, finding.sensor) for finding in diagnosis.faults]
+    unknown = [Subject(UNKNOWN)] if diagnosis.verdict is Verdict.UNKNOWN else []
+    urgent = [subject for subject in alarms if subject.id in _DANGER_TO_PEOPLE]
+    return list(dict.fromkeys([*urgent, *causes, *alarms, *unknown]))
+
+
+@cache
+def _shared_steps() -> Tables:
+    paths = sorted((_SHIPPED / "steps").glob("*.toml"))
+    return {name: step for path in paths for name, step in read_file(path)["step"].items()}
+
+
+@cache
+def _shipped() -> Library:
+    faults, alarms, upkeep = (
+        read_file(_SHIPPED / f"{name}.toml") for name in ("faults", "alarms", "upkeep")
+    )
+    checklists = {}
+    for document in (faults, alarms, upkeep):
+        checklists.update(read_checklists(document, _shared_steps()))
+    return Library(checklists, Schedule(**_intervals(upkeep)))
+
+
+def _intervals(document: Tables) -> Tables:
+    names = {field.name for field in fields(Schedule)}
+    table = checked_table(document.get("schedule", {}), "schedule", names)
+    for name, value in table.items():
+        if type(value) not in (int, float) or not 1 <= value <= 100_000:
+            raise InputError("maintenance.error.value", where=f"schedule.{name}")
+    return table
+
+
+def _of_learned(fault: LearnedEntry) -> Checklist:
+    """The lab's actions between the usual safety steps, or the general search if it gave none."""
+    title = {"en": fault.name}
+    if not fault.actions:
+        return replace(_shipped().checklists[UNKNOWN], id=fault.id, title=title)
+    actions = {f"action_{n}": {"do": text} for n, text in enumerate(fault.actions, 1)}
+    table = {"title": title, "steps": ["stop", "close_hydrogen", "ventilate", *actions, "ready"]}
+    document = {"checklist": {fault.id: table}, "step": actions}
+    return read_checklists(document, _shared_steps())[fault.id]
