@@ -9,6 +9,7 @@ from typing import Any
 
 import platformdirs
 
+from engine.documents import checked_document
 from engine.notices import InputError
 
 _MAX_DOCUMENT_BYTES = 20_000_000
@@ -67,12 +68,5 @@ def read_document(path: Path, kind: str, newest_version: int) -> dict[str, Any]:
         document = json.loads(content)
     except (ValueError, RecursionError) as error:
         raise InputError("common.error.not_json", path=str(path)) from error
-    expected = f"stackscout-{kind}"
-    if not isinstance(document, dict) or document.get("format") != expected:
-        raise InputError("common.error.wrong_format", path=str(path), expected=expected)
-    version = document.get("version")
-    if type(version) is not int or version < 1:
-        raise InputError("common.error.wrong_format", path=str(path), expected=expected)
-    if version > newest_version:
-        raise InputError("common.error.newer_format", path=str(path))
-    return document
+    with checked_document(document, kind, newest_version, str(path)):
+        return dict(document)

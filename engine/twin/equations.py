@@ -1,0 +1,162 @@
+"""The twin's equations, once, for simulation, fitting, fault injection and live stepping.
+
+Numbers refer to Ariza Chacón's thesis (2024), chapter 3; docs/model.md lists the departures.
+`m` is a record of engine.twin.lanes. Each effect is its own short loop across the lanes: the
+processor overlaps short loops far better than one long chain of dependent operations.
+"""
+
+import math
+from typing import Any
+
+from engine.twin.fast_math import exp, exp_near_zero, inlined, log
+from engine.twin.lanes import ZERO_C_K
+
+GAS_J_MOL_K = 8.3143
+FARADAY_C_MOL = 96487.0
+MOLAR_VOLUME_L = 22.414
+_VOLTS_PER_K = GAS_J_MOL_K / FARADAY_C_MOL
+_STANDARD_V, _STANDARD_K, _ENTROPY_V_K = 1.229, 298.15, 0.85e-3
+_ENTHALPY_V = 1.254  # the lower heating value: water leaves as vapour
+_OXYGEN_SHARE = 0.2095
+_CATHODE_ATM = 1.1
+_AIR_W_K_PER_SLPM = 0.0216
+# R·T·j·l / (z·F·P·D) for 1 A/cm² and 1 mm at 60 °C. P·D is 0.35 atm·cm²/s for hydrogen in vapour
+# and 0.09 for oxygen in air: a third of the free values, as in a porous layer.
+_ANODE_DIFFUSION = 82.06 * 333.15 * 0.1 / (2 * FARADAY_C_MOL * 0.35)
+_CATHODE_DIFFUSION = 82.06 * 333.15 * 0.1 / (4 * FARADAY_C_MOL * 0.09)
+_DEEPEST_DIFFUSION = 0.35
+_TRACE_ATM = 1e-4
+_HOTTEST_K = 420.0
+
+AIR_SLPM_PER_CELL_A = 60 * MOLAR_VOLUME_L / (4 * FARADAY_C_MOL * _OXYGEN_SHARE)  # no excess
+HYDROGEN_L_PER_CELL_C = MOLAR_VOLUME_L / (2 * FARADAY_C_MOL)
+
+
+@inlined
+def derive(m: Any) -> None:
+    """Hoist what time does not change. Call it again after changing a coefficient or factor."""
+    for i in range(m.count):
+        m.gas_step[i] = 1.0 - math.exp(-m.step_s / m.c_TDD[i])
+        m.sensor_step[i] = 1.0 - math.exp(-m.step_s / m.x_Sensor[i])
+        m.stack_k_per_w[i] = m.step_s / (m.c_PEMh[i] * m.surface_m2)
+        m.housing_k_per_w[i] = m.step_s / (m.x_Housing[i] * m.surface_m2)
+        m.density_per_a[i] = 1.0 / (m.reading_factor[i] * m.area_factor[i] * m.area_cm2)
+        m.cell_amps_per_a[i] = m.cells * m.cells_factor[i] / m.reading_factor[i]
+
+
+@inlined
+def start(m: Any, reading_a: float, stack_c: float) -> None:
+    """Every mass at one temperature, and the gases and the double layer settled."""
+    for i in range(m.count):
+        m.stack_k[i] = m.housing_k[i] = m.sensor_k[i] = stack_c + ZERO_C_K
+        m.gas_density[i] = reading_a * m.density_per_a[i]
+        m.fan_reset[i] = 0.0
+    _gas_pressures(m, reading_a, 1.0, 0.0)
+    _losses(m, 0.0)
+    for i in range(m.count):
+        m.layer_v[i] = m.activation2_v[i] + m.concentration_v[i]
+
+
+@inlined
+def advance(m: Any, reading_a: float, ambient_c: float, air_slpm: float, fuel_barg: float) -> None:
+    """Compute the signals for these inputs, then move the state on by one step."""
+    oxygen_used = min(m.cells * reading_a * AIR_SLPM_PER_CELL_A / max(air_slpm, 1e-6), 1.0)
+    _gas_pressures(m, reading_a, 1.0 + max(fuel_barg, 0.0), oxygen_used)
+    _nernst_potential(m)
+    _losses(m, oxygen_used)
+    _terminal_voltage(m)
+    _fan_controller(m)
+    _heat_balance(m, reading_a, ambient_c + ZERO_C_K, air_slpm)
+
+
+@inlined
+def _gas_pressures(m: Any, reading_a: float, anode_atm: float, oxygen_used: float) -> None:
+    """Eqs. 4, 5 and 8 to 12. The anode is half saturated, and the cathode saturated."""
+    nitrogen_share = 1.0 - _OXYGEN_SHARE * (1.0 - 0.5 * oxygen_used)  # midway along the channel
+    for i in range(m.count):
+        m.density[i] = reading_a * m.density_per_a[i]
+        m.vapour_atm[i] = m.c_APc2[i] * exp(13.669 - 5096.23 / m.stack_k[i])
+    for i in range(m.count):
+        total = m.density[i] + 1e-3 * m.c_APCD[i]
+        anode = exp_near_zero(-min(_ANODE_DIFFUSION * m.c_APa[i] * total, _DEEPEST_DIFFUSION))
+        cathode = exp_near_zero(-min(_CATHODE_DIFFUSION * m.c_APc1[i] * total, _DEEPEST_DIFFUSION))
+        vapour = m.vapour_atm[i]
+        oxygen = _CATHODE_ATM * cathode - vapour - (_CATHODE_ATM - vapour) * nitrogen_share
+        m.hydrogen_atm[i] = max(anode_atm * anode - 0.5 * vapour, _TRACE_ATM)
+        m.oxygen_atm[i] = max(oxygen, _TRACE_ATM)
+
+
+@inlined
+def _nernst_potential(m: Any) -> None:
+    """Eqs. 21, 22 and 39."""
+    for i in range(m.count):
+        kelvin = m.stack_k[i]
+        activity = log(m.hydrogen_atm[i] * m.hydrogen_atm[i] * m.oxygen_atm[i])
+        standard = m.c_Pot1[i] * _STANDARD_V - _ENTROPY_V_K * (kelvin - _STANDARD_K)
+        m.nernst_v[i] = standard + (_VOLTS_PER_K / 4) * kelvin * activity
+        m.gibbs_j_mol[i] = (2 * FARADAY_C_MOL) * m.c_Pot2[i] * m.nernst_v[i]
+
+
+@inlined
+def _losses(m: Any, oxygen_used: float) -> None:
+    """Eqs. 29, 32 and 33."""
+    starvation = (oxygen_used * oxygen_used) ** 2  # matters only as the excess of air runs out
+    per_limit = 1.0 / m.limiting_density
+    for i in range(m.count):
+        tafel_v = m.c_Act2[i] * _VOLTS_PER_K * m.stack_k[i]
+        m.activation2_v[i] = tafel_v * log(1.0 + 1e3 * m.density[i] / m.c_APCD[i])
+    for i in range(m.count):
+        headroom = max(1.0 - max(m.density[i] * per_limit, starvation), 1e-12)
+        m.concentration_v[i] = m.c_Conc[i] * (-_VOLTS_PER_K / 2) * m.stack_k[i] * log(headroom)
+    for i in range(m.count):
+        kelvin, density = m.stack_k[i], m.density[i]
+        m.activation1_v[i] = m.c_Act1[i] - 1e-3 * m.x_ActT[i] * (kelvin - _STANDARD_K)
+        warm = max(1.0 - 1e-2 * m.x_OhmT[i] * (kelvin - (50.0 + ZERO_C_K)), 0.1)
+        m.ohmic_v[i] = density * (m.c_Ohm1[i] * warm + m.c_Ohm2[i] * density)
+
+
+@inlined
+def _terminal_voltage(m: Any) -> None:
+    """The gas delay (eq. 45), the double layer (eq. 35, implicit) and their sum (eq. 36)."""
+    step_s, cells = m.step_s, m.cells
+    for i in range(m.count):
+        density = m.density[i]
+        m.gas_density[i] += m.gas_step[i] * (density - m.gas_density[i])
+        delay_v = m.c_TDDG[i] * (density - m.gas_density[i])
+        settled_v = m.activation2_v[i] + m.concentration_v[i]
+        charge = step_s * (density + 1e-3 * m.c_APCD[i])
+        m.layer_v[i] += (settled_v - m.layer_v[i]) * charge / (charge + m.x_Layer[i] * settled_v)
+        losses_v = delay_v + m.layer_v[i] + m.activation1_v[i] + m.ohmic_v[i]
+        m.cell_v[i] = max(m.nernst_v[i] - losses_v, 0.0)
+        m.stack_v[i] = cells * m.cells_factor[i] * m.cell_v[i]
+
+
+@inlined
+def _fan_controller(m: Any) -> None:
+    """Extension: an idle duty, a ramp with the sensed temperature, and integral action."""
+    minutes = m.step_s / 60.0
+    for i in range(m.count):
+        sensed_c = m.sensor_c[i] = m.sensor_k[i] - ZERO_C_K
+        growth = minutes * m.x_FanReset[i] * (sensed_c - m.x_FanTarget[i])
+        m.fan_reset[i] = min(max(m.fan_reset[i] + growth, 0.0), 50.0)
+        ramp = m.x_FanSlope[i] * max(sensed_c - m.x_FanStart[i], 0.0)
+        m.fan_pct[i] = min(m.x_FanIdle[i] + ramp + m.fan_reset[i], 100.0)
+
+
+@inlined
+def _heat_balance(m: Any, reading_a: float, ambient_k: float, air_slpm: float) -> None:
+    """Eqs. 37 to 43 and 47, with a housing that stores heat and a sensor that lags."""
+    surface_m2, air_w_k = m.surface_m2, _AIR_W_K_PER_SLPM * air_slpm
+    for i in range(m.count):
+        flow = 1e-2 * m.fan_pct[i] * m.fan_factor[i]
+        forced = m.c_HLfan[i] * flow * (1.0 + m.x_FanCurve[i] * (1.0 - flow))
+        cooling_w_k = surface_m2 * (m.c_HLh[i] + forced) + m.c_HLaf[i] * air_w_k
+        m.heat_loss_w[i] = cooling_w_k * (m.stack_k[i] - ambient_k - m.ambient_offset_k[i])
+    for i in range(m.count):
+        kelvin, cell_amps = m.stack_k[i], reading_a * m.cell_amps_per_a[i]
+        m.reaction_w[i] = cell_amps * (_ENTHALPY_V + (m.c_Pot2[i] - 1.0) * m.nernst_v[i])
+        to_housing_w = surface_m2 * m.x_Contact[i] * (kelvin - m.housing_k[i])
+        net_w = m.reaction_w[i] - cell_amps * m.cell_v[i] - m.heat_loss_w[i] - to_housing_w
+        m.stack_k[i] = min(kelvin + m.stack_k_per_w[i] * net_w, _HOTTEST_K)
+        m.housing_k[i] += m.housing_k_per_w[i] * to_housing_w
+        m.sensor_k[i] += m.sensor_step[i] * (m.stack_k[i] - m.sensor_k[i])

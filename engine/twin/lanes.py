@@ -1,0 +1,70 @@
+"""The memory that the equations work on: up to 32 twins side by side, one array a quantity.
+
+One record with fixed offsets lets LLVM prove that the arrays do not overlap, and vectorise.
+"""
+
+import numpy as np
+
+from engine.arrays import FloatArray
+from engine.twin.coefficients import NAMES
+from engine.twin.profile import StackProfile
+
+WIDTH = 32
+ZERO_C_K = 273.15
+
+# What a fault of the stack, the current sensor or the fan multiplies. All are 1 when healthy.
+FACTORS = ("area_factor", "cells_factor", "reading_factor", "fan_factor")
+_DERIVED = (
+    "gas_step",
+    "sensor_step",
+    "stack_k_per_w",
+    "housing_k_per_w",
+    "ambient_offset_k",
+    "density_per_a",
+    "cell_amps_per_a",
+)
+_STATE = ("stack_k", "housing_k", "sensor_k", "gas_density", "layer_v", "fan_reset")
+# In the order of the residuals R1 to R12.
+SIGNALS = (
+    "hydrogen_atm",
+    "oxygen_atm",
+    "activation1_v",
+    "activation2_v",
+    "concentration_v",
+    "ohmic_v",
+    "cell_v",
+    "gibbs_j_mol",
+    "heat_loss_w",
+    "reaction_w",
+    "stack_v",
+    "sensor_c",
+)
+_WORKING = ("density", "vapour_atm", "nernst_v", "fan_pct")
+_SHARED = ("cells", "area_cm2", "surface_m2", "limiting_density", "step_s")
+
+LANES = np.dtype(
+    [
+        *((name, "f8", WIDTH) for name in NAMES + FACTORS + _DERIVED + _STATE + SIGNALS + _WORKING),
+        *((name, "f8") for name in _SHARED),
+        ("count", "i8"),
+        ("padding", "f8", 2),  # keeps every array on a cache line's boundary
+    ],
+    align=True,
+)
+
+
+def new_lanes(profile: StackProfile, coefficients: FloatArray, step_s: float) -> np.ndarray:
+    """A one-record array holding one healthy twin for each row of `coefficients`."""
+    raw = np.zeros(LANES.itemsize + 64, np.uint8)
+    start = -raw.ctypes.data % 64
+    aligned = raw[start : start + LANES.itemsize]
+    rows = aligned[: (len(NAMES) + len(FACTORS)) * WIDTH * 8].view(np.float64).reshape(-1, WIDTH)
+    rows[: len(NAMES)] = coefficients[0][:, None]  # spare lanes must stay finite
+    rows[: len(NAMES), : len(coefficients)] = coefficients.T
+    rows[len(NAMES) :] = 1.0
+    lanes = aligned.view(LANES)
+    lanes["cells"], lanes["area_cm2"] = profile.cells, profile.area_cm2
+    lanes["surface_m2"] = profile.cells * profile.area_cm2 * 1e-4
+    lanes["limiting_density"] = profile.limiting_current_a / profile.area_cm2
+    lanes["step_s"], lanes["count"] = step_s, len(coefficients)
+    return lanes

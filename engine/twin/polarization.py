@@ -1,0 +1,38 @@
+"""The twin's steady voltage against current, with its losses."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from engine.arrays import FloatArray
+from engine.twin.simulation import RunningTwin
+from engine.twin.twin import Twin
+
+# (A, V) from the Nexa's data sheet: no load, and 1,200 W at 26 V.
+NEXA_DATA_SHEET = ((0.0, 43.0), (46.0, 26.0))
+
+
+@dataclass(frozen=True, eq=False)
+class Polarization:
+    """In stack volts. The voltage and the three losses add up to the Nernst potential."""
+
+    current_a: FloatArray
+    voltage_v: FloatArray
+    activation_v: FloatArray
+    ohmic_v: FloatArray
+    concentration_v: FloatArray
+
+
+def polarization(twin: Twin, current_a: FloatArray, stack_c: FloatArray | float) -> Polarization:
+    settled = {**twin.coefficients, "c_TDDG": 0.0, "x_Layer": 0.0}
+    held_c = np.broadcast_to(np.asarray(stack_c, dtype=float), current_a.shape)
+    running = RunningTwin(replace(twin, values=tuple(settled.values())), float(held_c[0]))
+    run = running.run(current_a, held_c, held_c=held_c)
+    cells = twin.profile.cells
+    return Polarization(
+        current_a,
+        run.signal("stack_v"),
+        cells * (run.signal("activation1_v") + run.signal("activation2_v")),
+        cells * run.signal("ohmic_v"),
+        cells * run.signal("concentration_v"),
+    )

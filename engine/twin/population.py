@@ -1,0 +1,182 @@
+"""Many twins against one record at once: the individuals of a search, or fault hypotheses."""
+
+import os
+from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
+from functools import cache
+from typing import Any
+
+import numpy as np
+from numba import njit
+
+from engine.arrays import FloatArray, IntArray
+from engine.twin.equations import advance, derive, start
+from engine.twin.fast_math import KERNEL_OPTIONS, inlined
+from engine.twin.lanes import FACTORS, WIDTH, new_lanes
+from engine.twin.profile import StackProfile
+
+OUTPUTS = ("voltage", "stack_temp", "fan")
+STEP_S = 1.0
+_BATCH = 8  # lanes in one pass of the vector loop; padding to it avoids a scalar remainder
+
+# One row a second. The twin starts afresh from `start_c` wherever `starts` is set.
+COURSE = np.dtype(
+    [
+        ("reading_a", "f8"),
+        ("ambient_c", "f8"),
+        ("air_slpm", "f8"),
+        ("fuel_barg", "f8"),
+        ("start_c", "f8"),
+        ("measured", "f8", len(OUTPUTS)),
+        ("weight", "f8", len(OUTPUTS)),  # on each error; 0 where there is no reading
+        ("starts", "i4"),
+        ("log", "i4"),  # which column of `ambient_offsets_k` applies
+        ("block", "i8"),  # where this row's errors are summed; below 0 for nowhere
+    ]
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Population:
+    coefficients: FloatArray  # (individuals, coefficients)
+    ambient_offsets_k: FloatArray | None = None  # (individuals, logs)
+    start_offsets_k: FloatArray | None = None  # (individuals, 2): the stack and the housing
+    factors: Mapping[str, FloatArray] = field(default_factory=dict)  # by name, from the onset on
+    onset_rows: IntArray | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Errors:
+    """Weighted errors, measured less simulated."""
+
+    squares: FloatArray  # (individuals,): summed over the rows and the outputs
+    blocks: FloatArray  # (individuals, outputs, blocks): summed over each block
+
+
+def run_population(
+    profile: StackProfile,
+    population: Population,
+    course: np.ndarray,
+    blocks: int = 0,
+    threads: int | None = None,
+) -> Errors:
+    """With no blocks, only the squares are summed."""
+    size = len(population.coefficients)
+    threads = threads or min(os.cpu_count() or 1, 8)
+    errors = Errors(np.empty(size), np.empty((size, len(OUTPUTS), blocks)))
+    groups = _groups(size, threads)
+
+    def run(share: list[slice]) -> None:
+        for group in share:
+            _run_group(profile, population, group, course, errors)
+
+    others = [_pool().submit(run, groups[k::threads]) for k in range(1, min(threads, len(groups)))]
+    run(groups[::threads])
+    for other in others:
+        other.result()
+    return errors
+
+
+def _groups(size: int, threads: int) -> list[slice]:
+    """Even groups of whole batches, the same number for each thread."""
+    batches = -(-size // _BATCH)
+    count = min(batches, threads * -(-size // (WIDTH * threads)))
+    edges = [min(_BATCH * (batches * k // count), size) for k in range(count + 1)]
+    return [slice(edges[k], edges[k + 1]) for k in range(count)]
+
+
+@cache
+def _pool() -> ThreadPoolExecutor:
+    return ThreadPoolExecutor(thread_name_prefix="twin")
+
+
+def _run_group(
+    profile: StackProfile, population: Population, group: slice, course: np.ndarray, errors: Errors
+) -> None:
+    lanes = new_lanes(profile, population.coefficients[group], STEP_S)
+    size = group.stop - group.start
+    lanes["count"] = -(-size // _BATCH) * _BATCH
+
+    def padded(values: np.ndarray | None, columns: int, fill: float) -> FloatArray:
+        table = np.full((WIDTH, columns), fill)
+        if values is not None:
+            table[:size] = values[group].reshape(size, -1)
+        return table
+
+    offsets = population.ambient_offsets_k
+    logs = course["log"][-1] + 1 if offsets is None else offsets.shape[1]
+    factors = np.ones((WIDTH, len(FACTORS)))
+    for name, values in population.factors.items():
+        factors[:size, FACTORS.index(name)] = values[group]
+    squares, sums = np.zeros(WIDTH), np.zeros((errors.blocks.shape[2], len(OUTPUTS), WIDTH))
+    _kernel(
+        lanes,
+        course,
+        padded(offsets, logs, 0.0),
+        padded(population.start_offsets_k, 2, 0.0),
+        factors,
+        padded(population.onset_rows, 1, np.inf)[:, 0].copy(),
+        squares,
+        sums,
+    )
+    errors.squares[group] = squares[:size]
+    errors.blocks[group] = sums[:, :, :size].T
+
+
+@njit(cache=True, **KERNEL_OPTIONS)
+def _kernel(
+    lanes: Any,
+    course: Any,
+    ambient_offsets_k: FloatArray,
+    start_offsets_k: FloatArray,
+    factors: FloatArray,
+    onset_rows: FloatArray,
+    squares: FloatArray,
+    sums: FloatArray,
+) -> None:
+    m = lanes[0]
+    next_onset = -1.0
+    for index in range(len(course)):
+        row = course[index]
+        if index >= next_onset:
+            next_onset = _inject(m, factors, onset_rows, index)
+        if row.starts:
+            start(m, row.reading_a, row.start_c)
+            for i in range(m.count):
+                m.ambient_offset_k[i] = ambient_offsets_k[i, row.log]
+                m.stack_k[i] += start_offsets_k[i, 0]
+                m.housing_k[i] += start_offsets_k[i, 1]
+        advance(m, row.reading_a, row.ambient_c, row.air_slpm, row.fuel_barg)
+        _accumulate(m, row, squares, sums)
+
+
+@inlined
+def _inject(m: Any, factors: FloatArray, onset_rows: FloatArray, index: int) -> float:
+    """Switch on the faults that are due, and return the row of the next."""
+    following = 1e18
+    for i in range(m.count):
+        if onset_rows[i] <= index:
+            m.area_factor[i], m.cells_factor[i] = factors[i, 0], factors[i, 1]
+            m.reading_factor[i], m.fan_factor[i] = factors[i, 2], factors[i, 3]
+        else:
+            following = min(following, onset_rows[i])
+    derive(m)
+    return following
+
+
+@inlined
+def _accumulate(m: Any, row: Any, squares: FloatArray, sums: FloatArray) -> None:
+    volts, celsius, duty = row.measured[0], row.measured[1], row.measured[2]
+    per_volt, per_kelvin, per_duty = row.weight[0], row.weight[1], row.weight[2]
+    for i in range(m.count):
+        voltage = per_volt * (volts - m.stack_v[i])
+        heat = per_kelvin * (celsius - m.sensor_c[i])
+        fan = per_duty * (duty - m.fan_pct[i])
+        squares[i] += voltage * voltage + heat * heat + fan * fan
+    block = row.block
+    if 0 <= block < len(sums):
+        for i in range(m.count):
+            sums[block, 0, i] += per_volt * (volts - m.stack_v[i])
+            sums[block, 1, i] += per_kelvin * (celsius - m.sensor_c[i])
+            sums[block, 2, i] += per_duty * (duty - m.fan_pct[i])

@@ -1,0 +1,126 @@
+"""One twin through time, with all its signals."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from numba import njit
+
+from engine.arrays import FloatArray
+from engine.twin.equations import advance, derive, start
+from engine.twin.fast_math import KERNEL_OPTIONS
+from engine.twin.faults import Fault, combined_factor
+from engine.twin.lanes import FACTORS, SIGNALS, ZERO_C_K, new_lanes
+from engine.twin.twin import Twin
+
+_LONGEST_STEP_S = 1.0  # the heat balance is explicit
+_NOT_HELD = -1000.0  # the kernels assume that there is no NaN
+
+
+@dataclass(frozen=True, eq=False)
+class Simulation:
+    signals: FloatArray  # (12, samples), as engine.twin.lanes.SIGNALS; losses are per cell
+    channels: Mapping[str, FloatArray]  # what the module would log, with no noise
+
+    def signal(self, name: str) -> FloatArray:
+        return self.signals[SIGNALS.index(name)]
+
+
+class RunningTwin:
+    """A twin that keeps its state from one stretch of samples to the next."""
+
+    def __init__(self, twin: Twin, start_c: float, period_s: float = 1.0) -> None:
+        self._twin = twin
+        self._substeps = math.ceil(period_s / _LONGEST_STEP_S)
+        self._lanes = new_lanes(twin.profile, twin.copies(1), period_s / self._substeps)
+        self._start_c = start_c
+
+    def run(
+        self,
+        load_a: FloatArray,
+        ambient_c: FloatArray | float,
+        faults: Sequence[Fault] = (),
+        held_c: FloatArray | None = None,
+    ) -> Simulation:
+        """Advance one period for each true current, with all of `faults` present.
+
+        `held_c` holds the stack to these temperatures, where they are not NaN.
+        """
+        cells, supply = self._twin.profile.cells, self._twin.supply
+        for name in FACTORS:
+            self._lanes[name] = combined_factor(faults, name, cells)
+        reading_a = np.maximum(load_a, 0.0) * combined_factor(faults, "reading_factor", cells)
+        inputs = np.empty((5, len(reading_a)))
+        inputs[0], inputs[1] = reading_a, ambient_c
+        inputs[2] = supply.air_flow(reading_a) * combined_factor(faults, "air_supply", cells)
+        inputs[3] = supply.fuel_pressure(reading_a) * combined_factor(faults, "fuel_supply", cells)
+        inputs[4] = _NOT_HELD if held_c is None else np.nan_to_num(held_c, nan=_NOT_HELD)
+        outputs = np.empty((len(SIGNALS) + 1, len(reading_a)))
+        _kernel(self._lanes, inputs, self._start_c, self._substeps, outputs)
+        if len(reading_a):
+            self._start_c = _NOT_HELD
+        return Simulation(outputs[:-1], _channels(inputs, outputs, faults))
+
+
+def simulate(
+    twin: Twin,
+    load_a: FloatArray,
+    ambient_c: FloatArray | float = 25.0,
+    start_c: float | None = None,
+    faults: Sequence[Fault] = (),
+    period_s: float = 1.0,
+) -> Simulation:
+    """Run from `start_c` (by default the ambient), each fault starting at its own onset."""
+    ambient = np.broadcast_to(ambient_c, load_a.shape)
+    running = RunningTwin(twin, float(ambient[0]) if start_c is None else start_c, period_s)
+    onsets = [min(math.ceil(fault.onset_s / period_s), len(load_a)) for fault in faults]
+    parts = []
+    for first, last in pairwise(sorted({0, *onsets, len(load_a)})):
+        present = [fault for fault, onset in zip(faults, onsets, strict=True) if onset <= first]
+        parts.append(running.run(load_a[first:last], ambient[first:last], present))
+    channels = {
+        name: np.concatenate([part.channels[name] for part in parts]) for name in parts[0].channels
+    }
+    return Simulation(np.hstack([part.signals for part in parts]), channels)
+
+
+def _channels(
+    inputs: FloatArray, outputs: FloatArray, faults: Sequence[Fault]
+) -> dict[str, FloatArray]:
+    channels = {
+        "current": inputs[0],
+        "ambient_temp": inputs[1],
+        "air_flow": inputs[2],
+        "fuel_pressure": inputs[3],
+        "voltage": outputs[SIGNALS.index("stack_v")],
+        "stack_temp": outputs[SIGNALS.index("sensor_c")],
+        "fan": outputs[-1],
+        "oxygen": np.full(inputs.shape[1], 20.9),
+    }
+    for fault in faults:
+        if fault.kind.stuck_at is not None:
+            channels[fault.kind.target] = np.full(inputs.shape[1], fault.kind.stuck_at)
+    return channels
+
+
+@njit(cache=True, **KERNEL_OPTIONS)
+def _kernel(lanes: Any, inputs: FloatArray, start_c: float, substeps: int, out: FloatArray) -> None:
+    m = lanes[0]
+    derive(m)
+    for k in range(inputs.shape[1]):
+        if k == 0 and start_c > _NOT_HELD:
+            start(m, inputs[0, 0], start_c)
+        for substep in range(substeps):
+            if inputs[4, k] > _NOT_HELD:
+                m.stack_k[0] = m.sensor_k[0] = inputs[4, k] + ZERO_C_K
+            advance(m, inputs[0, k], inputs[1, k], inputs[2, k], inputs[3, k])
+            if substep == 0:
+                out[0, k], out[1, k] = m.hydrogen_atm[0], m.oxygen_atm[0]
+                out[2, k], out[3, k] = m.activation1_v[0], m.activation2_v[0]
+                out[4, k], out[5, k] = m.concentration_v[0], m.ohmic_v[0]
+                out[6, k], out[7, k] = m.cell_v[0], m.gibbs_j_mol[0]
+                out[8, k], out[9, k] = m.heat_loss_w[0], m.reaction_w[0]
+                out[10, k], out[11, k], out[12, k] = m.stack_v[0], m.sensor_c[0], m.fan_pct[0]
