@@ -1,0 +1,35 @@
+"""The options of every command that reads a log."""
+
+import argparse
+from pathlib import Path
+
+from engine.commands.output import terminal_job, warn
+from engine.commands.parser import real_number
+from engine.logs.limits import PERIOD_RANGE_S
+from engine.logs.question import LayoutError
+from engine.logs.session import Session
+from engine.notices import InputError, notice
+from i18n import tr
+
+
+def add_log_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--map", metavar="CHANNEL=COLUMN[:UNIT],…", help=tr("logs.option.map"))
+    parser.add_argument(
+        "--period",
+        type=real_number(*PERIOD_RANGE_S),
+        metavar="SECONDS",
+        help=tr("logs.option.period"),
+    )
+
+
+def open_log(path: Path | str, arguments: argparse.Namespace) -> Session:
+    """Read a log as the options say, and print its warnings on standard error."""
+    from engine.logs.reader import read_log
+
+    try:
+        session = read_log(path, arguments.map, arguments.period, terminal_job())
+    except LayoutError as error:
+        raise InputError("logs.error.use_options", problem=error.notice) from error
+    for warning in session.warnings:
+        warn(notice("logs.warning.in_log", log=session.source, warning=warning))
+    return session

@@ -1,0 +1,148 @@
+"""A table and its layout become a Session."""
+
+from dataclasses import replace
+from datetime import datetime
+
+import numpy as np
+
+from engine.arrays import FloatArray
+from engine.logs.clock import Clock, read_clock, stated_time_unit, time_columns
+from engine.logs.column import Column
+from engine.logs.layout import Assignment, Layout
+from engine.logs.question import LayoutError
+from engine.logs.readings import is_usual, lost_decimal_point, read_channel, typical_value
+from engine.logs.session import CHANNEL_UNITS, Session, channel_name
+from engine.logs.table import Table, listed, skipped_warning
+from engine.logs.timeline import Timeline, build_timeline
+from engine.logs.units import QUANTITIES, channel_units
+from engine.logs.writer import read_marks
+from engine.notices import InputError, Notice, notice
+
+# Volts and amperes go without saying, as far as the values agree.
+_OBVIOUS_UNITS = ("voltage", "current", "share", "code")
+
+
+def build_session(table: Table, layout: Layout) -> Session:
+    if layout.doubts:
+        raise LayoutError(layout.doubts[0].key, **layout.doubts[0].values)
+    marks = read_marks(table.preamble, table.source)
+    warnings = [*table.remarks, *layout.remarks]
+    channels = _read_channels(table, layout, warnings)
+    has_reading = np.logical_or.reduce([np.isfinite(values) for values in channels.values()])
+    clock, timeline = _place_in_time(table, layout, channels, np.flatnonzero(has_reading))
+    return Session(
+        timeline.time_s,
+        {name: channels.pop(name)[timeline.rows] for name in tuple(channels)},
+        source=table.source,
+        started_at=clock.moment(timeline.origin_s) or marks.started_at or _start(table),
+        clock_origin_s=0.0 if clock.is_dated or clock.is_wall_clock else timeline.origin_s,
+        sha256=table.sha256,
+        simulated=marks.simulated,
+        warnings=(
+            *skipped_warning(_skipped_lines(table, layout, timeline)),
+            *warnings,
+            *clock.remarks,
+            *timeline.warnings,
+        ),
+    )
+
+
+def _read_channels(table: Table, layout: Layout, warnings: list[Notice]) -> dict[str, FloatArray]:
+    _require_essentials(table, set(layout.assignments))
+    channels = {
+        name: _read_channel(table, name, layout.assignments[name], warnings)
+        for name in CHANNEL_UNITS
+        if name in layout.assignments
+    }
+    channels = {name: values for name, values in channels.items() if np.isfinite(values).any()}
+    _require_essentials(table, set(channels))
+    return channels
+
+
+def _require_essentials(table: Table, present: set[str]) -> None:
+    present |= {"voltage"} if "cell_voltage" in present else set()
+    missing = tuple(channel_name(name) for name in ("voltage", "current") if name not in present)
+    if missing and not present & CHANNEL_UNITS.keys() and not any(c.name for c in table.columns):
+        raise LayoutError("logs.error.no_headings", log=table.source, count=len(table.columns))
+    if missing:
+        raise LayoutError("common.error.missing_channel", log=table.source, channels=missing)
+
+
+def _read_channel(
+    table: Table, channel: str, assignment: Assignment, warnings: list[Notice]
+) -> FloatArray:
+    column = table.columns[assignment.position - 1]
+    if lost_decimal_point(channel, column):
+        raise InputError("logs.error.lost_point", log=table.source, column=column.label)
+    readings = read_channel(channel, column, assignment.unit)
+    if assignment.unit is None and QUANTITIES[channel] != "code":
+        warnings += _assume_unit(table, channel, column, readings.values)
+    if column.has_doubtful_thousands:
+        warnings.append(notice("logs.warning.thousands", column=column.label))
+    for key, cells in (
+        ("logs.warning.unreadable", readings.unreadable),
+        ("logs.warning.sentinels", readings.sentinels),
+    ):
+        if (rows := np.flatnonzero(cells)).size:
+            example, lines = column.text(int(rows[0]))[:40], listed(table.line_numbers[rows])
+            warnings.append(
+                notice(key, column=column.label, count=rows.size, example=example, lines=lines)
+            )
+    return readings.values
+
+
+def _assume_unit(table: Table, channel: str, column: Column, values: FloatArray) -> list[Notice]:
+    unit = channel_units(channel)[0].symbol
+    if not is_usual(channel, values):
+        raise LayoutError(
+            "logs.error.unit_misfit",
+            log=table.source,
+            column=column.label,
+            value=typical_value(values),
+            unit=unit,
+        )
+    if QUANTITIES[channel] in _OBVIOUS_UNITS or column.holds_stamps:
+        return []
+    return [notice("logs.warning.assumed", column=column.label, unit=unit)]
+
+
+def _place_in_time(
+    table: Table, layout: Layout, channels: dict[str, FloatArray], rows: np.ndarray
+) -> tuple[Clock, Timeline]:
+    """By the time column; by the period where there is none, or none that can be used."""
+    time, date = (layout.assignments.get(name) for name in ("time", "date"))
+    try:
+        if time is None:
+            raise LayoutError("logs.error.no_time", log=table.source)
+        dates = table.columns[date.position - 1] if date else None
+        clock = read_clock(table.columns[time.position - 1], dates, time.unit, table.source)
+        timeline = build_timeline(clock, rows, channels, table)
+    except LayoutError:
+        if layout.period_s is None:
+            raise
+        clock = Clock(layout.period_s * np.arange(table.row_count, dtype=np.float64))
+        return clock, build_timeline(clock, rows, channels, table)
+    if layout.period_s not in (None, table.period_s):
+        clock = replace(clock, remarks=(*clock.remarks, notice("logs.warning.period_unused")))
+    return clock, timeline
+
+
+def _start(table: Table) -> datetime | None:
+    """The wall clock of a log whose time axis came from an elapsed-time column."""
+    time, date = time_columns(tuple(column for column in table.columns if column.holds_stamps))
+    if time is None:
+        return None
+    try:
+        return read_clock(time, date, stated_time_unit(time), table.source).started_at
+    except LayoutError:
+        return None
+
+
+def _skipped_lines(table: Table, layout: Layout, timeline: Timeline) -> list[int]:
+    """A row with a time and nothing in any channel's cell, such as a note, has lost nothing."""
+    lost = np.zeros(table.row_count, dtype=bool)
+    for channel, assignment in layout.assignments.items():
+        if channel in CHANNEL_UNITS:
+            lost |= table.columns[assignment.position - 1].written
+    lost[timeline.rows] = False
+    return [*table.skipped_lines, *table.line_numbers[lost].tolist()]

@@ -1,0 +1,180 @@
+"""Which column of a table holds which channel, and in what unit."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from engine.logs.clock import stated_time_unit, time_columns
+from engine.logs.column import Column
+from engine.logs.known_benches import bench_mapping
+from engine.logs.names import DOUBTFUL, meaning, split_heading, time_unit_in
+from engine.logs.session import channel_name
+from engine.logs.table import Table
+from engine.logs.units import QUANTITIES, Unit, channel_units, find_unit
+from engine.notices import InputError, Notice, notice
+
+_ESSENTIAL = ("voltage", "current", "stack_temp")
+_LEAVE_OUT = "0"
+
+
+@dataclass(frozen=True)
+class Assignment:
+    position: int  # the column's number, from 1
+    unit: Unit | None = None  # None where nobody has said
+
+
+@dataclass
+class Layout:
+    assignments: dict[str, Assignment] = field(default_factory=dict)  # with "time" and "date"
+    period_s: float | None = None
+    doubts: list[Notice] = field(default_factory=list)  # which the user must settle
+    remarks: list[Notice] = field(default_factory=list)
+
+
+def parse_mapping(text: str) -> dict[str, str]:
+    """ "time=10:ms,voltage=7" as {"time": "10:ms", "voltage": "7"}."""
+    mapping: dict[str, str] = {}
+    for entry in re.split(r"[,;](?=\s*[\w-]+\s*=)", text.strip().rstrip(",")):
+        name, _, column = (part.strip() for part in entry.partition("="))
+        channel = name.lower().replace("-", "_")
+        if not column:
+            raise InputError("logs.error.map_syntax", entry=entry)
+        if channel in mapping:
+            raise InputError("logs.error.map_twice", name=name)
+        mapping[channel] = column
+    for channel in mapping.keys() - QUANTITIES.keys():
+        raise InputError("logs.error.map_channel", name=channel, channels=tuple(QUANTITIES))
+    return mapping
+
+
+def propose_layout(
+    table: Table, mapping: Mapping[str, str] | None = None, period_s: float | None = None
+) -> Layout:
+    """The user's `mapping` first, then a known bench's, then whatever the headings name."""
+    layout = Layout(period_s=period_s or table.period_s)
+    mapping = dict(mapping or {})
+    bench = bench_mapping(table)
+    for channel, reference in mapping.items():
+        if reference != _LEAVE_OUT:
+            _assign(layout, table, channel, reference)
+    for channel, reference in bench.items():
+        column, unit = _resolve(table, channel, reference)
+        given = layout.assignments.get(channel)
+        if given == Assignment(column.position) or (
+            channel not in mapping and column in _free(layout, table)
+        ):
+            layout.assignments[channel] = Assignment(column.position, unit)
+    _recognise_time(layout, table, set(mapping))
+    _recognise_channels(layout, table, {*mapping, *layout.assignments, "time", "date"})
+    return layout
+
+
+def stated_unit(channel: str, column: Column) -> Unit | None:
+    if channel == "time":
+        return stated_time_unit(column)
+    named = time_unit_in(column.name) if channel == "stack_life" else ""
+    return find_unit(channel, column.unit or named)
+
+
+def _free(layout: Layout, table: Table) -> tuple[Column, ...]:
+    taken = {assignment.position for assignment in layout.assignments.values()}
+    return tuple(column for column in table.columns if column.position not in taken)
+
+
+def _assign(layout: Layout, table: Table, channel: str, reference: str) -> None:
+    column, unit = _resolve(table, channel, reference)
+    if column not in _free(layout, table):
+        raise InputError("logs.error.map_twice", name=column.label)
+    unit = unit or stated_unit(channel, column)
+    if unit is None and _has_strange_unit(channel, column):
+        layout.doubts.append(_strange_unit("logs.error.strange_unit", table, channel, column))
+    layout.assignments[channel] = Assignment(column.position, unit)
+
+
+def _resolve(table: Table, channel: str, reference: str) -> tuple[Column, Unit | None]:
+    """Split "13:F" into a column and a unit. Either may hold colons of its own."""
+    if ":" not in reference or any(column.name == reference for column in table.columns):
+        return table.find(reference), None
+    cuts = [(reference[: c.start()], reference[c.end() :]) for c in re.finditer(":", reference)]
+    for name, symbol in cuts:
+        if unit := find_unit(channel, symbol):
+            return table.find(name), unit
+    units = tuple(unit.symbol for unit in channel_units(channel)) or ("—",)
+    raise InputError("logs.error.map_unit", unit=cuts[-1][1], name=channel, units=units)
+
+
+def _recognise_time(layout: Layout, table: Table, mapped: set[str]) -> None:
+    given = layout.assignments.get("time")
+    own = (table.columns[given.position - 1],) if given else ()
+    time, date = time_columns(own + _free(layout, table))
+    if own and own[0] is date and time is not None and time.holds_stamps:
+        del layout.assignments["time"]  # the user named the date, whose hour is in another column
+        mapped = mapped - {"time"}
+    if time is not None and "time" not in mapped and "time" not in layout.assignments:
+        layout.assignments["time"] = Assignment(time.position, stated_time_unit(time))
+        if not time.holds_stamps and _has_strange_unit("time", time):
+            layout.doubts.append(_strange_unit("logs.error.strange_unit", table, "time", time))
+    if date is not None and "date" not in mapped and date in _free(layout, table):
+        layout.assignments["date"] = Assignment(date.position)
+
+
+def _recognise_channels(layout: Layout, table: Table, settled: set[str]) -> None:
+    candidates: dict[str, list[tuple[int, Column]]] = {}
+    for column in _free(layout, table):
+        found = meaning(split_heading(column.name)[0], column.unit)
+        if found and found.channel not in settled and column.written.any():
+            candidates.setdefault(found.channel, []).append((found.rank, column))
+    for channel, ranked in candidates.items():
+        usable = [(rank, c) for rank, c in ranked if not _has_strange_unit(channel, c)]
+        if usable:
+            _choose(layout, table, channel, usable)
+        elif channel in _ESSENTIAL:
+            column = ranked[0][1]
+            layout.assignments[channel] = Assignment(column.position)
+            layout.doubts.append(_strange_unit("logs.error.strange_unit", table, channel, column))
+        else:
+            key = "logs.warning.strange_unit"
+            layout.remarks.append(_strange_unit(key, table, channel, ranked[0][1]))
+
+
+def _choose(layout: Layout, table: Table, channel: str, ranked: list[tuple[int, Column]]) -> None:
+    best_rank = max(rank for rank, _ in ranked)
+    first, *rivals = (column for rank, column in ranked if rank == best_rank)
+    layout.assignments[channel] = Assignment(first.position, stated_unit(channel, first))
+    if not all(_agree(channel, first, rival) for rival in rivals):
+        numbers = tuple(column.position for column in (first, *rivals))
+        layout.doubts.append(
+            notice(
+                "logs.error.rivals",
+                log=table.source,
+                channel=channel_name(channel),
+                columns=numbers,
+            )
+        )
+    elif best_rank == DOUBTFUL:
+        layout.remarks.append(
+            notice("logs.warning.taken_as", column=first.label, channel=channel_name(channel))
+        )
+
+
+def _agree(channel: str, *columns: Column) -> bool:
+    """Whether two columns are one reading, copied or put into another unit."""
+    units = [stated_unit(channel, column) or Unit("") for column in columns]
+    one, other = (c.numbers * u.scale + u.offset for c, u in zip(columns, units, strict=True))
+    rounding = 0.0 if units[0] == units[1] else 0.06
+    return bool(np.allclose(one, other, rtol=1e-9, atol=rounding, equal_nan=True))
+
+
+def _has_strange_unit(channel: str, column: Column) -> bool:
+    if QUANTITIES[channel] == "code" or column.holds_stamps:
+        return False
+    is_stated = any(character.isalnum() or character == "%" for character in column.unit)
+    return is_stated and stated_unit(channel, column) is None
+
+
+def _strange_unit(key: str, table: Table, channel: str, column: Column) -> Notice:
+    return notice(
+        key, log=table.source, column=column.label, unit=column.unit, channel=channel_name(channel)
+    )

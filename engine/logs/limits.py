@@ -1,0 +1,14 @@
+"""Sizes past which a file is refused. A week at 5 Hz is 3 million rows and about 270 MB."""
+
+MAX_FILE_BYTES = 1_000_000_000
+MAX_ROWS = 12_000_000
+MAX_CELLS = 250_000_000
+MAX_COLUMNS = 500
+MAX_LINE_CHARACTERS = 50_000
+MAX_SPAN_YEARS = 10
+MAX_WORKBOOK_BYTES = 150_000_000
+MAX_UNPACKED_BYTES = 1_000_000_000
+MAX_SHARED_TEXT_BYTES = 100_000_000  # a workbook's texts and styles, which are held whole in memory
+MAX_SHEET_ROWS = 1_048_576  # Excel's own
+MAX_SHEETS = 200
+PERIOD_RANGE_S = (0.001, 86400.0)

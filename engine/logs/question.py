@@ -1,0 +1,7 @@
+"""The refusals that a user can answer by saying which column is which."""
+
+from engine.notices import InputError
+
+
+class LayoutError(InputError):
+    """Answered with --map or --period on the command line, and in the import dialog."""

@@ -1,0 +1,118 @@
+"""A session as the twin and the checks want it: one row a second, free of spikes."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+from scipy.ndimage import median_filter
+
+from engine.arrays import BoolArray, FloatArray
+from engine.logs.session import Session
+
+_SHORTEST_GAP_S = 10.0
+_LONGEST_STEP_S = 90.0  # however coarse the log, the load between two rows is unknown past this
+_SPIKE_WINDOW = 5
+_SPIKE_SIGMAS = 6.0
+_SMALLEST_SPIKE = 0.01  # of the channel's usual size
+
+
+@dataclass(frozen=True, eq=False)
+class Readings:
+    time_s: FloatArray  # whole seconds; a gap has no rows
+    channels: Mapping[str, FloatArray]  # NaN where there is no reading
+    after_gap: BoolArray  # also the first row
+    period_s: float  # between readings, and at least 1
+
+    def has(self, channel: str) -> bool:
+        return channel in self.channels and bool(np.isfinite(self.channels[channel]).any())
+
+    def get(self, channel: str) -> FloatArray:
+        return self.channels.get(channel, np.full(len(self.time_s), np.nan))
+
+    def bridged(self, channel: str) -> FloatArray:
+        """The channel with its short holes filled from the nearest reading."""
+        values = self.get(channel)
+        known = np.flatnonzero(np.isfinite(values))
+        if known.size in (0, len(values)):
+            return values
+        nearest = known[np.rint(np.interp(self.time_s, self.time_s[known], range(known.size))).astype(int)]
+        reach_s = _gap_s(self.period_s) / 2
+        return np.where(np.abs(self.time_s[nearest] - self.time_s) <= reach_s, values[nearest], np.nan)
+
+    def blanked(self, channel: str, where: BoolArray) -> "Readings":
+        values = np.where(where, np.nan, self.get(channel))
+        return replace(self, channels={**self.channels, channel: values})
+
+
+def readings_of(session: Session) -> Readings:
+    seconds, channels = _by_second(session)
+    channels = _despiked(channels)
+    steps_s = np.diff(seconds, prepend=-np.inf)
+    period_s = float(np.median(steps_s[1:])) if len(seconds) > 1 else 1.0
+    after_gap = steps_s > _gap_s(period_s)
+    rows = np.cumsum(np.where(after_gap, 1, steps_s)).astype(np.int64) - 1
+
+    def spread(values: np.ndarray, fill: float | bool) -> np.ndarray:
+        full = np.full(rows[-1] + 1, fill)
+        full[rows] = values
+        return full
+
+    return Readings(
+        np.interp(np.arange(rows[-1] + 1), rows, seconds).round(),
+        {name: spread(values, np.nan) for name, values in channels.items()},
+        spread(after_gap, False),
+        period_s,
+    )
+
+
+def runs_of(mask: BoolArray) -> list[slice]:
+    """Each unbroken run of True."""
+    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False)).tolist()
+    return [slice(first, last) for first, last in zip(edges[::2], edges[1::2], strict=True)]
+
+
+def _gap_s(period_s: float) -> float:
+    return min(max(_SHORTEST_GAP_S, 3.5 * period_s), _LONGEST_STEP_S)
+
+
+def _by_second(session: Session) -> tuple[FloatArray, dict[str, FloatArray]]:
+    """The median of each second, but its highest code: a brief alarm must not be outvoted."""
+    seconds = np.floor(session.time_s + 0.5)
+    channels = {
+        name: np.where(np.abs(values) < 1e12, values, np.nan)
+        for name, values in session.channels.items()
+    }
+    if np.all(np.diff(seconds) > 0):
+        return seconds, channels
+    groups = pd.DataFrame(channels, copy=False).groupby(seconds)
+    return np.unique(seconds), {
+        name: (groups[name].max() if name.endswith("_code") else groups[name].median()).to_numpy()
+        for name in channels
+    }
+
+
+def _despiked(channels: Mapping[str, FloatArray]) -> dict[str, FloatArray]:
+    spikes = {
+        name: _spikes(values) for name, values in channels.items() if not name.endswith("_code")
+    }
+    if "voltage" in spikes and "current" in spikes:
+        real_pulse = spikes["voltage"] * spikes["current"] < 0  # a brief load moves both
+        spikes["voltage"][real_pulse] = spikes["current"][real_pulse] = 0.0
+    return {
+        name: np.where(spikes[name] != 0, np.nan, values) if name in spikes else values
+        for name, values in channels.items()
+    }
+
+
+def _spikes(values: FloatArray) -> FloatArray:
+    """How far each spike stands from its neighbours, and 0 elsewhere. A step is no spike."""
+    heights = np.zeros(len(values))
+    known = np.isfinite(values)
+    if known.sum() >= _SPIKE_WINDOW:
+        readings = values[known]
+        height = readings - median_filter(readings, _SPIKE_WINDOW, mode="mirror")
+        noise = np.median(np.abs(np.diff(readings)))  # about one sigma, for white noise
+        smallest = max(_SPIKE_SIGMAS * noise, _SMALLEST_SPIKE * np.median(np.abs(readings)))
+        heights[known] = np.where(np.abs(height) > smallest, height, 0.0)
+    return heights

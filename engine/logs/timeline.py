@@ -1,0 +1,224 @@
+"""Puts a log's rows on one time axis that only goes forward, and says what that took."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from engine.arrays import BoolArray, FloatArray, IntArray
+from engine.logs.clock import DAY_S, Clock, usual_step
+from engine.logs.limits import MAX_SPAN_YEARS
+from engine.logs.question import LayoutError
+from engine.logs.table import Table, listed
+from engine.notices import Notice, notice
+
+_YEAR_S = 365.25 * DAY_S
+_HOUR_S = 3600.0
+_UNKNOWN_PAUSE_S = 600.0  # long enough that nothing is simulated across it
+_SAME_RUN_K = 1.5
+_MOST_RESETS = 10
+_MOST_ROWS_PER_STAMP = 6000  # a minute at 100 Hz
+
+
+@dataclass(frozen=True, eq=False)
+class Timeline:
+    rows: IntArray  # of the table, in order of time
+    time_s: FloatArray  # from 0
+    origin_s: float  # the clock's reading at 0
+    warnings: tuple[Notice, ...]
+
+
+def build_timeline(
+    clock: Clock, rows: IntArray, channels: Mapping[str, FloatArray], table: Table
+) -> Timeline:
+    """Order those of `rows` that have a believable time."""
+    return _Repair(clock, rows, channels, table).run()
+
+
+class _Repair:
+    def __init__(
+        self, clock: Clock, rows: IntArray, channels: Mapping[str, FloatArray], table: Table
+    ) -> None:
+        self.clock, self.channels, self.table = clock, channels, table
+        self.rows = rows[np.isfinite(clock.seconds[rows])]
+        self.seconds = clock.seconds[self.rows]
+        self.step_s = usual_step(self.seconds)
+        self.jitter_s = max(2.0, 3 * self.step_s)
+        self.warnings: list[Notice] = []
+
+    def run(self) -> Timeline:
+        self._check_that_time_passes()
+        self._turn_if_newest_first()
+        self._drop_copies()
+        if not self._sort_if_shuffled():
+            self._drop_strays()
+            self._unwrap()
+            self._remove_daylight_saving()
+            self._join_resets()
+            self._sort()
+        self._check_that_time_passes()
+        origin_s = float(self.seconds[0])
+        time_s = self._spread(np.round(self.seconds - origin_s, 6))
+        if time_s[-1] > MAX_SPAN_YEARS * _YEAR_S:
+            line = self._lines(np.diff(time_s).argmax(keepdims=True) + 1)[0]
+            log, limit = self.table.source, MAX_SPAN_YEARS
+            raise LayoutError("logs.error.long_span", log=log, limit=limit, line=line)
+        self._note_gaps(time_s)
+        return Timeline(self.rows, time_s - time_s[0], origin_s, tuple(self.warnings))
+
+    def _check_that_time_passes(self) -> None:
+        size, stamps = self.seconds.size, 1 + np.count_nonzero(np.diff(self.seconds))
+        is_coarse = size > 2 * stamps and self.step_s > 60 and size / stamps > 20
+        if size != 1 and (stamps == 1 or is_coarse or size > stamps * _MOST_ROWS_PER_STAMP):
+            raise LayoutError("logs.error.time_stands", log=self.table.source)
+
+    def _turn_if_newest_first(self) -> None:
+        steps = np.diff(self.seconds)
+        if (steps < 0).sum() > 9 * (steps > 0).sum():
+            self._take(np.arange(self.rows.size)[::-1])
+            self.warnings.append(notice("logs.warning.reversed"))
+
+    def _drop_copies(self) -> None:
+        """Rows pasted twice. Where rows share their stamps by habit, equal ones are samples."""
+        steps = np.diff(self.seconds)
+        if (steps > 0).all() or (steps == 0).mean() > 0.3:
+            return
+        order = np.argsort(self.seconds, kind="stable")
+        same = np.diff(self.seconds[order]) == 0
+        for values in self.channels.values():
+            ordered = values[self.rows[order]]
+            same &= (ordered[1:] == ordered[:-1]) | (np.isnan(ordered[1:]) & np.isnan(ordered[:-1]))
+        is_copy = np.zeros(self.rows.size, dtype=bool)
+        is_copy[order[1:][same]] = True
+        # After a reset a steady reading can repeat by chance, but not on most rows.
+        is_revisit = self.seconds <= np.append(-np.inf, np.maximum.accumulate(self.seconds)[:-1])
+        if is_copy.sum() > 0.9 * is_revisit.sum():
+            self._take(~is_copy)
+
+    def _sort_if_shuffled(self) -> bool:
+        """A sheet sorted by another column steps back often, and to anywhere."""
+        steps = np.diff(self.seconds)
+        landings = self.seconds[1:][steps < -max(2.0, 3 * usual_step(np.sort(self.seconds)))]
+        far_from_start = landings > self.seconds.min() + 0.02 * np.ptp(self.seconds)
+        if far_from_start.sum() <= max(_MOST_RESETS, 0.002 * steps.size):
+            return False
+        self._sort()
+        self.step_s = usual_step(self.seconds)
+        return True
+
+    def _drop_strays(self) -> None:
+        """A single time far from both neighbours, which agree with each other, is garbled."""
+        if self.seconds.size < 3:
+            return
+        before, after = np.append(-np.inf, self.seconds[:-1]), np.append(self.seconds[1:], np.inf)
+        outside = (self.seconds < before - self.jitter_s) | (self.seconds > after + self.jitter_s)
+        suspect = outside & (before <= after)
+        # Of two suspects side by side, the stray is the one whose neighbours are closer together.
+        spans = np.where(suspect, np.minimum(after - before, 1e300), np.inf)
+        stray = (
+            suspect
+            & (spans <= np.append(spans[1:], np.inf))
+            & (spans < np.append(np.inf, spans[:-1]))
+        )
+        if self.clock.cycle_s:  # the first or last row may be alone on its side of midnight
+            stray[[0, -1]] = False
+        self._take(~stray)
+
+    def _unwrap(self) -> None:
+        steps = np.diff(self.seconds)
+        if self.clock.cycle_s:
+            self._shift(self.clock.cycle_s * (steps < -self.clock.cycle_s / 2))
+        elif self.clock.is_wall_clock:  # a date column that was never moved on at midnight
+            at_midnight = self.seconds[1:] % DAY_S < self.jitter_s
+            self._shift(DAY_S * (at_midnight & (np.abs(steps + DAY_S) < self.jitter_s)))
+
+    def _remove_daylight_saving(self) -> None:
+        if not self.clock.is_wall_clock or self.jitter_s > _HOUR_S / 4:
+            return
+        steps, landing_s = np.diff(self.seconds), self.seconds[1:] % DAY_S
+        on_the_hour = (landing_s % _HOUR_S < self.jitter_s) & (landing_s < 5 * _HOUR_S)
+        hours = np.sign(steps) * on_the_hour * (np.abs(np.abs(steps) - _HOUR_S) < self.jitter_s)
+        if hours.any():
+            self._shift(-_HOUR_S * hours)
+            lines = self._lines(np.flatnonzero(hours) + 1)
+            self.warnings.append(notice("logs.warning.daylight_saving", lines=lines))
+
+    def _join_resets(self) -> None:
+        """Go on after a clock that restarts, leaving a gap unless the stack plainly kept running."""
+        steps = np.diff(self.seconds)
+        places = np.flatnonzero(steps < -self.jitter_s) + 1
+        if not places.size or self._parts_are_only_out_of_order(places):
+            return
+        goes_on = np.array([self._readings_go_on(place) for place in places])
+        pause_s = max(_UNKNOWN_PAUSE_S, 20 * self.step_s)
+        shifts = np.zeros(steps.size)
+        shifts[places - 1] = np.where(goes_on, self.step_s, pause_s) - steps[places - 1]
+        self._shift(shifts)
+        if goes_on.any():
+            self.warnings.append(notice("logs.warning.reset", lines=self._lines(places[goes_on])))
+        if not goes_on.all():
+            lines = self._lines(places[~goes_on])
+            self.warnings.append(notice("logs.warning.restart", lines=lines))
+
+    def _parts_are_only_out_of_order(self, places: IntArray) -> bool:
+        if not self.clock.is_dated or np.ptp(self.seconds) > _YEAR_S:
+            return False
+        breaks = np.flatnonzero(np.abs(np.diff(self.seconds)) > self.jitter_s) + 1
+        spans = sorted((part.min(), part.max()) for part in np.split(self.seconds, breaks))
+        apart = all(end < start for (_, end), (start, _) in pairwise(spans))
+        fits_exactly = np.diff(np.sort(self.seconds)).max() <= self.jitter_s
+        return apart and (fits_exactly or not all(map(self._readings_go_on, places)))
+
+    def _readings_go_on(self, place: int) -> bool:
+        if "stack_temp" not in self.channels:
+            return True
+        near = (self.rows[max(0, place - 3) : place], self.rows[place : place + 3])
+        before, after = (t[np.isfinite(t)] for t in (self.channels["stack_temp"][r] for r in near))
+        return bool(
+            before.size and after.size and abs(np.median(before) - np.median(after)) < _SAME_RUN_K
+        )
+
+    def _sort(self) -> None:
+        back = np.flatnonzero(np.diff(self.seconds) < 0) + 1
+        if back.size:
+            lines = self._lines(back)
+            self.warnings.append(notice("logs.warning.sorted", count=back.size, lines=lines))
+            self._take(np.argsort(self.seconds, kind="stable"))
+
+    def _spread(self, time_s: FloatArray) -> FloatArray:
+        """Share each stamp's interval evenly among the rows that carry it."""
+        stamps, firsts, counts = np.unique(time_s, return_index=True, return_counts=True)
+        if stamps.size == time_s.size:
+            return time_s
+        if stamps.size == 1:
+            raise LayoutError("logs.error.time_stands", log=self.table.source)
+        gaps, usual_s = np.diff(stamps), usual_step(stamps)
+        usual_count = np.median(counts[1:-1]) if counts.size > 2 else counts.max()
+        interval_s = np.minimum(np.append(gaps, usual_s), usual_s)
+        opens, closes = np.append(True, gaps > 1.5 * usual_s), np.append(gaps > 1.5 * usual_s, True)
+        # A run starts and ends part-way through a stamp, so those stamps have fewer rows.
+        period_s = interval_s / np.where(opens | closes, np.maximum(counts, usual_count), counts)
+        delay_s = np.where(opens & ~closes, interval_s - counts * period_s, 0)
+        place = np.arange(time_s.size) - np.repeat(firsts, counts)
+        if usual_count > 1:
+            self.warnings.append(notice("logs.warning.spread", period=usual_s / usual_count))
+        return time_s + np.repeat(delay_s, counts) + place * np.repeat(period_s, counts)
+
+    def _note_gaps(self, time_s: FloatArray) -> None:
+        steps = np.diff(time_s)
+        places = np.flatnonzero(steps > max(10.0, 10 * usual_step(time_s)))
+        if places.size:
+            lines, longest = self._lines(places + 1), float(steps.max())
+            self.warnings.append(
+                notice("logs.warning.gaps", count=places.size, longest=longest, lines=lines)
+            )
+
+    def _take(self, selection: IntArray | BoolArray) -> None:
+        self.rows, self.seconds = self.rows[selection], self.seconds[selection]
+
+    def _shift(self, added_to_steps: FloatArray) -> None:
+        self.seconds = self.seconds + np.append(0, np.cumsum(added_to_steps))
+
+    def _lines(self, places: IntArray) -> tuple[int | str, ...]:
+        return listed(self.table.line_numbers[self.rows[places]])

@@ -1,0 +1,80 @@
+"""StackScout's own log file: a CSV whose first line says what it is."""
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+
+from engine.logs.session import Session
+from engine.notices import InputError
+from engine.storage import write_atomically
+
+_VERSION = 1
+HEADINGS = {
+    "voltage": "Stack V (V)",
+    "current": "Stack I (A)",
+    "stack_temp": "Stack T (C)",
+    "ambient_temp": "Ambient T (C)",
+    "fuel_pressure": "Fuel P (barg)",
+    "oxygen": "Oxygen (%)",
+    "fuel_leak": "Fuel Leak (ppm)",
+    "purge_voltage": "Purge Cell V (V)",
+    "air_flow": "Air Flow (slpm)",
+    "fan": "Fan (%)",
+    "fuel_used": "Fuel Cons (L)",
+    "stack_life": "Stk Life t (s)",
+    "cell_voltage": "Mean Cell V (V)",
+    "oxygen_pressure": "Oxygen P (barg)",
+    "state_code": "State Code",
+    "failure_code": "Failure Code",
+    "warning_code": "Warning Code",
+}
+
+
+@dataclass(frozen=True)
+class Marks:
+    simulated: bool = False
+    started_at: datetime | None = None
+
+
+def write_log(path: Path | str, session: Session) -> None:
+    names = [name for name in HEADINGS if name in session.channels]
+    columns = [_cells((session.time_s + session.clock_origin_s).round(6).tolist(), ".15g")]
+    columns += [_cells(session.channels[name].tolist(), ".10g") for name in names]
+    lines = [
+        first_line(Marks(session.simulated, session.started_at)),
+        ",".join(["Time (s)", *(HEADINGS[name] for name in names)]),
+        *map(",".join, zip(*columns, strict=True)),
+    ]
+    write_atomically(Path(path), "\r\n".join([*lines, ""]).encode())
+
+
+def first_line(marks: Marks) -> str:
+    """It has no comma or semicolon, so that a spreadsheet keeps it in one cell."""
+    line = f"# StackScout log format {_VERSION}"
+    if marks.started_at:
+        line += f" - started {marks.started_at.isoformat(timespec='milliseconds')}"
+    return line + " - simulated" * marks.simulated
+
+
+def read_marks(preamble: Sequence[str], log: str) -> Marks:
+    for line in preamble:
+        if version := re.search(r"StackScout log format (\d{1,9})", line):
+            if int(version[1]) > _VERSION:
+                raise InputError("common.error.newer_format", path=log)
+            return Marks("- simulated" in line, _started_at(line))
+    return Marks()
+
+
+def _started_at(line: str) -> datetime | None:
+    found = re.search(r"started ([-\d]+T[\d:.]+)", line)
+    try:
+        return datetime.fromisoformat(found[1]) if found else None
+    except ValueError:
+        return None
+
+
+def _cells(values: Sequence[float], style: str) -> list[str]:
+    return [format(value, style) if math.isfinite(value) else "" for value in values]
