@@ -72,8 +72,8 @@ class Database:
 
     def copy_to(self, other: Path) -> None:
         """Make `other` a consistent copy, even while other windows have either file open."""
-        with self._connection() as source, closing(sqlite3.connect(other)) as target:
-            source.backup(target)
+        with self._connection() as source, closing(_connect(other)) as target:
+            source.backup(target, progress=_give_up_when_locked)
 
     def _migrate(self) -> None:
         with self.writing() as transaction:
@@ -104,8 +104,7 @@ class Database:
     @contextmanager
     def _connection(self) -> Iterator[sqlite3.Connection]:
         try:
-            opened = sqlite3.connect(self.path, timeout=_WAIT_FOR_LOCK_S, isolation_level=None)
-            with closing(opened) as connection:
+            with closing(_connect(self.path)) as connection:
                 connection.row_factory = sqlite3.Row
                 connection.execute("PRAGMA foreign_keys = ON")
                 yield connection
@@ -136,6 +135,16 @@ def as_json(document: Any) -> str:
 
 def moment(text: str | None) -> datetime | None:
     return datetime.fromisoformat(text) if text else None
+
+
+def _connect(path: Path) -> sqlite3.Connection:
+    return sqlite3.connect(path, timeout=_WAIT_FOR_LOCK_S, isolation_level=None)
+
+
+def _give_up_when_locked(status: int, _remaining: int, _total: int) -> None:
+    """SQLite has already waited for the lock, and Python would retry for ever."""
+    if status in (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED):
+        raise InputError("records.error.busy")
 
 
 def _stored(value: object) -> object:

@@ -1,0 +1,114 @@
+"""The run that ends a checklist: what load to apply, and whether it shows the fault gone."""
+
+from dataclasses import dataclass
+
+from engine.diagnosis.result import Diagnosis, Verdict
+from engine.logs.module_codes import FAILURE_ALARMS
+from engine.logs.session import Session, channel_name
+from engine.maintenance.library import Subject, subjects_of
+from engine.notices import InputError, Notice, notice
+from engine.records.sessions import SessionEntry
+from engine.records.units import Unit
+from engine.records.wear import measure_wear
+from engine.records.work import WorkOutcome
+from engine.twin.faults import CATALOGUE
+from engine.twin.profile import StackProfile
+
+# Minutes, and the share of the highest current. The long stage lets the stack warm up until the
+# fan has work to do; the steps around it separate losses that grow with current from the others.
+_STAGES = ((3, 0.1), (4, 0.35), (5, 0.65), (10, 1.0), (4, 0.5), (4, 0.85))
+_HIGHEST_OF_RATED = 0.8
+_COMPARABLE_POWER = 0.7
+_RATED_CELL_V = 0.55
+_SHORTEST_RUN_H = 10 / 60
+
+
+@dataclass(frozen=True)
+class Stage:
+    minutes: int
+    current_a: float
+
+
+@dataclass(frozen=True)
+class Verification:
+    outcome: WorkOutcome
+    reason: Notice
+
+
+def load_plan(profile: StackProfile, calibrated_up_to_a: float | None = None) -> tuple[Stage, ...]:
+    """The load for a verification run, inside the range that the calibration has seen."""
+    highest_a = _HIGHEST_OF_RATED * profile.rated_current_a
+    highest_a = min(highest_a, calibrated_up_to_a or highest_a)
+    digits = 0 if highest_a >= 20 else 1 if highest_a >= 2 else 2
+    return tuple(Stage(minutes, round(share * highest_a, digits)) for minutes, share in _STAGES)
+
+
+def check_run(run: Session, unit: Unit, original: SessionEntry | None) -> Notice | None:
+    """Refuse a log that cannot be a run made after the work, and return any doubt about it."""
+    if run.simulated and not unit.simulated and not (original and original.simulated):
+        raise InputError("maintenance.verify.simulated")
+    if original is None:
+        return None
+    if run.sha256 == original.sha256:
+        raise InputError("maintenance.verify.same_log")
+    if run.simulated or not (run.started_at and original.started_at):
+        return None
+    if run.started_at < original.started_at:
+        return notice("maintenance.verify.older", run=run.started_at, fault=original.started_at)
+    return None
+
+
+def judge(
+    subject: Subject,
+    diagnosis: Diagnosis,
+    run: Session,
+    profile: StackProfile,
+    original: SessionEntry | None = None,
+) -> Verification:
+    """A fault has cleared only if this run could have shown it, and shows nothing wrong."""
+    found = subjects_of(diagnosis)
+    if any(other.id == subject.id and subject.sensor in (None, other.sensor) for other in found):
+        if diagnosis.verdict is Verdict.AMBIGUOUS and subject.id in CATALOGUE:
+            return _inconclusive(notice("maintenance.verify.candidate"))
+        return Verification(WorkOutcome.PERSISTS, notice("maintenance.verify.persists"))
+    if found:
+        return Verification(WorkOutcome.OTHER_PROBLEM, notice("maintenance.verify.other"))
+    if blind := _blind_spot(subject, diagnosis, run, profile) or _too_light(run, profile, original):
+        return _inconclusive(blind)
+    return Verification(WorkOutcome.CLEARED, notice("maintenance.verify.cleared"))
+
+
+def _inconclusive(reason: Notice) -> Verification:
+    return Verification(WorkOutcome.INCONCLUSIVE, reason)
+
+
+def _blind_spot(
+    subject: Subject, diagnosis: Diagnosis, run: Session, profile: StackProfile
+) -> Notice | None:
+    if subject.id in diagnosis.not_checked:
+        return notice("maintenance.verify.not_checked", why=diagnosis.not_checked[subject.id])
+    if subject.sensor:
+        witnesses = [subject.sensor]
+    elif subject.id in (*FAILURE_ALARMS.values(), "module_code"):
+        limits = (limit for limit in profile.limits if limit.id == subject.id)
+        witnesses = [*(limit.channel for limit in limits), "failure_code"]
+    else:
+        witnesses = []
+    if witnesses and not any(run.has(channel) for channel in witnesses):
+        return notice("maintenance.verify.no_channel", channel=channel_name(witnesses[0]))
+    # Alarms and sensors are checked with no calibration; everything else needs the twin's verdict.
+    if not witnesses and diagnosis.verdict is not Verdict.HEALTHY:
+        return notice("maintenance.verify.no_verdict")
+    return None
+
+
+def _too_light(run: Session, profile: StackProfile, original: SessionEntry | None) -> Notice | None:
+    """Most faults hide at idle, so the run must load the stack about as the faulty one did."""
+    wear = measure_wear(run)
+    if wear.operating_h < _SHORTEST_RUN_H:
+        return notice("maintenance.verify.too_short")
+    half_rated_w = profile.rated_current_a * profile.cells * _RATED_CELL_V / 2
+    needed_w = _COMPARABLE_POWER * min(original.held_power_w if original else 0.0, half_rated_w)
+    if wear.held_power_w < needed_w:
+        return notice("maintenance.verify.too_light", held=wear.held_power_w, needed=needed_w)
+    return None
