@@ -6,11 +6,11 @@ from datetime import datetime
 import numpy as np
 
 from engine.arrays import FloatArray
+from engine.logs.channel_values import is_usual, lost_decimal_point, read_channel, typical_value
 from engine.logs.clock import Clock, read_clock, stated_time_unit, time_columns
 from engine.logs.column import Column
 from engine.logs.layout import Assignment, Layout
 from engine.logs.question import LayoutError
-from engine.logs.readings import is_usual, lost_decimal_point, read_channel, typical_value
 from engine.logs.session import CHANNEL_UNITS, Session, channel_name
 from engine.logs.table import Table, listed, skipped_warning
 from engine.logs.timeline import Timeline, build_timeline

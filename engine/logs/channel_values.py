@@ -1,0 +1,101 @@
+"""A column as a channel's readings: in the Session's unit, with NaN where there is none."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.arrays import BoolArray, FloatArray
+from engine.logs.code_words import code_of
+from engine.logs.column import Column
+from engine.logs.stamps import read_stamps
+from engine.logs.units import QUANTITIES, Unit, find_unit
+
+# Where the median of a channel lies for any device that we read. This judges only a unit that had
+# to be assumed, and whether a number like 9999 is a reading.
+_USUAL_RANGES = {
+    "voltage": (-1, 450),
+    "current": (-400, 400),
+    "stack_temp": (-25, 95),
+    "ambient_temp": (-25, 50),
+    "fuel_pressure": (-1, 40),
+    "oxygen": (1, 100),
+    "fuel_leak": (-90, 3e4),
+    "purge_voltage": (-1, 5),
+    "air_flow": (-5, 900),
+    "fan": (1.01, 100),
+    "fuel_used": (0, math.inf),
+    "stack_life": (0, math.inf),
+    "cell_voltage": (-1, 5),
+    "oxygen_pressure": (-1, 40),
+}
+_NINES = (999, 999.9, 999.99, 9999, 9999.9, 9999.99, 99999, 999999, 9999999, 8888, 7999, 6999)
+_SENTINELS = (*_NINES, *(-n for n in _NINES), -99.9, -99.99, -999.25, 32767, -32767, -32768, 65535)
+_OVERFLOW = 2e9  # from the largest 32-bit integer to an instrument's 9.9e37
+_NEVER_LEAPS = ("voltage", "current", "temperature", "pressure")
+
+
+@dataclass(frozen=True, eq=False)
+class ChannelValues:
+    values: FloatArray
+    unreadable: BoolArray  # cells that hold something, but no reading
+    sentinels: BoolArray
+
+
+def read_channel(channel: str, column: Column, unit: Unit | None) -> ChannelValues:
+    if QUANTITIES[channel] == "code":
+        raw = values = _codes(channel, column)
+    elif channel == "stack_life" and column.holds_stamps:
+        raw = values = column.by_row(read_stamps(column.words).clock_s)
+    else:
+        raw = column.numbers
+        values = _converted(channel, column, unit or Unit(""))
+    low, high = _USUAL_RANGES.get(channel, (0, 255))
+    sentinels = np.isin(raw, _SENTINELS) & ((values < low) | (values > high))
+    sentinels |= np.abs(values) > _OVERFLOW
+    unreadable = column.written & np.isnan(values)
+    return ChannelValues(np.where(sentinels, np.nan, values), unreadable, sentinels)
+
+
+def typical_value(values: FloatArray) -> float:
+    """The median of the readings that are not 0, which is the same in any unit. 0 if none is."""
+    telling = values[np.isfinite(values) & (values != 0)]
+    return float(np.median(telling)) if telling.size else 0.0
+
+
+def is_usual(channel: str, values: FloatArray) -> bool:
+    low, high = _USUAL_RANGES.get(channel, (-math.inf, math.inf))
+    typical = typical_value(values)
+    return typical == 0 or low <= typical <= high
+
+
+def lost_decimal_point(channel: str, column: Column) -> bool:
+    """Whether a spreadsheet took the point of 1.855 for a thousands mark, and left 1.85 alone."""
+    if QUANTITIES[channel] not in _NEVER_LEAPS:
+        return False
+    size = np.abs(column.numbers[np.isfinite(column.numbers)])
+    size = size[~np.isin(size, np.abs(_SENTINELS))]
+    is_whole = size % 1 == 0
+    if is_whole.all():
+        return False
+    largest = size[~is_whole].max()
+    grown = is_whole & (size > 20 * largest) & (size < 1100 * largest)
+    return bool(grown.mean() > 0.2 and np.count_nonzero(np.diff(grown)) > 10)
+
+
+def _converted(channel: str, column: Column, unit: Unit) -> FloatArray:
+    """A unit glued to a cell outranks the column's, unless it is the one that most cells carry."""
+    numbers = np.clip(column.numbers, -1e30, 1e30)
+    values = numbers * unit.scale + unit.offset
+    glued = [n.unit.strip("° ") if n else "" for n in column.numerals]
+    own_units = {text: find_unit(channel, text) or Unit("", math.nan) for text in set(glued)}
+    own_units |= {"": unit, column.glued_unit.strip("° "): unit}
+    scales, offsets = np.array([(own_units[t].scale, own_units[t].offset) for t in ["", *glued]]).T
+    rows, codes = column.word_rows, column.word_codes + 1
+    values[rows] = numbers[rows] * scales[codes] + offsets[codes]
+    return values
+
+
+def _codes(channel: str, column: Column) -> FloatArray:
+    spelled = column.with_words([code_of(channel, word) for word in column.words])
+    return np.where(np.isnan(spelled), column.numbers, spelled)
