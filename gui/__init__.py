@@ -1,0 +1,3 @@
+"""StackScout's window. Private, like `engine`."""
+
+__all__: list[str] = []

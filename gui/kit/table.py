@@ -1,0 +1,241 @@
+"""A sortable table of values that follows the language and exports what it shows."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from datetime import date
+from numbers import Real
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import (
+    QAbstractTableModel,
+    QModelIndex,
+    QObject,
+    QPersistentModelIndex,
+    QSortFilterProxyModel,
+    Qt,
+    Signal,
+)
+from PySide6.QtGui import QResizeEvent
+from PySide6.QtWidgets import QTableView, QWidget
+
+from engine.notices import notice
+from gui.kit.dialogs import save_as
+from gui.kit.layout import STRETCH, column, row
+from gui.kit.status import NO_VALUE
+from gui.kit.text import Text, as_tip, keep_fresh, with_unit, words
+from gui.kit.theme import Tone, colour, icon
+from gui.kit.widgets import Button
+from i18n import local
+
+_Index = QModelIndex | QPersistentModelIndex
+_Role = Qt.ItemDataRole
+_ROOT = QModelIndex()
+_ROW_HEIGHT = 30
+_NARROWEST_TEXT_COLUMN = 110
+
+
+@dataclass(frozen=True)
+class Column:
+    title: Text
+    unit: Text = ""
+    spec: str = ""  # a format such as ".2f" marks a column of numbers, set to the right
+
+
+@dataclass(frozen=True)
+class Marked:
+    """A cell with a status icon. Other cells are a Text, a number, a date or None."""
+
+    value: object
+    tone: Tone
+
+
+class _Model(QAbstractTableModel):
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self.columns: Sequence[Column] = ()
+        self.rows: Sequence[Sequence[object]] = ()
+
+    def rowCount(self, parent: _Index = _ROOT) -> int:
+        return 0 if parent.isValid() else len(self.rows)
+
+    def columnCount(self, parent: _Index = _ROOT) -> int:
+        return 0 if parent.isValid() else len(self.columns)
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> Any:
+        if orientation != Qt.Orientation.Horizontal or section >= len(self.columns):
+            return None
+        if role == _Role.DisplayRole:
+            return with_unit(self.columns[section].title, self.columns[section].unit)
+        return self._alignment(section) if role == _Role.TextAlignmentRole else None
+
+    def data(self, index: _Index, role: int = 0) -> Any:
+        cell = self.rows[index.row()][index.column()]
+        if role == _Role.DisplayRole:
+            value = _plain(cell)
+            spec = "" if isinstance(value, str) else self.columns[index.column()].spec
+            return NO_VALUE if value is None else local(value, spec)
+        if role == _Role.ToolTipRole and not self.columns[index.column()].spec:
+            return as_tip(self.data(index))
+        if role == _Role.DecorationRole and isinstance(cell, Marked):
+            return icon(cell.tone, cell.tone)
+        if role == _Role.ForegroundRole and isinstance(cell, Marked):
+            return colour(cell.tone)
+        return self._alignment(index.column()) if role == _Role.TextAlignmentRole else None
+
+    def _alignment(self, section: int) -> Qt.AlignmentFlag:
+        flags = Qt.AlignmentFlag
+        side = flags.AlignRight if self.columns[section].spec else flags.AlignLeft
+        return side | flags.AlignVCenter
+
+
+class _Sorter(QSortFilterProxyModel):
+    def lessThan(self, left: _Index, right: _Index) -> bool:
+        rows = self.sourceModel().rows  # type: ignore[attr-defined]
+        return _rank(rows[left.row()][left.column()]) < _rank(rows[right.row()][right.column()])
+
+
+class Table(QWidget):
+    """As tall as its rows, up to `max_rows`. With a `name` it has an Export button.
+
+    Signals and `current_row` count rows as they were given, however the view is sorted.
+    """
+
+    selected = Signal(int)
+    activated = Signal(int)
+
+    def __init__(self, columns: Sequence[Column], name: Text = "", max_rows: int = 10) -> None:
+        super().__init__()
+        self._name, self._max_rows = name, max_rows
+        self._model, self._sorter = _Model(self), _Sorter(self)
+        self._sorter.setSourceModel(self._model)
+        self.view = self._make_view()
+        self.footer = row(STRETCH)
+        self.export_button = Button(notice("kit.table.export"), self._ask_export, "quiet", "save")
+        self.footer.addWidget(self.export_button)
+        column(self.view, self.footer, gap=4, on=self)
+        self.export_button.setVisible(bool(name))
+        self.set_rows((), columns)
+        keep_fresh(self, self._retranslate)
+
+    @property
+    def row_count(self) -> int:
+        return len(self._model.rows)
+
+    def set_rows(
+        self, rows: Sequence[Sequence[object]], columns: Sequence[Column] | None = None
+    ) -> None:
+        self._model.beginResetModel()
+        self._model.rows = list(rows)
+        if columns is not None:
+            self._model.columns = columns
+        self._model.endResetModel()
+        self.export_button.setEnabled(self.row_count > 0)
+        self._fit()
+
+    def current_row(self) -> int | None:
+        chosen = self.view.selectionModel().selectedRows()
+        return self._sorter.mapToSource(chosen[0]).row() if chosen else None
+
+    def select_row(self, index: int) -> None:
+        self.view.selectRow(self._sorter.mapFromSource(self._model.index(index, 0)).row())
+
+    def texts(self) -> list[list[str]]:
+        """Every cell as shown, in the order shown."""
+        return self._cells(self._model.data)
+
+    def export(self, path: Path) -> None:
+        from engine.reports.tables import export_table
+
+        headers = [with_unit(each.title, each.unit) for each in self._model.columns]
+        rows = self._cells(lambda index: _plain(self._model.rows[index.row()][index.column()]))
+        export_table(path, headers, rows, local_style=True)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._fit()
+
+    def _cells(self, read: Callable[[QModelIndex], Any]) -> list[list[Any]]:
+        sorter, sections = self._sorter, range(len(self._model.columns))
+        return [
+            [read(sorter.mapToSource(sorter.index(line, section))) for section in sections]
+            for line in range(self.row_count)
+        ]
+
+    def _make_view(self) -> QTableView:
+        view = QTableView(showGrid=False, wordWrap=False, tabKeyNavigation=False)
+        view.setModel(self._sorter)
+        view.setSelectionBehavior(view.SelectionBehavior.SelectRows)
+        view.setSelectionMode(view.SelectionMode.SingleSelection)
+        view.setHorizontalScrollMode(view.ScrollMode.ScrollPerPixel)
+        view.verticalHeader().hide()
+        view.verticalHeader().setDefaultSectionSize(_ROW_HEIGHT)
+        header = view.horizontalHeader()
+        header.setHighlightSections(False)
+        header.setResizeContentsPrecision(40)
+        header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
+        view.setSortingEnabled(True)
+        view.activated.connect(self._activate)
+        view.selectionModel().selectionChanged.connect(self._select)
+        return view
+
+    def _activate(self, index: QModelIndex) -> None:
+        self.activated.emit(self._sorter.mapToSource(index).row())
+
+    def _select(self) -> None:
+        if (index := self.current_row()) is not None:
+            self.selected.emit(index)
+
+    def _retranslate(self) -> None:
+        if self._model.columns:
+            last = len(self._model.columns) - 1
+            self._model.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, last)
+        self._fit()
+        self.view.viewport().update()
+
+    def _fit(self) -> None:
+        view, header = self.view, self.view.horizontalHeader()
+        view.ensurePolished()
+        bar = view.verticalScrollBar().sizeHint().width()
+        room = self.width() - 2 - (bar if self.row_count > self._max_rows else 0)
+        view.resizeColumnsToContents()
+        wanted = [header.sectionSize(section) for section in range(header.count())]
+        widths = _share(room, wanted, [not each.spec for each in self._model.columns])
+        for section, width in enumerate(widths):
+            header.resizeSection(section, width)
+        rows = min(max(self.row_count, 1), self._max_rows)
+        sideways = bar if sum(widths) > room else 0
+        view.setFixedHeight(header.sizeHint().height() + rows * _ROW_HEIGHT + sideways + 2)
+
+    def _ask_export(self) -> None:
+        save_as(self, notice("kit.table.export"), words(self._name), self.export, ".xlsx", ".csv")
+
+
+def _share(room: int, wanted: list[int], is_text: list[bool]) -> list[int]:
+    """Spare room goes to every column; a shortage is taken from the widest text first."""
+    widths = list(wanted)
+    texts = [section for section, text in enumerate(is_text) if text]
+    while texts and sum(widths) > room:
+        widest = max(texts, key=widths.__getitem__)
+        if widths[widest] <= _NARROWEST_TEXT_COLUMN:
+            return widths
+        widths[widest] -= 4
+    scale = max(1.0, room / max(sum(widths), 1))
+    widths = [int(width * scale) for width in widths]
+    return [*widths[:-1], max(widths[-1], room - sum(widths[:-1]))] if widths else []
+
+
+def _plain(cell: Any) -> object:
+    value: Any = cell.value if isinstance(cell, Marked) else cell
+    if isinstance(value, Real):
+        return value if math.isfinite(value) else None
+    return value if value is None or isinstance(value, date | tuple) else words(value)
+
+
+def _rank(cell: object) -> tuple[int, Any]:
+    value = _plain(cell)
+    if isinstance(value, Real):
+        return 0, float(value)
+    if isinstance(value, date):
+        return 1, value.isoformat()
+    return (3, 0) if value is None else (2, local(value).casefold())

@@ -1,0 +1,3 @@
+"""The main window and its bars."""
+
+__all__: list[str] = []  # private: see gui/__init__.py

@@ -1,0 +1,76 @@
+"""The strip that says, on every page, how the unit stands."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QResizeEvent
+from PySide6.QtWidgets import QFrame, QSizePolicy
+
+from engine.notices import notice
+from gui.kit.layout import row
+from gui.kit.status import Status
+from gui.kit.text import keep_fresh, set_tip, words
+from gui.kit.theme import Tone, restyle
+from gui.kit.widgets import Icon, Label
+from gui.verdicts import verdict_status
+from gui.workspace import Workspace
+
+
+class Banner(QFrame):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self.setObjectName("banner")
+        self._workspace = workspace
+        self._icon = Icon(Tone.NEUTRAL)
+        self.word = Label(role="heading", wrap=False)
+        self.detail = Label(wrap=False)
+        self.detail.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.source = Label(role="caption", wrap=False)
+        self.source.setMaximumWidth(260)
+        self.preparing = Label(notice("window.job.preparing"), "caption", wrap=False)
+        line = row(self._icon, self.word, self.detail, self.source, self.preparing, gap=10, on=self)
+        line.setStretchFactor(self.detail, 1)
+        line.setContentsMargins(20, 8, 20, 9)
+        self.preparing.hide()
+        for signal in (
+            workspace.live_changed,
+            workspace.diagnosis_changed,
+            workspace.records_changed,
+        ):
+            signal.connect(self._show_status)
+        self._show_status()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._elide()
+
+    def _show_status(self) -> None:
+        self.status = status = _status(self._workspace)
+        restyle(self, "fill", status.tone.value)
+        self._icon.set(status.tone, status.tone)
+        self.word.set(status.word)
+        self.word.set_tone(status.tone)
+        session = None if self._workspace.live else self._workspace.session
+        name = session.source if session else ""
+        simulated = session is not None and session.simulated
+        self.source.set(notice("window.status.simulated", log=name) if simulated else name)
+        set_tip(self.detail, status.detail)
+        keep_fresh(self, self._elide, "detail")
+
+    def _elide(self) -> None:
+        if (layout := self.layout()) is not None:
+            layout.activate()
+        text, metrics = words(self.status.detail), self.detail.fontMetrics()
+        self.detail.setText(
+            metrics.elidedText(text, Qt.TextElideMode.ElideRight, self.detail.width())
+        )
+
+
+def _status(workspace: Workspace) -> Status:
+    if workspace.live is not None:
+        return workspace.live
+    if workspace.diagnosis is not None:
+        return verdict_status(workspace.diagnosis)
+    if workspace.diagnosing:
+        return Status(Tone.NEUTRAL, notice("window.job.diagnosing"))
+    if workspace.session is not None:
+        return Status(Tone.NEUTRAL, notice("window.status.undiagnosed"))
+    hint = "open_log" if workspace.calibration_entry else "calibrate"
+    return Status(Tone.NEUTRAL, notice("window.status.idle"), notice(f"window.status.{hint}"))

@@ -1,0 +1,97 @@
+"""The one window: bars around a stack of pages."""
+
+from pathlib import Path
+
+from PySide6.QtCore import QByteArray, QMimeData, QSize, QTimer
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QResizeEvent
+from PySide6.QtWidgets import QDialog, QMainWindow, QWidget
+
+from engine.notices import notice
+from gui.kit.layout import column, row
+from gui.kit.page import MARGIN, Page, PageStack
+from gui.kit.status import Message
+from gui.kit.theme import Tone, logo
+from gui.settings import Settings
+from gui.window.banner import Banner
+from gui.window.side_bar import PAGES, SideBar
+from gui.window.top_bar import TopBar
+from gui.workspace import Workspace
+
+_COMPACT_BELOW = 1080
+_FIRST_SIZE = QSize(1366, 820)
+_FRAME = QSize(16, 40)  # room for the title bar and borders
+
+
+class MainWindow(QMainWindow):
+    def __init__(self, settings: Settings) -> None:
+        super().__init__()
+        self.setWindowTitle("StackScout")
+        self.setWindowIcon(logo())
+        self.setAcceptDrops(True)
+        self.setMinimumSize(860, 440)
+        self.workspace = Workspace(settings, self)
+        self.side_bar = SideBar()
+        self.top_bar = TopBar(self.workspace)
+        self.banner = Banner(self.workspace)
+        self.records_warning = Message()
+        self.pages = PageStack(self.workspace, PAGES)
+        self._arrange()
+        self.side_bar.chosen.connect(self.show_page)
+        self.side_bar.guide_wanted.connect(self._show_guide)
+        self.workspace.page_wanted.connect(self.show_page)
+        self.workspace.records_changed.connect(self._warn_of_records)
+        self._warn_of_records()
+        self.show_page("start").setFocus()
+        if not self.restoreGeometry(QByteArray.fromHex(settings.geometry.encode(errors="ignore"))):
+            self.resize(_FIRST_SIZE.boundedTo(self.screen().availableSize() - _FRAME))
+
+    def show_page(self, name: str, request: object = None) -> Page:
+        page = self.pages.show_page(name)
+        self.side_bar.mark(name)
+        if request is not None:
+            page.handle(request)
+        return page
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if _local_paths(event.mimeData()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        paths = _local_paths(event.mimeData())
+        # Later, because the file manager waits for this method to return.
+        QTimer.singleShot(0, self, lambda: self.workspace.open_logs(paths))
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self.side_bar.set_compact(self.width() < _COMPACT_BELOW)
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        self.workspace.settings.update(geometry=bytes(self.saveGeometry().data()).hex())
+        for dialog in self.findChildren(QDialog):
+            dialog.close()
+        self.hide()  # a kernel that is compiling cannot be interrupted
+        self.pages.shut_down()
+        self.workspace.jobs.shut_down()
+
+    def _arrange(self) -> None:
+        self.workspace.bar.setContentsMargins(MARGIN, 8, MARGIN, 0)
+        bars = (self.top_bar, self.banner, self.records_warning, self.workspace.bar)
+        main = column(*bars, gap=0)
+        main.addWidget(self.pages, 1)
+        centre = QWidget()
+        row(self.side_bar, main, gap=0, on=centre)
+        self.setCentralWidget(centre)
+
+    def _warn_of_records(self) -> None:
+        problem = self.workspace.records_problem
+        self.records_warning.set(Tone.WARNING, problem or "", notice("window.records.temporary"))
+
+    def _show_guide(self) -> None:
+        from gui.window.guide import GuideDialog
+
+        guide = self.findChild(GuideDialog) or GuideDialog(self)
+        guide.show()
+        guide.activateWindow()
+
+
+def _local_paths(content: QMimeData) -> list[Path]:
+    return [Path(url.toLocalFile()) for url in content.urls() if url.isLocalFile()]

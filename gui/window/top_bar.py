@@ -1,0 +1,83 @@
+"""The unit in use, the two ways to get data, and the language."""
+
+from PySide6.QtWidgets import QFrame
+
+import i18n
+from engine.notices import notice
+from engine.records.units import Unit
+from gui.kit.forms import Select
+from gui.kit.layout import STRETCH, row
+from gui.kit.text import Text, bind, switch_language
+from gui.kit.widgets import Button, Label
+from gui.workspace import Workspace
+
+
+class TopBar(QFrame):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self.setObjectName("topBar")
+        self._workspace = workspace
+        self.units = Select()
+        self.units.setFixedWidth(210)
+        bind(self.units.setAccessibleName, notice("window.unit.label"))
+        self.edit_button = Button("", self._edit_unit, "quiet", "edit", notice("window.unit.edit"))
+        self.add_button = Button("", self._add_unit, "quiet", "add", notice("window.unit.add"))
+        self.open_button = Button(
+            notice("window.action.open"), workspace.ask_for_logs, icon="open", tip="Ctrl+O"
+        )
+        self.connect_button = Button(
+            notice("window.action.connect"), self._connect, icon="connect", tip="Ctrl+K"
+        )
+        self.languages = Select(
+            {
+                code: i18n.area_texts(code, "common")["common.language_name"]
+                for code in i18n.LANGUAGES
+            }
+        )
+        self.languages.set_value(i18n.language())
+        self.languages.setFixedWidth(104)
+        bind(self.languages.setAccessibleName, notice("window.action.language"))
+        caption = Label(notice("window.unit.label"), "muted", wrap=False)
+        unit = row(self.units, self.edit_button, self.add_button, gap=2)
+        actions = (self.open_button, self.connect_button, self.languages)
+        row(caption, unit, STRETCH, *actions, on=self).setContentsMargins(20, 8, 20, 9)
+        for keys, button in (("Ctrl+O", self.open_button), ("Ctrl+K", self.connect_button)):
+            shortcut = self.addAction("")
+            shortcut.setShortcut(keys)
+            shortcut.triggered.connect(button.click)
+        self.units.changed.connect(self._choose_unit)
+        self.languages.changed.connect(self._choose_language)
+        workspace.records_changed.connect(self._list_units)
+        self._list_units()
+
+    def _list_units(self) -> None:
+        units = self._workspace.records.units.all()
+        self.units.blockSignals(True)
+        self.units.set_options({unit.id: _unit_name(unit) for unit in units})
+        self.units.set_value(self._workspace.unit.id)
+        self.units.blockSignals(False)
+
+    def _choose_unit(self) -> None:
+        if not self._workspace.use_unit(self._workspace.records.units.get(self.units.value())):
+            self._list_units()
+
+    def _choose_language(self) -> None:
+        switch_language(self.languages.value())
+        self._workspace.settings.update(language=self.languages.value())
+
+    def _connect(self) -> None:
+        self._workspace.go_to("monitor", "connect")
+
+    def _edit_unit(self) -> None:
+        from gui.units.dialog import UnitDialog
+
+        UnitDialog(self._workspace, self._workspace.unit, self).open()
+
+    def _add_unit(self) -> None:
+        from gui.units.dialog import UnitDialog
+
+        UnitDialog(self._workspace, None, self).open()
+
+
+def _unit_name(unit: Unit) -> Text:
+    return notice("window.unit.simulated", name=unit.name) if unit.simulated else unit.name

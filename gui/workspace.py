@@ -1,0 +1,223 @@
+"""What the pages share: the unit in use, the open log, its diagnosis and the live state."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QObject, QTemporaryDir, Signal
+
+from engine.diagnosis.result import Diagnosis
+from engine.jobs import Job
+from engine.logs.session import Session
+from engine.notices import InputError, Notice, notice
+from engine.records.calibrations import CalibrationEntry
+from engine.records.diagnoses import DiagnosisEntry
+from engine.records.store import Records, records_path
+from engine.records.units import Unit
+from engine.twin.profile import StackProfile, nexa_profile, profile_document, profile_from_document
+from gui.kit.dialogs import pick_files
+from gui.kit.jobs import JobBar, Jobs
+from gui.kit.status import Status
+from gui.kit.theme import Tone
+from gui.settings import Settings
+from i18n import tr
+
+if TYPE_CHECKING:
+    from engine.fitting.calibration import Calibration
+
+
+@dataclass(frozen=True)
+class _Finished:
+    diagnosis: Diagnosis
+    entry: DiagnosisEntry | None = None
+    problem: Notice | None = None  # why it could not be recorded
+
+
+class Workspace(QObject):
+    """Lives on the GUI thread. A job is given the values it needs, never the workspace."""
+
+    unit_changed = Signal()  # another unit, or this one was edited
+    calibration_changed = Signal()
+    session_changed = Signal()
+    diagnosis_changed = Signal()  # also when one starts or is dropped
+    records_changed = Signal()  # emitted by whoever writes to the records
+    live_changed = Signal()
+    page_wanted = Signal(str, object)
+
+    def __init__(self, settings: Settings, parent: QObject) -> None:
+        super().__init__(parent)
+        self.settings = settings
+        self.jobs = Jobs(self)
+        self.bar = JobBar(self.jobs)  # the window shows it on every page
+        self.jobs.unheard_failure.connect(self.bar.show_problem)
+        self.bar.running_changed.connect(self._bar_changed)
+        self.session: Session | None = None
+        self.session_path: Path | None = None
+        self.diagnosis: Diagnosis | None = None
+        self.diagnosis_entry: DiagnosisEntry | None = None
+        self.diagnosing = False
+        self.live: Status | None = None
+        self.records_problem: Notice | None = None
+        self._keep_session = False
+        self._open_records()
+
+    @property
+    def profile(self) -> StackProfile:
+        return profile_from_document(self.unit.profile, self.unit.name)
+
+    @property
+    def calibration(self) -> "Calibration | None":
+        return _decoded(self.calibration_entry)
+
+    def go_to(self, page: str, request: object = None) -> None:
+        """Show a page, and pass `request` to its `handle`."""
+        self.page_wanted.emit(page, request)
+
+    def set_live(self, status: Status | None) -> None:
+        """While a module is connected the banner shows `status`, and the unit cannot change."""
+        if status != self.live:
+            self.live = status
+            self.live_changed.emit()
+
+    def use_unit(self, unit: Unit) -> bool:
+        """Change unit, closing the other's log, or take up edits. False if a live run forbids it."""
+        is_other = unit.id != self.unit.id
+        if is_other and self.live is not None:
+            self.bar.say(Tone.WARNING, notice("window.unit.locked"))
+            return False
+        judged_alike = not is_other and unit.profile == self.unit.profile
+        self._load_unit(unit)
+        if is_other:
+            self.close_log()
+        self._announce_unit()
+        if not judged_alike:
+            self.diagnose()
+        return True
+
+    def use_real_unit(self) -> bool:
+        """Leave the demo unit, whose calibration says nothing about a real stack."""
+        return not self.unit.simulated or self.use_unit(self._usual_unit())
+
+    def reload_calibration(self) -> None:
+        """Take up the calibration that the records now have in use, and diagnose again."""
+        self.calibration_entry = self.records.calibrations.current(self.unit.id)
+        self.calibration_changed.emit()
+        self.records_changed.emit()
+        self.diagnose()
+
+    def reload(self) -> None:
+        """Start again from the records, after they were restored or a unit was removed."""
+        self._open_records()
+        self.close_log()
+        self._announce_unit()
+
+    def ask_for_logs(self) -> None:
+        self.open_logs(pick_files(self.bar, notice("window.action.open")))
+
+    def open_logs(self, paths: Sequence[Path]) -> None:
+        """One file is opened and diagnosed. Several, or a folder, are a batch."""
+        if len(paths) == 1 and not paths[0].is_dir():
+            from gui.importing.opening import read_logs
+
+            read_logs(self.bar, paths, lambda sessions: self._opened(sessions[0], paths[0]))
+        elif paths:
+            from gui.batch.dialog import BatchDialog
+
+            BatchDialog(self, list(paths), self.bar.window()).open()
+
+    def show_session(
+        self, session: Session, path: Path | None = None, *, keep: bool = True
+    ) -> None:
+        """Make `session` the open log and diagnose it. With `keep`, both go in the records."""
+        self.session, self.session_path, self._keep_session = session, path, keep
+        self.diagnosis = self.diagnosis_entry = None
+        self.session_changed.emit()
+        self.diagnose()
+
+    def close_log(self) -> None:
+        self.session = self.session_path = self.diagnosis = self.diagnosis_entry = None
+        self.bar.cancel()
+        self.bar.dismiss()
+        self.session_changed.emit()
+        self.diagnosis_changed.emit()
+
+    def diagnose(self) -> None:
+        """Diagnose the open log, if there is one, in place of any diagnosis under way."""
+        if self.session is None:
+            return
+        session, path, keep = self.session, self.session_path, self._keep_session
+        records, unit, calibration = self.records, self.unit, self.calibration_entry
+        profile = self.profile
+
+        def work(job: Job) -> _Finished:
+            from engine.diagnosis.flowchart import diagnose
+
+            result = diagnose(session, _decoded(calibration), profile, records.learned.all(), job)
+            job.report(1.0)
+            if not keep:
+                return _Finished(result)
+            try:
+                stored = records.sessions.add(unit.id, session, path)
+                calibration_id = calibration.id if calibration else None
+                return _Finished(result, records.diagnoses.add(stored.id, result, calibration_id))
+            except InputError as error:
+                return _Finished(result, problem=error.notice)
+
+        self.bar.run(notice("window.job.diagnosing"), work, self._diagnosed)
+        self.diagnosis = self.diagnosis_entry = None
+        self.diagnosing = True
+        self.diagnosis_changed.emit()
+
+    def _opened(self, session: Session, path: Path) -> None:
+        if session.simulated or self.use_real_unit():
+            self.show_session(session, path)
+            self.go_to("diagnosis")
+
+    def _diagnosed(self, finished: _Finished) -> None:
+        self.diagnosis, self.diagnosis_entry = finished.diagnosis, finished.entry
+        if finished.problem is not None:
+            self.bar.say(Tone.WARNING, notice("window.records.not_kept", why=finished.problem))
+        self.diagnosis_changed.emit()
+        self.records_changed.emit()
+
+    def _bar_changed(self) -> None:
+        if self.diagnosing:  # it ended, was cancelled, or gave way to another job
+            self.diagnosing = False
+            self.diagnosis_changed.emit()
+
+    def _open_records(self) -> None:
+        try:
+            self.records, self.records_problem = Records(), None
+            self._load_unit(self._usual_unit())
+        except InputError as error:
+            # The file is left as it is, and the technician can still diagnose.
+            self._spare_folder = QTemporaryDir()
+            self.records = Records(Path(self._spare_folder.path()) / records_path().name)
+            self.records_problem = error.notice
+            self._load_unit(self._usual_unit())
+
+    def _usual_unit(self) -> Unit:
+        units = [unit for unit in self.records.units.all() if not unit.simulated]
+        if not units:
+            return self.records.units.add(tr("window.unit.first"), profile_document(nexa_profile()))
+        return next((unit for unit in units if unit.id == self.settings.unit_id), units[0])
+
+    def _load_unit(self, unit: Unit) -> None:
+        self.calibration_entry = self.records.calibrations.current(unit.id)
+        self.unit = unit
+        if not unit.simulated and self.records_problem is None:
+            self.settings.update(unit_id=unit.id)
+
+    def _announce_unit(self) -> None:
+        self.unit_changed.emit()
+        self.calibration_changed.emit()
+        self.records_changed.emit()
+
+
+def _decoded(entry: CalibrationEntry | None) -> "Calibration | None":
+    if entry is None:
+        return None
+    from engine.fitting.calibration import calibration_from_document
+
+    return calibration_from_document(entry.document)
