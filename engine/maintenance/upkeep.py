@@ -122,7 +122,7 @@ def _recalibration(
     since = calibration.created_at
     for work in works:
         route = from_document(work.checklist).route(work.results, work.sensor)
-        if work.finished_at and work.started_at > since and route.calls_for_recalibration:
+        if work.finished_at and work.finished_at > since and route.calls_for_recalibration:
             words = notice("maintenance.upkeep.repaired", date=work.finished_at.date())
             return Upkeep(unit, "recalibration", Urgency.DUE, words)
     interval = timedelta(days=schedule.recalibration_days)
