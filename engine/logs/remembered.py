@@ -1,0 +1,102 @@
+"""The layouts that the user has given in the import dialog, kept for the next file like them."""
+
+import math
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from engine.logs.channel_values import typical_value
+from engine.logs.layout import Assignment, Layout
+from engine.logs.limits import PERIOD_RANGE_S
+from engine.logs.names import plain_name
+from engine.logs.table import Table
+from engine.logs.units import QUANTITIES, find_unit
+from engine.notices import InputError, notice
+from engine.storage import home_folder, read_document, write_document
+
+_KIND, _VERSION = "layouts", 1
+_MOST_LAYOUTS = 200
+# With no headings, only the readings can tell one logger from another that is just as wide.
+_ALIKE_WITHIN = {"voltage": 1.6, "stack_temp": 2.5}
+
+
+def layouts_path() -> Path:
+    return home_folder() / "layouts.json"
+
+
+def remember(table: Table, layout: Layout) -> None:
+    channels = {
+        channel: {"column": given.position, "unit": given.unit.symbol if given.unit else None}
+        for channel, given in layout.assignments.items()
+    }
+    entry = {
+        "headings": _headings(table),
+        "channels": channels,
+        "period_s": layout.period_s,
+        "typical": _typical(table, layout),
+    }
+    others = [older for older in _entries() if _layout_for(table, older) is None]
+    write_document(layouts_path(), _KIND, _VERSION, {"layouts": [entry, *others][:_MOST_LAYOUTS]})
+
+
+def recall(table: Table) -> Layout | None:
+    with suppress(InputError):  # a later version's layouts must not keep a log shut
+        return next(filter(None, (_layout_for(table, entry) for entry in _entries())), None)
+    return None
+
+
+def _entries() -> list[Any]:
+    """A damaged file counts as empty, but a later version's is never written over."""
+    try:
+        entries = read_document(layouts_path(), _KIND, _VERSION).get("layouts")
+    except InputError as error:
+        if error.notice.key == "common.error.newer_format":
+            raise
+        return []
+    return entries if isinstance(entries, list) else []
+
+
+def _layout_for(table: Table, entry: Any) -> Layout | None:
+    try:
+        if entry["headings"] != _headings(table):
+            return None
+        assignments = {name: _assignment(table, name, c) for name, c in entry["channels"].items()}
+        layout = Layout(assignments, _period(entry["period_s"]))
+        is_alike = any(column.name for column in table.columns) or all(
+            1 / _ALIKE_WITHIN[channel] < value / entry["typical"][channel] < _ALIKE_WITHIN[channel]
+            for channel, value in _typical(table, layout).items()
+        )
+    except (LookupError, TypeError, ValueError, AttributeError, ArithmeticError):  # edited by hand
+        return None
+    if layout.period_s is None:
+        layout.remarks.append(notice("logs.warning.remembered"))
+    else:
+        layout.remarks.append(notice("logs.warning.remembered_period", period=layout.period_s))
+    return layout if is_alike else None
+
+
+def _assignment(table: Table, channel: str, stored: Any) -> Assignment:
+    unit = stored["unit"] and find_unit(channel, stored["unit"])
+    is_known = channel in QUANTITIES and (unit or stored["unit"] is None)
+    if not is_known or stored["column"] not in range(1, len(table.columns) + 1):
+        raise ValueError(channel)
+    return Assignment(int(stored["column"]), unit)
+
+
+def _period(stored: Any) -> float | None:
+    if stored is not None and not PERIOD_RANGE_S[0] <= stored <= PERIOD_RANGE_S[1]:
+        raise ValueError(stored)
+    return stored
+
+
+def _headings(table: Table) -> list[str]:
+    return [f"{plain_name(column.name)} {plain_name(column.unit)}" for column in table.columns]
+
+
+def _typical(table: Table, layout: Layout) -> dict[str, float]:
+    values = {
+        channel: typical_value(table.columns[layout.assignments[channel].position - 1].numbers)
+        for channel in _ALIKE_WITHIN
+        if channel in layout.assignments
+    }
+    return {channel: value for channel, value in values.items() if value and math.isfinite(value)}

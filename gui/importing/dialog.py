@@ -1,0 +1,124 @@
+"""The import dialog: the user says which column is which, and the answer is remembered."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QCheckBox, QDialog, QFrame, QScrollArea, QWidget
+
+from engine.logs.assembly import build_session
+from engine.logs.layout import Layout
+from engine.logs.limits import PERIOD_RANGE_S
+from engine.logs.preview import Question
+from engine.logs.remembered import remember
+from engine.logs.session import Session
+from engine.logs.table import Table
+from engine.notices import InputError, notice
+from gui.importing.column_card import ColumnCard
+from gui.kit.dialogs import Dialog
+from gui.kit.forms import Number, NumberBox
+from gui.kit.jobs import JobBar
+from gui.kit.layout import STRETCH, Flow, column, row
+from gui.kit.status import Message
+from gui.kit.text import bind
+from gui.kit.theme import Tone
+from gui.kit.widgets import Label
+
+_PERIOD = Number("period", notice("importing.period"), 1, *PERIOD_RANGE_S, "s", 3, 0.1)
+_LARGEST = (1180, 720)
+
+
+class ImportDialog(Dialog):
+    def __init__(
+        self, opener: JobBar, question: Question, on_done: Callable[[Session], object]
+    ) -> None:
+        self._table, self._on_done = question.table, on_done
+        title = notice("importing.title", log=self._table.source)
+        super().__init__(opener, title, notice("importing.open"))
+        self.cards = {p.column.position: ColumnCard(p) for p in question.previews}
+        self.message = Message(Tone.INFO, question.problem or "", notice("importing.hint"))
+        if question.problem is None:
+            self.message = Message(Tone.INFO, notice("importing.hint"))
+        self.period = NumberBox(_PERIOD)
+        self._period_row = QWidget()
+        row(Label(_PERIOD.label, wrap=False), self.period, on=self._period_row)
+        self.keep = QCheckBox(checked=True)
+        bind(self.keep.setText, notice("importing.remember"))
+        self.bar = JobBar(opener.jobs, self.accept_button)
+        self.add(self.message, self._grid(), self.bar)
+        self.buttons.insertWidget(0, self.keep)
+        self.buttons.insertWidget(2, self._period_row)
+        self.buttons.insertSpacing(3, 16)
+        self.finished.connect(self.bar.cancel)
+        for card in self.cards.values():
+            card.channel_changed.connect(partial(self._take_channel, card))
+        self._show_layout(question.layout)
+        self._fit_window(opener.window())
+
+    def accept(self) -> None:
+        work = partial(_import, self._table, self._chosen_layout(), self.keep.isChecked())
+        self.bar.run(
+            notice("importing.reading", log=self._table.source),
+            lambda job: work(),
+            self._finish,
+            on_failed=lambda problem: self.message.set(Tone.BAD, problem, notice("importing.hint")),
+        )
+
+    def _finish(self, session: Session) -> None:
+        self.done(QDialog.DialogCode.Accepted)
+        self._on_done(session)
+
+    def _grid(self) -> QScrollArea:
+        content = QWidget()
+        grid = column(Flow(*self.cards.values(), cell_width=270), STRETCH, on=content)
+        grid.setContentsMargins(0, 0, 6, 0)
+        area = QScrollArea(widgetResizable=True)
+        area.setFrameShape(QFrame.Shape.NoFrame)
+        area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        area.setWidget(content)
+        return area
+
+    def _fit_window(self, window: QWidget) -> None:
+        room = window.screen().availableSize()
+        wanted_height = 230 + 150 * -(-len(self.cards) // 4)
+        self.resize(
+            min(_LARGEST[0], room.width() - 40), min(_LARGEST[1], wanted_height, room.height() - 60)
+        )
+
+    def _show_layout(self, layout: Layout) -> None:
+        for channel, given in layout.assignments.items():
+            if card := self.cards.get(given.position):
+                card.channel.set_value(channel)
+                card.unit.set_value(given.unit)
+        self.period.setValue(layout.period_s or _PERIOD.default)
+        self._period_row.setVisible(not self._has_time())
+
+    def _take_channel(self, taker: ColumnCard) -> None:
+        """A channel has one column, so it leaves the one that had it."""
+        channel = taker.channel.value()
+        for card in self.cards.values():
+            if channel and card is not taker and card.channel.value() == channel:
+                card.channel.set_value(None)
+        self._period_row.setVisible(not self._has_time())
+
+    def _has_time(self) -> bool:
+        return any(card.channel.value() == "time" for card in self.cards.values())
+
+    def _chosen_layout(self) -> Layout:
+        self.period.interpretText()
+        used = [card for card in self.cards.values() if card.channel.value()]
+        assignments = {card.channel.value(): card.assignment() for card in used}
+        return Layout(assignments, None if self._has_time() else self.period.value())
+
+
+def _import(table: Table, layout: Layout, keep: bool) -> Session:
+    session = build_session(table, layout)
+    if keep:
+        try:
+            remember(table, layout)
+        except InputError as error:  # the log itself is fine, so it still opens
+            warning = notice("importing.not_remembered", problem=error.notice)
+            return replace(session, warnings=(*session.warnings, warning))
+    return session
