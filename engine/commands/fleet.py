@@ -1,0 +1,74 @@
+"""`fleet`: share a load among stacks for the longest service."""
+
+import argparse
+from pathlib import Path
+
+from engine.commands.output import Output, terminal_job, warn
+from engine.commands.parser import real_number, whole_number
+from engine.life.fleet import model
+from engine.life.fleet.planning import STRATEGIES, plan_fleet
+from engine.life.fleet.sources import parse_demand, read_stacks
+from engine.notices import notice
+from i18n import say, tr
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    fleet, demand = parser.add_mutually_exclusive_group(), parser.add_mutually_exclusive_group()
+    count, share = whole_number(1, model.MOST_STACKS), real_number(0.01, 5)
+    fleet.add_argument(
+        "--stacks", type=count, default=20, metavar="N", help=tr("fleet.option.stacks")
+    )
+    fleet.add_argument("--table", type=Path, metavar="FILE", help=tr("fleet.option.table"))
+    demand.add_argument(
+        "--load", type=share, default=0.5, metavar="FRACTION", help=tr("fleet.option.load")
+    )
+    demand.add_argument("--demand", metavar="W[:HOURS,…]", help=tr("fleet.option.demand"))
+    seed = whole_number(0, 2**63)
+    parser.add_argument("--seed", type=seed, default=0, metavar="N", help=tr("fleet.option.seed"))
+    parser.add_argument(
+        "--strategy", choices=STRATEGIES, default="best", help=tr("fleet.option.strategy")
+    )
+
+
+def run(arguments: argparse.Namespace) -> Output:
+    if arguments.table:
+        stacks = read_stacks(arguments.table)
+    else:
+        stacks = model.generated_fleet(arguments.stacks, arguments.seed)
+    if arguments.demand is not None:
+        demand = parse_demand(arguments.demand)
+    else:
+        demand = model.constant_demand(arguments.load * model.nominal_total_w(stacks))
+    plan = plan_fleet(stacks, demand, arguments.strategy, terminal_job())
+    if arguments.json and not plan.schedule:
+        warn(plan.ending)
+    paper_h, area_h = model.paper_bound_h(stacks, demand), model.area_bound_h(stacks, demand)
+    document = {
+        "horizon_h": plan.horizon_h,
+        "paper_bound_h": paper_h,
+        "area_bound_h": area_h,
+        "stacks": [vars(stack) for stack in stacks],
+        "demand_w": demand.mean_w,
+        "schedule": [vars(period) for period in plan.schedule],
+    }
+    strategy = notice(f"fleet.strategy.{plan.strategy}")
+    lines = [
+        tr("fleet.text.horizon", strategy=strategy, hours=plan.horizon_h, demand=demand.mean_w),
+        tr("fleet.text.bounds", paper=paper_h, area=area_h),
+        say(plan.ending),
+        *_period_lines(stacks, plan),
+    ]
+    return Output(document, "\n".join(lines))
+
+
+def _period_lines(stacks: tuple[model.Stack, ...], plan: model.Plan) -> list[str]:
+    lines, hour = [], 0
+    for period in plan.schedule:
+        outputs = tuple(
+            notice("fleet.text.output", name=stack.name, power=power_w)
+            for stack, power_w in zip(stacks, period.power_w, strict=True)
+            if power_w
+        )
+        lines.append(tr("fleet.text.period", start=hour, end=hour + period.hours, outputs=outputs))
+        hour += period.hours
+    return lines

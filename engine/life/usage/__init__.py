@@ -1,0 +1,1 @@
+"""Daily usage profiles of a power or irradiance series (Sessa, 2018)."""

@@ -1,0 +1,75 @@
+"""Tomorrow's profile by three methods, learnt on the earlier days and scored on the later ones."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.arrays import FloatArray, IntArray
+from engine.jobs import Job
+from engine.life.usage import anfis
+from engine.life.usage.days import Days
+from engine.life.usage.profiles import DayClass, classify
+
+_LEARNING_SHARE = 0.7
+_WEEK = 7
+LEAST_DAYS = 21
+_MEMBERSHIPS = (4, 2, 2)  # time of day, yesterday, the past week's mean
+_SAMPLES_A_RULE = 200  # with fewer, the rules would learn the noise
+_MOST_SAMPLES = 30_000
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    learning_days: int
+    numbers: IntArray  # of the scored days, from the series' first day
+    measured: FloatArray  # (days, slots)
+    predicted: Mapping[str, FloatArray]  # by method: profile, anfis, yesterday
+
+    def scores(self, method: str) -> dict[str, float]:
+        errors = self.predicted[method] - self.measured
+        total = float(self.measured.sum())
+        energy_error = float(np.abs(errors.sum(axis=1)).sum())
+        return {
+            "rmse": float(np.sqrt(np.mean(errors**2))),
+            "mae": float(np.mean(np.abs(errors))),
+            "energy_error_pct": 100 * energy_error / total if total else np.nan,
+        }
+
+
+def compare_forecasts(days: Days, class_count: int, job: Job) -> Comparison | None:
+    """None where there are too few days in a row to learn from and to score."""
+    values = days.values
+    split = int(_LEARNING_SHARE * len(values))
+    follows = np.flatnonzero(np.diff(days.numbers) == 1) + 1
+    learning, scored = follows[follows < split], follows[follows >= split]
+    if len(values) < LEAST_DAYS or learning.size < _WEEK or not scored.size:
+        return None
+    inputs = _inputs(values, learning)[-_MOST_SAMPLES:]
+    enough = len(inputs) >= _SAMPLES_A_RULE * np.prod(_MEMBERSHIPS)
+    memberships = _MEMBERSHIPS if enough else (2,) * len(_MEMBERSHIPS)
+    model = anfis.train(inputs, values[learning].ravel()[-_MOST_SAMPLES:], memberships, job)
+    # The rules are straight lines, which must not be followed beyond what they have seen.
+    ahead = np.clip(_inputs(values, scored), inputs.min(axis=0), inputs.max(axis=0))
+    by_rules = np.clip(model.predict(ahead), 0.0, values[:split].max())
+    predicted = {
+        "profile": _by_class(classify(values[:split], class_count), values[scored - 1]),
+        "anfis": by_rules.reshape(scored.size, -1),
+        "yesterday": values[scored - 1],
+    }
+    return Comparison(split, days.numbers[scored], values[scored], predicted)
+
+
+def _inputs(values: FloatArray, rows: IntArray) -> FloatArray:
+    slots = values.shape[1]
+    week = np.array([values[max(row - _WEEK, 0) : row].mean(axis=0) for row in rows])
+    time_of_day = np.tile(np.arange(slots) / slots, rows.size)
+    return np.column_stack([time_of_day, values[rows - 1].ravel(), week.ravel()])
+
+
+def _by_class(classes: Sequence[DayClass], yesterdays: FloatArray) -> FloatArray:
+    """The profile of the class that yesterday fell in, begun at that class's usual time."""
+    energies = yesterdays.mean(axis=1) * 24
+    limits = [day_class.highest_energy for day_class in classes[:-1]]
+    placed = np.array([np.roll(day_class.profile, day_class.usual_start) for day_class in classes])
+    return placed[np.searchsorted(limits, energies)]
