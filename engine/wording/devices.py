@@ -1,0 +1,32 @@
+"""A calibrated device's coefficients as a table."""
+
+from engine.fitting.problem import Parameter
+from engine.lab.devices.calibration import DeviceModel
+from engine.notices import Notice, notice
+from engine.wording.tables import Heading, Rows
+
+COEFFICIENT_HEADINGS = (
+    Heading(notice("devices.column.coefficient")),
+    Heading(notice("devices.column.published"), spec=".4g"),
+    Heading(notice("devices.column.fitted"), spec=".4g"),
+    Heading(notice("devices.column.unit")),
+)
+
+
+def coefficient_rows(model: DeviceModel) -> Rows:
+    return [
+        (
+            _title(parameter),
+            None if parameter.extension else parameter.default,
+            model.coefficients[parameter.name],
+            parameter.unit,
+        )
+        for parameter in model.parameters
+    ]
+
+
+def _title(parameter: Parameter) -> Notice:
+    stem, _, mode = parameter.name.rpartition("_")
+    if mode in ("c", "dc"):  # the battery has each coefficient twice
+        return notice(f"devices.mode.{mode}", coefficient=notice(f"devices.coefficient.{stem}"))
+    return notice(f"devices.coefficient.{parameter.name}")
