@@ -45,6 +45,10 @@ class Workspace(QObject):
     live_changed = Signal()
     page_wanted = Signal(str, object)
 
+    records: Records
+    unit: Unit
+    calibration_entry: CalibrationEntry | None
+
     def __init__(self, settings: Settings, parent: QObject) -> None:
         super().__init__(parent)
         self.settings = settings
@@ -81,7 +85,7 @@ class Workspace(QObject):
             self.live_changed.emit()
 
     def use_unit(self, unit: Unit) -> bool:
-        """Change unit, closing the other's log, or take up edits. False if a live run forbids it."""
+        """Change unit, closing the other's log, or take up edits. False during a live run."""
         is_other = unit.id != self.unit.id
         if is_other and self.live is not None:
             self.bar.say(Tone.WARNING, notice("window.unit.locked"))
@@ -115,12 +119,12 @@ class Workspace(QObject):
     def ask_for_logs(self) -> None:
         self.open_logs(pick_files(self.bar, notice("window.action.open")))
 
-    def open_logs(self, paths: Sequence[Path]) -> None:
+    def open_logs(self, paths: Sequence[Path], *, ask_columns: bool = False) -> None:
         """One file is opened and diagnosed. Several, or a folder, are a batch."""
         if len(paths) == 1 and not paths[0].is_dir():
             from gui.importing.opening import read_logs
 
-            read_logs(self.bar, paths, lambda sessions: self._opened(sessions[0], paths[0]))
+            read_logs(self.bar, paths, lambda read: self._opened(read[0], paths[0]), ask_columns)
         elif paths:
             from gui.batch.dialog import BatchDialog
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from PySide6.QtCore import QStandardPaths, Qt
+from PySide6.QtCore import QSize, QStandardPaths, Qt
 from PySide6.QtWidgets import QDialog, QFileDialog, QWidget
 
 from engine.notices import InputError, notice
@@ -14,6 +14,7 @@ from gui.kit.theme import Tone
 from gui.kit.widgets import Button, Label
 from i18n import tr
 
+WINDOW_FRAME = QSize(16, 40)  # room for the title bar and borders
 _LAST_FOLDER = "lastFolder"
 
 
@@ -50,6 +51,10 @@ class Dialog(QDialog):
 
     def add(self, *items: Item) -> None:
         add(self.body, *items)
+
+    def fit_screen(self, width: int, height: int) -> None:
+        """Take this size, or as much of it as the screen has."""
+        self.resize(QSize(width, height).boundedTo(self.screen().availableSize() - WINDOW_FRAME))
 
     def accept(self) -> None:
         try:

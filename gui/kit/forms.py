@@ -152,7 +152,9 @@ class Form(QWidget):
             editor = Select(field.options)
             editor.changed.connect(self.changed)
         elif isinstance(field, Flag):
-            editor = QCheckBox(checked=field.default, minimumHeight=32)
+            editor = QCheckBox()
+            editor.setChecked(field.default)
+            editor.setMinimumHeight(32)
             bind(editor.setText, field.label)
             editor.toggled.connect(self.changed)
         else:

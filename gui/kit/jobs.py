@@ -1,6 +1,8 @@
 """The one thread class, the one owner of all threads, and the bar that shows a job."""
 
+import importlib
 import sys
+import threading
 import time
 from collections.abc import Callable
 from typing import TypeVar
@@ -89,6 +91,8 @@ class Jobs(QObject):
         super().__init__(parent)
         self._workers: set[Worker] = set()
         self._closed = False
+        self._imported = threading.Event()
+        self._imported.set()
 
     @property
     def busy(self) -> bool:
@@ -100,18 +104,35 @@ class Jobs(QObject):
         on_done: Callable[[Result], object] | None = None,
         on_failed: Callable[[Notice], object] | None = None,
     ) -> Worker:
-        worker = Worker(function, self)
-        self._workers.add(worker)
-        worker.ended.connect(lambda: self._workers.discard(worker))
+        imported = self._imported
+
+        def in_turn(job: Job) -> Result:
+            imported.wait()
+            return function(job)
+
+        worker = Worker(in_turn, self)
         if on_done is not None:
             worker.succeeded.connect(lambda result: on_done(result))
         report = on_failed or self.unheard_failure.emit
         worker.failed.connect(lambda problem: report(problem))
-        if self._closed:
-            self._workers.discard(worker)
-        else:
-            worker.start()
+        self._launch(worker)
         return worker
+
+    def preload(self, *modules: str) -> None:
+        """Import slow modules in the background, ahead of every job.
+
+        Two threads that import one large library at once can each be handed half of it.
+        """
+        imported = self._imported = threading.Event()
+
+        def load(job: Job) -> None:
+            try:
+                for module in modules:
+                    importlib.import_module(module)
+            finally:
+                imported.set()
+
+        self._launch(Worker(load, self))
 
     def shut_down(self) -> None:
         self._closed = True
@@ -119,6 +140,12 @@ class Jobs(QObject):
             worker.cancel()
         for worker in self._workers:
             worker.wait()
+
+    def _launch(self, worker: Worker) -> None:
+        if not self._closed:
+            self._workers.add(worker)
+            worker.ended.connect(lambda: self._workers.discard(worker))
+            worker.start()
 
 
 class JobBar(QWidget):

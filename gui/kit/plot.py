@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pyqtgraph as pg
 from numpy.typing import ArrayLike
-from PySide6.QtCore import QBuffer, QPoint, QSize
+from PySide6.QtCore import QBuffer, QMargins, QPoint
 from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QWidget
 
@@ -25,7 +25,7 @@ __all__ = ["Axis", "Plot"]
 
 _LONG_CURVE = 1500  # beyond it a wide or smoothed pen is several times slower
 _EXPORT_SCALE = 2
-_EXPORT_MARGIN = QSize(12, 10)
+_EXPORT_MARGINS = QMargins(12, 10, 12, 10)
 
 
 @dataclass(frozen=True)
@@ -186,13 +186,12 @@ class Plot(QWidget):
         self.item.setXLink(leader.item)
 
     def export(self, path: Path) -> None:
-        image = QImage(
-            (self.size() + 2 * _EXPORT_MARGIN) * _EXPORT_SCALE, QImage.Format.Format_RGB32
-        )
+        size = self.size().grownBy(_EXPORT_MARGINS) * _EXPORT_SCALE
+        image = QImage(size, QImage.Format.Format_RGB32)
         image.setDevicePixelRatio(_EXPORT_SCALE)
         image.fill(colour("surface"))
         self._save.hide()
-        corner = QPoint(_EXPORT_MARGIN.width(), _EXPORT_MARGIN.height())
+        corner = QPoint(_EXPORT_MARGINS.left(), _EXPORT_MARGINS.top())
         self.render(image, corner, renderFlags=QWidget.RenderFlag.DrawChildren)
         self._save.show()
         buffer = QBuffer()

@@ -141,6 +141,10 @@ class Table(QWidget):
     def select_row(self, index: int) -> None:
         self.view.selectRow(self._sorter.mapFromSource(self._model.index(index, 0)).row())
 
+    def activate_on_one_click(self) -> None:
+        self.view.viewport().setCursor(Qt.CursorShape.PointingHandCursor)
+        self.view.clicked.connect(self._activate)
+
     def texts(self) -> list[list[str]]:
         """Every cell as shown, in the order shown."""
         return self._cells(self._model.data)
@@ -163,7 +167,8 @@ class Table(QWidget):
         ]
 
     def _make_view(self) -> QTableView:
-        view = QTableView(showGrid=False, wordWrap=False, tabKeyNavigation=False)
+        view = QTableView(showGrid=False, wordWrap=False)
+        view.setTabKeyNavigation(False)
         view.setModel(self._sorter)
         view.setSelectionBehavior(view.SelectionBehavior.SelectRows)
         view.setSelectionMode(view.SelectionMode.SingleSelection)

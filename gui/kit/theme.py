@@ -75,7 +75,7 @@ def colour(name: str | int, alpha: float = 1.0) -> QColor:
 
 
 def icon(name: str, ink: str = "text", aspect: float = 1.0) -> QIcon:
-    """An icon of icons.toml in the colour named `ink`. A wider `aspect` leaves room on its right."""
+    """An icon of icons.toml in the colour `ink`. A wider `aspect` leaves room on its right."""
     return QIcon(_drawn(name, colour(ink).name(), aspect))
 
 

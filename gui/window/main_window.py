@@ -2,11 +2,12 @@
 
 from pathlib import Path
 
-from PySide6.QtCore import QByteArray, QMimeData, QSize, QTimer
+from PySide6.QtCore import QByteArray, QMimeData, QSize, QTimer, Signal
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QResizeEvent
 from PySide6.QtWidgets import QDialog, QMainWindow, QWidget
 
 from engine.notices import notice
+from gui.kit.dialogs import WINDOW_FRAME
 from gui.kit.layout import column, row
 from gui.kit.page import MARGIN, Page, PageStack
 from gui.kit.status import Message
@@ -19,10 +20,11 @@ from gui.workspace import Workspace
 
 _COMPACT_BELOW = 1080
 _FIRST_SIZE = QSize(1366, 820)
-_FRAME = QSize(16, 40)  # room for the title bar and borders
 
 
 class MainWindow(QMainWindow):
+    closed = Signal()
+
     def __init__(self, settings: Settings) -> None:
         super().__init__()
         self.setWindowTitle("StackScout")
@@ -43,7 +45,7 @@ class MainWindow(QMainWindow):
         self._warn_of_records()
         self.show_page("start").setFocus()
         if not self.restoreGeometry(QByteArray.fromHex(settings.geometry.encode(errors="ignore"))):
-            self.resize(_FIRST_SIZE.boundedTo(self.screen().availableSize() - _FRAME))
+            self.resize(_FIRST_SIZE.boundedTo(self.screen().availableSize() - WINDOW_FRAME))
 
     def show_page(self, name: str, request: object = None) -> Page:
         page = self.pages.show_page(name)
@@ -71,6 +73,7 @@ class MainWindow(QMainWindow):
         self.hide()  # a kernel that is compiling cannot be interrupted
         self.pages.shut_down()
         self.workspace.jobs.shut_down()
+        self.closed.emit()
 
     def _arrange(self) -> None:
         self.workspace.bar.setContentsMargins(MARGIN, 8, MARGIN, 0)

@@ -1,0 +1,85 @@
+"""The Qt application: made, shown, and then warmed up in the background."""
+
+import ctypes
+import gc
+import signal
+import sys
+from pathlib import Path
+
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QApplication
+
+import i18n
+from engine import __version__
+from engine.jobs import Job
+from gui.kit.text import switch_language
+from gui.kit.theme import follow_system_theme, logo
+from gui.settings import Settings
+from gui.unexpected import ErrorReporter
+from gui.window.main_window import MainWindow
+
+_SLOW_MODULES = ("engine.logs.reader", "engine.diagnosis.flowchart", "engine.fitting.calibration")
+_COLLECT_EVERY_MS = 500
+
+
+def make_application() -> QApplication:
+    if _under_wine():  # Qt crashes on asking Wine 8 for the desktop's settings
+        QApplication.setDesktopSettingsAware(False)
+    application = QApplication.instance() or QApplication(sys.argv[:1])
+    assert isinstance(application, QApplication)
+    application.setApplicationName("StackScout")
+    application.setApplicationVersion(__version__)
+    application.setWindowIcon(logo())
+    follow_system_theme(application)
+    switch_language(i18n.language())
+    return application
+
+
+def run_window(settings: Settings, log: Path | None) -> int:
+    application = make_application()
+    reporter = ErrorReporter(application)
+    reporter.install()
+    window = reporter.window = MainWindow(settings)
+    window.show()
+    application.processEvents()  # the first frame is painted before anything slow begins
+    warm_up(window)
+    if log is not None:
+        window.workspace.open_logs([log])
+    _collect_garbage_on_this_thread(application)
+    signal.signal(signal.SIGINT, lambda *_: QTimer.singleShot(0, window, window.close))
+    window.closed.connect(application.exit)
+    return application.exec()
+
+
+def warm_up(window: MainWindow) -> None:
+    """Compile the kernels, or load them from the cache, while the technician picks a log."""
+    window.workspace.jobs.preload(*_SLOW_MODULES)
+    window.banner.preparing.show()
+    window.workspace.jobs.start(_exercise_kernels).ended.connect(window.banner.preparing.hide)
+
+
+def _exercise_kernels(job: Job) -> None:
+    from engine.demo import warm_up
+
+    warm_up(job)
+
+
+def _collect_garbage_on_this_thread(application: QApplication) -> None:
+    """Left to itself, Python may collect a plot's Qt objects on a worker thread, and crash."""
+
+    def collect() -> None:
+        counts = zip(gc.get_count(), gc.get_threshold(), strict=True)
+        due = [age for age, (count, limit) in enumerate(counts) if count > limit]
+        if due:
+            gc.collect(due[-1])
+
+    gc.disable()
+    timer = QTimer(application, interval=_COLLECT_EVERY_MS)
+    timer.timeout.connect(collect)
+    timer.start()
+
+
+def _under_wine() -> bool:
+    if sys.platform != "win32":
+        return False
+    return hasattr(ctypes.CDLL("ntdll"), "wine_get_version")
