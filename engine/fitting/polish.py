@@ -15,23 +15,22 @@ _DIFFERENCE_STEP = 1e-6  # of a parameter's range
 _DAMPINGS = np.logspace(-12, 0.5, 16)  # times the largest curvature
 _MAX_ITERATIONS = 80
 _PATIENCE = 3
-_TOLERANCE = 1e-5
+_TOLERANCE = 3e-5
 
 
 def polish(tally: Tally, residuals: PopulationFunction, job: Job) -> None:
-    """Descend from the tally's best. Steps are judged by the cost, so it never gets worse."""
+    """Descend from the attempt's leader. Steps are judged by the cost, so it never gets worse."""
     space = tally.space
-    for iteration in range(_MAX_ITERATIONS):
-        before = tally.cost
-        here = space.to_unit(tally.best)
+    if not np.isfinite(tally.leader_cost):
+        return
+    for iteration in range(1, _MAX_ITERATIONS + 1):
+        here = space.to_unit(tally.leader)
         values, slopes = jacobian(residuals, space, here)
         tally.evaluations += space.size + 1
         steps = _bounded_steps(slopes @ slopes.T, slopes @ values, -here, 1 - here)
         tally.evaluate(space.from_unit(here + steps))
-        job.report(1 - 0.85 ** (iteration + 1), tally.cost)
-        if tally.cost >= before or (
-            iteration >= _PATIENCE and tally.has_stalled(_PATIENCE, _TOLERANCE)
-        ):
+        job.report(1 - 0.9**iteration, tally.cost)  # nobody knows how many remain
+        if tally.has_stalled(1, 0.0) or tally.has_stalled(_PATIENCE, _TOLERANCE):
             return
 
 
@@ -43,7 +42,7 @@ def jacobian(
     rows = residuals(space.from_unit(np.vstack([here, here + np.diag(nudges)])))
     with np.errstate(invalid="ignore"):
         slopes = rows[1:] - rows[0]
-    slopes /= nudges[:, None]
+    slopes *= 1 / nudges[:, None]
     slopes[~np.isfinite(slopes.sum(axis=1))] = 0.0  # at the edge of divergence: hold it still
     return rows[0], slopes
 

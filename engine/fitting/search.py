@@ -2,12 +2,14 @@
 
 import math
 import time
+from dataclasses import replace
 
 import numpy as np
+from numpy.random import Generator
 
 from engine.fitting.algorithms import ALGORITHMS, DEFAULT_ALGORITHM, Algorithm
 from engine.fitting.polish import polish
-from engine.fitting.problem import Problem, SearchOptions, SearchResult
+from engine.fitting.problem import PopulationFunction, Problem, SearchOptions, SearchResult
 from engine.fitting.tally import Tally
 from engine.jobs import Job
 from engine.notices import InputError
@@ -18,6 +20,9 @@ MAX_ITERATIONS = 100_000
 
 _STALL_TOLERANCE = 1e-4
 _STALL_ITERATIONS = 25
+_OPINION_ITERATIONS = 12
+_MOST_OPINIONS = 4
+_AGREEMENT = 0.002
 
 
 def search(
@@ -27,15 +32,18 @@ def search(
     options, job = options or SearchOptions(), job or Job()
     name = options.algorithm or DEFAULT_ALGORITHM
     _check(name, options)
-    residuals = problem.residuals if options.polish else None
+    algorithm, rng = ALGORITHMS[name], np.random.default_rng(options.seed)
     started = time.perf_counter()
     tally = Tally(problem)
-    share = 1.0 if residuals is None else 0.5
-    _explore(tally, ALGORITHMS[name], options, residuals is not None, job.part(0, share))
+    if problem.residuals is None or not options.polish:
+        _explore(tally, algorithm, options, rng, job)
+    elif algorithm.adaptive and options.iterations is None:
+        _attempt_until_agreed(tally, problem.residuals, algorithm, options, rng, job)
+    else:
+        _explore(tally, algorithm, options, rng, job.part(0, 0.7))
+        polish(tally, problem.residuals, job.part(0.7, 1))
     if not math.isfinite(tally.cost):
         raise InputError("optimisers.error.diverged")
-    if residuals is not None:
-        polish(tally, residuals, job.part(share, 1))
     job.report(1.0, tally.cost)
     seconds = time.perf_counter() - started
     history = np.array(tally.history)
@@ -54,19 +62,40 @@ def _check(name: str, options: SearchOptions) -> None:
         raise InputError("optimisers.error.iterations", highest=MAX_ITERATIONS)
 
 
+def _attempt_until_agreed(
+    tally: Tally,
+    residuals: PopulationFunction,
+    algorithm: Algorithm,
+    options: SearchOptions,
+    rng: Generator,
+    job: Job,
+) -> None:
+    """Least squares from the start, which is usually enough; then second opinions.
+
+    Each is a short, independent search and its polish. One that ends as low as the best so far,
+    and no lower, is the sign that no deeper valley is easy to find.
+    """
+    tally.evaluate(tally.space.start[None])
+    polish(tally, residuals, job.part(0, 0.5))
+    short = replace(options, iterations=_OPINION_ITERATIONS)
+    for opinion in range(1, _MOST_OPINIONS + 1):
+        share = job.part(1 - 0.5**opinion, 1 - 0.5 ** (opinion + 1))
+        best_before = tally.cost
+        tally.begin_attempt()
+        _explore(tally, algorithm, short, rng, share.part(0, 0.3))
+        polish(tally, residuals, share.part(0.3, 1))
+        if math.isclose(tally.leader_cost, best_before, rel_tol=_AGREEMENT, abs_tol=1e-20):
+            return
+
+
 def _explore(
-    tally: Tally, algorithm: Algorithm, options: SearchOptions, will_polish: bool, job: Job
+    tally: Tally, algorithm: Algorithm, options: SearchOptions, rng: Generator, job: Job
 ) -> None:
     """Each iteration evaluates one population, so equal budgets are equal work."""
-    usual = algorithm.iterations_before_polish if will_polish else algorithm.iterations
-    iterations = options.iterations or usual
-    may_stop_early = algorithm.stops_early and options.iterations is None
-    populations = algorithm.populations(
-        tally.space,
-        options.population or algorithm.population,
-        iterations,
-        np.random.default_rng(options.seed),
-    )
+    size = options.population or algorithm.population
+    iterations = options.iterations or algorithm.iterations
+    may_stop_early = algorithm.adaptive and options.iterations is None
+    populations = algorithm.populations(tally.space, size, iterations, rng)
     points = next(populations)
     for done in range(1, iterations + 1):
         costs = tally.evaluate(points)

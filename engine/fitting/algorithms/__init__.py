@@ -24,13 +24,12 @@ class Algorithm:
     populations: Callable[[Space, int, int, Generator], Populations]
     population: int = 100
     iterations: int = 200
-    iterations_before_polish: int = 200
-    stops_early: bool = False
+    adaptive: bool = False  # when given no number of iterations, it decides when to stop
 
 
 DEFAULT_ALGORITHM = "scout-tuned"
 ALGORITHMS = {
-    DEFAULT_ALGORITHM: Algorithm(tuned_scout, 64, 400, 12, stops_early=True),
+    DEFAULT_ALGORITHM: Algorithm(tuned_scout, 64, 400, adaptive=True),
     "scout": Algorithm(published_scout),
     "pso": Algorithm(particle_swarm),
     "pso-p": Algorithm(perturbed_swarm),
