@@ -19,7 +19,7 @@ from engine.storage import file_error, home_folder
 
 _MANIFEST = "stackscout-backup.json"
 _RECORDS = "records.sqlite"
-_LAB_FILES = ("checklists/*.toml", "frames.toml")
+_LAB_FILES = ("checklists/*.toml", "frames.toml", "layouts.json")
 _RECORDINGS = "recordings/*.csv"
 _UNREADABLE = (zipfile.BadZipFile, zlib.error, EOFError, KeyError, ValueError, RuntimeError)
 
