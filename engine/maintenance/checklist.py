@@ -76,6 +76,14 @@ class Checklist:
     subsystem: Subsystem | None
     steps: tuple[ChecklistStep, ...]
 
+    def possible_steps(self, sensor: str | None) -> tuple[ChecklistStep, ...]:
+        """Every step that some answers would lead to: what a printed list must hold."""
+        steps: dict[str, ChecklistStep] = {}
+        for step in self.steps:
+            if step.applies(sensor, steps.keys() - step.unless_problem):
+                steps[step.id] = step
+        return tuple(steps.values())
+
     def route(self, results: Mapping[str, Result], sensor: str | None = None) -> Route:
         """The steps that apply now. A result left on an abandoned branch counts for nothing."""
         steps: list[ChecklistStep] = []

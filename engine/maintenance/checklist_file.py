@@ -21,16 +21,24 @@ Tables = Mapping[str, Any]
 
 
 def read_file(path: Path) -> Tables:
+    return parse(read_text(path), path)
+
+
+def read_text(path: Path) -> str:
     try:
         content = path.read_bytes()
+        # Notepad may save with a byte-order mark, or as UTF-16.
+        is_utf16 = content.startswith((b"\xff\xfe", b"\xfe\xff"))
+        return content.decode("utf-16" if is_utf16 else "utf-8-sig")
     except OSError as error:
         raise file_error(path, error) from error
-    try:
-        # Notepad may save with a byte-order mark, or as UTF-16.
-        encoding = "utf-16" if content.startswith((b"\xff\xfe", b"\xfe\xff")) else "utf-8-sig"
-        document = tomllib.loads(content.decode(encoding))
     except UnicodeDecodeError as error:
         raise InputError("maintenance.error.encoding", path=str(path)) from error
+
+
+def parse(text: str, path: Path) -> Tables:
+    try:
+        document = tomllib.loads(text)
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError("maintenance.error.syntax", path=str(path), cause=str(error)) from error
     if document.get("format") != FORMAT or type(document.get("version")) is not int:
@@ -78,7 +86,8 @@ def to_toml(checklist: Checklist) -> str:
     lines = [f'format = "{FORMAT}"', f"version = {VERSION}"]
     for group in ("checklist", "step"):
         for name, table in document[group].items():
-            lines += ["", f"[{group}.{_literal(name)}]"]
+            bare = name.isascii() and name.isidentifier()
+            lines += ["", f"[{group}.{name if bare else _literal(name)}]"]
             for key, value in table.items():
                 if isinstance(value, Mapping):
                     lines += [f"{key}.{code} = {_literal(text)}" for code, text in value.items()]

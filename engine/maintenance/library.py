@@ -10,13 +10,16 @@ from engine.maintenance.checklist import Checklist
 from engine.maintenance.checklist_file import (
     Tables,
     checked_table,
+    parse,
     read_checklists,
     read_file,
+    read_text,
     to_toml,
 )
 from engine.notices import InputError, Notice, notice
 from engine.records.learned import LearnedEntry
 from engine.storage import home_folder, write_atomically
+from engine.twin.faults import CATALOGUE
 from resources import RESOURCES
 
 UNKNOWN = "unknown"
@@ -73,19 +76,35 @@ def load_library(learned: Iterable[LearnedEntry] = ()) -> Library:
     return Library(checklists, schedule, tuple(problems))
 
 
-def editable_copy(checklist: Checklist) -> Path:
-    """The lab's file for this checklist, written as its next revision if there is none yet."""
+def editable_text(checklist: Checklist) -> tuple[Path, str]:
+    """The lab's file for this checklist and its text; if there is none, the next revision."""
     for path in sorted(lab_folder().glob("*.toml"), reverse=True):
         try:
             if checklist.id in checked_table(read_file(path).get("checklist", {}), "checklist"):
-                return path
+                return path, read_text(path)
         except InputError:
             continue  # load_library reports it
     path = lab_folder() / f"{checklist.id}.toml"
-    if not path.exists():
-        text = to_toml(replace(checklist, revision=checklist.revision + 1))
-        write_atomically(path, text.encode())
-    return path
+    if path.exists():
+        return path, read_text(path)
+    return path, to_toml(replace(checklist, revision=checklist.revision + 1))
+
+
+def save_lab_file(path: Path, text: str) -> None:
+    """Refuses text that would be left out of the library."""
+    document = parse(text, path)
+    read_checklists(document, _shared_steps())
+    _intervals(document)
+    write_atomically(path, text.encode())
+
+
+def purpose_of(checklist_id: str) -> str:
+    """One of fault, alarm, unknown, exercise and lab."""
+    if checklist_id in CATALOGUE:
+        return "fault"
+    if checklist_id in (UNKNOWN, EXERCISE):
+        return checklist_id
+    return "alarm" if checklist_id in _shipped().checklists else "lab"
 
 
 def subjects_of(diagnosis: Diagnosis) -> list[Subject]:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from engine.diagnosis.result import Diagnosis, Verdict
+from engine.fitting.calibration import Calibration
 from engine.logs.module_codes import FAILURE_ALARMS
 from engine.logs.session import Session, channel_name
 from engine.maintenance.library import Subject, subjects_of
@@ -35,15 +36,16 @@ class Verification:
     reason: Notice
 
 
-def load_plan(profile: StackProfile, calibrated_up_to_a: float | None = None) -> tuple[Stage, ...]:
+def load_plan(profile: StackProfile, calibration: Calibration | None) -> tuple[Stage, ...]:
     """The load for a verification run, inside the range that the calibration has seen."""
     highest_a = _HIGHEST_OF_RATED * profile.rated_current_a
-    highest_a = min(highest_a, calibrated_up_to_a or highest_a)
+    if calibration is not None:
+        highest_a = min(highest_a, calibration.coverage.highest_a)
     digits = 0 if highest_a >= 20 else 1 if highest_a >= 2 else 2
     return tuple(Stage(minutes, round(share * highest_a, digits)) for minutes, share in _STAGES)
 
 
-def check_run(run: Session, unit: Unit, original: SessionEntry | None) -> Notice | None:
+def check_run(run: SessionEntry, unit: Unit, original: SessionEntry | None) -> Notice | None:
     """Refuse a log that cannot be a run made after the work, and return any doubt about it."""
     if run.simulated and not unit.simulated and not (original and original.simulated):
         raise InputError("maintenance.verify.simulated")
@@ -51,10 +53,12 @@ def check_run(run: Session, unit: Unit, original: SessionEntry | None) -> Notice
         return None
     if run.sha256 == original.sha256:
         raise InputError("maintenance.verify.same_log")
-    if run.simulated or not (run.started_at and original.started_at):
-        return None
-    if run.started_at < original.started_at:
-        return notice("maintenance.verify.older", run=run.started_at, fault=original.started_at)
+    if run.started_at and original.started_at:
+        is_older = run.started_at < original.started_at
+    else:
+        is_older = run.added_at < original.added_at
+    if is_older and not run.simulated:
+        return notice("maintenance.verify.older", run=run.date, fault=original.date)
     return None
 
 

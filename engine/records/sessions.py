@@ -34,12 +34,18 @@ class SessionEntry:
         return self.started_at or self.added_at
 
 
+def growing_identity(path: Path) -> str:
+    """Stands for the SHA-256 of a live recording, until the finished file takes over its entry."""
+    return f"live:{path.absolute()}"
+
+
 class Sessions(Table):
     def add(self, unit_id: int, session: Session, path: Path | None = None) -> SessionEntry:
         """Record a log. Opened again, even under another name, it keeps its one entry."""
         sha256 = session.sha256 or _digest_of_readings(session)
         now = datetime.now()
         values = {
+            "sha256": sha256,
             "source": session.source,
             "simulated": session.simulated,
             "started_at": session.started_at,
@@ -49,14 +55,19 @@ class Sessions(Table):
             **({"path": path.absolute()} if path else {}),
         }
         with self._database.writing() as transaction:
-            query = "SELECT id FROM sessions WHERE unit_id = ? AND sha256 = ?"
-            if known := transaction.run(query, unit_id, sha256):
+            known = transaction.run(
+                "SELECT id FROM sessions WHERE unit_id = ? AND sha256 IN (?, ?)"
+                " ORDER BY sha256 = ? DESC",
+                unit_id,
+                sha256,
+                path and growing_identity(path),
+                sha256,
+            )
+            if known:
                 session_id = known[0]["id"]
                 transaction.update("sessions", session_id, **values)
             else:
-                session_id = transaction.insert(
-                    "sessions", unit_id=unit_id, sha256=sha256, added_at=now, **values
-                )
+                session_id = transaction.insert("sessions", unit_id=unit_id, added_at=now, **values)
         return self.get(session_id)
 
     def remove(self, session_id: int) -> None:
@@ -66,6 +77,10 @@ class Sessions(Table):
 
     def get(self, session_id: int) -> SessionEntry:
         return _entry(self._database.row("SELECT * FROM sessions WHERE id = ?", session_id))
+
+    def of_diagnosis(self, diagnosis_id: int) -> SessionEntry:
+        query = "SELECT * FROM sessions WHERE id = (SELECT session_id FROM diagnoses WHERE id = ?)"
+        return _entry(self._database.row(query, diagnosis_id))
 
     def of_unit(self, unit_id: int) -> list[SessionEntry]:
         """In the order in which they ran."""

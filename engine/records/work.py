@@ -105,8 +105,15 @@ class WorkLog(Table):
             _require_open(transaction, work_id)
             values = (work_id, step, result, reading, note, technician, datetime.now())
             transaction.run("INSERT OR REPLACE INTO answers VALUES (?, ?, ?, ?, ?, ?, ?)", *values)
-            if technician:
-                transaction.update("work", work_id, technician=technician)
+        return self.get(work_id)
+
+    def sign(self, work_id: int, technician: str) -> Work:
+        """Name who is in charge of the work, and of the steps that bear no name yet."""
+        with self._database.writing() as transaction:
+            _require_open(transaction, work_id)
+            transaction.update("work", work_id, technician=technician)
+            unsigned = "UPDATE answers SET technician = ? WHERE work_id = ? AND technician = ''"
+            transaction.run(unsigned, technician, work_id)
         return self.get(work_id)
 
     def verify(self, work_id: int, outcome: WorkOutcome, verification_id: int) -> Work:

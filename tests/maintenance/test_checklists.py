@@ -9,7 +9,13 @@ from engine.diagnosis.result import Alarm, Diagnosis, Finding, Verdict
 from engine.logs.module_codes import FAILURE_ALARMS
 from engine.maintenance.checklist import Source
 from engine.maintenance.checklist_file import from_document, to_document, to_toml
-from engine.maintenance.library import editable_copy, lab_folder, load_library, subjects_of
+from engine.maintenance.library import (
+    editable_text,
+    lab_folder,
+    load_library,
+    save_lab_file,
+    subjects_of,
+)
 from engine.records.store import Records
 from engine.records.work import Result
 from engine.twin.faults import CATALOGUE
@@ -103,9 +109,10 @@ def test_a_checklist_survives_the_records_and_the_editable_copy(shipped):
 
 
 def test_an_edited_copy_replaces_only_its_own_checklist(shipped):
-    path = editable_copy(shipped["F11"])
-    path.write_text(path.read_text("utf-8").replace("Stop the module", "Halt it"), "utf-8")
-    assert editable_copy(shipped["F11"]) == path
+    path, text = editable_text(shipped["F11"])
+    edited = text.replace("Stop the module", "Halt it")
+    save_lab_file(path, edited)
+    assert editable_text(shipped["F11"]) == (path, edited)
     library = load_library()
     assert library.get("F11").revision == shipped["F11"].revision + 1
     assert library.get("F11").steps[0].do["en"].startswith("Halt it")

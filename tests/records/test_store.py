@@ -23,6 +23,7 @@ from engine.diagnosis.result import (
 from engine.logs.session import Session, channel_name
 from engine.notices import InputError, notice
 from engine.records import database, schema
+from engine.records.sessions import growing_identity
 from engine.records.store import Records, records_path
 from engine.records.work import Result, WorkOutcome
 
@@ -72,6 +73,13 @@ def test_a_log_opened_twice_counts_once(records, unit, tmp_path):
     records.sessions.add(unit.id, a_run(600))
     assert len(records.sessions.of_unit(unit.id)) == 2
     assert [entry.path.name for entry in records.sessions.recent()] == ["renamed.csv"]
+
+
+def test_a_finished_recording_takes_over_the_entry_that_it_had_while_growing(records, unit, tmp_path):
+    path = tmp_path / "live.csv"
+    records.sessions.add(unit.id, a_run(100, sha256=growing_identity(path)), path)
+    records.sessions.add(unit.id, a_run(901, sha256="a"), path)
+    assert [(s.sha256, s.duration_s) for s in records.sessions.of_unit(unit.id)] == [("a", 900)]
 
 
 def test_a_diagnosis_comes_back_whole_and_its_curves_keep_their_peaks(records, unit):
@@ -127,7 +135,8 @@ def test_deleting_a_unit_takes_its_history_and_is_explained_to_another_window(re
 
 
 def in_another_process(code):
-    opening = "from engine.records.store import Records; records = Records()\n"
+    opening = "from engine.records.sessions import growing_identity
+from engine.records.store import Records; records = Records()\n"
     return subprocess.Popen([sys.executable, "-c", opening + code], cwd=ROOT)
 
 

@@ -1,0 +1,31 @@
+"""Everything that happened to a unit, in one list."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+from engine.records.calibrations import CalibrationEntry
+from engine.records.diagnoses import DiagnosisEntry
+from engine.records.sessions import SessionEntry
+from engine.records.store import Records
+from engine.records.work import Work
+
+
+@dataclass(frozen=True)
+class Event:
+    date: datetime
+    entry: DiagnosisEntry | SessionEntry | CalibrationEntry | Work
+    log: SessionEntry | None = None
+
+
+def history(records: Records, unit_id: int) -> list[Event]:
+    """Newest first. A log stands once for each diagnosis that it got, or once if it got none."""
+    logs = {log.id: log for log in records.sessions.of_unit(unit_id)}
+    diagnoses = [d for d in records.diagnoses.of_unit(unit_id) if d.session_id in logs]
+    diagnosed = {entry.session_id for entry in diagnoses}
+    events = [
+        *(Event(entry.created_at, entry, logs[entry.session_id]) for entry in diagnoses),
+        *(Event(log.added_at, log, log) for log in logs.values() if log.id not in diagnosed),
+        *(Event(entry.created_at, entry) for entry in records.calibrations.of_unit(unit_id)),
+        *(Event(w.finished_at or w.started_at, w) for w in records.work.of_unit(unit_id)),
+    ]
+    return sorted(events, key=lambda event: event.date, reverse=True)
