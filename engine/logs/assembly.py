@@ -5,7 +5,7 @@ from datetime import datetime
 
 import numpy as np
 
-from engine.arrays import FloatArray
+from engine.arrays import FloatArray, IntArray
 from engine.logs.channel_values import is_usual, lost_decimal_point, read_channel, typical_value
 from engine.logs.clock import Clock, read_clock, stated_time_unit, time_columns
 from engine.logs.column import Column
@@ -30,12 +30,14 @@ def build_session(table: Table, layout: Layout) -> Session:
     channels = _read_channels(table, layout, warnings)
     has_reading = np.logical_or.reduce([np.isfinite(values) for values in channels.values()])
     clock, timeline = _place_in_time(table, layout, channels, np.flatnonzero(has_reading))
-    return Session(
+    session = Session(
         timeline.time_s,
         {name: channels.pop(name)[timeline.rows] for name in tuple(channels)},
         source=table.source,
         started_at=clock.moment(timeline.origin_s) or marks.started_at or _start(table),
-        clock_origin_s=0.0 if clock.is_dated or clock.is_wall_clock else timeline.origin_s,
+        clock_origin_s=0.0
+        if clock.is_dated or clock.is_wall_clock
+        else round(timeline.origin_s, 6),
         sha256=table.sha256,
         simulated=marks.simulated,
         warnings=(
@@ -45,6 +47,7 @@ def build_session(table: Table, layout: Layout) -> Session:
             *timeline.warnings,
         ),
     )
+    return _check_counter(table, layout, session)
 
 
 def _read_channels(table: Table, layout: Layout, warnings: list[Notice]) -> dict[str, FloatArray]:
@@ -107,7 +110,7 @@ def _assume_unit(table: Table, channel: str, column: Column, values: FloatArray)
 
 
 def _place_in_time(
-    table: Table, layout: Layout, channels: dict[str, FloatArray], rows: np.ndarray
+    table: Table, layout: Layout, channels: dict[str, FloatArray], rows: IntArray
 ) -> tuple[Clock, Timeline]:
     """By the time column; by the period where there is none, or none that can be used."""
     time, date = (layout.assignments.get(name) for name in ("time", "date"))
@@ -120,11 +123,33 @@ def _place_in_time(
     except LayoutError:
         if layout.period_s is None:
             raise
-        clock = Clock(layout.period_s * np.arange(table.row_count, dtype=np.float64))
+        clock = Clock(layout.period_s * _sample_numbers(table))
         return clock, build_timeline(clock, rows, channels, table)
     if layout.period_s not in (None, table.period_s):
         clock = replace(clock, remarks=(*clock.remarks, notice("logs.warning.period_unused")))
     return clock, timeline
+
+
+def _sample_numbers(table: Table) -> FloatArray:
+    """A stretch of empty rows is time with no readings; one or two are only spacing."""
+    stretches = np.split(table.empty_lines, np.flatnonzero(np.diff(table.empty_lines) > 1) + 1)
+    missed = np.concatenate([[], *(lines for lines in stretches if lines.size > 2)])
+    return np.arange(table.row_count, dtype=np.float64) + np.searchsorted(
+        missed, table.line_numbers
+    )
+
+
+def _check_counter(table: Table, layout: Layout, session: Session) -> Session:
+    """An operating-time counter that moves on most rows must keep pace with the clock."""
+    advances = np.diff(session.channels.get("stack_life", np.empty(0)))
+    if 2 * np.count_nonzero(advances > 0) <= max(advances.size, 10):
+        return session
+    pace = float(np.median((advances / np.diff(session.time_s))[advances > 0]))
+    if 0.1 < pace < 10:
+        return session
+    column = table.columns[layout.assignments["stack_life"].position - 1]
+    doubt = notice("logs.warning.counter", column=column.label)
+    return replace(session.without("stack_life"), warnings=(*session.warnings, doubt))
 
 
 def _start(table: Table) -> datetime | None:

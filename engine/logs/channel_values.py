@@ -98,4 +98,5 @@ def _converted(channel: str, column: Column, unit: Unit) -> FloatArray:
 
 def _codes(channel: str, column: Column) -> FloatArray:
     spelled = column.with_words([code_of(channel, word) for word in column.words])
-    return np.where(np.isnan(spelled), column.numbers, spelled)
+    codes = np.where(np.isnan(spelled), column.numbers, spelled)
+    return np.where(codes == np.floor(codes), codes, np.nan)

@@ -7,19 +7,18 @@ import numpy as np
 
 from engine.arrays import FloatArray
 from engine.logs.column import Column
-from engine.logs.names import meaning, split_heading, time_unit_in
+from engine.logs.dates import DAY_S, EXCEL_EPOCH_DAYS, date_column_days, packed_days, stamp_days
+from engine.logs.names import HOUR_OF_DAY, meaning, split_heading, time_unit_in
 from engine.logs.question import LayoutError
 from engine.logs.stamps import Stamps, read_stamps
 from engine.logs.table import Table
 from engine.logs.units import Unit, find_unit
 from engine.notices import Notice, notice
 
-DAY_S = 86400.0
-_EXCEL_EPOCH_DAYS = 25569  # from Excel's day 0 to 1970
 _EXCEL_DAYS = (32874, 73051)  # 1990 to 2100
-_UNIX_S = (6.3e8, 3.0e9)  # 1990 to 2065
-_LABVIEW_EPOCH_S = 2082844800  # from 1904 to 1970
-_BELIEVABLE_STEP_S = (0.019, 15.0)  # besides half a minute and a minute
+_LONGEST_STEP_DAYS = 0.009
+# Seconds before 1970 at which Unix and LabVIEW start counting, and their counts since about 1990.
+_EPOCHS = {0: (6.3e8, 3.0e9), 2082844800: (3.0e9, 4.5e9)}
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,8 +60,8 @@ def time_columns(columns: tuple[Column, ...]) -> tuple[Column | None, Column | N
     ]
     if not times:
         return (dates[0], None) if dates else (None, None)
-    best = times[0] if len(times) == 1 else max(times, key=lambda c: _merit(c, named[c]))
-    return best, dates[0] if dates else None
+    date = dates[0] if dates else None
+    return times[0] if len(times) == 1 else max(times, key=lambda c: _merit(c, date)), date
 
 
 def stated_time_unit(column: Column) -> Unit | None:
@@ -75,6 +74,8 @@ def read_clock(time: Column, date: Column | None, unit: Unit | None, log: str) -
     else:
         clock = _from_numbers(time, date, unit, log)
     if not np.isfinite(clock.seconds).any():
+        if date is not None:  # the hours are enough where the dates cannot be read
+            return read_clock(time, None, unit, log)
         raise LayoutError("logs.error.bad_time", log=log, column=time.label, example=time.text(0))
     return clock
 
@@ -95,31 +96,31 @@ def _holds_only_dates(column: Column, is_named_date: bool) -> bool:
     )
 
 
-def _merit(column: Column, channel: str | None) -> tuple[bool, bool, int, bool]:
+def _merit(column: Column, date: Column | None) -> tuple[bool, bool, int, bool]:
     """A named column with a sure unit that advances on most rows; a clock wins a tie."""
     try:
-        clock = read_clock(column, None, stated_time_unit(column), "")
+        clock = read_clock(column, date, stated_time_unit(column), "")
     except LayoutError:
         return False, False, 0, False
     advances = np.unique(np.maximum.accumulate(_finite(clock.seconds))).size
-    is_sure = column.holds_stamps or not clock.remarks
-    return channel is not None, is_sure, advances, clock.is_wall_clock or clock.is_dated
+    is_clock = clock.is_wall_clock or clock.is_dated
+    return _channel(column) is not None, is_clock or not clock.remarks, advances, is_clock
 
 
 def _from_stamps(time: Column, date: Column | None, unit: Unit | None, log: str) -> Clock:
     stamps = read_stamps(time.words)
     clock_s = time.by_row(stamps.clock_s)
     if (stamps.year > 1904).any():  # a workbook puts a bare time on its day 0
-        days, remarks = _days(time, stamps, clock_s)
+        days, remarks = stamp_days(time, stamps, clock_s)
         clock_s = np.nan_to_num(clock_s) if _bare_dates_are_midnight(clock_s, days) else clock_s
     elif date is not None:
-        days, remarks = _days_of(date, clock_s)
+        days, remarks = date_column_days(date, clock_s)
     else:
         return _undated(time, stamps, clock_s, unit, log)
-    if _is_twelve_hour(clock_s, stamps):
-        seconds = np.nanmin(days) * DAY_S + clock_s % (DAY_S / 2)
+    if _is_twelve_hour(clock_s, stamps, days):
+        seconds = np.fmin.reduce(days) * DAY_S + clock_s % (DAY_S / 2)
         return Clock(seconds, True, True, DAY_S / 2, remarks=remarks)
-    if np.isnan(stamps.year).all() and _lacks_hours(stamps, clock_s):
+    if not (stamps.year > 1904).any() and _lacks_hours(stamps, clock_s):
         return Clock(clock_s, cycle_s=3600)
     zones = _finite(zone_s := time.by_row(stamps.zone_s))
     seconds = days * DAY_S + clock_s
@@ -137,9 +138,8 @@ def _bare_dates_are_midnight(clock_s: FloatArray, days: FloatArray) -> bool:
 
 def _lacks_hours(stamps: Stamps, clock_s: FloatArray) -> bool:
     """Excel's mm:ss.0, which it gives to any time with a fraction of a second."""
-    return bool(
-        np.nanmax(stamps.parts) == 2 and np.nanmax(clock_s) < 3600 and (stamps.fraction == 1).any()
-    )
+    is_short = not (stamps.parts == 3).any() and not (clock_s >= 3600).any()
+    return is_short and bool((stamps.fraction == 1).any())
 
 
 def _undated(
@@ -150,7 +150,7 @@ def _undated(
         return Clock(clock_s)
     if _lacks_hours(stamps, clock_s):
         return Clock(clock_s, cycle_s=3600)
-    if np.nanmax(stamps.parts) == 2 and not (stamps.half_day == 1).any():
+    if not (stamps.parts == 3).any() and not (stamps.half_day == 1).any():
         if (stamps.fraction == 1).any():
             return Clock(clock_s)
         symbol = unit.symbol if unit and ":" in unit.symbol else _two_part_unit(values)
@@ -160,7 +160,7 @@ def _undated(
             )
         if symbol == "mm:ss":
             return Clock(clock_s / 60, cycle_s=3600 * (values.max() < 60 * 3600))
-    if _is_twelve_hour(clock_s, stamps):
+    if _is_twelve_hour(clock_s, stamps, np.zeros(clock_s.size)):
         return Clock(clock_s % (DAY_S / 2), is_wall_clock=True, cycle_s=DAY_S / 2)
     return Clock(clock_s, is_wall_clock=True, cycle_s=DAY_S * (values.max() <= DAY_S))
 
@@ -172,68 +172,14 @@ def _two_part_unit(as_hours_s: FloatArray) -> str | None:
     return "mm:ss" if as_hours_s.max() > DAY_S else None
 
 
-def _is_twelve_hour(clock_s: FloatArray, stamps: Stamps) -> bool:
-    """A clock that goes from 12:59 to 1:00 and never says AM or PM."""
-    hours = _finite(clock_s) // 3600
-    if not hours.size or (stamps.half_day == 1).any() or hours.max() > 12 or hours.min() < 1:
+def _is_twelve_hour(clock_s: FloatArray, stamps: Stamps, days: FloatArray) -> bool:
+    """A clock with no AM or PM that goes from 12:59 to 1:00, or to a new date at 12:00."""
+    hours = clock_s // 3600
+    if (stamps.half_day == 1).any() or (hours > 12).any() or (hours < 1).any():
         return False
-    return bool(((hours[:-1] == 12) & (hours[1:] == 1)).any())
-
-
-def _days_of(date: Column, clock_s: FloatArray) -> tuple[FloatArray, tuple[Notice, ...]]:
-    remarks: tuple[Notice, ...] = ()
-    if date.holds_stamps:
-        days, remarks = _days(date, read_stamps(date.words), clock_s)
-    else:
-        packed = date.numbers
-        days = np.floor(packed) - _EXCEL_EPOCH_DAYS
-        if (packed > 1e7).any():
-            days = _civil_days(packed // 1e4, packed // 100 % 100, packed % 100)
-    # Some people write the date only where it changes.
-    last_written = np.maximum.accumulate(np.where(date.written, np.arange(days.size), 0))
-    return days[last_written], remarks
-
-
-def _days(
-    column: Column, stamps: Stamps, clock_s: FloatArray
-) -> tuple[FloatArray, tuple[Notice, ...]]:
-    """Days from 1970, in the order of day and month that fits every row and jumps least."""
-    as_written = column.by_row(_civil_days(stamps.year, stamps.month, stamps.day))
-    swapped = column.by_row(_civil_days(stamps.year, stamps.day, stamps.month))
-    either = column.by_row(stamps.either) == 1
-    options = [as_written, np.where(either, swapped, as_written)]
-    if (stamps.half_day == 1).any():
-        options.reverse()
-    # Excel with the other order swaps the dates that it can, and leaves the rest as text.
-    options += [np.where(np.isnan(swapped), as_written, swapped)]
-    seconds = [days * DAY_S + np.nan_to_num(clock_s) for days in options]
-    steps = [np.abs(np.diff(_finite(values))) for values in seconds]
-    unread = [round(float(np.isnan(days).mean()), 2) for days in options]
-    costs = [(share, float(step.sum())) for share, step in zip(unread, steps, strict=True)]
-    best = min((0, 1), key=costs.__getitem__)
-    if costs[2] < costs[best] and steps[2].max(initial=0) < 3600 < steps[best].max(initial=0):
-        best = 2
-    days = options[best]
-    is_open = unread[0] == unread[1] and not np.array_equal(options[0], options[1], equal_nan=True)
-    proven = steps[best].max(initial=0) < 3600 < max(step.max(initial=0) for step in steps[:2])
-    if is_open and not proven and np.isfinite(days).any():
-        row = int(np.flatnonzero(np.isfinite(days))[0])
-        first = np.datetime64(int(days[row]), "D").astype(object)
-        month = notice(f"logs.month.{first.month}")
-        return days, (
-            notice("logs.warning.date_order", text=column.text(row), day=first.day, month=month),
-        )
-    return days, ()
-
-
-def _civil_days(year: FloatArray, month: FloatArray, day: FloatArray) -> FloatArray:
-    valid = (year >= 1800) & (year <= 2500) & (month >= 1) & (month <= 12) & (day >= 1)
-    months = np.where(valid, (year - 1970) * 12 + month - 1, 0).astype(np.int64)
-    first, following = (
-        (months + n).astype("datetime64[M]").astype("datetime64[D]").astype(np.int64)
-        for n in (0, 1)
-    )
-    return np.where(valid & (day <= following - first), first + day - 1, np.nan)
+    at_one = (hours[:-1] == 12) & (hours[1:] == 1)
+    at_midnight = (hours[:-1] == 11) & (hours[1:] == 12) & (np.diff(days) == 1)
+    return bool((at_one | at_midnight).any())
 
 
 def _from_numbers(time: Column, date: Column | None, unit: Unit | None, log: str) -> Clock:
@@ -242,34 +188,28 @@ def _from_numbers(time: Column, date: Column | None, unit: Unit | None, log: str
     if not values.size:
         return Clock(numbers)
     middle, step = float(np.median(values)), usual_step(values)
-    if unit is None or unit.symbol == "d":
-        if _EXCEL_DAYS[0] < middle < _EXCEL_DAYS[1] and (
-            unit or step < 0.009 or _channel(time) == "date"
-        ):
-            return Clock(np.round((numbers - _EXCEL_EPOCH_DAYS) * DAY_S, 3), True, True)
-        if middle < 2 and (date is not None or _channel_says_hour(time)) and 0 < step < 9e-4:
-            return _time_of_day(np.round(numbers * DAY_S, 3), date)
+    in_days = unit.symbol == "d" if unit else 0 < step < _LONGEST_STEP_DAYS
+    if _EXCEL_DAYS[0] < middle < _EXCEL_DAYS[1] and (in_days or _channel(time) == "date"):
+        return Clock(np.round((numbers - EXCEL_EPOCH_DAYS) * DAY_S, 3), True, True)
+    if in_days and middle < 2 and step < 1e-3 and (date or time.name.lower() in HOUR_OF_DAY):
+        return _time_of_day(np.round(numbers * DAY_S, 3), date)
     if unit is None and (packed := _from_packed_digits(numbers, date)):
         return packed
     for scale in (unit.scale,) if unit else (1, 1e-3, 1e-6, 1e-9):
-        for epoch_s, (low, high) in ((0, _UNIX_S), (_LABVIEW_EPOCH_S, (3.0e9, 4.5e9))):
-            if low < middle * scale < high and (unit or scale < 1 or step < 50 or step % 60 == 0):
+        for epoch_s, (low, high) in _EPOCHS.items():
+            is_uptime = not unit and scale == 1 and not _is_believable(step) and step % 60
+            if low < middle * scale < high and not is_uptime:  # a long count of milliseconds
                 return Clock(numbers * scale - epoch_s, is_dated=True)
     if unit is not None:
         return Clock(numbers * unit.scale)
-    if (
-        step
-        and not _BELIEVABLE_STEP_S[0] <= step <= _BELIEVABLE_STEP_S[1]
-        and round(step) not in (30, 60)
-    ):
-        raise LayoutError(
-            "logs.error.time_unit", log=log, column=time.label, number=time.position, step=step
-        )
+    if not _is_believable(step):
+        raise LayoutError("logs.error.time_unit", log=log, column=time.label, step=step)
     return Clock(numbers, remarks=(notice("logs.warning.assumed", column=time.label, unit="s"),))
 
 
-def _channel_says_hour(time: Column) -> bool:
-    return time.name.strip().lower() in ("hour", "hora")
+def _is_believable(step_s: float) -> bool:
+    """As a logger's period. 100 is more likely milliseconds, and 0.0167 minutes."""
+    return step_s == 0 or 0.019 <= step_s <= 15 or round(step_s) in (30, 60)
 
 
 def _from_packed_digits(numbers: FloatArray, date: Column | None) -> Clock | None:
@@ -283,7 +223,7 @@ def _from_packed_digits(numbers: FloatArray, date: Column | None) -> Clock | Non
     clock_s = numbers // 1e4 % 100 * 3600 + numbers // 100 % 100 * 60 + numbers % 100
     if values.max() < 1e6:
         return _time_of_day(clock_s, date)
-    days = _civil_days(numbers // 1e10, numbers // 1e8 % 100, numbers // 1e6 % 100)
+    days = packed_days(numbers // 1e6)
     return Clock(days * DAY_S + clock_s, True, True)
 
 
@@ -291,7 +231,7 @@ def _time_of_day(clock_s: FloatArray, date: Column | None) -> Clock:
     clock = Clock(clock_s, is_wall_clock=True, cycle_s=DAY_S)
     if date is None:
         return clock
-    days, remarks = _days_of(date, clock_s)
+    days, remarks = date_column_days(date, clock_s)
     return replace(clock, seconds=days * DAY_S + clock_s, is_dated=True, cycle_s=0, remarks=remarks)
 
 

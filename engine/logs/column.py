@@ -71,8 +71,8 @@ class Column:
 
     @property
     def has_doubtful_thousands(self) -> bool:
-        """Whether cells like "1.234" were read as thousands on the other columns' evidence alone."""
-        if not self.words:
+        """Whether "1.234" was read as thousands on the other columns' evidence alone."""
+        if not self.words or self.holds_stamps:
             return False
         marks = count_marks(self.numerals)
         return bool(marks.doubtful - set(self._decimal_marks())) and not marks.proven
@@ -117,8 +117,6 @@ class Column:
 
     def _decimal_marks(self) -> str:
         """The column's own evidence comes before the file's."""
-        plain = self.plain[np.isfinite(self.plain)]
-        has_fractions = bool((plain % 1).any())
-        return count_marks(self.numerals).proven + self.decimal_mark * has_fractions or (
-            self.decimal_mark
-        )
+        has_fractions = bool((self.plain[np.isfinite(self.plain)] % 1).any())
+        own = count_marks(self.numerals).proven + (self.decimal_mark if has_fractions else "")
+        return own or self.decimal_mark

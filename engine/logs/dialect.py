@@ -6,9 +6,12 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import pairwise
 
 from engine.logs.cells import EMPTY_WORDS, count_marks, numeral
+from engine.logs.limits import MAX_COLUMNS
 from engine.logs.stamps import is_stamp
+from engine.notices import InputError
 
 CELL_BREAK = "\x1f"  # joins the cells of a workbook row, and of any line once it has been cut
 _SEPARATORS = (CELL_BREAK, "\t", ";", "|", ",", " ")
@@ -39,7 +42,7 @@ class Dialect:
         return next(csv.reader([line], delimiter=self.separator, skipinitialspace=True))
 
     def join_quoted(self, lines: list[str]) -> None:
-        """Put a cell with line breaks back on its first line, and blank the rest to keep the count."""
+        """Put a cell with line breaks on its first line. Blank lines keep the numbering."""
         if self.separator == CELL_BREAK:
             return
         mark = re.escape(self.separator)
@@ -48,16 +51,11 @@ class Dialect:
             re.compile(rf'([^"]|"")*"({mark}|$)'),
         )
         odd = [n for n, line in enumerate(lines) if '"' in line and line.count('"') % 2]
-        while odd:
-            first = odd.pop(0)
-            if odd and odd[0] - first < _LONGEST_QUOTE_LINES and opens.search(lines[first]):
-                last = odd[0]
-                if closes.match(lines[last]) and not lines[last].startswith(
-                    '"' + self.separator * 2
-                ):
-                    lines[first : last + 1] = [" ".join(lines[first : last + 1])] + [""] * (
-                        last - first
-                    )
+        for first, last in pairwise(odd):
+            is_near = last - first < _LONGEST_QUOTE_LINES
+            if is_near and opens.search(lines[first]) and closes.match(lines[last]):
+                parts = lines[first : last + 1]
+                lines[first : last + 1] = [" ".join(parts), *[""] * (last - first)]
 
 
 @lru_cache(maxsize=20_000)
@@ -80,8 +78,10 @@ def sample_lines(lines: Sequence[str]) -> list[str]:
     return [line for line in kept if line.strip() and not is_comment(line)]
 
 
-def find_dialect(lines: Sequence[str]) -> Dialect:
+def find_dialect(lines: Sequence[str], log: str) -> Dialect:
     sample = sample_lines(lines)
+    if 2 * sum(len(re.findall(r"\d[\d.]*", x)) > 3 * MAX_COLUMNS for x in sample) > len(sample):
+        raise InputError("logs.error.many_columns", log=log, limit=MAX_COLUMNS)
     candidates = [Dialect(mark) for mark in _SEPARATORS if any(mark in line for line in sample)]
     if 2 * sum(_unwrap(line) != line for line in sample) > len(sample):
         candidates += [Dialect(candidate.separator, wrapped=True) for candidate in candidates]
@@ -109,18 +109,14 @@ def find_decimal_mark(rows: Sequence[Sequence[str]]) -> str:
 
 
 def _score(dialect: Dialect, sample: Sequence[str]) -> float:
-    """How much of the sample falls into clean values, from 0 to 1."""
-    clean = total = 0.0
+    """The share of a line's digits that fall into clean values, averaged over the sample."""
+    clean = 0.0
     for line in sample:
         cells = [cell for cell in dialect.cells(line) if cell.strip().lower() not in EMPTY_WORDS]
-        if not any(map(is_value, cells)) and not re.search(r"\d.*\d.*\d", line):
-            continue
-        total += 1
-        digits = [sum(map(str.isdigit, cell)) for cell in cells]
-        if len(cells) > 1 and sum(digits):
-            values = sum(n for n, cell in zip(digits, cells, strict=True) if is_value(cell))
-            clean += values / sum(digits)
-    return clean / total if total else 0.0
+        if len(cells) > 1:
+            values = "".join(filter(is_value, cells))
+            clean += len(re.findall(r"\d", values)) / max(1, len(re.findall(r"\d", line)))
+    return clean / len(sample)
 
 
 def _unwrap(line: str) -> str:

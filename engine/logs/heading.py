@@ -3,8 +3,10 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 from engine.logs.dialect import (
+    CELL_BREAK,
     Dialect,
     count_values,
     find_decimal_mark,
@@ -14,13 +16,15 @@ from engine.logs.dialect import (
     usual_width,
 )
 from engine.logs.limits import MAX_COLUMNS
-from engine.logs.names import is_known
+from engine.logs.names import certainty, is_known
 from engine.logs.stamps import is_stamp
 from engine.logs.units import quantities_of
 from engine.notices import InputError
 
 _LONGEST_PREAMBLE = 500
+_LONGEST_SETTINGS = 40  # lines of numbers above the headings
 _LONGEST_NAME_WORDS = 6
+_Row = list[str]
 
 
 @dataclass(frozen=True)
@@ -30,54 +34,54 @@ class Heading:
     first_row: int  # index of the first line of data
     filled_width: int  # the cells after these are usually empty, so a row may lack them
     decimal_mark: str
-    unmatched: bool = False  # there are headings, but not one for each column
+    unmatched: bool  # there are headings, but not one for each column
+    lost_lines: tuple[int, ...]  # numbers of the lines above the headings that look like data
 
 
 def find_heading(lines: Sequence[str], dialect: Dialect, log: str) -> Heading:
     sample = [cells for cells in map(dialect.cells, sample_lines(lines)) if is_data(cells)]
     if not sample:
         raise InputError("logs.error.no_data", log=log)
-    width = usual_width(sample)
     filled = usual_width([trimmed(cells) for cells in sample])
     if filled > MAX_COLUMNS:
         raise InputError("logs.error.many_columns", log=log, limit=MAX_COLUMNS)
-    example = next(cells for cells in sample if len(trimmed(cells)) == filled)
+    typical = [trimmed(cells) for cells in sample if len(trimmed(cells)) == filled]
+    example = typical[len(typical) // 2]
     start = _first_data_line(lines, dialect, example)
-    above = [(n, _cells(lines[n], dialect, example)) for n in range(start)]
-    above = [(n, cells) for n, cells in above if len(cells) > filled / 2 and not is_data(cells)]
-    units = next((cells for _, cells in reversed(above) if is_units_row(cells)), [])
-    names, row = _names([(n, cells) for n, cells in above if cells is not units])
-    if not names and units:
-        names, units = units, []
-    if sum(map(is_known, names)) >= 2:
-        start = max(n for n, cells in above if n == row or cells is units) + 1
-    names, unmatched = _aligned(names, example, dialect, sample, log)
-    width = min(len(names) if len(names) >= filled else max(width, filled), MAX_COLUMNS)
+    names, units, start = _read_preamble(lines[:start], dialect, example)
+    if dialect.separator == "," and _commas_are_also_decimal(names, example, sample):
+        raise InputError("logs.error.comma_twice", log=log)
+    aligned = _aligned(names, example, dialect, sample)
+    width = min(max(len(aligned) or usual_width(sample), filled), MAX_COLUMNS)
     units = [re.sub(r"^[(\[](.*)[)\]]$", r"\1", unit).strip("-") for unit in units]
-    decimal_mark = find_decimal_mark(sample)
+    above = enumerate(map(dialect.cells, lines[:start]), 1)
     return Heading(
-        _padded(names, width), _padded(units, width), start, filled, decimal_mark, unmatched
+        _padded(aligned, width),
+        _padded(units if len(aligned) == len(names) else [], width),
+        start,
+        filled,
+        find_decimal_mark(sample),
+        unmatched=bool(names) and not aligned,
+        lost_lines=tuple(n for n, cells in above if count_values(cells) >= count_values(example)),
     )
 
 
 def is_data(cells: Sequence[str]) -> bool:
-    values = count_values(cells)
-    return (
-        values > 0
-        and 4 * values >= sum(bool(cell.strip()) for cell in cells) > 0
-        and (values > sum(map(is_known, cells)))
-    )
+    values, written = count_values(cells), sum(bool(cell.strip()) for cell in cells)
+    return 4 * values >= written and values > sum(is_known(c) for c in cells if not is_value(c))
+
+
+def count_known(cells: Sequence[str]) -> int:
+    return sum(map(is_known, cells))
 
 
 def is_units_row(cells: Sequence[str]) -> bool:
-    written = [cell for cell in cells if cell.strip(" -")]
-    units = [cell for cell in written if quantities_of(cell)]
-    return len(units) >= 2 and len(units) > sum(is_known(c) for c in written if c not in units) + (
-        len(written) // 4
-    )
+    units = [cell for cell in cells if quantities_of(cell)]
+    others = [cell for cell in cells if cell.strip(" -") and cell not in units]
+    return len(units) >= 2 and 2 * len(units) > 2 * count_known(others) + len(others)
 
 
-def trimmed(cells: Sequence[str]) -> list[str]:
+def trimmed(cells: Sequence[str]) -> _Row:
     """Cells without the spaces around them, and without the empty ones at the end."""
     kept = [cell.strip() for cell in cells]
     while kept and not kept[-1].strip(",;"):
@@ -85,35 +89,57 @@ def trimmed(cells: Sequence[str]) -> list[str]:
     return kept
 
 
-def heading_cells(line: str, dialect: Dialect) -> list[str]:
-    return trimmed(dialect.cells(re.sub(r"^\s*(#|//|%)\s+|^#(?=[^\W\d])", "", line).rstrip(",;")))
+def heading_cells(line: str, dialect: Dialect) -> _Row:
+    uncommented = re.sub(r"^ *(#|//|%) +|^#(?=[^\W\d])", "", line)
+    return [cell.strip().rstrip(",;") for cell in dialect.cells(uncommented)]
 
 
-def _first_data_line(lines: Sequence[str], dialect: Dialect, example: Sequence[str]) -> int:
-    """The first line shaped like `example`, unless headings follow it closely."""
-    least = count_values(example) / 2
-    found = None
+def _first_data_line(lines: Sequence[str], dialect: Dialect, example: _Row) -> int:
+    """The first line like `example` that is not one of the settings above the headings."""
+    found, is_named = None, False
     for number, line in enumerate(lines[:_LONGEST_PREAMBLE]):
-        cells = dialect.cells(line)
-        if found is not None and number > found + 5:
+        cells = heading_cells(line, dialect)
+        if found is not None and (is_named or number > found + _LONGEST_SETTINGS):
             break
-        if is_comment(line) or not is_data(cells):
-            if (
-                found is not None
-                and sum(map(is_known, cells)) >= 2
-                and not _named(lines, found, dialect)
-            ):
-                found = None
-        elif found is None and count_values(cells) > least:
-            found = number
+        if not is_data(cells):
+            if count_known(cells) >= 2 and 2 * len(trimmed(cells)) > len(example):
+                found, is_named = None, True
+        elif found is None and not is_comment(line):
+            found = number if 2 * count_values(cells) > count_values(example) else None
     return found or 0
 
 
-def _named(lines: Sequence[str], row: int, dialect: Dialect) -> bool:
-    return any(sum(map(is_known, dialect.cells(line))) >= 2 for line in lines[:row])
+def _read_preamble(lines: Sequence[str], dialect: Dialect, example: _Row) -> tuple[_Row, _Row, int]:
+    """The headings, the units, and the index of the line after them."""
+    rows = {number: _cells(line, dialect, example) for number, line in enumerate(lines)}
+    rows = {
+        number: cells
+        for number, cells in rows.items()
+        if 2 * len(trimmed(cells)) > len(example) and not is_data(cells)
+    }
+    units_at = max((number for number, cells in rows.items() if is_units_row(cells)), default=-1)
+    units = rows.pop(units_at, [])
+    names_at, names = _best_names(rows)
+    if count_known(units) > count_known(names):  # headings such as "Seconds, Volts, Amps"
+        names_at, names, units = units_at, units, []
+    # Under sure headings everything is data, however sparse its first rows are.
+    return names, units, max(names_at, units_at) + 1 if count_known(names) >= 2 else len(lines)
 
 
-def _cells(line: str, dialect: Dialect, example: Sequence[str]) -> list[str]:
+def _best_names(rows: dict[int, _Row]) -> tuple[int, _Row]:
+    """The row with the most known names, or else the last. Two rows may read as one."""
+    joined = [
+        (
+            number,
+            [f"{a} {b}".strip() for a, b in zip(_padded(upper, len(lower)), lower, strict=True)],
+        )
+        for (_, upper), (number, lower) in pairwise(rows.items())
+    ]
+    options = [*reversed(rows.items()), *joined]
+    return max(options, key=lambda option: sum(map(certainty, option[1])), default=(-1, []))
+
+
+def _cells(line: str, dialect: Dialect, example: _Row) -> _Row:
     cells = heading_cells(line, dialect)
     if dialect.separator != " " or len(cells) == len(example):
         return cells
@@ -121,18 +147,17 @@ def _cells(line: str, dialect: Dialect, example: Sequence[str]) -> list[str]:
     if len(spaced) == len(example):
         return spaced
     grouped = _group_words(cells)
-    return grouped if sum(map(is_known, grouped)) >= 2 else []
+    return grouped if count_known(grouped) >= 2 else []
 
 
-def _group_words(words: Sequence[str]) -> list[str]:
+def _group_words(words: _Row) -> _Row:
     """Headings that contain spaces, out of a line that spaces also separate."""
-    names: list[str] = []
+    names: _Row = []
     start = 0
     while start < len(words):
         ends = range(min(len(words), start + _LONGEST_NAME_WORDS), start, -1)
-        groups = (" ".join(words[start:end]) for end in ends)
-        name = next((group for group in groups if _is_one_name(group)), words[start])
-        start += len(name.split()) or 1
+        end = next((end for end in ends if _is_one_name(" ".join(words[start:end]))), start + 1)
+        name, start = " ".join(words[start:end]), end
         if names and name.startswith(("(", "[")):
             names[-1] += f" {name}"
         else:
@@ -141,41 +166,28 @@ def _group_words(words: Sequence[str]) -> list[str]:
 
 
 def _is_one_name(text: str) -> bool:
-    is_two_clocks = re.match(r"(?i)(date|fecha|time|hour|hora) [^(\[]", text)
-    return is_known(text) and not is_two_clocks and not re.search(r"[)\]] ", text)
+    starts_with_clock = re.match(r"(?i)(date|fecha|time|hour|hora) [^(\[]", text)
+    return is_known(text) and not starts_with_clock and not re.search(r"[)\]] ", text)
 
 
-def _names(rows: Sequence[tuple[int, list[str]]]) -> tuple[list[str], int]:
-    """The row with the most known names, or else the last; or two rows that read as one."""
-    options = list(rows)
-    for (_, upper), (number, lower) in zip(rows, rows[1:], strict=False):
-        if not is_known(" ".join(upper)):
-            joined = [
-                f"{a} {b}".strip() for a, b in zip(_padded(upper, len(lower)), lower, strict=True)
-            ]
-            options.insert(0, (number, joined))
-    if not options:
-        return [], 0
-    number, names = max(reversed(options), key=lambda option: sum(map(is_known, option[1])))
-    return names, number
+def _commas_are_also_decimal(names: _Row, example: _Row, sample: Sequence[_Row]) -> bool:
+    spare = example[len(trimmed(names)) :]
+    has_points = any(re.fullmatch(r"\s*-?\d+\.\d+\s*", cell) for row in sample for cell in row)
+    return bool(names) and not has_points and any(cell.isdigit() for cell in spare)
 
 
-def _aligned(
-    names: list[str],
-    example: Sequence[str],
-    dialect: Dialect,
-    sample: Sequence[Sequence[str]],
-    log: str,
-) -> tuple[list[str], bool]:
+def _aligned(names: _Row, example: _Row, dialect: Dialect, sample: Sequence[_Row]) -> _Row:
     """Headings over the right columns, or none if that cannot be known."""
-    extra = len(trimmed(example)) - len(names)
-    if not names or extra == 0 or (extra < 0 and dialect.separator != " "):
-        return names, False
-    if dialect.separator == " " and extra == 1 and all(map(is_stamp, example[:2])):
-        return ["Date", *names], False
-    if dialect.separator == "," and not any("." in c and is_value(c) for r in sample for c in r):
-        raise InputError("logs.error.comma_twice", log=log)
-    return [], True
+    if dialect.separator == CELL_BREAK or not names or len(names) == len(example):
+        return names
+    if dialect.separator == " ":
+        is_split_stamp = len(example) == len(names) + 1 and all(map(is_stamp, example[:2]))
+        return ["Date", *names] if is_split_stamp else []
+    nameless_values = any(map(is_value, example[len(names) :])) or (
+        len(example) > len(names) and not is_value(example[0])
+    )
+    channels_without_cells = count_known(names[max(map(len, sample)) :])
+    return [] if nameless_values or channels_without_cells else names
 
 
 def _padded(cells: Sequence[str], width: int) -> tuple[str, ...]:

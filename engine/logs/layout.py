@@ -68,6 +68,7 @@ def propose_layout(
             layout.assignments[channel] = Assignment(column.position, unit)
     _recognise_time(layout, table, set(mapping))
     _recognise_channels(layout, table, {*mapping, *layout.assignments, "time", "date"})
+    _doubt_celsius(layout, table)
     return layout
 
 
@@ -157,6 +158,17 @@ def _choose(layout: Layout, table: Table, channel: str, ranked: list[tuple[int, 
         layout.remarks.append(
             notice("logs.warning.taken_as", column=first.label, channel=channel_name(channel))
         )
+
+
+def _doubt_celsius(layout: Layout, table: Table) -> None:
+    """80 fits a stack in °C, but not in a log whose other temperature is in °F."""
+    pair = [layout.assignments.get(channel) for channel in ("stack_temp", "ambient_temp")]
+    for bare, other in (pair, pair[::-1]):
+        if bare and other and bare.unit is None and other.unit and other.unit.symbol == "°F":
+            column = table.columns[bare.position - 1].label
+            layout.doubts.append(
+                notice("logs.error.maybe_fahrenheit", log=table.source, column=column)
+            )
 
 
 def _agree(channel: str, *columns: Column) -> bool:

@@ -3,12 +3,14 @@
 MAX_FILE_BYTES = 1_000_000_000
 MAX_ROWS = 12_000_000
 MAX_CELLS = 250_000_000
+MAX_STRAY_LINES = 20_000  # where they also outnumber the rows three to one
 MAX_COLUMNS = 500
 MAX_LINE_CHARACTERS = 50_000
 MAX_SPAN_YEARS = 10
 MAX_WORKBOOK_BYTES = 150_000_000
 MAX_UNPACKED_BYTES = 1_000_000_000
 MAX_SHARED_TEXT_BYTES = 100_000_000  # a workbook's texts and styles, which are held whole in memory
+MAX_PACKING = 100  # of a large workbook; real readings pack about 10 to 1
 MAX_SHEET_ROWS = 1_048_576  # Excel's own
 MAX_SHEETS = 200
 PERIOD_RANGE_S = (0.001, 86400.0)

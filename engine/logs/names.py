@@ -7,15 +7,17 @@ as "Inverter voltage", names no channel: a question is better than the wrong col
 import re
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import product
 
 from engine.logs.units import QUANTITIES, find_unit, fold, quantities_of, unit_key
 
 _WORDS = {
     "": "de del la el of the en in code codigo cod dc cc measured medida medido meas value valor "
     "sensor nexa module modulo system sistema bits bitmap flags level nivel rate local utc",
-    "stack": "stack stk st pila fc pemfc pem tot total ely electrolyser electrolyzer electrolizador",
+    "stack": "stack stk st pila fc pemfc pem tot total electrolyser electrolyzer electrolizador",
     "cell": "cell cells celda celdas celula",
-    "other": "battery batt bat bateria load carga output out salida terminal",
+    "battery": "battery batt bat bateria",
+    "load": "load carga output salida terminal",
     "mean": "mean avg average media medio promedio",
     "voltage": "voltage volt volts v u tension voltaje",
     "current": "current curr i amps amperage corriente intensidad amperaje",
@@ -33,7 +35,7 @@ _WORDS = {
     "flow": "flow caudal flujo",
     "process": "process proceso mass masico",
     "fan": "fan ventilador vent",
-    "duty": "duty cycle pwm speed ciclo trabajo velocidad cooling coolant refrigeracion",
+    "duty": "duty cycle pwm speed ciclo trabajo velocidad cooling coolant refrigeracion mando",
     "life": "life vida operating operation funcionamiento operacion uso",
     "state": "state status estado",
     "failure": "failure fail fault error fallo falla averia",
@@ -56,11 +58,11 @@ SURE, PLAIN, DOUBTFUL = 2, 1, 0
 _HEADINGS = {
     "time": "time, span, time span, date time, date span;;",
     "date": "date;;",
-    "voltage": "stack voltage; voltage; other voltage",
-    "current": "stack current; current, cell current; other current",
-    "stack_temp": "stack temperature; cell temperature; temperature, other temperature",
+    "voltage": "stack voltage; voltage; load voltage, battery voltage",
+    "current": "stack current; current, cell current; load current, battery current",
+    "stack_temp": "stack temperature; cell temperature; temperature, battery temperature",
     "ambient_temp": "ambient temperature, ambient air temperature; ambient; air temperature",
-    "fuel_pressure": "fuel pressure;; pressure",
+    "fuel_pressure": "fuel pressure, stack fuel pressure;; pressure",
     "oxygen": "oxygen, oxygen share;;",
     "fuel_leak": "fuel leak; leak, fuel share;",
     "purge_voltage": "purge voltage, purge cell voltage; purge cell;",
@@ -68,13 +70,13 @@ _HEADINGS = {
     "fan": "fan, fan duty, air fan, air fan duty; air duty;",
     "fuel_used": "fuel used; used;",
     "stack_life": "stack life, stack life time, stack life span; life time, life span, life;",
-    "cell_voltage": "mean cell voltage; cell voltage;",
+    "cell_voltage": "mean cell voltage; cell voltage, stack cell voltage;",
     "oxygen_pressure": "oxygen pressure;;",
-    "state_code": "state; stack state;",
+    "state_code": "state;;",
     "failure_code": "failure;;",
     "warning_code": "warning;;",
 }
-_CHANNELS = {
+_CHANNELS: dict[frozenset[str | None], tuple[str, int]] = {
     frozenset(heading.split()): (channel, rank)
     for channel, ranks in _HEADINGS.items()
     for rank, headings in zip((SURE, PLAIN, DOUBTFUL), ranks.split(";"), strict=True)
@@ -83,6 +85,7 @@ _CHANNELS = {
 }
 _BRACKETS = re.compile(r"[(\[{]((?:[^()\[\]{}]|\([^()]*\))*)[)\]}]")
 _LONGEST_HEADING = 120
+HOUR_OF_DAY = ("hour", "hora")  # in the singular these are a clock, not a unit
 
 
 @dataclass(frozen=True)
@@ -94,7 +97,7 @@ class Meaning:
 @lru_cache(maxsize=4096)
 def split_heading(heading: str) -> tuple[str, str]:
     """A heading's name and the unit that it states, if any: "Stack T (K)", "T/°C", "time_ms"."""
-    text = fold(heading[:_LONGEST_HEADING]).replace("℃", "°C").strip(" #*")
+    text = fold(heading[:_LONGEST_HEADING]).strip(" #*")
     brackets = [b for b in _BRACKETS.finditer(text) if not _ideas(b[1]) or quantities_of(b[1])]
     brackets = brackets or [b for b in _BRACKETS.finditer(text) if None in _ideas(b[1])]
     if brackets:
@@ -102,7 +105,7 @@ def split_heading(heading: str) -> tuple[str, str]:
         return _with_reference(text[: last.start()] + " " + text[last.end() :], last[1].strip())
     for cut in re.finditer(r"[\s_/,.:-]+|(?=[°%])|(?<=[a-z])(?=[A-Z])", text):
         name, unit = text[: cut.start()], text[cut.end() :]
-        if name and quantities_of(unit):
+        if name and quantities_of(unit) and unit.lower() not in HOUR_OF_DAY:
             return _with_reference(name, unit)
     return text, ""
 
@@ -124,30 +127,41 @@ def meaning(name: str, unit: str) -> Meaning | None:
     quantities = quantities_of(unit)
     if "t" in ideas:
         ideas = ideas - {"t"} | {_meaning_of_t(name, ideas, quantities)}
-    if "span" in ideas and quantities - {"time", "duration"}:
+    if "span" in ideas and quantities and "time" not in quantities:
         return None
     # In "Stack (V)" and "Stack V" the unit alone says what is measured.
-    implied = [{quantity} for quantity in quantities if ideas]
-    for extra in (set(), *implied):
-        whole = frozenset(ideas | extra)
-        found = _CHANNELS.get(whole) or _CHANNELS.get(whole - {"stack"})
-        if found and not (quantities and _contradicts(found[0], unit) and found[1] != SURE):
+    implied = [{quantity} for quantity in sorted(quantities) if ideas]
+    for extra, dropped in product((set(), *implied), (set(), {"mean"})):
+        found = _CHANNELS.get(frozenset((ideas | extra) - dropped))
+        if found and _suits(*found, unit):
             return Meaning(*found)
     return None
 
 
 def is_known(heading: str) -> bool:
-    return meaning(*split_heading(heading)) is not None
+    return certainty(heading) > 0
+
+
+def certainty(heading: str) -> int:
+    found = meaning(*split_heading(heading))
+    return found.rank + 1 if found else 0
 
 
 def time_unit_in(name: str) -> str:
     """The unit of a time column that is named after it, such as "Seconds" or "millis"."""
     words = [word for word in _words(name) if _IDEAS.get(word) == "span"]
-    return next((word for word in words if word not in ("hour", "hora")), "")
+    return next((word for word in words if word not in HOUR_OF_DAY), "")
 
 
-def _contradicts(channel: str, unit: str) -> bool:
-    return QUANTITIES[channel] != "code" and find_unit(channel, unit) is None
+def _suits(channel: str, rank: int, unit: str) -> bool:
+    """A sure name keeps a strange unit, to be asked about. "P (W)" and "Error (V)" mean nothing."""
+    if QUANTITIES[channel] == "code":
+        return channel == "date" or not quantities_of(unit)
+    if find_unit(channel, unit) or rank == SURE:
+        return True
+    if rank == PLAIN:
+        return not quantities_of(unit)
+    return not unit and channel != "fuel_pressure"
 
 
 def _meaning_of_t(name: str, ideas: set[str | None], quantities: set[str]) -> str:

@@ -6,6 +6,8 @@ from dataclasses import dataclass, replace
 from itertools import chain
 from pathlib import Path
 
+import numpy as np
+
 from engine.arrays import IntArray
 from engine.jobs import Job
 from engine.logs.column import Column
@@ -20,12 +22,13 @@ from engine.logs.workbook import Workbook
 from engine.notices import InputError, Notice, notice
 
 _OTHER_FORMATS = {
-    rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|BM....\0\0\0\0|II\*\0|MM\0\*|RIFF....WEBP": "logs.error.picture",
+    rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|BM.{4}\0{4}|II\*\0|MM\0\*|RIFF.{4}WEBP": "logs.error.picture",
     rb"\xd0\xcf\x11\xe0": "logs.error.old_workbook",
     rb"\x1f\x8b|7z\xbc\xaf|Rar!": "logs.error.other_archive",
     rb"%PDF|\{\\rtf|(\xef\xbb\xbf)?\s*<(\?xml|!DOCTYPE|html)": "logs.error.document",
 }
-_FIRST_LINES = 2000
+_FIRST_LINES, _FIRST_CHARACTERS = 2000, 3_000_000  # what the form is judged on
+_HELD_LINES = 30  # wait for the next block, which may close one of their quotes
 _LISTED_LINES = 8
 
 
@@ -34,6 +37,7 @@ class Table:
     columns: tuple[Column, ...]
     line_numbers: IntArray  # of each row, from 1
     skipped_lines: tuple[int, ...]
+    empty_lines: IntArray  # rows of separators alone
     preamble: tuple[str, ...]  # the lines above the data
     source: str = ""
     sha256: str = ""
@@ -107,42 +111,41 @@ def listed(lines: Sequence[int] | IntArray) -> tuple[int | str, ...]:
 
 
 def _assemble(blocks: Iterator[list[str]], log: str) -> Table:
-    first: list[str] = []
-    for lines in blocks:
-        first += lines
-        if len(first) >= _FIRST_LINES:
-            break
+    first = _first_lines(blocks)
     labview = LabviewFile(first) if is_labview(first) else None
     if labview:
         blocks = labview.plain_blocks(chain([first], blocks))
         first = next(blocks)
     if not any(line.strip() for line in first):
         raise InputError("logs.error.empty", log=log)
-    dialect = find_dialect(first)
+    dialect = find_dialect(first, log)
     dialect.join_quoted(first)
     heading = find_heading(first, dialect, log)
     preamble = first[: heading.first_row]
     rows = RowCollector(dialect, heading, preamble, log)
-    held, number = first[heading.first_row :], heading.first_row + 1
-    for lines in blocks:  # each block waits for the next, which may close one of its quotes
+    held = first[heading.first_row :]
+    for lines in blocks:
         held += lines
         dialect.join_quoted(held)
-        ready, held = held[:-20], held[-20:]
-        rows.add(ready, number)
-        number += len(ready)
-    rows.add(held[:-1], number)
-    number += len(held) - 1
-    if held and held[-1].strip() and rows.is_cut_short(held[-1]):
-        rows.skipped_lines.append(number)
-    else:
-        rows.add(held[-1:], number)
-    columns, line_numbers = rows.finish()
+        rows.add(held[:-_HELD_LINES])
+        held = held[-_HELD_LINES:]
+    columns, line_numbers = rows.finish(held)
     return Table(
         columns,
         line_numbers,
-        tuple(rows.skipped_lines),
+        (*heading.lost_lines, *rows.skipped_lines),
+        np.array(rows.empty_lines, dtype=np.int64),
         tuple(preamble),
         log,
         period_s=labview.period_s if labview else None,
-        remarks=(notice("logs.warning.unmatched_heading"),) * heading.unmatched,
+        remarks=(notice("logs.warning.unmatched_heading"),) if heading.unmatched else (),
     )
+
+
+def _first_lines(blocks: Iterator[list[str]]) -> list[str]:
+    first: list[str] = []
+    for lines in blocks:
+        first += lines
+        if len(first) >= _FIRST_LINES or sum(map(len, first)) > _FIRST_CHARACTERS:
+            break
+    return first

@@ -16,14 +16,23 @@ _BYTE_ORDER_MARKS = (
 # Excel saves a plain CSV, an "MS-DOS" one and a "Macintosh" one in these.
 _CODE_PAGES = ("cp1252", "cp850", "mac_roman")
 _EXPECTED_LETTERS = re.compile(r"[a-z][áéíóúñ]|[°º][CFK]|µ[sAV]|m[²³]")
-_DEGREE_SIGNS = {b"\xa1\xe6": "gbk", b"\x81\x8e": "cp932", b"\xa1\xc9": "cp949", b"\xa2J": "cp950"}
+# East Asian code pages, known by their two-byte ℃ or degree sign.
+_DEGREE_SIGNS = {
+    "gbk": rb"\xa1\xe6|\xa1\xe3[CF]",
+    "cp932": rb"\x81\x8e|\x81\x8b[CF]",
+    "cp949": rb"\xa1\xc9|\xa1\xc6[CF]",
+}
 _NOISE = re.compile(r"\x1b\[[0-9;]*m|[\ufeff\u200b\x1a]")
 _CONTROLS = re.compile(r"[\x00-\x08\x0e-\x1a\x1c-\x1f]")
 
-codecs.register_error(
-    "stackscout-cp1252",
-    lambda error: (error.object[error.start : error.end].decode("cp1252", "replace"), error.end),  # type: ignore[attr-defined]
-)
+
+def _as_windows_text(error: UnicodeError) -> tuple[str, int]:
+    """For a file that two programs wrote, one of them not in UTF-8."""
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error("stackscout-cp1252", _as_windows_text)
 
 
 def find_encoding(head: bytes) -> str:
@@ -34,11 +43,11 @@ def find_encoding(head: bytes) -> str:
     for zeros, encoding in ((start[1::2], "utf-16-le"), (start[::2], "utf-16-be")):
         if zeros.count(0) > 0.7 * len(zeros) and start.count(0) < 0.6 * len(start):
             return encoding
-    text = head.decode("utf-8", "ignore")
-    if not text.isascii() or head.isascii():
+    text = head.decode("utf-8", "replace")[:-1]  # the head may end inside a character
+    if 2 * text.count("\ufffd") <= len(re.findall(r"[^\x00-\x7f]", text)):
         return "utf-8"
-    for sign, encoding in _DEGREE_SIGNS.items():
-        if sign in head:
+    for encoding, sign in _DEGREE_SIGNS.items():
+        if re.search(sign, head):
             return encoding
     return max(
         _CODE_PAGES, key=lambda page: len(_EXPECTED_LETTERS.findall(head.decode(page, "replace")))

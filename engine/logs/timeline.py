@@ -7,7 +7,8 @@ from itertools import pairwise
 import numpy as np
 
 from engine.arrays import BoolArray, FloatArray, IntArray
-from engine.logs.clock import DAY_S, Clock, usual_step
+from engine.logs.clock import Clock, usual_step
+from engine.logs.dates import DAY_S
 from engine.logs.limits import MAX_SPAN_YEARS
 from engine.logs.question import LayoutError
 from engine.logs.table import Table, listed
@@ -61,7 +62,7 @@ class _Repair:
         origin_s = float(self.seconds[0])
         time_s = self._spread(np.round(self.seconds - origin_s, 6))
         if time_s[-1] > MAX_SPAN_YEARS * _YEAR_S:
-            line = self._lines(np.diff(time_s).argmax(keepdims=True) + 1)[0]
+            line = self._lines(np.array([np.diff(time_s).argmax() + 1]))[0]
             log, limit = self.table.source, MAX_SPAN_YEARS
             raise LayoutError("logs.error.long_span", log=log, limit=limit, line=line)
         self._note_gaps(time_s)
@@ -128,10 +129,10 @@ class _Repair:
     def _unwrap(self) -> None:
         steps = np.diff(self.seconds)
         if self.clock.cycle_s:
-            self._shift(self.clock.cycle_s * (steps < -self.clock.cycle_s / 2))
+            self._shift(np.where(steps < -self.clock.cycle_s / 2, self.clock.cycle_s, 0.0))
         elif self.clock.is_wall_clock:  # a date column that was never moved on at midnight
             at_midnight = self.seconds[1:] % DAY_S < self.jitter_s
-            self._shift(DAY_S * (at_midnight & (np.abs(steps + DAY_S) < self.jitter_s)))
+            self._shift(np.where(at_midnight & (np.abs(steps + DAY_S) < self.jitter_s), DAY_S, 0.0))
 
     def _remove_daylight_saving(self) -> None:
         if not self.clock.is_wall_clock or self.jitter_s > _HOUR_S / 4:
@@ -145,12 +146,12 @@ class _Repair:
             self.warnings.append(notice("logs.warning.daylight_saving", lines=lines))
 
     def _join_resets(self) -> None:
-        """Go on after a clock that restarts, leaving a gap unless the stack plainly kept running."""
+        """Go on after a clock that restarts, with a gap unless the stack kept running."""
         steps = np.diff(self.seconds)
         places = np.flatnonzero(steps < -self.jitter_s) + 1
         if not places.size or self._parts_are_only_out_of_order(places):
             return
-        goes_on = np.array([self._readings_go_on(place) for place in places])
+        goes_on = np.array([self._readings_go_on(place) for place in places.tolist()])
         pause_s = max(_UNKNOWN_PAUSE_S, 20 * self.step_s)
         shifts = np.zeros(steps.size)
         shifts[places - 1] = np.where(goes_on, self.step_s, pause_s) - steps[places - 1]

@@ -106,7 +106,7 @@ QUANTITIES = {
 
 
 def fold(text: str) -> str:
-    """Without accents or typographic variants, and mended if UTF-8 was once read as Windows-1252."""
+    """Without accents or typographic variants, and mended if UTF-8 was once read as cp1252."""
     if "Ã" in text or "Â" in text:
         mended = text.encode("cp1252", "replace").decode("utf-8", "replace")
         text = text if "\ufffd" in mended else mended

@@ -45,6 +45,10 @@ class Workbook:
             if not block:
                 break
             done += len(block)
+            if max(map(len, block)) > limits.MAX_LINE_CHARACTERS:
+                raise InputError(
+                    "logs.error.long_line", log=self._log, limit=limits.MAX_LINE_CHARACTERS
+                )
             if done > limits.MAX_SHEET_ROWS:
                 raise InputError("logs.error.many_rows", log=self._log, limit=limits.MAX_SHEET_ROWS)
             job.report(done / max(self._stated_rows[self._sheet.title], done + _BLOCK_ROWS))
@@ -67,14 +71,13 @@ def _check_archive(file: BinaryIO, log: str) -> None:
         parts = archive.infolist()
     if not any(part.filename.endswith("workbook.xml") for part in parts):
         raise InputError("logs.error.other_archive", log=log)
-    sheets = [part for part in parts if re.search(r"worksheets/[^/]+\.xml$", part.filename)]
+    sheets = {part for part in parts if re.search(r"worksheets/[^/]+\.xml$", part.filename)}
+    packed = sum(part.compress_size for part in parts)
     unpacked = sum(part.file_size for part in parts)
-    held_whole = sum(p.file_size for p in parts if p.filename.endswith(".xml")) - sum(
-        part.file_size for part in sheets
-    )
+    held_whole = sum(p.file_size for p in parts if p not in sheets and "media/" not in p.filename)
     if (
-        sum(part.compress_size for part in parts) > limits.MAX_WORKBOOK_BYTES
-        or unpacked > limits.MAX_UNPACKED_BYTES
+        packed > limits.MAX_WORKBOOK_BYTES
+        or unpacked > min(limits.MAX_UNPACKED_BYTES, 10**7 + limits.MAX_PACKING * packed)
         or held_whole > limits.MAX_SHARED_TEXT_BYTES
         or len(sheets) > limits.MAX_SHEETS
     ):
@@ -93,12 +96,21 @@ def _lines(sheet: Any) -> Iterator[str]:
     sheet.reset_dimensions()  # many programs state a wrong size
     for row in sheet.iter_rows():
         cells = [_text(cell) for cell in row[: limits.MAX_COLUMNS + 1]]
-        if len(cells) > 1 and cells[0].count(";") > 1 and ";" in cells[1]:
-            yield ",".join(cells)  # a file with semicolons that Excel cut at its decimal commas
+        if any(cells[1:]) and re.match(r"\d[^;]*;", cells[0]):
+            yield _rejoined(row)
         elif any(cells[1:]):
             yield CELL_BREAK.join(cells)
         else:
             yield "".join(cells)
+
+
+def _rejoined(row: Any) -> str:
+    """A line with semicolons that Excel cut at its decimal commas.
+
+    Decimals that it left alone in a cell may have lost leading zeros, so they are unknown.
+    """
+    parts = [cell.value for cell in row if cell.value is not None]
+    return ",".join(part if isinstance(part, str) else "?" for part in parts)
 
 
 def _text(cell: Any) -> str:

@@ -1,7 +1,7 @@
 """One column in the import dialog: its shape, its range, and its channel and unit."""
 
 import numpy as np
-from PySide6.QtCore import QPointF, Qt, Signal
+from PySide6.QtCore import QPointF, Signal
 from PySide6.QtGui import QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
@@ -30,7 +30,7 @@ _CHANNELS: dict[str | None, Text] = {
 class Sparkline(QWidget):
     def __init__(self, values: FloatArray) -> None:
         super().__init__()
-        self.setFixedHeight(38)
+        self.setFixedHeight(32)
         self._ink = "muted"
         spread = np.ptp(values) if values.size else 0
         self._heights = (values - values.min()) / spread if spread else np.full(values.size, 0.5)
@@ -68,14 +68,16 @@ class ColumnCard(Card):
         number = column.position
         bind(self.channel.setAccessibleName, notice("importing.column.channel_of", number=number))
         bind(self.unit.setAccessibleName, notice("importing.column.unit_of", number=number))
-        choices = row(self.channel, self.unit, gap=6)
-        choices.setStretch(0, 1)
+        policy = self.unit.sizePolicy()
+        policy.setRetainSizeWhenHidden(True)
+        self.unit.setSizePolicy(policy)
+        last_row = row(self.summary, self.unit, gap=6)
+        last_row.setStretch(0, 1)
         self.body.setSpacing(4)
         self.body.setContentsMargins(12, 6, 12, 10)
-        self.add(name, self._sparkline, self.summary, choices)
+        self.add(name, self._sparkline, self.channel, last_row)
         self.channel.changed.connect(self._offer_units)
         self.unit.changed.connect(self._summarise)
-        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self._offer_units()
 
     def assignment(self) -> Assignment:

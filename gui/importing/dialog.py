@@ -26,6 +26,7 @@ from gui.kit.theme import Tone
 from gui.kit.widgets import Label
 
 _PERIOD = Number("period", notice("importing.period"), 1, *PERIOD_RANGE_S, "s", 3, 0.1)
+_HINT = notice("importing.hint")
 _LARGEST = (1180, 720)
 
 
@@ -37,13 +38,13 @@ class ImportDialog(Dialog):
         title = notice("importing.title", log=self._table.source)
         super().__init__(opener, title, notice("importing.open"))
         self.cards = {p.column.position: ColumnCard(p) for p in question.previews}
-        self.message = Message(Tone.INFO, question.problem or "", notice("importing.hint"))
-        if question.problem is None:
-            self.message = Message(Tone.INFO, notice("importing.hint"))
+        texts = (question.problem, _HINT) if question.problem else (_HINT, "")
+        self.message = Message(Tone.INFO, *texts)
         self.period = NumberBox(_PERIOD)
         self._period_row = QWidget()
         row(Label(_PERIOD.label, wrap=False), self.period, on=self._period_row)
-        self.keep = QCheckBox(checked=True)
+        self.keep = QCheckBox()
+        self.keep.setChecked(True)
         bind(self.keep.setText, notice("importing.remember"))
         self.bar = JobBar(opener.jobs, self.accept_button)
         self.add(self.message, self._grid(), self.bar)
@@ -62,7 +63,7 @@ class ImportDialog(Dialog):
             notice("importing.reading", log=self._table.source),
             lambda job: work(),
             self._finish,
-            on_failed=lambda problem: self.message.set(Tone.BAD, problem, notice("importing.hint")),
+            on_failed=lambda problem: self.message.set(Tone.BAD, problem, _HINT),
         )
 
     def _finish(self, session: Session) -> None:
@@ -71,7 +72,7 @@ class ImportDialog(Dialog):
 
     def _grid(self) -> QScrollArea:
         content = QWidget()
-        grid = column(Flow(*self.cards.values(), cell_width=270), STRETCH, on=content)
+        grid = column(Flow(*self.cards.values(), cell_width=265), STRETCH, on=content)
         grid.setContentsMargins(0, 0, 6, 0)
         area = QScrollArea(widgetResizable=True)
         area.setFrameShape(QFrame.Shape.NoFrame)
