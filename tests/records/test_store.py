@@ -75,7 +75,9 @@ def test_a_log_opened_twice_counts_once(records, unit, tmp_path):
     assert [entry.path.name for entry in records.sessions.recent()] == ["renamed.csv"]
 
 
-def test_a_finished_recording_takes_over_the_entry_that_it_had_while_growing(records, unit, tmp_path):
+def test_a_finished_recording_takes_over_the_entry_that_it_had_while_growing(
+    records, unit, tmp_path
+):
     path = tmp_path / "live.csv"
     records.sessions.add(unit.id, a_run(100, sha256=growing_identity(path)), path)
     records.sessions.add(unit.id, a_run(901, sha256="a"), path)
@@ -135,8 +137,7 @@ def test_deleting_a_unit_takes_its_history_and_is_explained_to_another_window(re
 
 
 def in_another_process(code):
-    opening = "from engine.records.sessions import growing_identity
-from engine.records.store import Records; records = Records()\n"
+    opening = "from engine.records.store import Records; records = Records()\n"
     return subprocess.Popen([sys.executable, "-c", opening + code], cwd=ROOT)
 
 

@@ -1,0 +1,81 @@
+from datetime import datetime
+
+import numpy as np
+import pytest
+
+import i18n
+from engine.diagnosis.result import Alarm, Diagnosis, Finding, Verdict
+from engine.logs.session import Session, channel_name
+from engine.maintenance.library import Subject
+from engine.maintenance.verification import check_run, judge
+from engine.notices import InputError
+from engine.records.store import Records
+from engine.twin.profile import nexa_profile
+
+HEALTHY = Diagnosis(Verdict.HEALTHY, ())
+UNCALIBRATED = Diagnosis(Verdict.INSUFFICIENT_DATA, ())
+HOT = Diagnosis(Verdict.ALARM, (), alarms=(Alarm("stack_hot", False, 0.0, True),))
+FILTER = Subject("F11")
+
+
+def found(verdict, *faults):
+    return Diagnosis(verdict, (), tuple(Finding(fault, None, 0.0, 1.0) for fault in faults))
+
+
+def a_run(minutes=30, current_a=25.0, **details):
+    time_s = np.arange(minutes * 60.0)
+    levels = {"voltage": 32.0, "current": current_a, "stack_temp": 60.0}
+    return Session(time_s, {name: time_s * 0 + level for name, level in levels.items()}, **details)
+
+
+@pytest.fixture
+def record():
+    records = Records()
+    unit = records.units.add("A", {})
+    return unit, lambda run: records.sessions.add(unit.id, run)
+
+
+@pytest.mark.parametrize(
+    ("subject", "diagnosis", "run", "outcome"),
+    [
+        (FILTER, HEALTHY, a_run(), "cleared"),
+        (FILTER, found(Verdict.FAULT, "F14", "F11"), a_run(), "persists"),
+        (FILTER, found(Verdict.FAULT, "F14"), a_run(), "other_problem"),
+        (FILTER, found(Verdict.UNKNOWN), a_run(), "other_problem"),
+        (FILTER, HOT, a_run(), "other_problem"),
+        (FILTER, found(Verdict.AMBIGUOUS, "F3", "F11"), a_run(), "inconclusive"),
+        (FILTER, UNCALIBRATED, a_run(), "inconclusive"),
+        (FILTER, HEALTHY, a_run(minutes=5), "inconclusive"),
+        (FILTER, HEALTHY, a_run(current_a=3.0), "inconclusive"),
+        (
+            FILTER,
+            Diagnosis(Verdict.HEALTHY, (), not_checked={"F11": channel_name("air_flow")}),
+            a_run(),
+            "inconclusive",
+        ),
+        (Subject("unknown"), found(Verdict.UNKNOWN), a_run(), "persists"),
+        (Subject("stack_hot"), HOT, a_run(), "persists"),
+        (Subject("stack_hot"), UNCALIBRATED, a_run(), "cleared"),
+        (Subject("fuel_leak"), HEALTHY, a_run(), "inconclusive"),
+        (Subject("self_test"), HEALTHY, a_run(), "inconclusive"),
+        (Subject("F1", "ambient_temp"), HEALTHY, a_run(), "inconclusive"),
+        (Subject("sensor_dead", "stack_temp"), UNCALIBRATED, a_run(), "cleared"),
+    ],
+)
+def test_only_a_run_that_could_have_shown_the_problem_clears_it(
+    record, subject, diagnosis, run, outcome
+):
+    original = record[1](a_run())
+    result = judge(subject, diagnosis, run, nexa_profile(), original)
+    assert result.outcome == outcome
+    assert i18n.say(result.reason).endswith((".", "Air flow"))
+
+
+def test_the_faulty_log_or_a_simulation_is_refused_and_an_older_log_is_doubted(record):
+    unit, add = record
+    original = add(a_run(sha256="a", started_at=datetime(2025, 3, 2)))
+    for refused in (original, add(a_run(sha256="b", simulated=True))):
+        with pytest.raises(InputError):
+            check_run(refused, unit, original)
+    assert check_run(add(a_run(sha256="c", started_at=datetime(2025, 3, 1))), unit, original)
+    assert not check_run(add(a_run(sha256="d", started_at=datetime(2025, 3, 3))), unit, original)
