@@ -18,7 +18,7 @@ from gui.settings import Settings
 from gui.unexpected import ErrorReporter
 from gui.window.main_window import MainWindow
 
-_SLOW_MODULES = ("engine.logs.reader", "engine.diagnosis.flowchart", "engine.fitting.calibration")
+_SLOW_MODULES = ("engine.logs.reader", "engine.diagnosis.flowchart", "engine.fitting.quality")
 _COLLECT_EVERY_MS = 500
 
 

@@ -1,13 +1,14 @@
 """What the pages share: the unit in use, the open log, its diagnosis and the live state."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import Any
 
 from PySide6.QtCore import QObject, QTemporaryDir, Signal
 
 from engine.diagnosis.result import Diagnosis
+from engine.fitting.calibration import Calibration, calibration_from_document
 from engine.jobs import Job
 from engine.logs.session import Session
 from engine.notices import InputError, Notice, notice
@@ -22,9 +23,6 @@ from gui.kit.status import Status
 from gui.kit.theme import Tone
 from gui.settings import Settings
 from i18n import tr
-
-if TYPE_CHECKING:
-    from engine.fitting.calibration import Calibration
 
 
 @dataclass(frozen=True)
@@ -71,7 +69,7 @@ class Workspace(QObject):
         return profile_from_document(self.unit.profile, self.unit.name)
 
     @property
-    def calibration(self) -> "Calibration | None":
+    def calibration(self) -> Calibration | None:
         return _decoded(self.calibration_entry)
 
     def go_to(self, page: str, request: object = None) -> None:
@@ -102,6 +100,10 @@ class Workspace(QObject):
     def use_real_unit(self) -> bool:
         """Leave the demo unit, whose calibration says nothing about a real stack."""
         return not self.unit.simulated or self.use_unit(self._usual_unit())
+
+    def accept_calibration(self, document: Mapping[str, Any]) -> None:
+        self.records.calibrations.add(self.unit.id, document, self.settings.technician)
+        self.reload_calibration()
 
     def reload_calibration(self) -> None:
         """Take up the calibration that the records now have in use, and diagnose again."""
@@ -219,9 +221,5 @@ class Workspace(QObject):
         self.records_changed.emit()
 
 
-def _decoded(entry: CalibrationEntry | None) -> "Calibration | None":
-    if entry is None:
-        return None
-    from engine.fitting.calibration import calibration_from_document
-
-    return calibration_from_document(entry.document)
+def _decoded(entry: CalibrationEntry | None) -> Calibration | None:
+    return calibration_from_document(entry.document) if entry else None

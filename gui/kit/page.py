@@ -5,10 +5,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QPoint, Qt, QTimer
 from PySide6.QtWidgets import QScrollArea, QStackedWidget, QTabBar, QWidget
 
-from gui.kit.layout import Item, add, column, row
+from gui.kit.layout import GAP, Item, add, column, row
 from gui.kit.text import Text, keep_fresh, words
 from gui.kit.widgets import Label, Rule
 
@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from gui.workspace import Workspace
 
 MARGIN = 20
+_LAYOUT_MS = 50
 
 
 class Page(QScrollArea):
@@ -44,6 +45,15 @@ class Page(QScrollArea):
 
     def add(self, *items: Item) -> None:
         add(self.body, *items)
+
+    def reveal(self, widget: QWidget) -> None:
+        """Scroll a result that has just appeared to the top, once it has been laid out."""
+
+        def scroll() -> None:
+            top = widget.mapTo(self.widget(), QPoint()).y()
+            self.verticalScrollBar().setValue(top - GAP)
+
+        QTimer.singleShot(_LAYOUT_MS, widget, scroll)
 
     def handle(self, request: object) -> None:
         """Act on the request of `workspace.go_to(page, request)`."""

@@ -53,7 +53,7 @@ class Plot(QWidget):
         self.header = row(*([Label(title, "heading", wrap=False)] if title else []), gap=14)
         self.header.addLayout(column(None, self._legend, None, gap=0), 1)
         self.header.addWidget(self._save)
-        column(self.header, self.canvas, gap=0, on=self).setStretch(1, 1)
+        column(self.header, self.canvas, gap=2, on=self).setStretch(1, 1)
         self.set_axes(x, y)
         keep_fresh(self, self._repaint)
 
@@ -115,8 +115,9 @@ class Plot(QWidget):
         alpha: float = 0.22,
     ) -> None:
         xs = np.asarray(x, float)
+        no_line = pg.mkPen(None)  # with no pen at all, an item keeps no curve to fill from
         edges = [
-            pg.PlotDataItem(xs, np.broadcast_to(np.asarray(edge, float), xs.shape), pen=None)
+            pg.PlotDataItem(xs, np.broadcast_to(np.asarray(edge, float), xs.shape), pen=no_line)
             for edge in (low, high)
         ]
         fill = pg.FillBetweenItem(*edges)

@@ -56,6 +56,7 @@ class LocalAxis(pg.AxisItem):
         self.showLabel(bool(words(axis.label)))
         names = [(position, words(name)) for position, name in enumerate(axis.categories)]
         self.setTicks([names] if names else None)
+        self.resizeEvent()  # centres the new label
 
     def tickStrings(self, values: Sequence[float], scale: float, spacing: float) -> list[str]:
         if self.logMode:

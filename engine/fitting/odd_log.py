@@ -1,0 +1,50 @@
+"""Finds the "healthy" log that disagrees with the others."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from engine.arrays import FloatArray
+from engine.fitting.left_out import Errors
+from engine.logs.readings import Readings
+from engine.logs.session import channel_name
+from engine.notices import Notice
+from engine.twin.course import Course
+from engine.twin.twin import Twin
+
+# About three times what a healthy stack drifts from one day to the next.
+_ODD_CELL_V, _ODD_K, _ODD_SUPPLY = 0.010, 2.0, 0.10
+_SUPPLIES = {"air_flow": "air_slpm", "fuel_pressure": "fuel_barg"}
+
+
+def odd_log(
+    twin: Twin, readings: Sequence[Readings], courses: Sequence[Course], unseen: Sequence[Errors]
+) -> tuple[int, Notice] | None:
+    """The index of the log that strays most, and in which channel. None if they all agree."""
+    if len(courses) < 2:
+        return None
+    volts, kelvin = np.array([errors.rms for errors in unseen]).T
+    strays = {"voltage": volts / (_ODD_CELL_V * twin.profile.cells), "stack_temp": kelvin / _ODD_K}
+    for channel, column in _SUPPLIES.items():
+        levels = [_level(log, c, channel, column) for log, c in zip(readings, courses, strict=True)]
+        strays[channel] = _from_the_others(np.array(levels)) / _ODD_SUPPLY
+    table = np.nan_to_num(list(strays.values()))
+    row, index = np.unravel_index(table.argmax(), table.shape)
+    return (int(index), channel_name(list(strays)[row])) if table.max() > 1 else None
+
+
+def _level(readings: Readings, course: Course, channel: str, column: str) -> float:
+    """The log's mean supply, as a share of what all the logs together lead one to expect."""
+    measured = readings.get(channel)[course.rows]
+    known = np.isfinite(measured + course.measured("voltage"))
+    expected = course.table[column][known].sum()
+    return float(measured[known].sum() / expected) if expected > 0 else np.nan
+
+
+def _from_the_others(levels: FloatArray) -> FloatArray:
+    distances = np.zeros(levels.size)
+    for index, level in enumerate(levels):
+        others = np.delete(levels, index)
+        if np.isfinite(others).any():
+            distances[index] = abs(level - np.nanmedian(others))
+    return distances

@@ -1,0 +1,147 @@
+"""Is this calibration any good? The answer is a few graded remarks."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+
+from engine.diagnosis.zones import Zone, find_zones
+from engine.fitting.calibrate import healthy_logs
+from engine.fitting.calibration import Calibration
+from engine.fitting.left_out import Errors, errors_of, individual_of, left_out_errors, pooled
+from engine.fitting.measured_curve import CurveComparison, compare_curves
+from engine.fitting.odd_log import odd_log
+from engine.fitting.sensitivity import leeway
+from engine.fitting.twin_problem import TwinFit
+from engine.jobs import Job
+from engine.logs.session import Session
+from engine.notices import Notice, notice
+from engine.twin.coefficients import NAMES
+from engine.twin.course import Course
+from engine.twin.tracking import with_estimated_ambient
+
+_LOOSE_SHARE = 0.2  # of a coefficient's range, either way
+# Errors of this size hide the smaller faults: 10 mV is what one cell in 70 gives.
+_POOR_CELL_V, _POOR_K = 0.010, 2.0
+_LARGE_CHANGE_CELL_V, _LARGE_CHANGE_K = 0.012, 2.0
+_LEAST_ZONE_S = 60
+_LEAST_LOAD_SPAN = 0.25  # of the rated current
+
+
+class Grade(IntEnum):
+    GOOD = 0
+    NOTE = 1
+    DOUBT = 2
+
+
+@dataclass(frozen=True)
+class Remark:
+    grade: Grade
+    notice: Notice
+
+
+@dataclass(frozen=True, eq=False)
+class Quality:
+    remarks: tuple[Remark, ...]  # doubts first
+    left_out_v: float  # NaN when the logs share no conditions
+    left_out_k: float
+    leeway: Mapping[str, float]  # by coefficient: see sensitivity.leeway
+    curves: CurveComparison
+
+    @property
+    def loose(self) -> tuple[str, ...]:
+        return _loose(self.leeway)
+
+    @property
+    def is_doubtful(self) -> bool:
+        return any(remark.grade == Grade.DOUBT for remark in self.remarks)
+
+
+def assess(
+    calibration: Calibration,
+    sessions: Sequence[Session],
+    previous: Calibration | None = None,
+    job: Job | None = None,
+) -> Quality:
+    """Judge a calibration by the logs that it was fitted to."""
+    twin = calibration.twin
+    logs = healthy_logs(sessions, twin.profile)
+    courses = [with_estimated_ambient(twin, course) for course in logs.courses]
+    unseen = left_out_errors(twin, courses, job or Job())
+    fit = TwinFit(twin.profile, courses)
+    shares = dict(
+        zip(NAMES, leeway(fit.problem(), individual_of(twin, fit)).tolist(), strict=False)
+    )
+    remarks = [
+        _accuracy(calibration, pooled(unseen), len(courses)),
+        *_agreement(calibration, sessions, odd_log(twin, logs.readings, courses, unseen)),
+        *_coverage(calibration, courses),
+        _identifiability(shares),
+        *([_change(previous, calibration, courses)] if previous else []),
+    ]
+    remarks.sort(key=lambda remark: remark.grade != Grade.DOUBT)
+    return Quality(
+        tuple(remarks), *pooled(unseen).rms, shares, compare_curves(calibration, courses)
+    )
+
+
+def _accuracy(calibration: Calibration, unseen: Errors, logs: int) -> Remark:
+    volts, kelvin = unseen.rms
+    if np.isnan(volts + kelvin):
+        return Remark(Grade.DOUBT, notice("quality.left_out.impossible"))
+    poor = volts > _POOR_CELL_V * calibration.twin.profile.cells or kelvin > _POOR_K
+    data = notice("quality.left_out.each_log" if logs > 1 else "quality.left_out.middle")
+    key = "quality.left_out.poor" if poor else "quality.left_out.good"
+    return Remark(Grade.DOUBT if poor else Grade.GOOD, notice(key, data=data, v=volts, k=kelvin))
+
+
+def _agreement(
+    calibration: Calibration, sessions: Sequence[Session], odd: tuple[int, Notice] | None
+) -> Iterator[Remark]:
+    if odd is not None and len(sessions) == 2:
+        yield Remark(Grade.DOUBT, notice("quality.logs.pair", what=odd[1]))
+    elif odd is not None:
+        yield Remark(
+            Grade.DOUBT, notice("quality.logs.odd", log=sessions[odd[0]].source, what=odd[1])
+        )
+    elif len(sessions) == 1:
+        yield Remark(Grade.NOTE, notice("quality.logs.single"))
+    else:
+        yield Remark(Grade.GOOD, notice("quality.logs.agree", count=len(sessions)))
+    if calibration.simulated:
+        yield Remark(Grade.NOTE, notice("quality.logs.simulated"))
+
+
+def _coverage(calibration: Calibration, courses: Sequence[Course]) -> Iterator[Remark]:
+    seen, rated_a = calibration.coverage, calibration.twin.profile.rated_current_a
+    if seen.highest_a - seen.lowest_a < _LEAST_LOAD_SPAN * rated_a:
+        yield Remark(Grade.DOUBT, notice("quality.coverage.narrow"))
+    zones = np.concatenate([find_zones(course.current_a, rated_a) for course in courses])
+    names = {zone: notice(f"signatures.zone.z{zone.value}") for zone in Zone}
+    missing = tuple(name for zone, name in names.items() if np.sum(zones == zone) < _LEAST_ZONE_S)
+    span = notice("quality.coverage.span", **vars(seen))
+    if missing:
+        yield Remark(Grade.NOTE, notice("quality.coverage.missing", span=span, zones=missing))
+    else:
+        yield Remark(Grade.GOOD, notice("quality.coverage.all", span=span))
+
+
+def _loose(shares: Mapping[str, float]) -> tuple[str, ...]:
+    return tuple(name for name, share in shares.items() if share > _LOOSE_SHARE)
+
+
+def _identifiability(shares: Mapping[str, float]) -> Remark:
+    loose = len(_loose(shares))
+    return Remark(Grade.NOTE, notice("quality.loose.some", count=loose, total=len(shares)))
+
+
+def _change(previous: Calibration, new: Calibration, courses: Sequence[Course]) -> Remark:
+    before, now = (pooled([errors_of(c.twin, each) for each in courses]) for c in (previous, new))
+    volts = float(np.nanmean(before.volts - now.volts))
+    kelvin = float(np.nanmean(before.kelvin - now.kelvin))
+    worse = volts < -_LARGE_CHANGE_CELL_V * new.twin.profile.cells or kelvin > _LARGE_CHANGE_K
+    change = notice("quality.change.since", date=previous.created_at.date(), v=volts, k=kelvin)
+    if worse:
+        return Remark(Grade.DOUBT, notice("quality.change.worse", change=change))
+    return Remark(Grade.NOTE, change)

@@ -1,0 +1,106 @@
+"""The healthy logs chosen for a calibration."""
+
+from pathlib import Path
+
+import numpy as np
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QWidget
+
+from engine.logs.session import Session
+from engine.notices import InputError, notice
+from gui.importing.opening import read_logs
+from gui.kit.dialogs import pick_files
+from gui.kit.jobs import JobBar
+from gui.kit.layout import Flow, column
+from gui.kit.table import Column, Table
+from gui.kit.widgets import Button, Label
+from gui.workspace import Workspace
+
+_COLUMNS = (
+    Column(notice("calibration_page.logs.log")),
+    Column(notice("calibration_page.logs.duration"), "min", ".0f"),
+    Column(notice("calibration_page.logs.highest"), "A", ".1f"),
+)
+
+
+class LogList(QWidget):
+    changed = Signal()
+
+    def __init__(self, workspace: Workspace, bar: JobBar) -> None:
+        super().__init__()
+        self._workspace, self._bar = workspace, bar
+        self.logs: list[tuple[Session, Path | None]] = []
+        self.table = Table(_COLUMNS, max_rows=5)
+        self.add_button = Button(notice("calibration_page.logs.add"), self._ask, icon="add")
+        self.open_log_button = Button(notice("calibration_page.logs.use_open"), self._add_open_log)
+        self.remove_button = Button(
+            notice("calibration_page.logs.remove"), self._remove, "quiet", "remove"
+        )
+        buttons = Flow(self.add_button, self.open_log_button, self.remove_button)
+        column(Label(notice("calibration_page.logs.hint"), "muted"), self.table, buttons, on=self)
+        self.table.selected.connect(self._offer_actions)
+        workspace.session_changed.connect(self._offer_actions)
+        self.clear()
+
+    @property
+    def sessions(self) -> list[Session]:
+        return [session for session, _ in self.logs]
+
+    def clear(self) -> None:
+        self.logs = []
+        self._show()
+
+    def add_files(self, paths: list[Path]) -> None:
+        read_logs(self._bar, paths, lambda read: self._add(list(zip(read, paths, strict=True))))
+
+    def _ask(self) -> None:
+        if paths := pick_files(self, notice("calibration_page.logs.title")):
+            self.add_files(paths)
+
+    def _add_open_log(self) -> None:
+        if self._workspace.session is not None:
+            self._add([(self._workspace.session, self._workspace.session_path)])
+
+    def _add(self, logs: list[tuple[Session, Path | None]]) -> None:
+        if (
+            not all(session.simulated for session, _ in logs)
+            and not self._workspace.use_real_unit()
+        ):
+            return
+        for session, path in logs:
+            try:
+                session.require("current", "voltage", "stack_temp")
+            except InputError as error:
+                self._bar.show_problem(error.notice)
+            else:
+                if not self._holds(session):
+                    self.logs.append((session, path))
+        self._show()
+
+    def _holds(self, session: Session) -> bool:
+        return any(
+            held is session or (session.sha256 and held.sha256 == session.sha256)
+            for held in self.sessions
+        )
+
+    def _remove(self) -> None:
+        if (index := self.table.current_row()) is not None:
+            del self.logs[index]
+            self._show()
+
+    def _show(self) -> None:
+        self.table.set_rows(
+            [
+                (log.source, log.duration_s / 60, float(np.nanmax(log.channels["current"])))
+                for log in self.sessions
+            ]
+        )
+        self.table.setVisible(bool(self.logs))
+        self._offer_actions()
+        self.changed.emit()
+
+    def _offer_actions(self) -> None:
+        session = self._workspace.session
+        self.open_log_button.setVisible(session is not None and not self._holds(session))
+        self.remove_button.setVisible(bool(self.logs))
+        self.remove_button.setEnabled(self.table.current_row() is not None)

@@ -1,0 +1,189 @@
+"""Pick healthy logs, press one button, watch the fit, and accept it."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from engine.fitting.calibration import Calibration, calibration_document
+from engine.jobs import Job, Progress
+from engine.logs.session import Session
+from engine.notices import InputError, notice
+from gui.calibration.coefficients import CoefficientTable
+from gui.calibration.history import History
+from gui.calibration.log_list import LogList
+from gui.calibration.options import OptionsForm
+from gui.calibration.review import Review
+from gui.kit.convergence import ConvergencePlot
+from gui.kit.jobs import JobBar
+from gui.kit.layout import STRETCH, Columns, row
+from gui.kit.page import Page
+from gui.kit.status import Message
+from gui.kit.theme import Tone
+from gui.kit.widgets import Button, Card, Disclosure, Label
+from gui.workspace import Workspace
+
+if TYPE_CHECKING:
+    from engine.fitting.quality import Quality
+
+_SEARCH_SHARE = 0.6  # of the progress bar; the rest is for checking the result
+
+
+@dataclass(frozen=True)
+class _Fitted:
+    calibration: Calibration
+    previous: Calibration | None
+    quality: "Quality"
+    logs: list[tuple[Session, Path | None]]
+
+
+class CalibrationPage(Page):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(
+            workspace, notice("window.page.calibration"), notice("calibration_page.page.summary")
+        )
+        self.fitted: _Fitted | None = None  # awaiting acceptance, or accepted a moment ago
+        self._unit = self._stack_in_use()
+        self.bar = JobBar(workspace.jobs)
+        self.verdict, self.review = Message(large=True), Review(workspace.jobs)
+        self.accept_button = Button(
+            notice("calibration_page.action.accept"), self._accept, "primary", "tick"
+        )
+        self.discard_button = Button(notice("calibration_page.action.discard"), self._discard)
+        self.verdict.line.addLayout(row(self.accept_button, self.discard_button))
+        self.add(Columns(self._log_card(), self._fit_card(), narrow=780), self.bar)
+        self.add(self.verdict, self.review, self._advanced(), STRETCH)
+        self.bar.running_changed.connect(self._offer_actions)
+        self.logs.changed.connect(self._offer_actions)
+        workspace.unit_changed.connect(self._follow_unit)
+        workspace.calibration_changed.connect(self._show_result)
+        self._offer_actions()
+        self._show_result()
+
+    def _log_card(self) -> Card:
+        self.logs = LogList(self.workspace, self.bar)
+        return Card(notice("calibration_page.logs.title"), self.logs, STRETCH)
+
+    def _fit_card(self) -> Card:
+        self.calibrate_button = Button(
+            notice("calibration_page.action.calibrate"), self._calibrate, "primary", "play"
+        )
+        self.convergence = ConvergencePlot(height=140)
+        self._waiting = Label(notice("calibration_page.fit.hint"), "muted")
+        card = Card(notice("calibration_page.fit.title"), self._waiting, self.convergence, STRETCH)
+        card.header.addWidget(self.calibrate_button)
+        self.convergence.hide()
+        return card
+
+    def _advanced(self) -> Disclosure:
+        self.options, self.coefficients = OptionsForm(), CoefficientTable()
+        self._coefficients_card = Card(
+            notice("calibration_page.advanced.coefficients"), self.coefficients
+        )
+        self.history = History(self.workspace)
+        search = Card(notice("calibration_page.advanced.search"), self.options)
+        self.advanced = Disclosure(
+            notice("kit.button.advanced"), search, self._coefficients_card, self.history
+        )
+        return self.advanced
+
+    def _offer_actions(self) -> None:
+        self.logs.setEnabled(not self.bar.running)
+        self.calibrate_button.setEnabled(bool(self.logs.logs) and not self.bar.running)
+
+    def _stack_in_use(self) -> tuple[int, int, float]:
+        profile = self.workspace.profile
+        return self.workspace.unit.id, profile.cells, profile.area_cm2
+
+    def _follow_unit(self) -> None:
+        """Logs and a fit belong to the stack that they were chosen for."""
+        unit = self._stack_in_use()
+        if unit != self._unit:
+            self.bar.cancel()
+            self.bar.dismiss()
+            if unit[0] != self._unit[0]:
+                self.logs.clear()
+            self._unit = unit
+            self._discard()
+
+    def _calibrate(self) -> None:
+        logs, sessions = list(self.logs.logs), self.logs.sessions
+        profile, options = self.workspace.profile, self.options.options()
+        previous = self.workspace.calibration
+
+        def work(job: Job) -> _Fitted:
+            from engine.fitting.calibrate import calibrate
+            from engine.fitting.quality import assess
+
+            calibration = calibrate(sessions, profile, options, job.part(0.0, _SEARCH_SHARE))
+            # Its refits have errors of their own, which are no part of the convergence.
+            checking = Job(
+                lambda done: job.part(_SEARCH_SHARE, 1.0).report(done.fraction), job.cancel
+            )
+            return _Fitted(
+                calibration, previous, assess(calibration, sessions, previous, checking), logs
+            )
+
+        self._discard()
+        self._show_convergence(True)
+        self.bar.run(
+            notice("calibration_page.fit.running"), work, self._review, self._plot_progress
+        )
+
+    def _plot_progress(self, progress: Progress) -> None:
+        self.convergence.add(Progress(progress.fraction / _SEARCH_SHARE, progress.best_error))
+
+    def _show_convergence(self, shown: bool) -> None:
+        self.convergence.clear()
+        self.convergence.setVisible(shown)
+        self._waiting.setVisible(not shown)
+
+    def _review(self, fitted: _Fitted) -> None:
+        self.fitted = fitted
+        self._show_result()
+        self.reveal(self.verdict)
+
+    def _accept(self) -> None:
+        assert self.fitted is not None
+        workspace = self.workspace
+        try:
+            for session, path in self.fitted.logs:  # their hours count towards the unit's life
+                workspace.records.sessions.add(workspace.unit.id, session, path)
+            workspace.accept_calibration(calibration_document(self.fitted.calibration))
+        except InputError as error:
+            self.bar.show_problem(error.notice)
+
+    def _discard(self) -> None:
+        self.fitted = None
+        self._show_convergence(False)
+        self._show_result()
+
+    def _show_result(self) -> None:
+        in_use, fitted = self.workspace.calibration, self.fitted
+        if fitted is not None and in_use not in (fitted.calibration, fitted.previous):
+            fitted = self.fitted = None  # another was loaded or restored meanwhile
+        shown = fitted.calibration if fitted else in_use
+        self._announce(shown, pending=shown != in_use)
+        self.review.setVisible(shown is not None)
+        self._coefficients_card.setVisible(shown is not None)
+        if shown is not None:
+            previous, quality = (fitted.previous, fitted.quality) if fitted else (None, None)
+            self.review.show_calibration(shown, quality)
+            self.coefficients.show_calibration(shown, previous, quality)
+
+    def _announce(self, shown: Calibration | None, pending: bool) -> None:
+        self.accept_button.setVisible(pending)
+        self.discard_button.setVisible(pending)
+        if shown is None:
+            self.verdict.set(Tone.INFO, "")
+        elif pending and self.fitted is not None:
+            word = "doubtful" if self.fitted.quality.is_doubtful else "good"
+            tone = Tone.WARNING if self.fitted.quality.is_doubtful else Tone.GOOD
+            title, detail = (
+                notice(f"calibration_page.{word}.{part}") for part in ("title", "detail")
+            )
+            self.verdict.set(tone, title, detail)
+        else:
+            title = notice("calibration_page.in_use.title", unit=self.workspace.unit.name)
+            self.verdict.set(
+                Tone.INFO, title, notice("calibration_page.in_use.detail", date=shown.created_at)
+            )

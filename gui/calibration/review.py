@@ -1,0 +1,75 @@
+"""A calibration laid out for judgement: its errors, the remarks on it, and its curve."""
+
+from functools import partial
+from typing import TYPE_CHECKING
+
+from PySide6.QtWidgets import QWidget
+
+from engine.fitting.calibration import Calibration
+from engine.jobs import Job
+from engine.notices import notice
+from gui.calibration.polarization import PolarizationPlot
+from gui.kit.jobs import JobBar, Jobs
+from gui.kit.layout import GAP, STRETCH, Columns, Flow, add, clear, column
+from gui.kit.status import Remark, Tile
+from gui.kit.theme import Tone
+from gui.kit.widgets import Card
+
+if TYPE_CHECKING:
+    from engine.fitting.measured_curve import CurveComparison
+    from engine.fitting.quality import Quality
+
+_GRADE_TONES = (Tone.GOOD, Tone.INFO, Tone.WARNING)
+
+
+class Review(QWidget):
+    def __init__(self, jobs: Jobs) -> None:
+        super().__init__()
+        self._bar = JobBar(jobs)
+        self.voltage = Tile(notice("calibration_page.tile.voltage"), "V", ".2f")
+        self.temperature = Tile(notice("calibration_page.tile.temperature"), "K", ".2f")
+        self.error = Tile(notice("calibration_page.tile.error"), "%", ".2f")
+        self.load = Tile(notice("calibration_page.tile.load"), "A")
+        tiles = Flow(self.voltage, self.temperature, self.error, self.load, gap=GAP, cell_width=170)
+        self._remarks = column(gap=10)
+        self.polarization = PolarizationPlot()
+        remarks = Card(notice("calibration_page.review.title"), self._remarks, STRETCH)
+        curve = Card(notice("calibration_page.curve.title"), self._bar, self.polarization)
+        column(tiles, Columns(remarks, curve), on=self)
+
+    def show_calibration(self, calibration: Calibration, quality: "Quality | None") -> None:
+        """Without `quality`, which needs the logs, it shows what the calibration itself holds."""
+        fit, seen = calibration.fit, calibration.coverage
+        in_fit = notice("calibration_page.tile.in_fit")
+        self.voltage.set(fit.rmse_v, in_fit)
+        self.temperature.set(fit.rmse_t, in_fit)
+        self.error.set(fit.error_pct, notice("calibration_page.tile.full_scale"))
+        self.load.set(
+            notice("calibration_page.tile.amps", **vars(seen)),
+            notice("calibration_page.tile.celsius", **vars(seen)),
+        )
+        clear(self._remarks)
+        self._bar.cancel()
+        if quality is None:
+            self.polarization.clear()
+            drawing = notice("window.job.preparing")
+            self._bar.run(drawing, partial(_curves, calibration), self.polarization.show_curves)
+            add(self._remarks, *_known_remarks(calibration))
+        else:
+            self.polarization.show_curves(quality.curves)
+            add(self._remarks, *(Remark(_GRADE_TONES[r.grade], r.notice) for r in quality.remarks))
+
+
+def _curves(calibration: Calibration, job: Job) -> "CurveComparison":
+    from engine.fitting.measured_curve import compare_curves
+
+    return compare_curves(calibration, ())
+
+
+def _known_remarks(calibration: Calibration) -> list[Remark]:
+    names = tuple(log.name for log in calibration.logs)
+    notices = [notice("calibration_page.review.fitted_to", logs=names)]
+    if calibration.simulated:
+        notices.append(notice("quality.logs.simulated"))
+    notices.append(notice("calibration_page.review.no_logs"))
+    return [Remark(Tone.INFO, each) for each in notices]
