@@ -1,6 +1,7 @@
 """From a unit's history to its health trend and remaining life."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,7 +12,7 @@ from engine.life.forecast import Forecast, forecast
 from engine.life.health import Health, Reference, choose_reference, measure_health
 from engine.life.history import History, Readings
 from engine.life.polarization import Curve, polarization_curves
-from engine.life.trend import Trend, fit_trend, starting_voltage_v
+from engine.life.trend import Trend, fit_trend, is_quickening, starting_voltage_v
 from engine.notices import InputError, Notice, notice
 
 DEFAULT_LOSS_PCT = 10.0
@@ -61,9 +62,7 @@ def assess(history: History, options: LifeOptions, job: Job | None = None) -> As
         hours = _hours_ahead(health, history.readings.hour.max(), options.until_h)
         ahead = forecast(health.hours, health.voltage_v, hours, end_v, job or Job())
     curves = polarization_curves(history.readings, reference)
-    warnings = (*history.warnings, *_warnings(history, health, options))
-    if health.voltage_v[-1] <= end_v:  # whatever the forecast hopes will recover
-        warnings += (notice("life.warning.at_the_end", voltage=health.voltage_v[-1]),)
+    warnings = (*_dangers(health, end_v), *history.warnings, *_caveats(history, health, options))
     return Assessment(
         history, health, fit_trend(health), curves, starting_v, end_v, ahead, warnings
     )
@@ -84,7 +83,15 @@ def _hours_ahead(health: Health, last_h: float, until_h: float | None) -> FloatA
     return np.arange(first_h, math.floor(until_h) + 1, dtype=float)
 
 
-def _warnings(history: History, health: Health, options: LifeOptions) -> list[Notice]:
+def _dangers(health: Health, end_v: float) -> Iterator[Notice]:
+    """Signs that the stack is worse than its forecast says."""
+    if health.voltage_v[-1] <= end_v:
+        yield notice("life.warning.at_the_end", voltage=health.voltage_v[-1])
+    if is_quickening(health):
+        yield notice("life.warning.quickening")
+
+
+def _caveats(history: History, health: Health, options: LifeOptions) -> list[Notice]:
     used = set(health.run.tolist())
     unused = tuple(run.name for index, run in enumerate(history.runs) if index not in used)
     warnings = [notice("life.warning.unused", logs=unused)] if unused else []

@@ -19,11 +19,18 @@ _LEAST_POINTS_AHEAD = 3
 @dataclass(frozen=True, eq=False)
 class BackTest:
     start_h: float
-    hours: FloatArray
-    measured_v: FloatArray
+    health: Health  # the whole history, at the reference that the past gave
     band_v: FloatArray
     line_v: FloatArray  # least squares through the same past
     unchanged_v: float
+
+    @property
+    def hours(self) -> FloatArray:
+        return self.health.hours[self.health.hours > self.start_h]
+
+    @property
+    def measured_v(self) -> FloatArray:
+        return self.health.voltage_v[self.health.hours > self.start_h]
 
     def rmse_v(self, predicted_v: FloatArray | float) -> float:
         return float(np.sqrt(np.mean((predicted_v - self.measured_v) ** 2)))
@@ -59,8 +66,8 @@ def back_test(history: History, start_h: float, options: LifeOptions, job: Job) 
         return None
     hours = whole.hours[later]
     band_v = forecast(past.hours, past.voltage_v, hours, 0.0, job).band_v
-    line_v = np.polyval(np.polyfit(past.hours, past.voltage_v, 1), hours)
-    return BackTest(start_h, hours, whole.voltage_v[later], band_v, line_v, past.voltage_v[-1])
+    line_v = np.polyval(np.polyfit(past.hours, past.voltage_v, 1), hours).astype(float)
+    return BackTest(start_h, whole, band_v, line_v, past.voltage_v[-1])
 
 
 def back_tests(

@@ -1,6 +1,6 @@
 """Simulated data on which the Life page opens. A plain formula makes it, not the twin."""
 
-from datetime import date, datetime, timedelta
+from datetime import date, datetime, time, timedelta
 
 import numpy as np
 
@@ -26,7 +26,7 @@ def example_sessions(seed: int = 0, growth_ohm_per_h: float = 6e-5) -> list[Sess
 def _session(number: int, added_ohm: float, rng: np.random.Generator) -> Session:
     loads_a = rng.uniform(5, rng.uniform(28, 48), _LOADS)
     current_a = np.repeat(loads_a, _STEPS_A_LOAD)
-    time_s = _STEP_S * np.arange(current_a.size)
+    time_s = np.arange(0.0, _STEP_S * current_a.size, _STEP_S, dtype=float)
     warming = 0.05 * 0.95 ** np.arange(current_a.size)
     temp_c = rng.uniform(19, 28) + np.convolve(current_a, warming)[: current_a.size]
     resistance_ohm = (0.17 + added_ohm) * (1 - 0.006 * (temp_c - 50))
@@ -34,7 +34,7 @@ def _session(number: int, added_ohm: float, rng: np.random.Generator) -> Session
     voltage_v += rng.normal(0, 0.06) + rng.normal(0, 0.04, current_a.size)
     channels = {"voltage": voltage_v, "current": current_a, "stack_temp": temp_c}
     channels["stack_life"] = 3600 * (20 + number * _HOURS_APART) + time_s
-    started_at = datetime(*_FIRST_DAY.timetuple()[:3], 9) + timedelta(weeks=number)
+    started_at = datetime.combine(_FIRST_DAY, time(9)) + timedelta(weeks=number)
     return Session(time_s, channels, str(number + 1), started_at, simulated=True)
 
 

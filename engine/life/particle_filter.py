@@ -14,7 +14,7 @@ from engine.arrays import FloatArray, IntArray
 
 LAWS = ("linear", "exponential", "logarithmic")
 LEVEL, RATE, EARLY, PASSING = range(4)  # RATE and EARLY are Sessa's β and α (eqs. 16 to 18)
-NOISE, SWING, FADE_H, WANDER, JUMP, REST_GAP_H, KNEE_H = range(7)
+NOISE, SWING, FADE_H, WANDER, JUMP, REST_GAP_H, KNEE_H, RATE_WANDER = range(8)
 
 # Log-uniform priors. NOISE, SWING and JUMP are multiples of the scatter between readings.
 _PRIORS = {
@@ -25,6 +25,7 @@ _PRIORS = {
     JUMP: (1.0, 15.0),
     REST_GAP_H: (80.0, 1000.0),
     KNEE_H: (10.0, 500.0),
+    RATE_WANDER: (3e-8, 1.5e-6),  # lets the rate follow a stack that begins to age faster
 }
 _RATE_SCALES_PER_H = (2e-5, 5e-4)  # 13 to 325 µV an hour for a cell at 0.65 V
 _LATE_RATE_SCALES_PER_H = (2e-6, 5e-5)  # what the logarithmic law leaves to its straight part
@@ -41,7 +42,7 @@ class Cloud:
 
     law: str
     log_evidence: float
-    traits: FloatArray  # (7, particles)
+    traits: FloatArray  # (8, particles)
     states: FloatArray  # (4, particles), one draw from each particle's Kalman filter
 
 
@@ -56,6 +57,8 @@ def run_filter(
     log_weights = np.zeros(_PARTICLES)
     for before_h, hour, reading in zip(np.r_[hours[0], hours[:-1]], hours, readings, strict=True):
         _predict(mean, covariance, traits, before_h, hour)
+        if law != "logarithmic":
+            covariance[RATE, RATE] += traits[RATE_WANDER] ** 2 * (hour - before_h)
         log_weights += _update(mean, covariance, traits, hour - before_h, reading, rng)
         weights = np.exp(log_weights - log_weights.max())
         if hour == hours[-1] or weights.sum() ** 2 < 0.5 * _PARTICLES * (weights @ weights):
@@ -79,7 +82,8 @@ def early_step(knee_h: FloatArray, before_h: float, hour: float) -> FloatArray:
 
 
 def _log_uniform(bounds: tuple[float, float], rng: np.random.Generator) -> FloatArray:
-    return np.exp(rng.uniform(*np.log(bounds), _PARTICLES))
+    lowest, highest = bounds
+    return lowest * (highest / lowest) ** rng.random(_PARTICLES)
 
 
 def _draw_traits(scatter: float, rng: np.random.Generator) -> FloatArray:

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import stdtrit
 
 from engine.life.health import Health
 
@@ -24,6 +23,8 @@ class Trend:
 
 def fit_trend(health: Health) -> Trend | None:
     """A straight line through the means of a few batches, since neighbouring points err alike."""
+    from scipy.special import stdtrit  # slow to import, and the window imports this module
+
     count = min(health.hours.size, _MOST_BATCHES)
     if count < _LEAST_POINTS:
         return None
@@ -38,6 +39,21 @@ def fit_trend(health: Health) -> Trend | None:
     following = max(errors[1:] @ errors[:-1] / squares, 0.0)  # what the batches still share
     variance = squares / (count - 2) / (hours @ hours) * (1 + following) / (1 - following)
     return Trend(float(slope), float(stdtrit(count - 2, (1 + _CONFIDENCE) / 2) * variance**0.5))
+
+
+def is_quickening(health: Health) -> bool:
+    """Whether the later half falls clearly faster. None of the three ageing laws foresees that."""
+    later = health.hours > health.hours[0] + health.span_h / 2
+    before, after = (
+        fit_trend(
+            Health(health.reference, health.hours[half], health.voltage_v[half], health.run[half])
+        )
+        for half in (~later, later)
+    )
+    if before is None or after is None:
+        return False
+    margin_v_per_h = np.hypot(before.margin_v_per_h, after.margin_v_per_h)
+    return bool(after.slope_v_per_h < min(before.slope_v_per_h, 0.0) - margin_v_per_h)
 
 
 def starting_voltage_v(health: Health) -> float:

@@ -34,8 +34,8 @@ class Anfis:
         design = self._strengths(scaled)[:, :, None] * _with_one(scaled)[:, None, :]
         design = design.reshape(targets.size, -1)
         normal = design.T @ design + _RIDGE * targets.size * np.eye(design.shape[1])
-        solution = np.linalg.solve(normal, design.T @ targets)
-        return replace(self, consequents=solution.reshape(self.consequents.shape))
+        solution = np.linalg.solve(normal, design.T @ targets).astype(float)
+        return replace(self, consequents=solution.reshape(len(self.consequents), -1))
 
     def gradient(self, inputs: FloatArray, targets: FloatArray) -> FloatArray:
         """The backward pass: the slope of the squared error along each premise parameter."""
@@ -66,7 +66,10 @@ class Anfis:
 
 
 def untrained(inputs: FloatArray, functions: Sequence[int]) -> Anfis:
-    """Evenly spaced memberships, at least two an input, and a rule for every combination."""
+    """Evenly spaced memberships and a rule for every combination of them.
+
+    An input has at least two, or none: then it enters only the rules' straight lines.
+    """
     owner = np.repeat(np.arange(len(functions)), functions)
     centres = np.concatenate([np.linspace(0, 1, count) for count in functions])
     widths = 0.5 / (np.repeat(functions, functions) - 1)

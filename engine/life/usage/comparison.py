@@ -14,8 +14,9 @@ from engine.life.usage.profiles import DayClass, classify
 _LEARNING_SHARE = 0.7
 _WEEK = 7
 LEAST_DAYS = 21
-_MEMBERSHIPS = (4, 2, 2)  # time of day, yesterday, the past week's mean
-_SAMPLES_A_RULE = 200  # with fewer, the rules would learn the noise
+# For each input: time of day, yesterday, the past week's mean, and this weekday's recent mean.
+_MEMBERSHIPS, _FEW_MEMBERSHIPS = (4, 2, 2, 0), (2, 2, 0, 0)
+_DAYS_FOR_ALL_RULES = 56  # with fewer, that many rules would learn the noise
 _MOST_SAMPLES = 30_000
 
 
@@ -45,12 +46,11 @@ def compare_forecasts(days: Days, class_count: int, job: Job) -> Comparison | No
     learning, scored = follows[follows < split], follows[follows >= split]
     if len(values) < LEAST_DAYS or learning.size < _WEEK or not scored.size:
         return None
-    inputs = _inputs(values, learning)[-_MOST_SAMPLES:]
-    enough = len(inputs) >= _SAMPLES_A_RULE * np.prod(_MEMBERSHIPS)
-    memberships = _MEMBERSHIPS if enough else (2,) * len(_MEMBERSHIPS)
+    inputs = _inputs(days, learning)[-_MOST_SAMPLES:]
+    memberships = _MEMBERSHIPS if learning.size >= _DAYS_FOR_ALL_RULES else _FEW_MEMBERSHIPS
     model = anfis.train(inputs, values[learning].ravel()[-_MOST_SAMPLES:], memberships, job)
     # The rules are straight lines, which must not be followed beyond what they have seen.
-    ahead = np.clip(_inputs(values, scored), inputs.min(axis=0), inputs.max(axis=0))
+    ahead = np.clip(_inputs(days, scored), inputs.min(axis=0), inputs.max(axis=0))
     by_rules = np.clip(model.predict(ahead), 0.0, values[:split].max())
     predicted = {
         "profile": _by_class(classify(values[:split], class_count), values[scored - 1]),
@@ -60,11 +60,18 @@ def compare_forecasts(days: Days, class_count: int, job: Job) -> Comparison | No
     return Comparison(split, days.numbers[scored], values[scored], predicted)
 
 
-def _inputs(values: FloatArray, rows: IntArray) -> FloatArray:
-    slots = values.shape[1]
+def _inputs(days: Days, rows: IntArray) -> FloatArray:
+    values, slots = days.values, days.values.shape[1]
+    weekday = np.array([_weekday_mean(days, row) for row in rows])
     week = np.array([values[max(row - _WEEK, 0) : row].mean(axis=0) for row in rows])
     time_of_day = np.tile(np.arange(slots) / slots, rows.size)
-    return np.column_stack([time_of_day, values[rows - 1].ravel(), week.ravel()])
+    return np.column_stack([time_of_day, values[rows - 1].ravel(), week.ravel(), weekday.ravel()])
+
+
+def _weekday_mean(days: Days, row: int) -> FloatArray:
+    """Over the last four such weekdays, or yesterday while there has been none."""
+    same = np.flatnonzero((days.numbers[row] - days.numbers[:row]) % _WEEK == 0)[-4:]
+    return days.values[same].mean(axis=0) if same.size else days.values[row - 1]
 
 
 def _by_class(classes: Sequence[DayClass], yesterdays: FloatArray) -> FloatArray:

@@ -53,10 +53,9 @@ def average_profile(days: FloatArray, off_level: float = 0.0) -> FloatArray:
     aligned = np.array([np.roll(day, -np.argmax(day > 0)) for day in running])
     profile = aligned.sum(axis=0) / np.maximum((aligned > 0).sum(axis=0), 1)
     wanted = days.sum(axis=1).mean()
-    if profile.all() or profile.sum() <= wanted:
-        return profile * wanted / profile.sum()
-    before = np.cumsum(profile) - profile
-    return np.clip(wanted - before, 0.0, profile)  # cut short, the last slot in part
+    if not profile.all():  # shorten it to the nearest slot; a whole day can only be scaled
+        profile[np.argmin(np.abs(np.cumsum(profile) - wanted)) + 1 :] = 0.0
+    return profile * wanted / profile.sum()
 
 
 def quality(days: FloatArray, profile: FloatArray) -> Quality:

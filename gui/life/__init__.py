@@ -1,0 +1,1 @@
+"""The Life page: ageing, usage profiles and the fleet plan."""

@@ -1,0 +1,127 @@
+"""The health trend and the remaining life of one stack."""
+
+from engine.jobs import Job
+from engine.life.assessment import (
+    DATA_SHEET_CURRENT_A,
+    DEFAULT_LOSS_PCT,
+    Assessment,
+    LifeOptions,
+    assess,
+)
+from engine.life.backtest import BackTest, back_tests
+from engine.life.examples import example_sessions
+from engine.life.history import build_history
+from engine.life.recorded import Logs
+from engine.notices import notice
+from engine.wording import life as wording
+from gui.kit.forms import Choice, Field, Form, Number
+from gui.kit.layout import STRETCH, panel
+from gui.kit.page import Page
+from gui.kit.status import Message
+from gui.kit.theme import Tone
+from gui.kit.widgets import Button
+from gui.life.ageing_cards import BackTestCard, CurvesCard, ForecastCard, TrendCard
+from gui.life.sources import EXAMPLE, Remarks, Source, SourceBar, outlook_of
+from gui.workspace import Workspace
+
+_SOON_H = 100.0  # a life that may be shorter than this is shown as a warning
+_ENDS = {"loss": notice("life.form.by_loss"), "data_sheet": notice("life.form.by_data_sheet")}
+_LOADS = {"usual": notice("life.form.usual"), "chosen": notice("life.form.chosen")}
+_FIELDS: tuple[Field, ...] = (
+    Choice("end", notice("life.form.end"), _ENDS),
+    Number("loss", notice("life.form.loss"), DEFAULT_LOSS_PCT, 0.1, 90, "%", 1, 1.0),
+    Choice("load", notice("life.form.load"), _LOADS),
+    Number(
+        "current",
+        notice("common.channel.current"),
+        DATA_SHEET_CURRENT_A / 2,
+        0.1,
+        5000,
+        "A",
+        1,
+        1.0,
+    ),
+)
+
+
+class AgeingTool(Page):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        self.records_button = Button(
+            notice("life.source.records"), self._use_records, "primary", "unit"
+        )
+        self.files_button = Button(notice("life.source.logs"), self._use_files, icon="open")
+        self.example_button = Button(notice("life.source.example"), self._use_example, "quiet")
+        self.sources = SourceBar(
+            workspace, self.records_button, self.files_button, self.example_button
+        )
+        self.form = Form(_FIELDS)
+        self.answer, self.warnings = Message(large=True), Remarks(Tone.WARNING)
+        self.forecast, self.trend = ForecastCard(), TrendCard()
+        self.curves, self.back_test = CurvesCard(), BackTestCard()
+        self.results = panel(
+            self.answer, self.warnings, self.forecast, self.trend, self.curves, self.back_test
+        )
+        self.add(self.sources, self.form, self.results, STRETCH)
+        self.form.changed.connect(self._assess)
+        workspace.unit_changed.connect(self._leave_other_unit)
+        self._use_example()
+
+    def _use_example(self) -> None:
+        self._use(EXAMPLE, Logs(tuple(example_sessions())))
+
+    def _use_files(self) -> None:
+        self.sources.read_files(self._use)
+
+    def _use_records(self) -> None:
+        unit_id = self.workspace.unit.id
+        self.sources.read_records(lambda source, logs: self._use(source, logs, unit_id))
+
+    def _leave_other_unit(self) -> None:
+        """One unit's life must not stay on show under another's name in the top bar."""
+        if self._unit_id not in (None, self.workspace.unit.id):
+            self._use_example()
+
+    def _use(self, source: Source, logs: Logs, unit_id: int | None = None) -> None:
+        self._source, self._logs, self._unit_id = source, logs, unit_id
+        self.sources.show_source(source)
+        self.results.hide()
+        self._assess()
+
+    def _assess(self) -> None:
+        logs, options = self._logs, self._options()
+
+        def work(job: Job) -> tuple[Assessment, tuple[BackTest, ...]]:
+            history = build_history(logs.sessions, logs.earlier_h)
+            assessment = assess(history, options, job.part(0, 0.3))
+            return assessment, back_tests(history, assessment.health, options, job.part(0.3, 1))
+
+        outlook_of(self.workspace).set(self._source, None)
+        self.sources.run(notice("life.remaining.working"), work, self._show, self.results)
+
+    def _options(self) -> LifeOptions:
+        values = self.form.values()
+        by_loss, chosen = values["end"] == "loss", values["load"] == "chosen"
+        self.form.show_field("loss", by_loss)
+        self.form.show_field("current", chosen)
+        return LifeOptions(values["loss"], not by_loss, values["current"] if chosen else None)
+
+    def _show(self, result: tuple[Assessment, tuple[BackTest, ...]]) -> None:
+        assessment, tests = result
+        forecast, end = assessment.forecast, wording.end_sentence(assessment)
+        remaining_h = forecast.remaining_h if forecast else None
+        self.answer.set(_tone(remaining_h), wording.remaining_sentence(assessment), end)
+        self.warnings.set((*self._logs.warnings, *assessment.warnings))
+        maintained_h = map(assessment.history.hour_at, self._logs.maintained_at)
+        self.trend.fill(assessment, [hour for hour in maintained_h if hour is not None])
+        self.forecast.fill(assessment)
+        self.curves.fill(assessment.curves)
+        self.back_test.fill(tests)
+        outlook_of(self.workspace).set(self._source, remaining_h)
+
+
+def _tone(remaining_h: tuple[float, float, float] | None) -> Tone:
+    if remaining_h is None:
+        return Tone.NEUTRAL
+    soon_h, _, late_h = remaining_h
+    return Tone.BAD if late_h < 1 else Tone.WARNING if soon_h < _SOON_H else Tone.INFO

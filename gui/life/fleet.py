@@ -1,0 +1,129 @@
+"""The fleet plan: which stack gives how much, and when."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from PySide6.QtCore import QSignalBlocker
+
+from engine.jobs import Job
+from engine.life.fleet import model
+from engine.life.fleet.planning import compare_strategies
+from engine.life.fleet.sources import read_stacks
+from engine.life.recorded import lab_stacks
+from engine.notices import Notice, notice
+from gui.kit.dialogs import pick_file
+from gui.kit.forms import Choice, Field, Form, Number
+from gui.kit.layout import STRETCH, Columns, panel
+from gui.kit.page import Page
+from gui.kit.status import Message
+from gui.kit.theme import Tone
+from gui.kit.widgets import Button, Card
+from gui.life.fleet_plans import PlansCard
+from gui.life.fleet_stacks import StacksCard
+from gui.life.sources import EXAMPLE, Remarks, Source, SourceBar
+from gui.workspace import Workspace
+
+_EXAMPLE_STACKS, _USUAL_LOAD = 8, 0.4
+_KINDS = {"constant": notice("fleet.demand.constant"), "steps": notice("fleet.demand.steps")}
+_MOST_W, _MOST_H = model.GREATEST_POWER_W, model.LONGEST_LIFE_H
+_FIELDS: tuple[Field, ...] = (
+    Number("power", notice("fleet.demand.power"), 1000, 1, _MOST_W, "W", step=50),
+    Choice("kind", notice("fleet.demand.kind"), _KINDS),
+    Number("hours", notice("fleet.demand.hours"), 300, 1, _MOST_H, "h", step=10),
+    Number("second_power", notice("fleet.demand.second_power"), 1000, 1, _MOST_W, "W", step=50),
+    Number("second_hours", notice("fleet.demand.second_hours"), 300, 1, _MOST_H, "h", step=10),
+)
+
+
+class FleetTool(Page):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        self.units_button = Button(notice("fleet.stacks.units"), self._use_units, "primary", "unit")
+        self.table_button = Button(notice("fleet.stacks.table"), self._use_table, icon="open")
+        self.example_button = Button(notice("life.source.example"), self._use_example, "quiet")
+        self.sources = SourceBar(
+            workspace, self.units_button, self.table_button, self.example_button
+        )
+        self.stacks, self.remarks = StacksCard(), Remarks(Tone.INFO)
+        self.stacks.add(self.remarks, STRETCH)
+        self.form = Form(_FIELDS, cell_width=170)
+        self.answer, self.plans = Message(large=True), PlansCard()
+        self.results = panel(self.answer, self.plans)
+        demand = Card(notice("fleet.demand.title"), self.form, STRETCH)
+        self.add(self.sources, Columns(self.stacks, demand, weights=(3, 2)), self.results, STRETCH)
+        self.stacks.edited.connect(self._edited)
+        self.form.changed.connect(self._plan)
+        self._use_example()
+
+    def _use_example(self) -> None:
+        self._use(EXAMPLE, model.generated_fleet(_EXAMPLE_STACKS, seed=0))
+
+    def _use_units(self) -> None:
+        records = self.workspace.records
+
+        def deliver(found: tuple[list[model.Stack], list[Notice]]) -> None:
+            self._use(Source(notice("fleet.stacks.of_units", count=len(found[0]))), *found)
+
+        reading = notice("life.source.reading")
+        self.sources.bar.run(reading, lambda job: lab_stacks(records, job), deliver)
+
+    def _use_table(self) -> None:
+        if path := pick_file(self, notice("fleet.stacks.pick")):
+            self._read_table(path)
+
+    def _read_table(self, path: Path) -> None:
+        self.sources.bar.run(
+            notice("importing.reading", log=path.name),
+            lambda _: read_stacks(path),
+            lambda stacks: self._use(Source(path.name), stacks),
+        )
+
+    def _use(
+        self, source: Source, stacks: Sequence[model.Stack], remarks: Sequence[Notice] = ()
+    ) -> None:
+        self._source = source
+        self.sources.show_source(source)
+        self.stacks.fill(stacks)
+        self.remarks.set(remarks)
+        usual_w = float(f"{_USUAL_LOAD * model.nominal_total_w(stacks):.2g}")
+        with QSignalBlocker(self.form):
+            self.form.set_values(power=usual_w, second_power=usual_w / 2)
+        self.results.hide()
+        self._plan()
+
+    def _edited(self) -> None:
+        name = notice("fleet.stacks.edited", source=self._source.name)
+        self.sources.show_source(Source(name, self._source.simulated))
+        self._plan()
+
+    def _plan(self) -> None:
+        stacks, demand = self.stacks.stacks, self._demand()
+
+        def work(job: Job) -> dict[str, model.Plan]:
+            return compare_strategies(stacks, demand, job)
+
+        def show(plans: dict[str, model.Plan]) -> None:
+            self._show_answer(plans)
+            self.plans.fill(stacks, demand, plans)
+
+        self.sources.run(notice("fleet.plan.working"), work, show, self.results)
+
+    def _demand(self) -> model.Demand:
+        values = self.form.values()
+        in_steps = values["kind"] == "steps"
+        for name in ("hours", "second_power", "second_hours"):
+            self.form.show_field(name, in_steps)
+        first = model.DemandStep(values["power"], values["hours"])
+        second = model.DemandStep(values["second_power"], values["second_hours"])
+        return model.Demand((first, second) if in_steps else (first,))
+
+    def _show_answer(self, plans: dict[str, model.Plan]) -> None:
+        best = max(plans.values(), key=lambda plan: plan.horizon_h)
+        self.plans.setVisible(bool(best.schedule))
+        if not best.schedule:
+            self.answer.set(Tone.WARNING, notice("fleet.text.impossible"), plans["best"].ending)
+            return
+        gain_h = best.horizon_h - plans["nominal"].horizon_h
+        key = "fleet.text.gain" if gain_h else "fleet.text.no_gain"
+        detail = notice("fleet.text.checked", ending=best.ending)
+        self.answer.set(Tone.INFO, notice(key, hours=best.horizon_h, gain=gain_h), detail)

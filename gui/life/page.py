@@ -1,0 +1,16 @@
+"""The Life page's three tools."""
+
+from engine.notices import notice
+from gui.kit.page import Tool, ToolHost
+from gui.workspace import Workspace
+
+_TOOLS = (
+    Tool("ageing", notice("life.tool.ageing"), "gui.life.ageing:AgeingTool"),
+    Tool("usage", notice("life.tool.usage"), "gui.life.usage:UsageTool"),
+    Tool("fleet", notice("life.tool.fleet"), "gui.life.fleet:FleetTool"),
+)
+
+
+class LifePage(ToolHost):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace, _TOOLS)
