@@ -8,7 +8,9 @@ from engine.arrays import FloatArray
 from engine.commands.log_options import add_log_options, open_log
 from engine.commands.output import Output
 from engine.logs.session import CHANNEL_UNITS, Session, channel_name
-from i18n import local, say, tr
+from engine.notices import notice
+from engine.wording.tables import Heading, text_table
+from i18n import say, tr
 
 _STATISTICS = ("min", "median", "max")
 
@@ -31,7 +33,7 @@ def run(arguments: argparse.Namespace) -> Output:
         "warnings": [say(warning) for warning in session.warnings],
         "simulated": session.simulated,
     }
-    return Output(document, "\n".join([*_overview(session), "", *_table(channels)]))
+    return Output(document, "\n".join([*_overview(session), "", _table(channels)]))
 
 
 def _summary(values: FloatArray) -> dict[str, float]:
@@ -50,11 +52,11 @@ def _overview(session: Session) -> list[str]:
     return lines
 
 
-def _table(channels: dict[str, dict[str, float]]) -> list[str]:
-    rows = [["", *(tr(f"logs.inspect.{name}") for name in _STATISTICS)]]
-    for name, summary in channels.items():
-        unit = CHANNEL_UNITS.get(name, "s")
-        label = say(channel_name(name)) + (f" ({unit})" if unit else "")
-        rows.append([label, *(local(round(value, 3), ".10g") for value in summary.values())])
-    width = max(len(label) for label, *_ in rows)
-    return [label.ljust(width) + "".join(f"{cell:>13}" for cell in cells) for label, *cells in rows]
+def _table(channels: dict[str, dict[str, float]]) -> str:
+    headings = [Heading(notice("logs.inspect.channel")), Heading(notice("logs.inspect.unit"))]
+    headings += [Heading(notice(f"logs.inspect.{name}"), spec=",.10g") for name in _STATISTICS]
+    rows = [
+        [channel_name(name), CHANNEL_UNITS.get(name, "s"), *(round(x, 3) for x in summary.values())]
+        for name, summary in channels.items()
+    ]
+    return text_table(headings, rows)

@@ -8,6 +8,8 @@ from dataclasses import dataclass
 from functools import lru_cache
 from itertools import pairwise
 
+import numpy as np
+
 from engine.logs.cells import EMPTY_WORDS, count_marks, numeral
 from engine.logs.limits import MAX_COLUMNS
 from engine.logs.stamps import is_stamp
@@ -40,6 +42,19 @@ class Dialect:
         if line.count('"') % 2:
             return line.replace('"', "").split(self.separator)
         return next(csv.reader([line], delimiter=self.separator, skipinitialspace=True))
+
+    def plain_lines(self, lines: list[str]) -> tuple[str, list[str]]:
+        """A separator, and the lines in a form that it alone cuts: no quotes and no padding."""
+        text = "\n".join(lines)
+        if not self.wrapped and self.separator != " ":
+            if '"' not in text or self.separator == CELL_BREAK:
+                return self.separator, list(lines)
+            codes = np.frombuffer(text.encode(errors="replace"), np.uint8).copy()
+            quoted = np.logical_xor.accumulate(codes == ord('"'))
+            if not quoted[codes == ord("\n")].any() and not quoted[-1]:  # no stray quote
+                codes[(codes == ord(self.separator)) & ~quoted] = ord(CELL_BREAK)
+                return CELL_BREAK, codes.tobytes().replace(b'"', b"").decode().split("\n")
+        return CELL_BREAK, [CELL_BREAK.join(self.cells(line)) for line in lines]
 
     def join_quoted(self, lines: list[str]) -> None:
         """Put a cell with line breaks on its first line. Blank lines keep the numbering."""

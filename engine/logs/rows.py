@@ -74,9 +74,7 @@ class RowCollector:
         self.empty_lines: list[int] = []
 
     def add(self, lines: list[str]) -> None:
-        separator, cut = self._dialect.separator, list(lines)
-        if self._dialect.wrapped or separator == " " or '"' in "".join(lines):
-            separator, cut = CELL_BREAK, [CELL_BREAK.join(self._dialect.cells(x)) for x in lines]
+        separator, cut = self._dialect.plain_lines(lines)
         widths = np.array([line.count(separator) + 1 for line in cut], dtype=np.int64)
         # A line that starts with a digit and is as wide as the headings needs no closer look.
         keep = (widths == self._width) & np.array([x[:1].isdigit() for x in cut], dtype=bool)

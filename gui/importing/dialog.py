@@ -1,11 +1,11 @@
 """The import dialog: the user says which column is which, and the answer is remembered."""
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QCheckBox, QDialog, QFrame, QScrollArea, QWidget
+from PySide6.QtWidgets import QCheckBox, QDialog, QWidget
 
 from engine.logs.assembly import build_session
 from engine.logs.layout import Layout
@@ -19,7 +19,7 @@ from gui.importing.column_card import ColumnCard
 from gui.kit.dialogs import Dialog
 from gui.kit.forms import Number, NumberBox
 from gui.kit.jobs import JobBar
-from gui.kit.layout import STRETCH, Flow, column, row
+from gui.kit.layout import STRETCH, Flow, panel, row, scrolling
 from gui.kit.status import Message
 from gui.kit.text import bind
 from gui.kit.theme import Tone
@@ -27,7 +27,6 @@ from gui.kit.widgets import Label
 
 _PERIOD = Number("period", notice("importing.period"), 1, *PERIOD_RANGE_S, "s", 3, 0.1)
 _HINT = notice("importing.hint")
-_LARGEST = (1180, 720)
 
 
 class ImportDialog(Dialog):
@@ -47,7 +46,8 @@ class ImportDialog(Dialog):
         self.keep.setChecked(True)
         bind(self.keep.setText, notice("importing.remember"))
         self.bar = JobBar(opener.jobs, self.accept_button)
-        self.add(self.message, self._grid(), self.bar)
+        grid = panel(Flow(*self.cards.values(), cell_width=265), STRETCH)
+        self.add(self.message, scrolling(grid), self.bar)
         self.buttons.insertWidget(0, self.keep)
         self.buttons.insertWidget(2, self._period_row)
         self.buttons.insertSpacing(3, 16)
@@ -55,7 +55,7 @@ class ImportDialog(Dialog):
         for card in self.cards.values():
             card.channel_changed.connect(partial(self._take_channel, card))
         self._show_layout(question.layout)
-        self._fit_window(opener.window())
+        self.fit_screen(1180, min(760, 230 + 180 * math.ceil(len(self.cards) / 4)))
 
     def accept(self) -> None:
         work = partial(_import, self._table, self._chosen_layout(), self.keep.isChecked())
@@ -69,24 +69,6 @@ class ImportDialog(Dialog):
     def _finish(self, session: Session) -> None:
         self.done(QDialog.DialogCode.Accepted)
         self._on_done(session)
-
-    def _grid(self) -> QScrollArea:
-        content = QWidget()
-        grid = column(Flow(*self.cards.values(), cell_width=265), STRETCH, on=content)
-        grid.setContentsMargins(0, 0, 6, 0)
-        area = QScrollArea(widgetResizable=True)
-        area.setFrameShape(QFrame.Shape.NoFrame)
-        area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        area.setWidget(content)
-        return area
-
-    def _fit_window(self, window: QWidget) -> None:
-        room = window.screen().availableSize()
-        wanted_height = 230 + 150 * -(-len(self.cards) // 4)
-        self.resize(
-            min(_LARGEST[0], room.width() - 40), min(_LARGEST[1], wanted_height, room.height() - 60)
-        )
 
     def _show_layout(self, layout: Layout) -> None:
         for channel, given in layout.assignments.items():

@@ -22,7 +22,7 @@ def test_json_gives_fixed_units_and_the_warnings(stackscout, path):
 
 def test_text_follows_the_language(stackscout, path):
     _, output, _ = stackscout("inspect", path, "--lang", "es")
-    assert output.splitlines()[-1].split() == ["Corriente", "(A)", "1,5", "1,75", "2"]
+    assert output.splitlines()[-1].split() == ["Corriente", "A", "1,5", "1,75", "2"]
 
 
 @pytest.mark.parametrize("content", [b"", b"\x89PNG\r\n\x1a\n", b"Time (s),Voltage\n0,40\n1,41\n"])

@@ -3,15 +3,18 @@
 import numpy as np
 import pytest
 
+import i18n
 from engine.logs.names import meaning, split_heading
-from engine.logs.session import CHANNEL_UNITS
+from engine.logs.session import CHANNEL_UNITS, channel_name
 from engine.logs.units import QUANTITIES, channel_units, find_unit
 
 NAMES = {
-    "time": "Time|TIEMPO (s)|t|t [ms]|time_ms|Elapsed Time (sec)|Hora|Fecha y hora|Date/Time|millis",
+    "time": "Time|TIEMPO (s)|t|t [ms]|time_ms|Elapsed Time (sec)|Hora|Fecha y hora"
+    "|Date/Time|millis",
     "voltage": "V|U|Volts|Vfc|V_stack|StackV|Stack V|stack_v_v|STACKVOLTAGE|Utot (V)|Voltage/mV"
     "|Tensión de la pila (V)|tension_pila|Voltaje|Fuel Cell Voltage|Voltage (stack)|Tensi?n (V)",
-    "current": "I|Amps|Istack|I_A|current_mA|Intensidad [A]|CORRIENTE DE PILA|Stack (A)|Load current",
+    "current": "I|Amps|Istack|I_A|current_mA|Intensidad [A]|CORRIENTE DE PILA|Stack (A)"
+    "|Load current",
     "stack_temp": "T|T (K)|Tstack|Stack T|stackTempC|stack_temp_degF|Tª pila (ºC)|Temp. pila|T/°C",
     "ambient_temp": "Tamb|T_amb|Ambient|Temperatura ambiente|Room temp (F)|Air Temperature (C)",
     "fuel_pressure": "Fuel P (barg)|P_H2 (kPa)|Presión de hidrógeno|H2 pressure [psi]",
@@ -26,7 +29,8 @@ NAMES = {
     "failure_code": "Failure Code|Código de fallo",
     "warning_code": "Warning Code|Código de aviso|Advertencias",
     None: "U1 (V)|Inverter voltage|Current density (A/cm2)|J (A/cm²)|P (W)|Power|TinH2 (C)|Tout|Tin"
-    "|Set current|Stack air temperature|Error (V)|Exhaust temp|Min cell voltage|Note|temp_anode_inlet",
+    "|Set current|Stack air temperature|Error (V)|Exhaust temp|Min cell voltage"
+    "|Note|temp_anode_inlet|Load temp",
 }
 
 
@@ -34,6 +38,14 @@ NAMES = {
 def test_headings_name_their_channel(channel):
     found = {name: meaning(*split_heading(name)) for name in NAMES[channel].split("|")}
     assert [name for name, m in found.items() if (m and m.channel) != channel] == []
+
+
+@pytest.mark.parametrize("language", i18n.LANGUAGES)
+def test_the_programs_own_channel_names_are_recognised(language):
+    i18n.set_language(language)
+    names = {channel: i18n.say(channel_name(channel)) for channel in CHANNEL_UNITS}
+    found = {channel: meaning(*split_heading(name)) for channel, name in names.items()}
+    assert [names[c] for c, m in found.items() if (m and m.channel) != c] == []
 
 
 def test_every_unit_is_found_by_its_own_symbol():
