@@ -141,6 +141,22 @@ class Workspace(QObject):
         self.session_changed.emit()
         self.diagnose()
 
+    def show_result(
+        self,
+        session: Session,
+        path: Path | None,
+        diagnosis: Diagnosis,
+        entry: DiagnosisEntry | None,
+    ) -> None:
+        """Show a run that was diagnosed elsewhere, as a live one is."""
+        if self.diagnosing:
+            self.bar.cancel()
+        self.session, self.session_path, self._keep_session = session, path, False
+        self.diagnosis, self.diagnosis_entry = diagnosis, entry
+        self.session_changed.emit()
+        self.diagnosis_changed.emit()
+        self.records_changed.emit()
+
     def close_log(self) -> None:
         self.session = self.session_path = self.diagnosis = self.diagnosis_entry = None
         self.bar.cancel()

@@ -12,7 +12,7 @@ from engine.notices import Notice
 from engine.twin.course import Course
 from engine.twin.twin import Twin
 
-# About three times what a healthy stack drifts from one day to the next.
+# Well beyond a healthy stack's drift from day to day: a warning here must be worth acting on.
 _ODD_CELL_V, _ODD_K, _ODD_SUPPLY = 0.010, 2.0, 0.10
 _SUPPLIES = {"air_flow": "air_slpm", "fuel_pressure": "fuel_barg"}
 

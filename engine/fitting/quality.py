@@ -22,11 +22,11 @@ from engine.twin.course import Course
 from engine.twin.tracking import with_estimated_ambient
 
 _LOOSE_SHARE = 0.2  # of a coefficient's range, either way
-# Errors of this size hide the smaller faults: 10 mV is what one cell in 70 gives.
+# Errors of this size are as large as the smaller faults.
 _POOR_CELL_V, _POOR_K = 0.010, 2.0
 _LARGE_CHANGE_CELL_V, _LARGE_CHANGE_K = 0.012, 2.0
 _LEAST_ZONE_S = 60
-_LEAST_LOAD_SPAN = 0.25  # of the rated current
+_LEAST_LOAD_SPAN = 0.25  # of the highest current
 
 
 class Grade(IntEnum):
@@ -115,7 +115,7 @@ def _agreement(
 
 def _coverage(calibration: Calibration, courses: Sequence[Course]) -> Iterator[Remark]:
     seen, rated_a = calibration.coverage, calibration.twin.profile.rated_current_a
-    if seen.highest_a - seen.lowest_a < _LEAST_LOAD_SPAN * rated_a:
+    if seen.highest_a - seen.lowest_a < _LEAST_LOAD_SPAN * seen.highest_a:
         yield Remark(Grade.DOUBT, notice("quality.coverage.narrow"))
     zones = np.concatenate([find_zones(course.current_a, rated_a) for course in courses])
     names = {zone: notice(f"signatures.zone.z{zone.value}") for zone in Zone}

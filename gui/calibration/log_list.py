@@ -24,6 +24,8 @@ _COLUMNS = (
 
 
 class LogList(QWidget):
+    """Its owner places `add_button`."""
+
     changed = Signal()
 
     def __init__(self, workspace: Workspace, bar: JobBar) -> None:
@@ -32,11 +34,13 @@ class LogList(QWidget):
         self.logs: list[tuple[Session, Path | None]] = []
         self.table = Table(_COLUMNS, max_rows=5)
         self.add_button = Button(notice("calibration_page.logs.add"), self._ask, icon="add")
-        self.open_log_button = Button(notice("calibration_page.logs.use_open"), self._add_open_log)
+        self.open_log_button = Button(
+            notice("calibration_page.logs.use_open"), self._add_open_log, "quiet", "add"
+        )
         self.remove_button = Button(
             notice("calibration_page.logs.remove"), self._remove, "quiet", "remove"
         )
-        buttons = Flow(self.add_button, self.open_log_button, self.remove_button)
+        buttons = Flow(self.open_log_button, self.remove_button)
         column(Label(notice("calibration_page.logs.hint"), "muted"), self.table, buttons, on=self)
         self.table.selected.connect(self._offer_actions)
         workspace.session_changed.connect(self._offer_actions)

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from PySide6.QtWidgets import QSizePolicy
+
 from engine.fitting.calibration import Calibration, calibration_document
 from engine.jobs import Job, Progress
 from engine.logs.session import Session
@@ -17,7 +19,7 @@ from gui.kit.convergence import ConvergencePlot
 from gui.kit.jobs import JobBar
 from gui.kit.layout import STRETCH, Columns, row
 from gui.kit.page import Page
-from gui.kit.status import Message
+from gui.kit.status import EmptyState, Message
 from gui.kit.theme import Tone
 from gui.kit.widgets import Button, Card, Disclosure, Label
 from gui.workspace import Workspace
@@ -51,7 +53,16 @@ class CalibrationPage(Page):
         self.discard_button = Button(notice("calibration_page.action.discard"), self._discard)
         self.verdict.line.addLayout(row(self.accept_button, self.discard_button))
         self.add(Columns(self._log_card(), self._fit_card(), narrow=780), self.bar)
-        self.add(self.verdict, self.review, self._advanced(), STRETCH)
+        self.empty = Card(
+            "",
+            EmptyState(
+                "calibration",
+                notice("calibration_page.none.title"),
+                notice("calibration_page.none.hint"),
+            ),
+        )
+        self.empty.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)
+        self.add(self.verdict, self.review, self.empty, self._advanced(), STRETCH)
         self.bar.running_changed.connect(self._offer_actions)
         self.logs.changed.connect(self._offer_actions)
         workspace.unit_changed.connect(self._follow_unit)
@@ -61,13 +72,15 @@ class CalibrationPage(Page):
 
     def _log_card(self) -> Card:
         self.logs = LogList(self.workspace, self.bar)
-        return Card(notice("calibration_page.logs.title"), self.logs, STRETCH)
+        card = Card(notice("calibration_page.logs.title"), self.logs, STRETCH)
+        card.header.addWidget(self.logs.add_button)
+        return card
 
     def _fit_card(self) -> Card:
         self.calibrate_button = Button(
             notice("calibration_page.action.calibrate"), self._calibrate, "primary", "play"
         )
-        self.convergence = ConvergencePlot(height=140)
+        self.convergence = ConvergencePlot(height=150)
         self._waiting = Label(notice("calibration_page.fit.hint"), "muted")
         card = Card(notice("calibration_page.fit.title"), self._waiting, self.convergence, STRETCH)
         card.header.addWidget(self.calibrate_button)
@@ -88,6 +101,7 @@ class CalibrationPage(Page):
 
     def _offer_actions(self) -> None:
         self.logs.setEnabled(not self.bar.running)
+        self.logs.add_button.setEnabled(not self.bar.running)
         self.calibrate_button.setEnabled(bool(self.logs.logs) and not self.bar.running)
 
     def _stack_in_use(self) -> tuple[int, int, float]:
@@ -163,6 +177,7 @@ class CalibrationPage(Page):
             fitted = self.fitted = None  # another was loaded or restored meanwhile
         shown = fitted.calibration if fitted else in_use
         self._announce(shown, pending=shown != in_use)
+        self.empty.setVisible(shown is None)
         self.review.setVisible(shown is not None)
         self._coefficients_card.setVisible(shown is not None)
         if shown is not None:
@@ -173,6 +188,7 @@ class CalibrationPage(Page):
     def _announce(self, shown: Calibration | None, pending: bool) -> None:
         self.accept_button.setVisible(pending)
         self.discard_button.setVisible(pending)
+        self.calibrate_button.set_kind("normal" if pending else "primary")
         if shown is None:
             self.verdict.set(Tone.INFO, "")
         elif pending and self.fitted is not None:

@@ -79,6 +79,7 @@ class Canvas(pg.PlotWidget):
     def __init__(self) -> None:
         super().__init__(axisItems={side: LocalAxis(side) for side in ("left", "bottom")})
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.setAntialiasing(True)  # for fills; each curve chooses for itself
         self.plotItem.setMenuEnabled(False)
         self.plotItem.hideButtons()
         self.plotItem.showGrid(x=True, y=True, alpha=1.0)

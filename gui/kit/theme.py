@@ -7,7 +7,7 @@ from string import Template
 from typing import Any
 
 from PySide6.QtCore import QByteArray, QRectF, Qt
-from PySide6.QtGui import QColor, QIcon, QPainter, QPalette, QPixmap
+from PySide6.QtGui import QColor, QIcon, QPainter, QPalette, QPixmap, QPixmapCache
 from PySide6.QtSvg import QSvgRenderer
 from PySide6.QtWidgets import QApplication, QWidget
 
@@ -76,7 +76,9 @@ def colour(name: str | int, alpha: float = 1.0) -> QColor:
 
 def icon(name: str, ink: str = "text", aspect: float = 1.0) -> QIcon:
     """An icon of icons.toml in the colour `ink`. A wider `aspect` leaves room on its right."""
-    return QIcon(_drawn(name, colour(ink).name(), aspect))
+    result = QIcon(_drawn(name, colour(ink).name(), aspect))
+    result.addPixmap(_drawn(name, colour("disabled").name(), aspect), QIcon.Mode.Disabled)
+    return result
 
 
 def logo() -> QIcon:
@@ -97,6 +99,9 @@ def _read(name: str) -> dict[str, Any]:
 
 
 def _drawn(name: str, ink: str, aspect: float) -> QPixmap:
+    key = f"{name}{ink}{aspect}"
+    if QPixmapCache.find(key, pixmap := QPixmap()):
+        return pixmap
     svg = (
         f'<svg viewBox="0 0 24 24"><path d="{_read("icons")[name]}" fill="none" stroke="{ink}" '
         'stroke-width="1.9" stroke-linecap="round" stroke-linejoin="round"/></svg>'
@@ -107,4 +112,5 @@ def _drawn(name: str, ink: str, aspect: float) -> QPixmap:
         QSvgRenderer(QByteArray(svg.encode())).render(
             painter, QRectF(0, 0, _ICON_PIXELS, _ICON_PIXELS)
         )
+    QPixmapCache.insert(key, pixmap)
     return pixmap

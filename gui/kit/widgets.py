@@ -82,8 +82,12 @@ class Button(QPushButton):
         bind(self.setText, lambda: words(text).replace("&", "&&"))
         self._draw_icon()
 
+    def set_kind(self, kind: Kind) -> None:
+        restyle(self, "kind", kind)
+        self._draw_icon()
+
     def set_icon(self, name: str, ink: str = "", size: int = 16) -> None:
-        self._picture = (name, ink or _INKS[self.property("kind")], size)
+        self._picture = (name, ink, size)
         keep_fresh(self, self._draw_icon, "picture")
 
     def _draw_icon(self) -> None:
@@ -91,7 +95,7 @@ class Button(QPushButton):
             name, ink, size = self._picture
             width = size + size // 3 if self.text() else size  # Qt leaves no gap before the text
             self.setIconSize(QSize(width, size))
-            self.setIcon(icon(name, ink, width / size))
+            self.setIcon(icon(name, ink or _INKS[self.property("kind")], width / size))
 
     def _click(self) -> None:
         self._on_click()

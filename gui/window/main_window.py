@@ -1,5 +1,6 @@
 """The one window: bars around a stack of pages."""
 
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QByteArray, QMimeData, QSize, QTimer, Signal
@@ -7,7 +8,7 @@ from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QResizeEvent
 from PySide6.QtWidgets import QDialog, QMainWindow, QWidget
 
 from engine.notices import notice
-from gui.kit.dialogs import WINDOW_FRAME
+from gui.kit.dialogs import WINDOW_FRAME, confirm
 from gui.kit.layout import column, row
 from gui.kit.page import MARGIN, Page, PageStack
 from gui.kit.status import Message
@@ -67,6 +68,12 @@ class MainWindow(QMainWindow):
         self.side_bar.set_compact(self.width() < _COMPACT_BELOW)
 
     def closeEvent(self, event: QCloseEvent) -> None:
+        if event.spontaneous() and self.workspace.live is not None:
+            event.ignore()
+            title, question = notice("window.leave.title"), notice("window.leave.question")
+            leave = partial(QTimer.singleShot, 0, self, self.close)
+            confirm(self, title, question, notice("window.leave.action"), leave)
+            return
         self.workspace.settings.update(geometry=bytes(self.saveGeometry().data()).hex())
         for dialog in self.findChildren(QDialog):
             dialog.close()
