@@ -6,7 +6,8 @@ from engine.maintenance.case import Case
 from engine.maintenance.checklist import Wording
 from engine.maintenance.verification import Stage
 from engine.records.work import Work
-from i18n import language, say, tr
+from engine.wording.diagnosis import fault_name, verdict_word
+from i18n import language, local, say, tr
 
 
 def worded(texts: Wording) -> str:
@@ -28,11 +29,11 @@ def work_state(work: Work) -> str:
 
 def findings_text(diagnosis: Diagnosis) -> str:
     """The names of what was found, or the verdict if nothing has a name: one cell of a table."""
-    faults = [fault.name or tr(f"diagnosis.fault.{fault.id}") for fault in diagnosis.faults]
+    faults = [local(fault_name(fault)) for fault in diagnosis.faults]
     if diagnosis.verdict is Verdict.AMBIGUOUS:
         faults = [tr("maintenance.step.or").join(faults)]
     alarms = dict.fromkeys(tr(f"diagnosis.alarm.{alarm.id}") for alarm in diagnosis.alarms)
-    return "; ".join([*faults, *alarms]) or tr(f"diagnosis.verdict.{diagnosis.verdict}")
+    return "; ".join([*faults, *alarms]) or say(verdict_word(diagnosis.verdict))
 
 
 def stage_text(stage: Stage) -> str:

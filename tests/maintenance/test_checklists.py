@@ -57,6 +57,14 @@ def test_every_text_is_in_every_language_and_every_shared_step_is_used(shipped):
         assert tomllib.loads(path.read_text("utf-8"))["step"].keys() <= {step.id for step in steps}
 
 
+@pytest.mark.parametrize("language", i18n.LANGUAGES)
+def test_a_checklist_is_called_what_the_diagnosis_calls_its_subject(shipped, language):
+    names = i18n.area_texts(language, "diagnosis")
+    for kind, subjects in (("fault", CATALOGUE), ("alarm", ALARMS)):
+        for subject in subjects:
+            assert shipped[subject].title[language] == names[f"diagnosis.{kind}.{subject}"]
+
+
 def test_table_19_is_credited_in_each_of_its_faults_and_nowhere_else(shipped):
     credited = {
         name

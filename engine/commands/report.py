@@ -1,0 +1,50 @@
+"""stackscout report: write a log's diagnosis as PDF or HTML."""
+
+import argparse
+from pathlib import Path
+
+from engine.commands.log_options import add_log_options, open_log
+from engine.commands.output import Output, terminal_job, warn
+from i18n import tr
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("log", type=Path, metavar="LOG", help=tr("reports.option.log"))
+    parser.add_argument(
+        "--calibration", type=Path, metavar="CAL.json", help=tr("diagnosis.command.calibration")
+    )
+    parser.add_argument(
+        "--out",
+        type=Path,
+        required=True,
+        metavar="FILE.pdf|FILE.html",
+        help=tr("reports.option.out"),
+    )
+    parser.add_argument(
+        "--technician", default="", metavar="NAME", help=tr("reports.option.technician")
+    )
+    add_log_options(parser)
+
+
+def run(arguments: argparse.Namespace) -> Output:
+    from engine.commands.named_faults import named_faults
+    from engine.diagnosis.flowchart import diagnose
+    from engine.fitting.calibration import load_calibration
+    from engine.maintenance.library import load_library
+    from engine.reports.diagnosis_report import report
+    from engine.reports.dossier import from_log
+    from engine.reports.saving import check_name, save_document
+    from engine.twin.profile import nexa_profile
+
+    check_name(arguments.out)
+    calibration = load_calibration(arguments.calibration) if arguments.calibration else None
+    profile = calibration.twin.profile if calibration else nexa_profile()
+    session, learned = open_log(arguments.log, arguments), named_faults()
+    diagnosis = diagnose(session, calibration, profile, learned, terminal_job())
+    library = load_library(learned)
+    for problem in library.problems:
+        warn(problem)
+    dossier = from_log(session, diagnosis, profile, calibration, library, arguments.technician)
+    save_document(arguments.out, report(dossier))
+    document = {"out": str(arguments.out), "verdict": diagnosis.verdict.value}
+    return Output(document, tr("reports.note.saved", path=str(arguments.out)))

@@ -1,0 +1,154 @@
+"""A checklist on paper: as it was completed, or blank with its branches spelt out."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import datetime
+
+from engine import __version__
+from engine.fitting.calibration import Calibration
+from engine.logs.session import channel_name
+from engine.maintenance.case import Case
+from engine.maintenance.checklist import ChecklistStep
+from engine.maintenance.verification import Stage, load_plan
+from engine.records.work import Answer, Result, Work, WorkOutcome
+from engine.reports.content import Banner, Block, Cell, Document, Facts, Mark, Paragraph, Table
+from engine.reports.dossier import Visit
+from engine.twin.profile import StackProfile
+from engine.wording.maintenance import case_title, findings_text, stage_text, worded, work_state
+from i18n import local, tr
+
+_BOX = "☐\u00a0"
+_WIDTHS = (1, 11.5, 4.4, 5)
+_RESULT_MARKS = {Result.DONE: Mark.GOOD, Result.PROBLEM: Mark.WARNING, Result.SKIPPED: Mark.NEUTRAL}
+_OUTCOME_MARKS = {
+    WorkOutcome.CLEARED: Mark.GOOD,
+    WorkOutcome.PERSISTS: Mark.BAD,
+    WorkOutcome.OTHER_PROBLEM: Mark.BAD,
+    WorkOutcome.INCONCLUSIVE: Mark.WARNING,
+    WorkOutcome.UNVERIFIED: Mark.NEUTRAL,
+    None: Mark.NEUTRAL,
+}
+
+
+def blank_checklist(case: Case, profile: StackProfile, calibration: Calibration | None) -> Document:
+    fields = Facts([(tr(f"reports.fact.{name}"), "") for name in ("unit", "technician", "date")])
+    blocks = [fields, *checklist_blocks(Visit(case), load_plan(profile, calibration))]
+    return Document(tr("reports.title.checklist"), case_title(case), footer(), blocks)
+
+
+def footer() -> str:
+    return tr("reports.page.footer", version=__version__, date=datetime.now())
+
+
+def checklist_blocks(visit: Visit, plan: Sequence[Stage]) -> Iterator[Block]:
+    case, work = visit.case, visit.case.work
+    revision = tr("reports.checklist.revision", revision=case.checklist.revision)
+    yield Paragraph(f"{tr('maintenance.step.manual')} {revision}", small=True)
+    if work is None:
+        yield Paragraph(f"{tr('reports.checklist.if_unsafe')} {tr('maintenance.step.halted')}")
+        rows = _blank_rows(case.checklist.possible_steps(case.subject.sensor), case.subject.sensor)
+    else:
+        yield Facts(_work_facts(work))
+        rows = [_completed_row(step, work) for step in case.route.steps]
+    if not case.route.halted:
+        rows.append(_verification_row(visit, plan))
+    headers = ["", *(tr(f"reports.checklist.{name}") for name in ("step", "result", "notes"))]
+    yield Table(headers, _WIDTHS, [[Cell(str(n)), *row] for n, row in enumerate(rows, 1)])
+    if case.route.halted:
+        yield Banner(Mark.BAD, tr("reports.checklist.halted"), [tr("maintenance.step.halted")])
+    elif case.route.calls_for_recalibration:
+        yield Paragraph(tr("maintenance.step.recalibrate"))
+
+
+def outcome_banner(visit: Visit, work: Work) -> Banner:
+    """How the work stands, for the first page."""
+    if visit.case.route.halted:
+        return Banner(Mark.BAD, tr("reports.checklist.halted"), [case_title(visit.case)])
+    headline = tr("reports.checklist.outcome", outcome=work_state(work))
+    return Banner(
+        _OUTCOME_MARKS[work.outcome], headline, [case_title(visit.case), *_run(visit)[:2]]
+    )
+
+
+def _work_facts(work: Work) -> list[tuple[str, str]]:
+    names = [work.technician, *(answer.technician for answer in work.answers.values())]
+    facts = {
+        "technician": ", ".join(dict.fromkeys(filter(None, names))) or tr("reports.fact.not_given"),
+        "started": local(work.started_at),
+        "finished": local(work.finished_at) if work.finished_at else tr("maintenance.outcome.open"),
+    }
+    return [(tr(f"reports.fact.{name}"), value) for name, value in facts.items()]
+
+
+def _step_cell(step: ChecklistStep, conditions: Sequence[str] = ()) -> Cell:
+    source = tr(f"maintenance.source.{step.source}")
+    source = f"{tr('maintenance.step.safety')} · {source}" if step.safety else source
+    text = " ".join([*conditions, worded(step.do)])
+    return Cell(text, [line for line in (worded(step.look), f"[{source}]") if line])
+
+
+def _completed_row(step: ChecklistStep, work: Work) -> list[Cell]:
+    answer = work.answers.get(step.id)
+    if answer is None or answer.result is None:
+        result = Cell(tr("reports.checklist.not_done"))
+    else:
+        signature = [line for line in (answer.technician, local(answer.answered_at)) if line]
+        word = tr(f"maintenance.result.{answer.result}")
+        result = Cell(word, signature, _RESULT_MARKS[answer.result])
+    return [_step_cell(step), result, _notes(step, answer) if answer else Cell()]
+
+
+def _notes(step: ChecklistStep, answer: Answer) -> Cell:
+    label = worded(step.reading) or tr("checklist.step.reading")
+    reading = f"{label}: {answer.reading}" if answer.reading else ""
+    return Cell("\n".join(filter(None, (reading, answer.note))))
+
+
+def _blank_rows(steps: Sequence[ChecklistStep], sensor: str | None) -> list[list[Cell]]:
+    numbers = {step.id: number for number, step in enumerate(steps, 1)}
+    boxes = _boxes([tr(f"maintenance.result.{result}") for result in Result])
+    return [
+        [
+            _step_cell(step, _conditions(step, numbers, sensor)),
+            boxes,
+            Cell(details=[f"{worded(step.reading)}:"] if step.reading else []),
+        ]
+        for step in steps
+    ]
+
+
+def _conditions(step: ChecklistStep, numbers: Mapping[str, int], sensor: str | None) -> list[str]:
+    conditions = []
+    if step.sensors and sensor is None:
+        channels = local(tuple(map(channel_name, step.sensors))).lower()
+        conditions.append(tr("reports.checklist.sensors", channels=channels))
+    for name in ("if_problem", "unless_problem"):
+        if others := [str(numbers[other]) for other in getattr(step, name) if other in numbers]:
+            listed = filter(None, (", ".join(others[:-1]), others[-1]))
+            steps = tr("maintenance.step.or").join(listed)
+            conditions.append(tr(f"reports.checklist.{name}", steps=steps))
+    return conditions
+
+
+def _verification_row(visit: Visit, plan: Sequence[Stage]) -> list[Cell]:
+    name, work = tr("maintenance.step.verification"), visit.case.work
+    if work is not None and work.outcome is not None:
+        result = Cell(work_state(work), mark=_OUTCOME_MARKS[work.outcome])
+        return [Cell(name, _run(visit)), result, Cell()]
+    load = [tr("maintenance.step.load"), "; ".join(map(stage_text, plan)) + "."]
+    boxes = _boxes([tr("maintenance.outcome.cleared"), tr("maintenance.outcome.persists")])
+    return [Cell(name, load), boxes, Cell(details=[f"{tr('reports.fact.log')}:"])]
+
+
+def _run(visit: Visit) -> list[str]:
+    run, diagnosis = visit.run, visit.run_diagnosis
+    if run is None or diagnosis is None:
+        return []
+    name = tr("batch.dialog.simulated", log=run.name) if run.simulated else run.name
+    name = f"{name}, {local(run.started_at)}" if run.started_at else name
+    found = tr("reports.checklist.run_found", found=findings_text(diagnosis))
+    digest = [f"SHA-256 {run.sha256}"] if run.sha256 else []
+    return [tr("reports.checklist.run", log=name), found, *digest]
+
+
+def _boxes(choices: Sequence[str]) -> Cell:
+    return Cell("\n".join(_BOX + choice for choice in choices))

@@ -1,0 +1,197 @@
+"""The report: the verdict first, then its evidence, its limits and the work done."""
+
+import hashlib
+import json
+from collections.abc import Iterator
+from datetime import datetime
+
+from engine.diagnosis.result import Diagnosis, Outcome, Traces, Verdict
+from engine.fitting.calibration import Calibration, calibration_document
+from engine.logs.session import CHANNEL_UNITS, channel_name
+from engine.maintenance.verification import load_plan
+from engine.notices import Notice, notice
+from engine.records.diagnosis_document import outline
+from engine.reports.checklist_report import checklist_blocks, footer, outcome_banner
+from engine.reports.content import (
+    MUTED,
+    Banner,
+    Block,
+    Cell,
+    Curve,
+    Document,
+    Facts,
+    Heading,
+    Mark,
+    Paragraph,
+    Plot,
+    Table,
+)
+from engine.reports.dossier import Dossier, LogFacts
+from engine.twin.faults import CATALOGUE
+from engine.wording import diagnosis as wording
+from engine.wording.maintenance import case_title
+from i18n import local, say, tr
+
+_VERDICT_MARKS = {
+    Verdict.HEALTHY: Mark.GOOD,
+    Verdict.FAULT: Mark.BAD,
+    Verdict.ALARM: Mark.BAD,
+    Verdict.AMBIGUOUS: Mark.WARNING,
+    Verdict.UNKNOWN: Mark.WARNING,
+    Verdict.INSUFFICIENT_DATA: Mark.NEUTRAL,
+}
+_STEP_MARKS = {
+    Outcome.CLEAR: Mark.GOOD,
+    Outcome.FLAGGED: Mark.WARNING,
+    Outcome.BLOCKED: Mark.BAD,
+    Outcome.SKIPPED: Mark.NEUTRAL,
+}
+_CURVE_STYLES = {
+    "measured": ("#0072b2", ()),
+    "healthy": ("#c26a00", (4.0, 2.0)),
+    "faulty": ("#a83a7e", (1.0, 1.5)),
+}
+_ALWAYS_PLOTTED = ("voltage", "stack_temp")
+_CHANNEL_OF_SUBSYSTEM = {"air": "air_flow", "cooling": "fan", "fuel": "fuel_pressure"}
+
+
+def report(dossier: Dossier) -> Document:
+    worked = any(visit.case.work for visit in dossier.visits) or dossier.diagnosis is None
+    title = tr("reports.title.maintenance") if worked else tr("reports.title.diagnosis")
+    names = [each.name for each in (dossier.unit, dossier.log) if each is not None]
+    return Document(title, " · ".join(names), footer(), list(_blocks(dossier)))
+
+
+def _blocks(dossier: Dossier) -> Iterator[Block]:
+    diagnosis = dossier.diagnosis
+    if diagnosis is not None and dossier.log is not None:
+        yield _verdict(diagnosis, dossier.log.started_at, dossier.profile.cells)
+    for visit in dossier.visits:
+        if visit.case.work is not None:
+            yield outcome_banner(visit, visit.case.work)
+    if dossier.log and dossier.log.simulated:
+        yield Banner(Mark.NEUTRAL, tr("reports.note.simulated"))
+    yield Facts([(tr(f"reports.fact.{name}"), value) for name, value in _identity(dossier)])
+    if diagnosis is not None:
+        yield from _not_checked(diagnosis)
+        yield from _plots(diagnosis)
+        yield from _path(diagnosis)
+    plan = load_plan(dossier.profile, dossier.calibration)
+    for visit in dossier.visits:
+        yield Heading(tr("reports.heading.checklist", title=case_title(visit.case)))
+        yield from checklist_blocks(visit, plan)
+
+
+def _verdict(diagnosis: Diagnosis, started_at: datetime | None, cells: int) -> Banner:
+    headline = _sentence(wording.headline(diagnosis, started_at, cells))
+    lines = [" ".join(map(say, wording.alarm_sentences(a, started_at))) for a in diagnosis.alarms]
+    for fault in diagnosis.faults:
+        sentence = say(wording.finding_sentence(fault, started_at, cells))
+        name = tr("diagnosis.blind.fault", name=wording.fault_name(fault), id=fault.id)
+        confidence = say(wording.confidence_sentence(fault))
+        lines.append(f"{name}. {sentence} {confidence}.")
+    lines += map(_sentence, diagnosis.advice)
+    details = [line.replace(headline, "").replace("  ", " ").strip() for line in lines]
+    details = [line for line in details if line] or [tr(f"diagnosis.meaning.{diagnosis.verdict}")]
+    word = say(wording.verdict_word(diagnosis.verdict))
+    return Banner(_VERDICT_MARKS[diagnosis.verdict], f"{word}. {headline}", details)
+
+
+def _identity(dossier: Dossier) -> Iterator[tuple[str, str]]:
+    unit, profile, diagnosis = dossier.unit, dossier.profile, dossier.diagnosis
+    if unit is not None:
+        yield "unit", unit.name
+        if unit.serial:
+            yield "serial", unit.serial
+    size = {"cells": profile.cells, "area": profile.area_cm2}
+    yield "stack", tr(f"reports.stack.{profile.model}", **size)
+    if dossier.technician:
+        yield "issued_by", dossier.technician
+    if dossier.log is None or diagnosis is None:
+        return
+    yield "log", _log(dossier.log)
+    if dossier.log.warnings:
+        yield "warnings", "\n".join(map(say, dossier.log.warnings))
+    yield "calibration", _calibration(dossier.calibration)
+    errors = ((diagnosis.rmse_v, "V"), (diagnosis.rmse_t, "K"))
+    if known := [f"{local(value, '.2f')} {unit}" for value, unit in errors if value is not None]:
+        yield "error", "; ".join(known)
+
+
+def _log(log: LogFacts) -> str:
+    when = local(log.started_at) if log.started_at else tr("reports.note.undated")
+    length = tr("reports.note.log", name=log.name, date=when, minutes=log.duration_s / 60)
+    return f"{length}\nSHA-256 {log.sha256}" if log.sha256 else length
+
+
+def _calibration(calibration: Calibration | None) -> str:
+    if calibration is None:
+        return tr("reports.note.uncalibrated")
+    content = json.dumps(calibration_document(calibration), sort_keys=True).encode()
+    return tr(
+        "reports.note.simulated_calibration"
+        if calibration.simulated
+        else "reports.note.calibration",
+        date=calibration.created_at,
+        logs=tuple(log.name for log in calibration.logs),
+        digest=hashlib.sha256(content).hexdigest()[:12],
+    )
+
+
+def _not_checked(diagnosis: Diagnosis) -> Iterator[Block]:
+    yield Heading(tr("reports.heading.not_checked"))
+    for sentence in wording.blind_spot_sentences(diagnosis) or [notice("reports.note.all_checked")]:
+        yield Paragraph(_sentence(sentence))
+    yield Paragraph(tr("reports.note.limits"), small=True)
+
+
+def _plots(diagnosis: Diagnosis) -> Iterator[Block]:
+    traces = diagnosis.traces
+    if traces is None or traces.time_s.size < 2:
+        return
+    onsets_s = [f.onset_s for f in diagnosis.faults] + [alarm.onset_s for alarm in diagnosis.alarms]
+    onset_s = diagnosis.abnormal_since_s or next(iter(onsets_s), 0.0)
+    onset = (onset_s / 60, tr("reports.plot.onset")) if onset_s else None
+    kept = outline(traces)
+    yield Heading(tr("reports.heading.plots"))
+    for channel in ("current", *_plotted(diagnosis, traces)):
+        if channel == "current":
+            curves = [Curve("", traces.current_a[kept], MUTED)]
+        else:
+            curves = [
+                Curve(tr(f"reports.plot.{name}"), getattr(traces, name)[channel][kept], *style)
+                for name, style in _CURVE_STYLES.items()
+                if channel in getattr(traces, name)
+            ]
+        title = f"{say(channel_name(channel))} ({CHANNEL_UNITS[channel]})"
+        yield Plot(title, tr("reports.plot.time"), traces.time_s[kept] / 60, curves, onset)
+
+
+def _plotted(diagnosis: Diagnosis, traces: Traces) -> list[str]:
+    """Voltage and temperature, and the channel in which each fault shows."""
+    kinds = (CATALOGUE[fault.id] for fault in diagnosis.faults if fault.id in CATALOGUE)
+    wanted = {*_ALWAYS_PLOTTED, *(_CHANNEL_OF_SUBSYSTEM.get(kind.subsystem) for kind in kinds)}
+    wanted |= {fault.sensor for fault in diagnosis.faults}
+    wanted |= {alarm.channel for alarm in diagnosis.alarms}
+    return [channel for channel in traces.measured if channel in wanted]
+
+
+def _path(diagnosis: Diagnosis) -> Iterator[Block]:
+    yield Heading(tr("reports.heading.path"))
+    rows = [
+        [
+            Cell(f"{number}. " + tr(f"diagnosis.step.{step.step}")),
+            Cell(tr(f"diagnosis.outcome.{step.outcome}"), mark=_STEP_MARKS[step.outcome]),
+            Cell("\n".join(map(_sentence, step.evidence))),
+        ]
+        for number, step in enumerate(diagnosis.steps, 1)
+    ]
+    headers = [tr(f"reports.column.{name}") for name in ("step", "outcome", "evidence")]
+    yield Table(headers, (2.2, 2, 6), rows)
+
+
+def _sentence(words: Notice) -> str:
+    try:
+        return say(words)
+    except (KeyError, FileNotFoundError):  # recorded by a release whose catalogue differed
+        return tr("reports.note.other_release")

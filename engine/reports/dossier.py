@@ -1,0 +1,92 @@
+"""Everything that one report is about, gathered from a log or from the records."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+
+from engine.diagnosis.result import Diagnosis
+from engine.fitting.calibration import Calibration, calibration_from_document
+from engine.logs.session import Session
+from engine.maintenance.case import Case, cases_for
+from engine.maintenance.library import Library, load_library, subjects_of
+from engine.notices import Notice
+from engine.records.sessions import SessionEntry
+from engine.records.store import Records
+from engine.records.units import Unit
+from engine.twin.profile import StackProfile, profile_from_document
+
+_NO_UNIT = 0
+
+
+@dataclass(frozen=True)
+class LogFacts:
+    name: str
+    sha256: str
+    started_at: datetime | None
+    duration_s: float
+    simulated: bool
+    warnings: tuple[Notice, ...]
+
+    @classmethod
+    def of(cls, log: Session | SessionEntry) -> "LogFacts":
+        warnings = log.warnings if isinstance(log, Session) else ()
+        sha256 = log.sha256 if log.sha256.isalnum() else ""  # a growing recording has none yet
+        return cls(log.source, sha256, log.started_at, log.duration_s, log.simulated, warnings)
+
+
+@dataclass(frozen=True)
+class Visit:
+    """A checklist, with the verification run if one was made."""
+
+    case: Case
+    run: LogFacts | None = None
+    run_diagnosis: Diagnosis | None = None
+
+
+@dataclass(frozen=True)
+class Dossier:
+    profile: StackProfile
+    diagnosis: Diagnosis | None  # None, like the log, for a checklist that was started by hand
+    log: LogFacts | None
+    calibration: Calibration | None
+    visits: Sequence[Visit]
+    unit: Unit | None = None
+    technician: str = ""
+
+
+def visit_of(records: Records, case: Case) -> Visit:
+    if case.work is None or case.work.verification_id is None:
+        return Visit(case)
+    entry = records.diagnoses.get(case.work.verification_id)
+    return Visit(case, LogFacts.of(records.sessions.get(entry.session_id)), entry.diagnosis)
+
+
+def from_log(
+    log: Session,
+    diagnosis: Diagnosis,
+    profile: StackProfile,
+    calibration: Calibration | None,
+    library: Library,
+    technician: str,
+) -> Dossier:
+    """A log of no recorded unit, with its checklists blank."""
+    subjects = subjects_of(diagnosis)
+    visits = [Visit(Case(_NO_UNIT, subject, library.get(subject.id))) for subject in subjects]
+    return Dossier(profile, diagnosis, LogFacts.of(log), calibration, visits, None, technician)
+
+
+def from_records(
+    records: Records, unit: Unit, diagnosis_id: int | None, case: Case | None, technician: str
+) -> Dossier:
+    """A recorded diagnosis with `case`, or with all of its checklists if none is given."""
+    profile, cases = profile_from_document(unit.profile, unit.name), [case] if case else []
+    diagnosis, log, stored = None, None, records.calibrations.current(unit.id)
+    if diagnosis_id is not None:
+        entry = records.diagnoses.get(diagnosis_id)
+        diagnosis, log = entry.diagnosis, LogFacts.of(records.sessions.get(entry.session_id))
+        stored = records.calibrations.get(entry.calibration_id) if entry.calibration_id else None
+        library = load_library(records.learned.all())
+        cases = cases or cases_for(records, unit, library, diagnosis, diagnosis_id)
+    calibration = calibration_from_document(stored.document) if stored else None
+    visits = [visit_of(records, each) for each in cases]
+    return Dossier(profile, diagnosis, log, calibration, visits, unit, technician)

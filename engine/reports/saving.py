@@ -1,0 +1,21 @@
+"""Saves a document in the format that its file name asks for."""
+
+from pathlib import Path
+
+from engine.notices import InputError
+from engine.reports.as_html import html_bytes
+from engine.reports.as_pdf import pdf_bytes
+from engine.reports.content import Document
+from engine.storage import write_atomically
+
+_WRITERS = {".pdf": pdf_bytes, ".html": html_bytes}
+
+
+def check_name(path: Path) -> None:
+    if path.suffix.lower() not in _WRITERS:
+        raise InputError("reports.error.report_suffix", path=str(path))
+
+
+def save_document(path: Path, document: Document) -> None:
+    check_name(path)
+    write_atomically(path, _WRITERS[path.suffix.lower()](document))

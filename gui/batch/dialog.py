@@ -1,0 +1,141 @@
+"""A sortable table of verdicts, filled in as each log is diagnosed."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from PySide6.QtWidgets import QWidget
+
+from engine.diagnosis.result import Diagnosis, Verdict
+from engine.jobs import Job
+from engine.logs.session import Session
+from engine.maintenance.batch import BatchRow, diagnose_each, files_in
+from engine.notices import notice
+from engine.wording.maintenance import findings_text
+from gui.kit.dialogs import Dialog
+from gui.kit.jobs import JobBar
+from gui.kit.layout import STRETCH
+from gui.kit.status import Message
+from gui.kit.table import Column, Marked, Table
+from gui.kit.theme import Tone
+from gui.kit.widgets import Button, Label
+from gui.verdicts import verdict_status
+from gui.workspace import Workspace
+
+_COLUMNS = (
+    Column(notice("batch.column.log")),
+    Column(notice("batch.column.date")),
+    Column(notice("batch.column.duration"), "min", ".0f"),
+    Column(notice("batch.column.verdict")),
+    Column(notice("batch.column.found")),
+    Column(notice("batch.column.error"), "V", ".2f"),
+    Column(notice("batch.column.error"), "K", ".2f"),
+)
+_HEIGHT_AROUND_TABLE, _ROW_HEIGHT = 330, 30
+
+
+class BatchDialog(Dialog):
+    """Nothing enters the history until asked for: a folder may hold other units' logs."""
+
+    def __init__(self, workspace: Workspace, paths: Sequence[Path], parent: QWidget) -> None:
+        super().__init__(parent, notice("batch.dialog.title", unit=workspace.unit.name))
+        self._workspace, self._paths = workspace, paths
+        self._rows: list[BatchRow] = []
+        rows = max(4, (parent.height() - _HEIGHT_AROUND_TABLE) // _ROW_HEIGHT)
+        self.table = Table(_COLUMNS, notice("batch.dialog.export"), rows)
+        self.summary, self.caution, self.detail = Label(role="muted"), Message(), Label()
+        self.open_button = Button(notice("batch.dialog.open"), self._open, "primary", "open")
+        self.keep_button = Button(notice("batch.dialog.keep"), lambda: self._run(keep=True))
+        self.bar = JobBar(workspace.jobs)
+        self.add(self.summary, self.caution, self.bar, self.table, STRETCH)
+        self.table.footer.insertWidget(0, self.detail, 100)
+        self.buttons.insertWidget(0, self.keep_button)
+        self.buttons.insertWidget(2, self.open_button)
+        self.resize(parent.size() * 0.9)
+        self.table.selected.connect(self._selected)
+        self.table.activated.connect(self._open)
+        self.bar.running_changed.connect(self._show_rows)
+        self.finished.connect(self.bar.cancel)
+        self._run(keep=False)
+
+    def _run(self, *, keep: bool) -> None:
+        workspace, paths = self._workspace, self._paths
+        records, unit, profile = workspace.records, workspace.unit, workspace.profile
+        entry, calibration = workspace.calibration_entry, workspace.calibration
+        rows: list[BatchRow] = []
+        self._rows = rows
+
+        def work(job: Job) -> None:
+            from engine.diagnosis.flowchart import diagnose
+            from engine.logs.preview import read_known_log
+
+            learned = records.learned.all()
+
+            def judge(log: Session, path: Path, part: Job) -> Diagnosis:
+                result = diagnose(log, calibration, profile, learned, part)
+                if keep:
+                    stored = records.sessions.add(unit.id, log, path)
+                    records.diagnoses.add(stored.id, result, entry.id if entry else None)
+                return result
+
+            for row in diagnose_each(files_in(paths), read_known_log, judge, job):
+                rows.append(row)
+
+        def done(_: None) -> None:
+            if keep:
+                self.bar.say(Tone.GOOD, notice("batch.dialog.kept"))
+                workspace.records_changed.emit()
+
+        self.bar.run(notice("batch.dialog.running"), work, done, lambda _: self._show_new_rows())
+
+    def _show_new_rows(self) -> None:
+        if len(self._rows) != self.table.row_count:
+            self._show_rows()
+
+    def _show_rows(self) -> None:
+        rows, chosen = list(self._rows), self.table.current_row()
+        self.table.set_rows([_cells(row, self._name(row.path)) for row in rows])
+        self.open_button.setEnabled(False)
+        if chosen is not None and chosen < len(rows):
+            self.table.select_row(chosen)
+        judged = [row for row in rows if row.diagnosis]
+        verdicts = [row.diagnosis.verdict for row in rows if row.diagnosis]
+        healthy, unsure = verdicts.count(Verdict.HEALTHY), verdicts.count(Verdict.INSUFFICIENT_DATA)
+        counts = {"healthy": healthy, "unsure": unsure, "abnormal": len(judged) - healthy - unsure}
+        self.summary.set(notice("batch.dialog.summary", unread=len(rows) - len(judged), **counts))
+        misjudged = self._workspace.unit.simulated and not all(row.simulated for row in judged)
+        if misjudged:
+            self.caution.set(Tone.WARNING, notice("batch.dialog.demo_unit"))
+        elif self._workspace.calibration_entry is None:
+            self.caution.set(Tone.INFO, notice("batch.dialog.uncalibrated"))
+        self.keep_button.setEnabled(bool(judged) and not misjudged and not self.bar.running)
+
+    def _name(self, path: Path) -> str:
+        folder = next((each for each in self._paths if each in path.parents), path.parent)
+        return str(path.relative_to(folder))
+
+    def _selected(self, index: int) -> None:
+        row = self._rows[index]
+        self.detail.set(row.problem or "")
+        self.open_button.setEnabled(True)
+
+    def _open(self) -> None:
+        if (index := self.table.current_row()) is not None:
+            self._workspace.open_logs([self._rows[index].path])
+            self.reject()
+
+
+def _cells(row: BatchRow, name: str) -> tuple[object, ...]:
+    diagnosis = row.diagnosis
+    if diagnosis is None or row.duration_s is None:
+        unread = Marked(notice("batch.dialog.unread"), Tone.NEUTRAL)
+        return name, None, None, unread, row.problem, None, None
+    status = verdict_status(diagnosis)
+    return (
+        notice("batch.dialog.simulated", log=name) if row.simulated else name,
+        row.started_at,
+        row.duration_s / 60,
+        Marked(status.word, status.tone),
+        (lambda: findings_text(diagnosis)) if diagnosis.faults or diagnosis.alarms else None,
+        diagnosis.rmse_v,
+        diagnosis.rmse_t,
+    )

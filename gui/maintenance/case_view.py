@@ -1,0 +1,165 @@
+"""One checklist on screen: the step in hand, the schematic, the path, and who is doing it."""
+
+from collections.abc import Callable
+
+from PySide6.QtWidgets import QWidget
+
+from engine.maintenance.case import Case
+from engine.notices import InputError, notice
+from engine.records.work import Result
+from gui.kit.dialogs import confirm
+from gui.kit.forms import Form, Line
+from gui.kit.layout import STRETCH, Columns, Flow, column, panel
+from gui.kit.status import Badge, Message
+from gui.kit.theme import Tone
+from gui.kit.widgets import Button, Card, Label
+from gui.maintenance.schematic import Schematic
+from gui.maintenance.step_card import StepCard
+from gui.maintenance.step_list import VERIFICATION, StepList
+from gui.maintenance.verification_card import VerificationCard
+from gui.workspace import Workspace
+
+
+class CaseView(QWidget):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self._workspace = workspace
+        self.case: Case | None = None
+        self.step_id = VERIFICATION
+        self.problem, self.step, self.steps = Message(), StepCard(), StepList()
+        self.verification = VerificationCard(workspace, lambda: self.case)
+        self.schematic, self._subsystem = Schematic(), Badge()
+        self._where = Card(notice("checklist.schematic.title"), self.schematic)
+        self.technician = Form([Line("name", notice("checklist.list.technician"))])
+        self.close_button = Button(notice("checklist.close.action"), self._ask_to_close, "quiet")
+        self.discard_button = Button(
+            notice("checklist.discard.action"), self._ask_to_discard, "quiet"
+        )
+        self._lay_out()
+        self.step.answered.connect(self._answer)
+        self.step.typed.connect(self._save_typing)
+        self.steps.chosen.connect(self._go_to_step)
+        self.verification.recorded.connect(self._verified)
+        self.technician.editors["name"].textEdited.connect(self._name_typed)
+
+    def show_case(self, case: Case | None) -> None:
+        """Stay on the present step if this is the same work, else go to the first unanswered."""
+        self.flush()
+        same = bool(case and self.case and case.key == self.case.key)
+        self.case = case
+        if case is not None:
+            if not same or self.step_id not in (VERIFICATION, *(s.id for s in case.route.steps)):
+                self.step_id = _step_in_hand(case)
+                self.problem.hide()
+            self._draw(case)
+
+    def flush(self) -> None:
+        """Save what is being typed, before anything takes its place."""
+        if self.step.is_being_typed_in:
+            self._save_typing()
+
+    def _lay_out(self) -> None:
+        self._where.header.addWidget(self._subsystem)
+        endings = Flow(self.close_button, self.discard_button)
+        path = Card(notice("checklist.list.title"), self.steps, self.technician, endings)
+        left = panel(self.step, self.verification, self._where, STRETCH)
+        right = panel(path, Label(notice("maintenance.step.manual"), "caption"), STRETCH)
+        column(self.problem, Columns(left, right, weights=(3, 2)), on=self)
+
+    def _draw(self, case: Case) -> None:
+        steps = case.route.steps
+        step = next((step for step in steps if step.id == self.step_id), None)
+        self.step.setVisible(step is not None)
+        self._where.setVisible(step is not None)
+        self.verification.setVisible(step is None)
+        if step is None:
+            self.verification.show_case(case)
+        else:
+            place = (steps.index(step) + 1, len(steps) + (not case.route.halted))
+            self.step.show_step(step, place, case.answer_to(step.id), case.is_closed)
+        subsystem = (step and step.subsystem) or case.checklist.subsystem
+        self.schematic.highlight(subsystem)
+        self._subsystem.setVisible(subsystem is not None)
+        if subsystem is not None:
+            self._subsystem.set(Tone.INFO, notice(f"maintenance.subsystem.{subsystem}"))
+        self.steps.show_case(case, self.step_id)
+        name = self._workspace.settings.technician
+        name = case.work.technician if case.work and case.is_closed else name
+        if name != self.technician.values()["name"]:
+            self.technician.set_values(name=name)
+        self.technician.setEnabled(not case.is_closed)
+        for button in (self.close_button, self.discard_button):
+            button.setVisible(case.work is not None and not case.is_closed)
+
+    def _go_to_step(self, step_id: str) -> None:
+        self.flush()
+        self.step_id = step_id
+        self.show_case(self.case)
+
+    def _answer(self, result: Result) -> None:
+        if self._store(result) and self.case is not None:
+            self.step_id = _step_in_hand(self.case)
+            self._workspace.records_changed.emit()
+            self._draw(self.case)
+            if self.step_id == VERIFICATION:
+                self.verification.open_button.setFocus()
+
+    def _save_typing(self) -> None:
+        if self.case is not None:
+            answer = self.case.answer_to(self.step_id)
+            self._store(answer.result if answer else None)
+
+    def _store(self, result: Result | None) -> bool:
+        case, workspace = self.case, self._workspace
+        reading, note = self.step.take_typing()
+        if case is None:
+            return False
+        name = workspace.settings.technician
+        try:
+            self.case = case.answered(workspace.records, self.step_id, result, reading, note, name)
+        except InputError as error:
+            self.problem.set(Tone.BAD, error.notice)
+            return False
+        self.problem.hide()
+        return True
+
+    def _name_typed(self, name: str) -> None:
+        self._workspace.settings.update(technician=name.strip())
+
+    def _verified(self, case: Case) -> None:
+        self.show_case(case)
+        self._workspace.records_changed.emit()
+
+    def _ask_to_close(self) -> None:
+        workspace = self._workspace
+
+        def close(case: Case) -> None:
+            self.case = case.closed(workspace.records, workspace.settings.technician)
+            self.step_id = _step_in_hand(self.case)
+
+        self._confirm("close", close)
+
+    def _ask_to_discard(self) -> None:
+        def discard(case: Case) -> None:
+            if case.work is not None:
+                self._workspace.records.work.discard(case.work.id)
+            self.case = None
+
+        self._confirm("discard", discard)
+
+    def _confirm(self, name: str, change: Callable[[Case], None]) -> None:
+        def go_ahead() -> None:
+            if self.case is not None:
+                change(self.case)
+                self._workspace.records_changed.emit()
+
+        self.flush()
+        action = notice(f"checklist.{name}.action")
+        confirm(self, action, notice(f"checklist.{name}.question"), action, go_ahead)
+
+
+def _step_in_hand(case: Case) -> str:
+    route = case.route
+    if route.halted:
+        return route.steps[-1].id
+    return VERIFICATION if case.is_closed or route.next_step is None else route.next_step.id

@@ -1,0 +1,154 @@
+"""Chooses the checklist in hand: what the open log calls for, or work left unfinished."""
+
+from PySide6.QtGui import QShowEvent
+
+from engine.diagnosis.result import Verdict
+from engine.maintenance.case import Case, cases_for, unfinished_cases
+from engine.maintenance.library import load_library, purpose_of, subjects_of
+from engine.notices import Notice, notice
+from engine.wording.maintenance import case_title
+from gui.kit.forms import Select
+from gui.kit.layout import STRETCH, column, panel
+from gui.kit.page import Page
+from gui.kit.status import EmptyState, Message
+from gui.kit.theme import Tone
+from gui.kit.widgets import Button, Label
+from gui.maintenance.case_view import CaseView
+from gui.maintenance.reporting import save_case_report
+from gui.workspace import Workspace
+
+
+class ChecklistTab(Page):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        self._cases: list[Case] = []
+        self._followed: object = None
+        self.title, self._origin = Label(role="title"), Label(role="muted")
+        self.choice, self._caution = Select(), Message()
+        self.view = CaseView(workspace)
+        self.report_button = Button(notice("checklist.report.action"), self._report, icon="print")
+        self.empty = EmptyState(
+            "maintenance",
+            "",
+            "",
+            Button(notice("window.action.open"), workspace.ask_for_logs, "primary", "open"),
+            Button(notice("checklist.tab.library"), self._browse),
+        )
+        self.header.insertLayout(0, column(self.title, self._origin, gap=2), 100)
+        self.header.addWidget(self.report_button)
+        self._chooser = panel(
+            Label(notice("checklist.head.several"), "caption"), self.choice, gap=3
+        )
+        self._content = panel(self._chooser, self._caution, self.view, STRETCH)
+        self.add(self._content, self.empty)
+        self.choice.changed.connect(lambda: self.open_case(self._cases[self.choice.value()]))
+        workspace.unit_changed.connect(self._refresh)
+        workspace.diagnosis_changed.connect(self._refresh)
+        workspace.records_changed.connect(self._refresh)
+        self._refresh()
+
+    def open_case(self, case: Case) -> None:
+        self.view.show_case(case)
+        self._followed = self._findings()
+        self._refresh()
+
+    def follow_diagnosis(self) -> None:
+        """Go to the first checklist of the open log that is still to be done."""
+        if called_for := self._called_for():
+            self.open_case(min(called_for, key=lambda case: case.is_closed))
+
+    def shut_down(self) -> None:
+        self.view.flush()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._refresh()
+
+    def _findings(self) -> object:
+        """Changes with the log or with what it shows, but not at each update of a live run."""
+        diagnosis = self.workspace.diagnosis
+        return self.workspace.session_path, diagnosis and subjects_of(diagnosis)
+
+    def _called_for(self) -> list[Case]:
+        workspace, entry = self.workspace, self.workspace.diagnosis_entry
+        if workspace.diagnosis is None:
+            return []
+        records = workspace.records
+        library = load_library(records.learned.all())
+        diagnosis_id = entry.id if entry else None
+        return cases_for(records, workspace.unit, library, workspace.diagnosis, diagnosis_id)
+
+    def _refresh(self) -> None:
+        self.view.flush()
+        called_for = self._called_for()
+        unfinished = unfinished_cases(self.workspace.records, self.workspace.unit)
+        shown = self._still_wanted(bool(called_for))
+        offered = {case.key: case for case in (*called_for, *unfinished)}
+        shown = (
+            offered.setdefault(shown.key, shown) if shown else next(iter(offered.values()), None)
+        )
+        self._cases = list(offered.values())
+        self.view.show_case(shown)
+        for widget in (self.title, self._origin, self.report_button, self._content):
+            widget.setVisible(shown is not None)
+        self.empty.setVisible(shown is None)
+        if shown is None:
+            self._explain_emptiness()
+        else:
+            self._describe(shown)
+
+    def _still_wanted(self, has_rivals: bool) -> Case | None:
+        """A new log takes over, except from work that may be waiting for it as its verification."""
+        shown, findings = self.view.case, self._findings()
+        is_new_log, self._followed = findings != self._followed, findings
+        if shown is None or shown.unit_id != self.workspace.unit.id:
+            return None
+        shown = shown.refreshed(self.workspace.records)
+        if shown is None or not is_new_log:
+            return shown
+        if shown.work is None or shown.is_closed:
+            entry = self.workspace.diagnosis_entry
+            just_verified = entry and shown.work and shown.work.verification_id == entry.id
+            return shown if just_verified else None
+        return shown if shown.route.complete or not has_rivals else None
+
+    def _describe(self, case: Case) -> None:
+        self.title.set(lambda: case_title(case))
+        self._chooser.setVisible(len(self._cases) > 1)
+        self.choice.blockSignals(True)
+        self.choice.set_options(
+            {index: (lambda c=each: case_title(c)) for index, each in enumerate(self._cases)}
+        )
+        self.choice.set_value([each.key for each in self._cases].index(case.key))
+        self.choice.blockSignals(False)
+        log = case.original_log(self.workspace.records)
+        if log is not None:
+            self._origin.set(notice("checklist.head.found", log=log.source, date=log.date))
+        else:
+            self._origin.set(notice("checklist.head.saved"))
+        self._caution.set(Tone.INFO, self._caution_about(case) or "")
+
+    def _caution_about(self, case: Case) -> Notice | None:
+        workspace, diagnosis = self.workspace, self.workspace.diagnosis
+        if case.is_closed or diagnosis is None or workspace.session is None:
+            return None
+        if case.subject not in subjects_of(diagnosis):
+            return None
+        if workspace.session.simulated and not workspace.unit.simulated:
+            return notice("checklist.head.simulated")
+        if diagnosis.verdict is Verdict.AMBIGUOUS and purpose_of(case.subject.id) != "alarm":
+            return notice("checklist.head.ambiguous", advice=diagnosis.advice[:1])
+        return None
+
+    def _explain_emptiness(self) -> None:
+        diagnosis = self.workspace.diagnosis
+        state = "no_log" if diagnosis is None else diagnosis.verdict.value
+        self.empty.title.set(notice(f"checklist.empty.{state}.title"))
+        self.empty.hint.set(notice(f"checklist.empty.{state}.hint"))
+
+    def _browse(self) -> None:
+        self.workspace.go_to("maintenance", "library")
+
+    def _report(self) -> None:
+        self.view.flush()
+        if self.view.case is not None:
+            save_case_report(self.workspace, self, self.view.case)

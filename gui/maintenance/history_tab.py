@@ -1,0 +1,140 @@
+"""The unit's upkeep and everything recorded about it."""
+
+from datetime import datetime
+
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QWidget
+
+from engine.maintenance.case import Case
+from engine.maintenance.history import Event, history
+from engine.maintenance.library import EXERCISE, load_library
+from engine.maintenance.upkeep import Upkeep, upkeep_of
+from engine.notices import notice
+from engine.records.calibrations import CalibrationEntry
+from engine.records.diagnoses import DiagnosisEntry
+from engine.records.work import Work
+from engine.wording.maintenance import case_title, findings_text, work_state
+from gui.kit.dialogs import confirm, pick_folder
+from gui.kit.layout import STRETCH, Flow, clear, row
+from gui.kit.page import Page
+from gui.kit.status import Badge
+from gui.kit.table import Column, Marked, Table
+from gui.kit.widgets import Button, Card, Label
+from gui.maintenance.backup_card import BackupCard
+from gui.maintenance.reporting import save_case_report, save_recorded_report
+from gui.maintenance.tones import OUTCOME_TONES, URGENCY_TONES
+from gui.verdicts import verdict_status
+from gui.workspace import Workspace
+
+_COLUMNS = ("date", "event", "subject", "result", "technician")
+
+
+class HistoryTab(Page):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace, notice("checklist.tab.history"))
+        self._events: list[Event] = []
+        self._upkeep = Flow(gap=12, cell_width=250)
+        columns = [Column(notice(f"checklist.history.{name}")) for name in _COLUMNS]
+        self.table = Table(columns, notice("checklist.history.title"), max_rows=8)
+        self._nothing = Label(notice("checklist.history.nothing"), "muted")
+        self.open_button = Button(notice("checklist.history.open"), self._open, "quiet", "open")
+        self.report_button = Button(
+            notice("checklist.report.action"), self._report, "quiet", "print"
+        )
+        self.forget_button = Button(
+            notice("checklist.forget.action"), self._ask_to_forget, "quiet", "remove"
+        )
+        self.table.footer.insertLayout(
+            0, row(self.open_button, self.report_button, self.forget_button)
+        )
+        self.backup = BackupCard(workspace)
+        self.header.addWidget(Button(notice("batch.dialog.action"), self._batch, icon="folder"))
+        events = Card(notice("checklist.history.title"), self._nothing, self.table)
+        self.add(self._upkeep, events, self.backup, STRETCH)
+        self.table.selected.connect(self._enable_actions)
+        self.table.activated.connect(self._open)
+        workspace.records_changed.connect(self._refresh)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._refresh()
+
+    def _refresh(self) -> None:
+        if not self.isVisible():
+            return
+        records, unit = self.workspace.records, self.workspace.unit
+        clear(self._upkeep)
+        for item in upkeep_of(records, unit, load_library().schedule, datetime.now()):
+            self._upkeep.addWidget(self._upkeep_card(item))
+        self._events = history(records, unit.id)
+        self.table.set_rows([(event.date, *_cells(event)) for event in self._events])
+        self.table.setVisible(bool(self._events))
+        self._nothing.setVisible(not self._events)
+        self.table.select_row(0)
+        self._enable_actions()
+
+    def _upkeep_card(self, item: Upkeep) -> QWidget:
+        urgency = notice(f"maintenance.urgency.{item.urgency.name.lower()}")
+        line = row(Badge(URGENCY_TONES[item.urgency], urgency), STRETCH)
+        if item.kind in (EXERCISE, "recalibration"):
+            action = notice(f"checklist.upkeep.{item.kind}")
+            line.addWidget(
+                Button(action, lambda: self.workspace.go_to("maintenance", item), "quiet")
+            )
+        return Card(notice(f"maintenance.kind.{item.kind}"), Label(item.notice), STRETCH, line)
+
+    def _chosen(self) -> Event | None:
+        index = self.table.current_row()
+        return None if index is None else self._events[index]
+
+    def _enable_actions(self) -> None:
+        event = self._chosen()
+        entry, log = (event.entry, event.log) if event else (None, None)
+        self.open_button.setEnabled(isinstance(entry, Work) or bool(log and log.path))
+        self.report_button.setEnabled(isinstance(entry, Work | DiagnosisEntry))
+        self.forget_button.setEnabled(log is not None)
+
+    def _open(self) -> None:
+        event = self._chosen()
+        if event and isinstance(event.entry, Work):
+            self.workspace.go_to("maintenance", Case.of_work(event.entry))
+        elif event and event.log and event.log.path:
+            self.workspace.open_logs([event.log.path])
+
+    def _report(self) -> None:
+        event = self._chosen()
+        if event and isinstance(event.entry, Work):
+            save_case_report(self.workspace, self, Case.of_work(event.entry))
+        elif event:
+            save_recorded_report(self.workspace, self, event.entry.id)
+
+    def _ask_to_forget(self) -> None:
+        event, workspace = self._chosen(), self.workspace
+        if event is None or (log := event.log) is None:
+            return
+
+        def forget() -> None:
+            if workspace.diagnosis_entry and workspace.diagnosis_entry.session_id == log.id:
+                workspace.close_log()
+            workspace.records.sessions.remove(log.id)
+            workspace.records_changed.emit()
+
+        action = notice("checklist.forget.action")
+        confirm(self, action, notice("checklist.forget.question", log=log.source), action, forget)
+
+    def _batch(self) -> None:
+        if folder := pick_folder(self, notice("batch.dialog.action")):
+            self.workspace.open_logs([folder])
+
+
+def _cells(event: Event) -> tuple[object, ...]:
+    entry, source = event.entry, event.log.source if event.log else ""
+    if isinstance(entry, Work):
+        case = Case.of_work(entry)
+        state = Marked(lambda: work_state(entry), OUTCOME_TONES[entry.outcome])
+        return notice("checklist.event.work"), lambda: case_title(case), state, entry.technician
+    if isinstance(entry, DiagnosisEntry):
+        found = Marked(lambda: findings_text(entry.diagnosis), verdict_status(entry.diagnosis).tone)
+        return notice("checklist.event.diagnosis"), source, found, ""
+    if isinstance(entry, CalibrationEntry):
+        return notice("checklist.event.calibration"), "", "", entry.technician
+    return notice("checklist.event.log"), source, "", ""

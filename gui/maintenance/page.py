@@ -1,0 +1,51 @@
+"""The Maintenance page: the checklist in hand, the unit's history, and all checklists."""
+
+from typing import cast
+
+from engine.maintenance.case import Case
+from engine.maintenance.library import EXERCISE, Subject, load_library
+from engine.maintenance.upkeep import Upkeep
+from engine.notices import notice
+from gui.kit.page import Tool, ToolHost
+from gui.maintenance.checklist_tab import ChecklistTab
+from gui.workspace import Workspace
+
+_TABS = (
+    Tool("work", notice("checklist.tab.work"), "gui.maintenance.checklist_tab:ChecklistTab"),
+    Tool("history", notice("checklist.tab.history"), "gui.maintenance.history_tab:HistoryTab"),
+    Tool("library", notice("checklist.tab.library"), "gui.maintenance.library_tab:LibraryTab"),
+)
+
+
+class MaintenancePage(ToolHost):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace, _TABS)
+        self.checklist = cast(ChecklistTab, self.stack.page("work"))
+
+    def handle(self, request: object) -> None:
+        """Takes an Upkeep item, a Case, "checklist", "verify_open_log" or a tab's name."""
+        if isinstance(request, Upkeep):
+            self._attend_to(request)
+        elif isinstance(request, Case):
+            self.checklist.open_case(request)
+            self.tool("work")
+        elif request == "checklist":
+            self.checklist.follow_diagnosis()
+            self.tool("work")
+        elif request == "verify_open_log":
+            self.tool("work")
+            self.checklist.view.verification.use_open_log()
+        else:
+            super().handle(request)
+
+    def _attend_to(self, item: Upkeep) -> None:
+        if not self.workspace.use_unit(item.unit):
+            return
+        if item.work_id is not None:
+            self.handle(Case.of_work(self.workspace.records.work.get(item.work_id)))
+        elif item.kind == EXERCISE:
+            self.handle(Case(item.unit.id, Subject(EXERCISE), load_library().get(EXERCISE)))
+        elif item.kind == "recalibration":
+            self.workspace.go_to("calibration")
+        else:
+            self.tool("history")

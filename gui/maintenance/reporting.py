@@ -1,0 +1,97 @@
+"""Saving reports and blank checklists from the window."""
+
+from collections.abc import Callable
+from datetime import date
+from pathlib import Path
+
+from PySide6.QtCore import QUrl
+from PySide6.QtGui import QDesktopServices
+from PySide6.QtWidgets import QWidget
+
+from engine.jobs import Job
+from engine.maintenance.case import Case, cases_for
+from engine.maintenance.library import load_library
+from engine.notices import notice
+from engine.reports.checklist_report import blank_checklist
+from engine.reports.content import Document
+from engine.reports.diagnosis_report import report
+from engine.reports.dossier import Dossier, LogFacts, from_records, visit_of
+from gui.kit.dialogs import Dialog, pick_save
+from gui.kit.widgets import Label
+from gui.workspace import Workspace
+from i18n import tr
+
+
+def save_report(workspace: Workspace, parent: QWidget) -> None:
+    """The open log's diagnosis, with the work done on it."""
+    session, diagnosis, entry = workspace.session, workspace.diagnosis, workspace.diagnosis_entry
+    if session is None or diagnosis is None:
+        return
+    records, unit, calibration = workspace.records, workspace.unit, workspace.calibration
+    profile, technician = workspace.profile, workspace.settings.technician
+
+    def compose() -> Document:
+        library = load_library(records.learned.all())
+        cases = cases_for(records, unit, library, diagnosis, entry.id if entry else None)
+        visits = [visit_of(records, case) for case in cases]
+        log = LogFacts.of(session)
+        return report(Dossier(profile, diagnosis, log, calibration, visits, unit, technician))
+
+    _save(workspace, parent, _report_name(workspace), compose)
+
+
+def save_recorded_report(workspace: Workspace, parent: QWidget, diagnosis_id: int) -> None:
+    records, unit, technician = workspace.records, workspace.unit, workspace.settings.technician
+
+    def compose() -> Document:
+        return report(from_records(records, unit, diagnosis_id, None, technician))
+
+    _save(workspace, parent, _report_name(workspace), compose)
+
+
+def save_case_report(workspace: Workspace, parent: QWidget, case: Case) -> None:
+    """One checklist, with the diagnosis that led to it. The log's file is not needed."""
+    records, unit, technician = workspace.records, workspace.unit, workspace.settings.technician
+
+    def compose() -> Document:
+        return report(from_records(records, unit, case.diagnosis_id, case, technician))
+
+    _save(workspace, parent, _report_name(workspace), compose)
+
+
+def save_blank(workspace: Workspace, parent: QWidget, case: Case) -> None:
+    profile, calibration = workspace.profile, workspace.calibration
+    name = f"{tr('checklist.tab.work')} {case.subject.id}"
+    _save(workspace, parent, name, lambda: blank_checklist(case, profile, calibration))
+
+
+def _report_name(workspace: Workspace) -> str:
+    return f"{tr('checklist.report.name')} {workspace.unit.name} {date.today().isoformat()}"
+
+
+def _save(
+    workspace: Workspace, parent: QWidget, name: str, compose: Callable[[], Document]
+) -> None:
+    path = pick_save(parent, notice("checklist.report.action"), name, ".pdf", ".html")
+    if path is None:
+        return
+
+    def write(job: Job) -> None:
+        from engine.reports.saving import save_document
+
+        save_document(path, compose())
+
+    window = workspace.bar.window()
+    workspace.jobs.start(write, lambda _: _offer_to_open(window, path))
+
+
+def _offer_to_open(window: QWidget, path: Path) -> None:
+    dialog = Dialog(
+        window,
+        notice("checklist.report.saved"),
+        notice("checklist.report.open"),
+        lambda: QDesktopServices.openUrl(QUrl.fromLocalFile(path)),
+    )
+    dialog.cancel_button.set(notice("kit.button.close"))
+    dialog.add(Label(notice("checklist.report.where", path=str(path))))
+    dialog.open()

@@ -1,0 +1,75 @@
+"""The whole path through a checklist, each step with its result."""
+
+from PySide6.QtCore import QSize, Qt, Signal
+from PySide6.QtGui import QResizeEvent
+from PySide6.QtWidgets import QFrame, QListWidget
+
+from engine.maintenance.case import Case
+from engine.notices import notice
+from engine.wording.maintenance import worded, work_state
+from gui.kit.text import bind, keep_fresh
+from gui.kit.theme import Tone, icon
+from gui.maintenance.tones import OUTCOME_TONES, RESULT_TONES
+from i18n import tr
+
+VERIFICATION = ""  # stands for the last step, which is no step of the data
+_ICON_AND_PADDING = 48
+_ROW_PADDING = 12
+
+
+class StepList(QListWidget):
+    """As tall as its rows, so that only the page scrolls."""
+
+    chosen = Signal(str)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._ids: list[str] = []
+        self.setWordWrap(True)
+        self.setTextElideMode(Qt.TextElideMode.ElideNone)
+        self.setFrameShape(QFrame.Shape.NoFrame)
+        self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.currentRowChanged.connect(lambda index: self.chosen.emit(self._ids[index]))
+        bind(self.setAccessibleName, notice("checklist.list.title"))
+
+    def show_case(self, case: Case, current: str) -> None:
+        keep_fresh(self, lambda: self._fill(case, current), "rows")
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._fit()
+
+    def _fill(self, case: Case, current: str) -> None:
+        route, work = case.route, case.work
+        lines: dict[str, tuple[str, Tone | None]] = {}
+        for step in route.steps:
+            result = route.results.get(step.id)
+            lines[step.id] = (worded(step.do), RESULT_TONES[result] if result else None)
+        if not route.halted:
+            name = tr("maintenance.step.verification")
+            lines[VERIFICATION] = (name, None)
+            if work and work.outcome:
+                lines[VERIFICATION] = (f"{name}: {work_state(work)}", OUTCOME_TONES[work.outcome])
+        self._ids = list(lines)
+        self.blockSignals(True)
+        # Rows are reused: this may run inside the click on one of them.
+        self.addItems([""] * (len(lines) - self.count()))
+        while self.count() > len(lines):
+            self.takeItem(len(lines))
+        for index, (text, tone) in enumerate(lines.values()):
+            self.item(index).setText(text)
+            self.item(index).setIcon(icon(tone, tone) if tone else icon("pending", "outline"))
+        self.setCurrentRow(self._ids.index(current))
+        self.blockSignals(False)
+        self._fit()
+
+    def _fit(self) -> None:
+        room, total = self.viewport().width(), 2 * self.frameWidth()
+        for item in map(self.item, range(self.count())):
+            text = self.fontMetrics().boundingRect(
+                0, 0, room - _ICON_AND_PADDING, 0, Qt.TextFlag.TextWordWrap, item.text()
+            )
+            item.setSizeHint(QSize(room, text.height() + _ROW_PADDING))
+            total += item.sizeHint().height()
+        self.setFixedHeight(total)

@@ -1,0 +1,145 @@
+"""The last step: the load to apply, the new log, and whether the problem has gone."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from PySide6.QtCore import Signal
+
+from engine.logs.session import Session
+from engine.maintenance.case import Case
+from engine.maintenance.verification import Verification, check_run, load_plan
+from engine.notices import InputError, notice
+from engine.records.diagnoses import DiagnosisEntry
+from engine.records.work import WorkOutcome
+from engine.wording.maintenance import work_state
+from gui.importing.opening import read_logs
+from gui.kit.dialogs import confirm, pick_file
+from gui.kit.layout import Flow, clear, panel
+from gui.kit.status import Message, Tile
+from gui.kit.text import Text
+from gui.kit.theme import Tone
+from gui.kit.widgets import Button, Card, Label
+from gui.maintenance.tones import OUTCOME_TONES
+from gui.workspace import Workspace
+
+
+class VerificationCard(Card):
+    recorded = Signal(object)  # the Case, with its outcome
+
+    def __init__(self, workspace: Workspace, case: Callable[[], Case | None]) -> None:
+        super().__init__(notice("maintenance.step.verification"))
+        self._workspace, self._case = workspace, case
+        self._awaited: tuple[Session, Case] | None = None
+        self._latest: tuple[DiagnosisEntry, Verification] | None = None
+        self.outcome, self.problem, self.recalibration = Message(large=True), Message(), Message()
+        self.calibrate_button = Button(
+            notice("checklist.verify.calibrate"), lambda: workspace.go_to("calibration")
+        )
+        self.recalibration.line.addWidget(self.calibrate_button)
+        self.open_button = Button(notice("checklist.verify.open"), self._ask, "primary", "open")
+        self.live_button = Button(
+            notice("checklist.verify.live"), self._connect, "normal", "connect"
+        )
+        self.current_button = Button(notice("checklist.verify.current"), self.use_open_log)
+        self.demo_button = Button(notice("checklist.verify.demo"), self._use_demo_log)
+        self._stages = Flow(cell_width=150)
+        self._instructions = panel(
+            Label(notice("maintenance.step.load")),
+            self._stages,
+            Flow(self.open_button, self.live_button, self.current_button, self.demo_button),
+            gap=10,
+        )
+        self.add(self.outcome, self.recalibration, self.problem, self._instructions)
+        workspace.diagnosis_changed.connect(self._diagnosis_changed)
+
+    def show_case(self, case: Case) -> None:
+        work, route, workspace = case.work, case.route, self._workspace
+        self.outcome.hide()
+        self.problem.hide()
+        self.recalibration.hide()
+        if work and work.outcome:
+            self.outcome.set(OUTCOME_TONES[work.outcome], lambda: work_state(work), self._why(case))
+            if route.calls_for_recalibration and work.outcome is not WorkOutcome.OTHER_PROBLEM:
+                self.recalibration.set(Tone.INFO, notice("maintenance.step.recalibrate"))
+        if not route.complete and not case.is_closed:
+            self.problem.set(Tone.WARNING, notice("checklist.verify.too_early"))
+        self._instructions.setVisible(not case.is_closed)
+        self._instructions.setEnabled(route.complete)
+        entry = workspace.diagnosis_entry
+        judged = (case.diagnosis_id, work.verification_id if work else None)
+        self.current_button.setVisible(entry is not None and entry.id not in judged)
+        self.demo_button.setVisible(workspace.unit.simulated)
+        self._show_plan()
+
+    def use_open_log(self) -> None:
+        """Take the open log as the verification run, as soon as it has been diagnosed."""
+        case, session = self._case(), self._workspace.session
+        if case and session and case.route.complete and not case.is_closed:
+            self._awaited = (session, case)
+            self._diagnosis_changed()
+
+    def _why(self, case: Case) -> Text:
+        if case.work is None or case.work.verification_id is None:
+            return ""
+        if self._latest and self._latest[0].id == case.work.verification_id:
+            return self._latest[1].reason
+        run = self._workspace.records.sessions.of_diagnosis(case.work.verification_id)
+        return notice("checklist.verify.by_run", log=run.source, date=run.date)
+
+    def _show_plan(self) -> None:
+        clear(self._stages)
+        plan = load_plan(self._workspace.profile, self._workspace.calibration)
+        for number, stage in enumerate(plan, 1):
+            title = notice("checklist.verify.stage", number=number, minutes=stage.minutes)
+            tile = Tile(title, "A", "g")
+            tile.set(stage.current_a)
+            self._stages.addWidget(tile)
+
+    def _connect(self) -> None:
+        self._workspace.go_to("monitor", "verify")
+
+    def _ask(self) -> None:
+        if path := pick_file(self, notice("checklist.verify.open")):
+            self._read(path)
+
+    def _use_demo_log(self) -> None:
+        from engine.demo import HEALTHY_LOG
+
+        self._read(HEALTHY_LOG)
+
+    def _read(self, path: Path) -> None:
+        case = self._case()
+
+        def diagnose(sessions: list[Session]) -> None:
+            if case is not None and case.unit_id == self._workspace.unit.id:
+                self._workspace.show_session(sessions[0], path)
+                self._awaited = (sessions[0], case)
+
+        read_logs(self._workspace.bar, [path], diagnose)
+
+    def _diagnosis_changed(self) -> None:
+        if self._awaited is not None and self._workspace.diagnosis is not None:
+            (session, case), self._awaited = self._awaited, None
+            if session is self._workspace.session:
+                self._check(case)
+
+    def _check(self, case: Case) -> None:
+        workspace = self._workspace
+        run, entry, records = workspace.session, workspace.diagnosis_entry, workspace.records
+        if run is None or entry is None:
+            return
+
+        def record() -> None:
+            verified, result = case.verified(records, run, entry, workspace.settings.technician)
+            self._latest = (entry, result)
+            self.recorded.emit(verified)
+
+        try:
+            log = records.sessions.get(entry.session_id)
+            if doubt := check_run(log, workspace.unit, case.original_log(records)):
+                title = notice("maintenance.step.verification")
+                confirm(self, title, doubt, notice("checklist.verify.anyway"), record)
+            else:
+                record()
+        except InputError as error:
+            self.problem.set(Tone.BAD, error.notice)
