@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 
 from engine.arrays import BoolArray, FloatArray, IntArray
+from engine.diagnosis.isolation import SignaturePass
 from engine.notices import Notice
 
 
@@ -90,4 +91,5 @@ class Diagnosis:
     rmse_t: float | None = None
     abnormal_since_s: float | None = None  # for UNKNOWN
     fingerprint: tuple[float, ...] = ()  # for UNKNOWN: what recognises it the next time
+    signatures: SignaturePass | None = None
     traces: Traces | None = None

@@ -1,85 +1,147 @@
-"""Runs several optimisers on one problem with one budget: the thesis's table 3, over seeds."""
+"""How far a log is from a twin, allowing for all that a healthy unit does by itself.
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+The errors are block means of voltage and temperature. A healthy unit's are Gaussian, and the sum
+of three parts: quick noise, a slow wander, and a few drifts that hold for the whole log. The
+misfit is the χ² under that model, so that autocorrelated samples are not counted as independent.
+"""
+
+from dataclasses import dataclass
 
 import numpy as np
+from scipy.linalg import cholesky_banded
+from scipy.linalg.lapack import dtbtrs
 
-from engine.arrays import FloatArray
-from engine.fitting.problem import Problem, SearchOptions, SearchResult
-from engine.fitting.search import search
-from engine.jobs import Job
+from engine.arrays import BoolArray, FloatArray
+from engine.fitting.calibration import Scatter
+from engine.twin.coefficients import NAMES
+from engine.twin.course import Course
+from engine.twin.population import START_OFFSETS, Population, run_population
+from engine.twin.twin import Twin
 
-THESIS_BUDGET = SearchOptions(population=100, iterations=200, polish=False)
-USUAL_SEEDS = 5
-MAX_SEEDS = 100
-# Table 3: error in per cent, the iteration that reached it, and milliseconds an iteration.
-THESIS_TABLE_3 = {
-    "hade": (10.90, 194, 22.8),
-    "es": (5.95, 193, 11.6),
-    "pso": (7.96, 42, 18.9),
-    "pso-p": (2.68, 190, 19.1),
-    "scout": (3.08, 63, 10.8),
-}
-
-_SETTLED_SHARE = 0.01
+BLOCK_S = 20.0
+DRIFTS = ("offset_cell_v", "resistance", "cooling", "ambient")
+_WANDER_S = 300.0
+_LARGEST_DRIFT = 4.0  # standard deviations
+_AMBIENT_SENSOR_K, _AMBIENT_GUESS_K = 0.3, 8.0
+_MOST_STRETCHES = 20  # that get an unknown first state of their own
 
 
 @dataclass(frozen=True, eq=False)
-class Standing:
-    """One algorithm's results. Single figures are medians over the seeds."""
+class Series:
+    """The blocks of one output."""
 
-    algorithm: str
-    error: float
-    best_error: float
-    worst_error: float
-    iteration: int  # the first within 1 % of where its run ended
-    ms_per_iteration: float
-    held_out_error: float | None
-    curve: FloatArray
+    columns: slice  # in a row of errors
+    time_s: FloatArray  # each block's middle
+    quick: float
+    slow: float
 
 
-def compare(
-    problem: Problem,
-    algorithms: Sequence[str],
-    seeds: int,
-    budget: SearchOptions = THESIS_BUDGET,
-    held_out_error: Callable[[FloatArray], float] | None = None,
-    job: Job | None = None,
-) -> list[Standing]:
-    """The standings, best first."""
-    job, standings, total = job or Job(), [], len(algorithms) * seeds
-    search(problem, SearchOptions(iterations=1, polish=False))  # compiling is no one's cost
-    for position, algorithm in enumerate(algorithms):
-        results = []
-        for seed in range(seeds):
-            done = position * seeds + seed
-            options = replace(budget, algorithm=algorithm, seed=seed)
-            results.append(search(problem, options, job.part(done / total, (done + 1) / total)))
-        standings.append(_standing(results, held_out_error))
-    return sorted(standings, key=lambda standing: standing.error)
+class Comparison:
+    def __init__(self, twin: Twin, course: Course, judged: BoolArray, scatter: Scatter) -> None:
+        self.twin, self.course = twin, course
+        self._lay_out_blocks(judged)
+        volts_s, kelvin_s = (self._middle_s[used] for used in self._used)
+        count = len(volts_s)
+        self.voltage = Series(slice(0, count), volts_s, scatter.quick_v, scatter.slow_v)
+        self.heat = Series(slice(count, None), kelvin_s, scatter.quick_k, scatter.slow_k)
+        self._whiteners = [_Whitener(series) for series in (self.voltage, self.heat)]
+
+        errors = self.errors(_drifted(twin, course, scatter))
+        self.healthy = errors[0]
+        self._slopes = self._split_by_stretch(errors[0] - errors[1:])
+        self.drift_deviation = np.sqrt((self._slopes**2).sum(axis=0))
+        stacked = np.vstack([self._whiten(self._slopes).T, np.eye(len(self._slopes))])
+        self._basis, self._triangle = np.linalg.qr(stacked)
+
+    def errors(self, population: Population) -> FloatArray:
+        """Measured less simulated: a row for each individual, voltage blocks first."""
+        run = run_population(self.twin.profile, population, self._table, len(self._middle_s))
+        return np.hstack([run.blocks[:, k, used] for k, used in enumerate(self._used)])
+
+    def standardised(self, errors: FloatArray) -> FloatArray:
+        """Rows whose squared length is the misfit, and whose dot products compare explanations."""
+        white = np.pad(self._whiten(errors), ((0, 0), (0, len(self._slopes))))
+        return white - (white @ self._basis) @ self._basis.T
+
+    def misfit(self, errors: FloatArray) -> float:
+        return float((self.standardised(errors[None]) ** 2).sum())
+
+    def drifts(self, errors: FloatArray) -> FloatArray:
+        """The likeliest drifts in standard deviations: DRIFTS, then the first states."""
+        white = self._whiten(errors[None])[0]
+        return np.linalg.solve(self._triangle, white @ self._basis[: len(white)])
+
+    def unexplained(self, errors: FloatArray) -> FloatArray:
+        """What is left of the errors after as much drift as a healthy unit may show."""
+        return errors - self.drifts(errors).clip(-_LARGEST_DRIFT, _LARGEST_DRIFT) @ self._slopes
+
+    def _lay_out_blocks(self, judged: BoolArray) -> None:
+        table, time_s = self.course.table.copy(), self.course.time_s
+        opens = (np.diff(time_s // BLOCK_S, prepend=-1) > 0) | (table["starts"] > 0)
+        table["block"] = np.cumsum(opens) - 1
+        table["weight"] *= judged[:, None]
+        firsts = np.flatnonzero(opens)
+        counts = np.add.reduceat(table["weight"], firsts)
+        table["weight"] /= np.maximum(counts, 1.0)[table["block"]]
+        self._table, self._used = table, [_well_filled(counts[:, k]) for k in range(2)]
+        self._middle_s = np.add.reduceat(time_s, firsts) / np.diff(firsts, append=len(time_s))
+
+    def _split_by_stretch(self, slopes: FloatArray) -> FloatArray:
+        """Each stretch starts from its own unknown state."""
+        time_s = np.concatenate([self.voltage.time_s, self.heat.time_s])
+        stretches = sorted(self.course.stretches(), key=lambda rows: rows.start - rows.stop)
+        parts = [slopes[: len(DRIFTS)]]
+        for rows in stretches[:_MOST_STRETCHES]:
+            first_s, last_s = self.course.time_s[[rows.start, rows.stop - 1]]
+            parts.append(slopes[len(DRIFTS) :] * ((time_s >= first_s) & (time_s <= last_s)))
+        return np.vstack(parts)
+
+    def _whiten(self, errors: FloatArray) -> FloatArray:
+        return np.hstack([whiten(errors) for whiten in self._whiteners])
 
 
-def _standing(
-    results: Sequence[SearchResult], held_out_error: Callable[[FloatArray], float] | None
-) -> Standing:
-    errors = [result.cost for result in results]
-    settled = [
-        1 + np.argmax(result.history <= result.cost + _SETTLED_SHARE * abs(result.cost))
-        for result in results
-    ]
-    longest = max(result.history.size for result in results)
-    curves = [np.pad(run.history, (0, longest - run.history.size), "edge") for run in results]
-    held_out = None
-    if held_out_error is not None:
-        held_out = float(np.median([held_out_error(result.best) for result in results]))
-    return Standing(
-        results[0].algorithm,
-        float(np.median(errors)),
-        min(errors),
-        max(errors),
-        round(float(np.median(settled))),
-        float(np.median([1000 * result.seconds / result.history.size for result in results])),
-        held_out,
-        np.median(curves, axis=0),
-    )
+class _Whitener:
+    """Less its decayed predecessor, white noise plus a wander has a tridiagonal covariance."""
+
+    def __init__(self, series: Series) -> None:
+        self._columns = series.columns
+        self._decay = np.exp(-np.diff(series.time_s, prepend=-np.inf) / _WANDER_S)
+        squared = self._decay**2
+        diagonal = series.slow**2 * (1 - squared) + series.quick**2 * (1 + squared)
+        below = np.roll(-self._decay * series.quick**2, -1)
+        self._factor = cholesky_banded([diagonal, below], lower=True) if diagonal.size else None
+
+    def __call__(self, errors: FloatArray) -> FloatArray:
+        own = errors[:, self._columns]
+        if self._factor is None:
+            return own
+        return dtbtrs(self._factor, (own - self._decay * np.roll(own, 1, axis=1)).T, uplo="L")[0].T
+
+
+def _well_filled(counts: FloatArray) -> BoolArray:
+    usual = np.median(counts[counts > 0]) if counts.any() else 1.0
+    return counts >= 0.4 * usual
+
+
+def _drifted(twin: Twin, course: Course, scatter: Scatter) -> Population:
+    """The twin itself, then one copy for each drift and first state, moved by one deviation."""
+    size = 1 + len(DRIFTS) + len(START_OFFSETS)
+    coefficients, ambient_k = twin.copies(size), np.zeros((size, 1))
+    coefficients[1, NAMES.index("c_Act1")] += scatter.offset_cell_v
+    coefficients[2, NAMES.index("c_Ohm1")] *= 1 + scatter.resistance
+    coefficients[3, [NAMES.index("c_HLh"), NAMES.index("c_HLfan")]] *= 1 + scatter.cooling
+    ambient_k[4] = _AMBIENT_SENSOR_K if course.ambient_known else _AMBIENT_GUESS_K
+    starts = np.zeros((size, len(START_OFFSETS)))
+    starts[-len(START_OFFSETS) :] = np.diag(_first_state_deviations(twin, course))
+    return Population(coefficients, ambient_k, starts)
+
+
+def _first_state_deviations(twin: Twin, course: Course) -> list[float]:
+    """A log that begins warm or under load hides more of its past than a cold start does."""
+    first = course.table[course.table["starts"] > 0]
+    warmth_k = float(np.abs(first["start_c"] - first["ambient_c"]).max())
+    load = float(first["reading_a"].max()) / twin.profile.rated_current_a
+    fan_awake = first["start_c"].max() > twin.coefficients["x_FanTarget"] - 8.0
+    stack_k = 0.4 + 0.03 * warmth_k if np.isfinite(course.measured("stack_temp")).any() else 15.0
+    rated_density = twin.profile.rated_current_a / twin.profile.area_cm2
+    return [stack_k, 0.5 + 0.3 * warmth_k, 8.0 * fan_awake, rated_density * (0.05 + 0.3 * load)]

@@ -36,9 +36,13 @@ class Readings:
         known = np.flatnonzero(np.isfinite(values))
         if known.size in (0, len(values)):
             return values
-        nearest = known[np.rint(np.interp(self.time_s, self.time_s[known], range(known.size))).astype(int)]
+        nearest = known[
+            np.rint(np.interp(self.time_s, self.time_s[known], range(known.size))).astype(int)
+        ]
         reach_s = _gap_s(self.period_s) / 2
-        return np.where(np.abs(self.time_s[nearest] - self.time_s) <= reach_s, values[nearest], np.nan)
+        return np.where(
+            np.abs(self.time_s[nearest] - self.time_s) <= reach_s, values[nearest], np.nan
+        )
 
     def blanked(self, channel: str, where: BoolArray) -> "Readings":
         values = np.where(where, np.nan, self.get(channel))
@@ -70,6 +74,10 @@ def runs_of(mask: BoolArray) -> list[slice]:
     """Each unbroken run of True."""
     edges = np.flatnonzero(np.diff(mask, prepend=False, append=False)).tolist()
     return [slice(first, last) for first, last in zip(edges[::2], edges[1::2], strict=True)]
+
+
+def first_run(mask: BoolArray, least_rows: float) -> slice | None:
+    return next((run for run in runs_of(mask) if run.stop - run.start >= least_rows), None)
 
 
 def _gap_s(period_s: float) -> float:

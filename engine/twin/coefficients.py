@@ -15,7 +15,7 @@ COEFFICIENTS = (
     Parameter("c_APa", "mm", 0.3, 0.05, 1.0),  # anode channel to catalyst
     Parameter("c_APc1", "mm", 0.3, 0.05, 1.0),  # cathode channel to catalyst
     Parameter("c_APc2", "", 1.0, 0.5, 1.2),  # gain on the vapour pressure
-    Parameter("c_Act1", "V", 0.35, 0.1, 0.6),  # activation loss with no load, at 25 °C
+    Parameter("c_Act1", "V", 0.335, 0.1, 0.6),  # activation loss with no load, at 25 °C
     Parameter("c_Act2", "", 1.6, 0.3, 4.0),  # Tafel slope over RT/F
     Parameter("c_Ohm1", "Ω·cm²", 0.5, 0.02, 2.0, logarithmic=True),  # resistance at 50 °C
     Parameter("c_Ohm2", "Ω·cm⁴/A", 0.1, 0.0, 1.0),  # its growth with current density

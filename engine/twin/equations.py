@@ -19,6 +19,7 @@ _STANDARD_V, _STANDARD_K, _ENTROPY_V_K = 1.229, 298.15, 0.85e-3
 _ENTHALPY_V = 1.254  # the lower heating value: water leaves as vapour
 _OXYGEN_SHARE = 0.2095
 _CATHODE_ATM = 1.1
+_ANODE_BARG = 0.4  # the module's own regulator lets little of the supply's pressure through
 _AIR_W_K_PER_SLPM = 0.0216
 # R·T·j·l / (z·F·P·D) for 1 A/cm² and 1 mm at 60 °C. P·D is 0.35 atm·cm²/s for hydrogen in vapour
 # and 0.09 for oxygen in air: a third of the free values, as in a porous layer.
@@ -61,7 +62,9 @@ def start(m: Any, reading_a: float, stack_c: float) -> None:
 def advance(m: Any, reading_a: float, ambient_c: float, air_slpm: float, fuel_barg: float) -> None:
     """Compute the signals for these inputs, then move the state on by one step."""
     oxygen_used = min(m.cells * reading_a * AIR_SLPM_PER_CELL_A / max(air_slpm, 1e-6), 1.0)
-    _gas_pressures(m, reading_a, 1.0 + max(fuel_barg, 0.0), oxygen_used)
+    supplied_barg = max(fuel_barg, 0.0)
+    regulated_barg = _ANODE_BARG * supplied_barg / (supplied_barg + _ANODE_BARG)
+    _gas_pressures(m, reading_a, 1.0 + regulated_barg, oxygen_used)
     _nernst_potential(m)
     _losses(m, oxygen_used)
     _terminal_voltage(m)

@@ -27,7 +27,7 @@ def polarization(twin: Twin, current_a: FloatArray, stack_c: FloatArray | float)
     settled = {**twin.coefficients, "c_TDDG": 0.0, "x_Layer": 0.0}
     held_c = np.broadcast_to(np.asarray(stack_c, dtype=float), current_a.shape)
     running = RunningTwin(replace(twin, values=tuple(settled.values())), float(held_c[0]))
-    run = running.run(current_a, held_c, held_c=held_c)
+    run = running.run(current_a, held_c, held={"stack_temp": held_c})
     cells = twin.profile.cells
     return Polarization(
         current_a,

@@ -17,6 +17,7 @@ from engine.twin.lanes import FACTORS, WIDTH, new_lanes
 from engine.twin.profile import StackProfile
 
 OUTPUTS = ("voltage", "stack_temp", "fan")
+START_OFFSETS = ("stack_k", "housing_k", "fan_reset", "gas_density")  # added to the first state
 STEP_S = 1.0
 _BATCH = 8  # lanes in one pass of the vector loop; padding to it avoids a scalar remainder
 
@@ -41,7 +42,7 @@ COURSE = np.dtype(
 class Population:
     coefficients: FloatArray  # (individuals, coefficients)
     ambient_offsets_k: FloatArray | None = None  # (individuals, logs)
-    start_offsets_k: FloatArray | None = None  # (individuals, 2): the stack and the housing
+    start_offsets: FloatArray | None = None  # (individuals, START_OFFSETS)
     factors: Mapping[str, FloatArray] = field(default_factory=dict)  # by name, from the onset on
     onset_rows: IntArray | None = None
 
@@ -114,7 +115,7 @@ def _run_group(
         lanes,
         course,
         padded(offsets, logs, 0.0),
-        padded(population.start_offsets_k, 2, 0.0),
+        padded(population.start_offsets, len(START_OFFSETS), 0.0),
         factors,
         padded(population.onset_rows, 1, np.inf)[:, 0].copy(),
         squares,
@@ -129,7 +130,7 @@ def _kernel(
     lanes: Any,
     course: Any,
     ambient_offsets_k: FloatArray,
-    start_offsets_k: FloatArray,
+    start_offsets: FloatArray,
     factors: FloatArray,
     onset_rows: FloatArray,
     squares: FloatArray,
@@ -145,8 +146,10 @@ def _kernel(
             start(m, row.reading_a, row.start_c)
             for i in range(m.count):
                 m.ambient_offset_k[i] = ambient_offsets_k[i, row.log]
-                m.stack_k[i] += start_offsets_k[i, 0]
-                m.housing_k[i] += start_offsets_k[i, 1]
+                m.stack_k[i] += start_offsets[i, 0]
+                m.housing_k[i] += start_offsets[i, 1]
+                m.fan_reset[i] += start_offsets[i, 2]
+                m.gas_density[i] += start_offsets[i, 3]
         advance(m, row.reading_a, row.ambient_c, row.air_slpm, row.fuel_barg)
         _accumulate(m, row, squares, sums)
 

@@ -17,6 +17,7 @@ from engine.twin.lanes import FACTORS, SIGNALS, ZERO_C_K, new_lanes
 from engine.twin.twin import Twin
 
 _LONGEST_STEP_S = 1.0  # the heat balance is explicit
+_INPUTS = ("current", "ambient_temp", "air_flow", "fuel_pressure", "stack_temp")
 _NOT_HELD = -1000.0  # the kernels assume that there is no NaN
 
 
@@ -43,21 +44,23 @@ class RunningTwin:
         load_a: FloatArray,
         ambient_c: FloatArray | float,
         faults: Sequence[Fault] = (),
-        held_c: FloatArray | None = None,
+        held: Mapping[str, FloatArray] | None = None,
     ) -> Simulation:
         """Advance one period for each true current, with all of `faults` present.
 
-        `held_c` holds the stack to these temperatures, where they are not NaN.
+        `held` imposes a stack temperature, an air flow or a fuel pressure, where it is not NaN.
         """
         cells, supply = self._twin.profile.cells, self._twin.supply
         for name in FACTORS:
             self._lanes[name] = combined_factor(faults, name, cells)
         reading_a = np.maximum(load_a, 0.0) * combined_factor(faults, "reading_factor", cells)
-        inputs = np.empty((5, len(reading_a)))
+        inputs = np.empty((len(_INPUTS), len(reading_a)))
         inputs[0], inputs[1] = reading_a, ambient_c
         inputs[2] = supply.air_flow(reading_a) * combined_factor(faults, "air_supply", cells)
         inputs[3] = supply.fuel_pressure(reading_a) * combined_factor(faults, "fuel_supply", cells)
-        inputs[4] = _NOT_HELD if held_c is None else np.nan_to_num(held_c, nan=_NOT_HELD)
+        inputs[4] = _NOT_HELD
+        for channel, values in (held or {}).items():
+            np.copyto(inputs[_INPUTS.index(channel)], values, where=np.isfinite(values))
         outputs = np.empty((len(SIGNALS) + 1, len(reading_a)))
         _kernel(self._lanes, inputs, self._start_c, self._substeps, outputs)
         if len(reading_a):
@@ -81,6 +84,10 @@ def simulate(
     for first, last in pairwise(sorted({0, *onsets, len(load_a)})):
         present = [fault for fault, onset in zip(faults, onsets, strict=True) if onset <= first]
         parts.append(running.run(load_a[first:last], ambient[first:last], present))
+    return joined(parts)
+
+
+def joined(parts: Sequence[Simulation]) -> Simulation:
     channels = {
         name: np.concatenate([part.channels[name] for part in parts]) for name in parts[0].channels
     }
@@ -91,10 +98,7 @@ def _channels(
     inputs: FloatArray, outputs: FloatArray, faults: Sequence[Fault]
 ) -> dict[str, FloatArray]:
     channels = {
-        "current": inputs[0],
-        "ambient_temp": inputs[1],
-        "air_flow": inputs[2],
-        "fuel_pressure": inputs[3],
+        **dict(zip(_INPUTS, inputs, strict=True)),
         "voltage": outputs[SIGNALS.index("stack_v")],
         "stack_temp": outputs[SIGNALS.index("sensor_c")],
         "fan": outputs[-1],

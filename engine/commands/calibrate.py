@@ -1,0 +1,89 @@
+"""`stackscout calibrate`: fit the twin, or another device, to healthy logs."""
+
+import argparse
+from collections.abc import Sequence
+from pathlib import Path
+
+from engine.commands.log_options import add_log_options, open_log
+from engine.commands.output import Output, terminal_job, warn
+from engine.commands.parser import real_number, whole_number
+from engine.fitting.algorithms import ALGORITHMS
+from engine.fitting.calibration import Calibration, save_calibration
+from engine.fitting.problem import SearchOptions
+from engine.fitting.search import MAX_ITERATIONS, MAX_POPULATION, MIN_POPULATION
+from engine.logs.session import Session
+from engine.notices import InputError, notice
+from engine.twin.profile import AREA_RANGE_CM2, MAX_CELLS, stack_profile
+from i18n import tr
+
+_DEVICES = ("battery", "electrolyser")
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    def option(flag: str, metavar: str, **settings: object) -> None:
+        text = tr(f"fit.option.{flag}", names=tuple(ALGORITHMS))
+        parser.add_argument(f"--{flag}", metavar=metavar, help=text, **settings)  # type: ignore[arg-type]
+
+    parser.add_argument("logs", nargs="+", metavar="LOG", help=tr("fit.option.logs"))
+    option("out", "CAL.json", type=Path, required=True)
+    option("cells", "N", type=whole_number(1, MAX_CELLS))
+    option("area", "CM2", type=real_number(*AREA_RANGE_CM2))
+    option("seed", "N", type=whole_number(0, 2**53), default=0)
+    option("algorithm", "NAME", choices=ALGORITHMS)
+    option("population", "N", type=whole_number(MIN_POPULATION, MAX_POPULATION))
+    option("iterations", "N", type=whole_number(1, MAX_ITERATIONS))
+    parser.add_argument("--no-polish", action="store_true", help=tr("fit.option.no_polish"))
+    option("device", "|".join(_DEVICES), choices=_DEVICES)
+    option("capacity", "AH", type=real_number(0.1, 100_000))
+    add_log_options(parser)
+
+
+def run(arguments: argparse.Namespace) -> Output:
+    if arguments.capacity is not None and arguments.device != "battery":
+        raise InputError("fit.error.capacity")
+    if arguments.out.resolve() in [Path(log).resolve() for log in arguments.logs]:
+        raise InputError("fit.error.overwrites_log", path=str(arguments.out))
+    sessions = [open_log(log, arguments) for log in arguments.logs]
+    options = SearchOptions(
+        arguments.algorithm,
+        arguments.population,
+        arguments.iterations,
+        arguments.seed,
+        polish=not arguments.no_polish,
+    )
+    if arguments.device:
+        from engine.commands import calibrate_device
+
+        return calibrate_device.run(arguments, sessions, options)
+    return _fuel_cell(arguments, sessions, options)
+
+
+def _fuel_cell(
+    arguments: argparse.Namespace, sessions: Sequence[Session], options: SearchOptions
+) -> Output:
+    from engine.fitting.calibrate import calibrate
+
+    profile = stack_profile(arguments.cells, arguments.area)
+    calibration = calibrate(sessions, profile, options, terminal_job())
+    save_calibration(arguments.out, calibration)
+    _warn_of_unhealthy(sessions, calibration)
+    fit = calibration.fit
+    counts = {"evaluations": int(fit.evaluations), "samples": int(fit.samples)}
+    lines = (
+        tr("fit.result.errors", volts=fit.rmse_v, kelvin=fit.rmse_t, percent=fit.error_pct),
+        tr("fit.result.effort", seconds=fit.seconds, **counts),
+        tr("fit.result.saved", path=str(arguments.out)),
+    )
+    return Output({**vars(fit), **counts}, "\n".join(lines))
+
+
+def _warn_of_unhealthy(sessions: Sequence[Session], calibration: Calibration) -> None:
+    from engine.diagnosis.flowchart import diagnose
+    from engine.diagnosis.result import Verdict
+    from engine.wording.diagnosis import headline
+
+    for session in sessions:
+        diagnosis = diagnose(session, calibration)
+        if diagnosis.verdict not in (Verdict.HEALTHY, Verdict.INSUFFICIENT_DATA):
+            reason = headline(diagnosis, session.started_at, calibration.twin.profile.cells)
+            warn(notice("fit.warning.not_healthy", log=session.source, reason=reason))

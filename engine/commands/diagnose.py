@@ -1,0 +1,87 @@
+"""`stackscout diagnose`: a verdict on each log."""
+
+import argparse
+from collections.abc import Iterator
+from pathlib import Path
+
+from engine.commands.log_options import add_log_options, open_log
+from engine.commands.output import Output, terminal_job
+from engine.diagnosis.result import Diagnosis
+from engine.fitting.calibration import load_calibration
+from engine.logs.session import Session
+from engine.twin.profile import nexa_profile
+from engine.wording import diagnosis as wording
+from i18n import local, say, tr
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("logs", nargs="+", metavar="LOG", help=tr("diagnosis.command.logs"))
+    parser.add_argument(
+        "--calibration", type=Path, metavar="CAL.json", help=tr("diagnosis.command.calibration")
+    )
+    add_log_options(parser)
+
+
+def run(arguments: argparse.Namespace) -> Output:
+    from engine.commands.named_faults import named_faults
+    from engine.diagnosis.flowchart import diagnose
+
+    calibration = load_calibration(arguments.calibration) if arguments.calibration else None
+    profile = calibration.twin.profile if calibration else nexa_profile()
+    learned = named_faults()
+    entries, texts = [], []
+    for log in arguments.logs:
+        session = open_log(log, arguments)
+        diagnosis = diagnose(session, calibration, profile, learned, terminal_job())
+        entries.append({"log": log, **diagnosis_document(diagnosis)})
+        heading = f"{log}: {say(wording.verdict_word(diagnosis.verdict))}"
+        texts.append("\n  ".join([heading, *_lines(diagnosis, session, profile.cells)]))
+    return Output(entries, "\n\n".join(texts))
+
+
+def diagnosis_document(diagnosis: Diagnosis) -> dict[str, object]:
+    faults = [
+        {
+            "id": fault.id,
+            "size": fault.size,
+            "onset_s": fault.onset_s,
+            "confidence": fault.confidence,
+            "sensor": fault.sensor,
+            "name": fault.name,
+        }
+        for fault in diagnosis.faults
+    ]
+    alarms = [
+        {
+            "id": alarm.id,
+            "level": "failure" if alarm.is_failure else "warning",
+            "onset_s": alarm.onset_s,
+            "channel": alarm.channel,
+            "restartable": alarm.restartable,
+        }
+        for alarm in diagnosis.alarms
+    ]
+    return {
+        "verdict": diagnosis.verdict.value,
+        "faults": faults,
+        "not_checked": list(diagnosis.not_checked),
+        "alarms": alarms,
+        "rmse_v": diagnosis.rmse_v,
+        "rmse_t": diagnosis.rmse_t,
+        "advice": [say(line) for line in diagnosis.advice],
+    }
+
+
+def _lines(diagnosis: Diagnosis, session: Session, cells: int) -> Iterator[str]:
+    for alarm in diagnosis.alarms:
+        yield " ".join(map(say, wording.alarm_sentences(alarm, session.started_at)))
+    headline = wording.headline(diagnosis, session.started_at, cells)
+    if diagnosis.verdict not in ("fault", "alarm") and headline not in diagnosis.advice:
+        yield say(headline)
+    for fault in diagnosis.faults:
+        sentence = say(wording.finding_sentence(fault, session.started_at, cells))
+        confidence = say(wording.confidence_sentence(fault))
+        yield f"{fault.id} {local(wording.fault_name(fault))}. {sentence} {confidence}"
+    yield from map(say, (*diagnosis.advice, *wording.blind_spot_sentences(diagnosis)))
+    if diagnosis.rmse_v is not None and diagnosis.rmse_t is not None:
+        yield tr("diagnosis.command.errors", volts=diagnosis.rmse_v, kelvin=diagnosis.rmse_t)

@@ -1,0 +1,50 @@
+"""A stopped compressor (F10): the stack suffocates in seconds, too fast for any residual."""
+
+import numpy as np
+
+from engine.diagnosis.result import Alarm, Finding
+from engine.logs.readings import Readings, runs_of
+from engine.twin.profile import StackProfile
+from engine.twin.supply import Supply
+
+_COLLAPSED_CELL_V, _WORKING_CELL_V = 0.35, 0.5
+_LEAD_S = 6
+_LOW_VOLTAGE_CODE = 2
+_STARVED_AIR = 0.6  # of the healthy flow
+_SEEN, _INFERRED = 0.95, 0.7  # confidence with and without the air flow's evidence
+
+
+def air_collapse(
+    readings: Readings,
+    profile: StackProfile,
+    supply: Supply | None,
+    alarms: tuple[Alarm, ...],
+) -> Finding | None:
+    """With no `supply`, the unit is uncalibrated, and a trip alone is left as an alarm."""
+    cell_v, current_a = readings.bridged("voltage") / profile.cells, readings.bridged("current")
+    air = readings.bridged("air_flow") / (supply or profile.supply).air_flow(current_a)
+    # At a normal stop the load goes first, so no loaded row is short of air.
+    starved = (air < _STARVED_AIR) & (current_a > 0.1 * profile.rated_current_a)
+    lead = max(_LEAD_S, int(2 * readings.period_s))
+    for run in runs_of(cell_v < _COLLAPSED_CELL_V):
+        around = slice(max(run.start - lead, 0), run.start + lead)
+        onset_s = float(readings.time_s[run.start])
+        if run.stop - run.start < 3 or _has_other_cause(readings, profile, around, alarms):
+            continue
+        if starved[around].any() and np.nanmin(air[around]) < 0.25:
+            return Finding("F10", None, onset_s, _SEEN)
+        was_working = cell_v[around.start] > _WORKING_CELL_V and run.start > 0
+        had_air = air[run.start : run.start + lead].min() > _STARVED_AIR
+        tripped = (readings.get("failure_code")[around] == _LOW_VOLTAGE_CODE).any()
+        if supply is not None and tripped and was_working and not had_air:
+            return Finding("F10", None, onset_s, _INFERRED)
+    return None
+
+
+def _has_other_cause(
+    readings: Readings, profile: StackProfile, around: slice, alarms: tuple[Alarm, ...]
+) -> bool:
+    lowest_barg = profile.limit("fuel_pressure_low").warning or 0.0
+    before_trip = readings.get("fuel_pressure")[around][:_LEAD_S]
+    other_cause = any(alarm.id in ("fuel_pressure_low", "current_high") for alarm in alarms)
+    return other_cause or bool((before_trip < lowest_barg).any())

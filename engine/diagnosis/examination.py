@@ -1,0 +1,91 @@
+"""Runs the twin against a log: everything that steps 1, 3, 4 and 6 compute, and no verdict."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from engine.diagnosis.data_check import DataCheck, check_data
+from engine.diagnosis.detection import Detection, detect
+from engine.diagnosis.hypotheses import Hypothesis, fit_hypotheses, visibility
+from engine.diagnosis.residuals import Residuals, residuals_of
+from engine.fitting.calibration import Calibration, Scatter
+from engine.fitting.comparison import Comparison
+from engine.jobs import Job
+from engine.logs.readings import Readings
+from engine.twin.course import Course, course_of
+from engine.twin.simulation import Simulation
+from engine.twin.tracking import free_run, with_estimated_ambient
+
+STACK_FAULTS = ("F3", "F4", "F7", "F8", "F13", "F14")
+_LEAST_JUDGED_S = 100.0
+_ROOM_WANDER_K = 0.4
+
+
+@dataclass(frozen=True, eq=False)
+class Contest:
+    """The healthy twin against the faulty ones."""
+
+    comparison: Comparison
+    detection: Detection
+    healthy_misfit: float
+    hypotheses: list[Hypothesis]  # the best fit first
+    visibility: Mapping[str, float]
+
+    def gain(self, hypothesis: Hypothesis) -> float:
+        return self.healthy_misfit - hypothesis.misfit
+
+
+@dataclass(frozen=True, eq=False)
+class Examination:
+    calibration: Calibration
+    readings: Readings
+    course: Course
+    healthy: Simulation
+    data: DataCheck
+    residuals: Residuals
+    contest: Contest | None  # None where too little of the log can be judged
+
+
+def examine(calibration: Calibration, readings: Readings, job: Job) -> Examination | None:
+    """None if the stack never ran."""
+    twin = calibration.twin
+    course = course_of(readings, twin)
+    if not np.isfinite(course.measured("voltage")).any():
+        return None
+    course = with_estimated_ambient(twin, course)
+    healthy = free_run(twin, course)
+    data = check_data(calibration, course, healthy.channels["stack_temp"], readings.period_s)
+    residuals = residuals_of(twin, readings, course, healthy)
+    job.report(0.3)
+    contest = None
+    if data.judged_s >= _LEAST_JUDGED_S:
+        scatter = _scatter(calibration.scatter, readings, course)
+        comparison = Comparison(twin, course, data.judged, scatter)
+        contest = Contest(
+            comparison,
+            detect(comparison, comparison.healthy),
+            comparison.misfit(comparison.healthy),
+            fit_hypotheses(comparison, np.flatnonzero(data.judged), job.part(0.3, 1.0)),
+            visibility(comparison, STACK_FAULTS),
+        )
+    return Examination(calibration, readings, course, healthy, data, residuals, contest)
+
+
+def _scatter(scatter: Scatter, readings: Readings, course: Course) -> Scatter:
+    """The unit's scatter, widened for what this log lacks."""
+    # Between the rows of a coarse log the load is a guess, and fewer readings share a block.
+    coarse = 1 + 0.08 * (readings.period_s - 1)
+    room_known = np.isfinite(readings.bridged("ambient_temp")[course.rows]).mean() > 0.9
+    return replace(
+        scatter,
+        quick_v=scatter.quick_v * coarse,
+        quick_k=max(scatter.quick_k * coarse, _resolution(course.measured("stack_temp")) / 4),
+        slow_k=float(np.hypot(scatter.slow_k * coarse, 0.0 if room_known else _ROOM_WANDER_K)),
+    )
+
+
+def _resolution(values: np.ndarray) -> float:
+    """The step to which a logger, or a spreadsheet, has rounded."""
+    steps = np.diff(np.unique(values[np.isfinite(values)]))
+    return min(float(steps.min()), 1.0) if steps.size else 0.0

@@ -1,0 +1,137 @@
+"""Step 6: injects each fault in the twin, and fits its size and onset to the log."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.arrays import FloatArray, IntArray
+from engine.fitting.comparison import Comparison
+from engine.jobs import Job
+from engine.twin.faults import CATALOGUE, Fault
+from engine.twin.population import Population
+
+_ONSETS = 16
+_ONSET_RESOLUTION_S = 4
+_FEWEST_ROUNDS = 3
+_SHORTEST_EVIDENCE_S = 45  # a fault must have lasted this long
+_ONSET_COST = 14.0  # in χ²: the price of the freedom to choose an onset
+_MOST_CELLS_LOST = 3
+_AMBIENT_TRIALS_K = np.arange(-32.0, 32.0, 2.0)
+_LEAST_AMBIENT_ERROR_K = 8.0
+
+
+@dataclass(frozen=True, eq=False)
+class Hypothesis:
+    fault: Fault
+    misfit: float
+    errors: FloatArray
+    significant: bool  # else the best size is within what a sound unit does
+
+
+@dataclass(frozen=True)
+class _Mechanism:
+    faults: tuple[str, ...]  # from the gravest to the mildest
+    lowest: float
+    highest: float
+    step: float | None = None  # where only whole cells can be lost
+
+    @property
+    def target(self) -> str:
+        return CATALOGUE[self.faults[0]].target
+
+    def allowed(self, sizes: FloatArray) -> FloatArray:
+        if self.step is not None:
+            sizes = 1 - np.rint((1 - sizes) / self.step) * self.step
+        return np.clip(sizes, self.lowest, self.highest)
+
+
+def fit_hypotheses(comparison: Comparison, judged_rows: IntArray, job: Job) -> list[Hypothesis]:
+    """The best version of each kind of fault, the best fit first."""
+    cell = 1 / comparison.twin.profile.cells
+    mechanisms = [
+        _Mechanism(("F3",), 0.35, 0.99),
+        _Mechanism(("F7",), 0.55, 0.99),
+        _Mechanism(("F8",), 1.01, 1.6),
+    ]
+    if cell < 1:
+        mechanisms.append(
+            _Mechanism(("F4",), max(1 - _MOST_CELLS_LOST * cell, cell), 1 - cell, cell)
+        )
+    found = []
+    if comparison.heat.time_s.size:
+        mechanisms.append(_Mechanism(("F13", "F14"), 0.0, 0.98))
+        if comparison.course.ambient_known:
+            found.append(_wrong_ambient(comparison))
+    for done, mechanism in enumerate(mechanisms):
+        job.report(done / len(mechanisms))
+        found.append(_fit(comparison, mechanism, judged_rows))
+    return sorted(found, key=lambda hypothesis: hypothesis.misfit)
+
+
+def visibility(comparison: Comparison, fault_ids: tuple[str, ...]) -> dict[str, float]:
+    """The χ² by which each fault, at its catalogue size from the start, would beat "healthy"."""
+    cells, count = comparison.twin.profile.cells, len(fault_ids)
+    factors = {CATALOGUE[fault_id].target: np.ones(count) for fault_id in fault_ids}
+    for k, fault_id in enumerate(fault_ids):
+        factors[CATALOGUE[fault_id].target][k] = Fault(fault_id).factor(cells)
+    population = Population(
+        comparison.twin.copies(count), factors=factors, onset_rows=np.zeros(count, np.int64)
+    )
+    effects = comparison.standardised(comparison.healthy - comparison.errors(population))
+    return dict(zip(fault_ids, (effects**2).sum(axis=1).tolist(), strict=True))
+
+
+def _fit(comparison: Comparison, mechanism: _Mechanism, judged_rows: IntArray) -> Hypothesis:
+    """Zoom in on the onset. An effect is nearly linear in size, so one trial size gives the best."""
+    observed = comparison.standardised(comparison.healthy[None])[0]
+    first, last = 0, max(len(judged_rows) - _SHORTEST_EVIDENCE_S, 0)
+    latest, size = last, Fault(mechanism.faults[-1]).factor(comparison.twin.profile.cells)
+    for done in range(1, 20):
+        places = np.append(0, np.linspace(first, last, _ONSETS - 1)).astype(np.int64)
+        onsets = np.where(places > 0, judged_rows[places], 0)
+        errors = _errors(comparison, mechanism, np.full(_ONSETS, size), onsets)
+        per_size = comparison.standardised(comparison.healthy - errors) / (size - 1)
+        sizes = mechanism.allowed(1 + per_size @ observed / ((per_size**2).sum(axis=1) + 1e-12))
+        left = observed - (sizes - 1)[:, None] * per_size
+        best = int(((left**2).sum(axis=1) + _ONSET_COST * (onsets > 0)).argmin())
+        size, spacing = float(sizes[best]), (last - first) / (_ONSETS - 2)
+        if done >= _FEWEST_ROUNDS and spacing <= _ONSET_RESOLUTION_S:
+            break
+        first, last = max(places[best] - 2 * spacing, 0), min(places[best] + 2 * spacing, latest)
+    return _polished(comparison, mechanism, size, int(onsets[best]))
+
+
+def _polished(comparison: Comparison, mechanism: _Mechanism, size: float, onset: int) -> Hypothesis:
+    sizes = mechanism.allowed(1 + (size - 1) * np.linspace(0.86, 1.16, 16))
+    errors = _errors(comparison, mechanism, sizes, np.full(len(sizes), onset))
+    misfits = (comparison.standardised(errors) ** 2).sum(axis=1) + _ONSET_COST * (onset > 0)
+    best = int(misfits.argmin())
+    size, onset_s = float(sizes[best]), float(comparison.course.time_s[onset]) if onset else 0.0
+    mildest = CATALOGUE[mechanism.faults[-1]].size_range
+    fault_id = mechanism.faults[0 if mildest and size < mildest[0] else -1]
+    significant = mildest is None or abs(size - 1) >= min(abs(edge - 1) for edge in mildest)
+    return Hypothesis(
+        Fault(fault_id, size, onset_s), float(misfits[best]), errors[best], significant
+    )
+
+
+def _errors(
+    comparison: Comparison, mechanism: _Mechanism, sizes: FloatArray, onsets: IntArray
+) -> FloatArray:
+    twins = comparison.twin.copies(len(sizes))
+    return comparison.errors(
+        Population(twins, factors={mechanism.target: sizes}, onset_rows=onsets)
+    )
+
+
+def _wrong_ambient(comparison: Comparison) -> Hypothesis:
+    """An ambient sensor that is far off but still plausible would pass for a cooling fault."""
+    twins = comparison.twin.copies(len(_AMBIENT_TRIALS_K))
+    errors = comparison.errors(Population(twins, _AMBIENT_TRIALS_K[:, None]))
+    misfits = (comparison.standardised(errors) ** 2).sum(axis=1) + _ONSET_COST
+    best = int(misfits.argmin())
+    warmer_k = _AMBIENT_TRIALS_K[best]
+    significant = bool(abs(warmer_k) >= _LEAST_AMBIENT_ERROR_K)
+    return Hypothesis(
+        Fault("F1" if warmer_k > 0 else "F2"), float(misfits[best]), errors[best], significant
+    )

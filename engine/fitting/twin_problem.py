@@ -1,0 +1,93 @@
+"""Calibration of the twin, stated as a problem for any optimiser."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from engine.arrays import FloatArray
+from engine.fitting.problem import Parameter, Problem
+from engine.twin.coefficients import COEFFICIENTS
+from engine.twin.course import Course
+from engine.twin.population import OUTPUTS, Population, run_population
+from engine.twin.profile import StackProfile
+
+FULL_SCALE_C = 80.0
+_FULL_SCALE_CELL_V = 50.0 / 47  # the Nexa's 50 V
+_FULL_SCALE_FAN_PCT = 600.0  # the duty guides the controller's fit, and must not dominate it
+# Moving a coefficient across its whole range costs as much as this error, in per cent. It holds
+# what the logs cannot pin down near its physical default.
+_PULL_PCT = 0.03
+_AMBIENT_SPAN_K = 25.0
+_MOST_RESIDUAL_ROWS = 20_000
+
+
+def full_scale_v(profile: StackProfile) -> float:
+    return profile.cells * _FULL_SCALE_CELL_V
+
+
+def error_pct(profile: StackProfile, rmse_v: float, rmse_t: float) -> float:
+    """The thesis's eqs. 49 and 50."""
+    return 50.0 * (rmse_v / full_scale_v(profile) + rmse_t / FULL_SCALE_C)
+
+
+class TwinFit:
+    """An individual is the coefficients, then the ambient of each log that lacks that channel.
+
+    Its cost is the quadratic mean of the voltage and temperature errors in per cent of full scale,
+    so that least squares and the searches minimise one and the same thing.
+    """
+
+    def __init__(
+        self, profile: StackProfile, courses: Sequence[Course], threads: int | None = None
+    ) -> None:
+        self.profile, self._threads, self._logs = profile, threads, len(courses)
+        self.table = _joined(profile, courses)
+        self._guessed = [k for k, course in enumerate(courses) if not course.ambient_known]
+        self.parameters = COEFFICIENTS + tuple(
+            Parameter(f"ambient_{k + 1}", "K", 0.0, -_AMBIENT_SPAN_K, _AMBIENT_SPAN_K)
+            for k in self._guessed
+        )
+        self._logarithmic = np.array([entry.logarithmic for entry in self.parameters])
+        default, lower, upper = self._scaled(
+            np.array([(entry.default, entry.lower, entry.upper) for entry in self.parameters]).T
+        )
+        self._default, self._pull = default, _PULL_PCT / (upper - lower)
+
+    def problem(self, start: FloatArray | None = None) -> Problem:
+        return Problem(self.parameters, self.cost, self.residuals, start)
+
+    def cost(self, individuals: FloatArray) -> FloatArray:
+        errors = run_population(
+            self.profile, self.population(individuals), self.table, 0, self._threads
+        )
+        return np.sqrt(errors.squares + (self.pulls(individuals) ** 2).sum(axis=1))
+
+    def residuals(self, individuals: FloatArray) -> FloatArray:
+        blocks = int(self.table["block"][-1]) + 1
+        errors = run_population(
+            self.profile, self.population(individuals), self.table, blocks, self._threads
+        )
+        sums = errors.blocks.reshape(len(individuals), -1) * np.sqrt(blocks / len(self.table))
+        return np.hstack([sums, self.pulls(individuals)])
+
+    def population(self, individuals: FloatArray) -> Population:
+        offsets_k = np.zeros((len(individuals), self._logs))
+        offsets_k[:, self._guessed] = individuals[:, len(COEFFICIENTS) :]
+        return Population(individuals[:, : len(COEFFICIENTS)], offsets_k)
+
+    def pulls(self, individuals: FloatArray) -> FloatArray:
+        return (self._scaled(individuals) - self._default) * self._pull
+
+    def _scaled(self, individuals: FloatArray) -> FloatArray:
+        return np.log(individuals, out=individuals.astype(float), where=self._logarithmic)
+
+
+def _joined(profile: StackProfile, courses: Sequence[Course]) -> np.ndarray:
+    table = np.concatenate([course.table for course in courses])
+    table["log"] = np.repeat(range(len(courses)), [len(course.table) for course in courses])
+    table["block"] = np.arange(len(table)) // -(-len(table) // _MOST_RESIDUAL_ROWS)
+    scales = np.array([full_scale_v(profile), FULL_SCALE_C, _FULL_SCALE_FAN_PCT])
+    counts = np.maximum(table["weight"].sum(axis=0), 1.0)
+    counts[OUTPUTS.index("fan")] = counts.max()  # a few readings of it must not weigh like many
+    table["weight"] *= 100.0 / scales / np.sqrt(2 * counts)
+    return table

@@ -1,0 +1,66 @@
+"""The twin driven along a log's course."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from engine.arrays import FloatArray
+from engine.twin.course import Course
+from engine.twin.faults import Fault
+from engine.twin.lanes import WIDTH
+from engine.twin.population import OUTPUTS, Population, run_population
+from engine.twin.simulation import RunningTwin, Simulation, joined, simulate
+from engine.twin.twin import Twin
+
+_COLDEST_AMBIENT_C = -15.0
+_AMBIENT_OVER_STACK_K = 3.0  # a running stack is no cooler than its room, but for sensor error
+
+
+def with_estimated_ambient(twin: Twin, course: Course) -> Course:
+    """Where the log has no ambient, the one value that brings the healthy twin closest to it."""
+    stack_c = course.measured("stack_temp")
+    if course.ambient_known or np.isnan(stack_c).all():
+        return course
+    table = course.table.copy()
+    table["ambient_c"] = 0.0
+    table["weight"] *= np.array(OUTPUTS) == "stack_temp"
+    lowest_c = _COLDEST_AMBIENT_C
+    highest_c = np.clip(np.nanmin(stack_c) + _AMBIENT_OVER_STACK_K, lowest_c, 100.0)
+    for _ in range(2):
+        trials_c = np.linspace(lowest_c, highest_c, WIDTH)
+        population = Population(twin.copies(WIDTH), trials_c[:, None])
+        best = int(run_population(twin.profile, population, table).squares.argmin())
+        lowest_c, highest_c = trials_c[max(best - 1, 0)], trials_c[min(best + 1, WIDTH - 1)]
+    table["ambient_c"], table["weight"] = trials_c[best], course.table["weight"]
+    return replace(course, table=table)
+
+
+def free_run(twin: Twin, course: Course, faults: Sequence[Fault] = ()) -> Simulation:
+    """It takes from the log its current, its ambient and the first temperature of each stretch."""
+    load_a = course.current_a.copy()
+    for fault in faults:
+        if fault.kind.target == "reading_factor":
+            load_a[course.time_s >= fault.onset_s] /= fault.factor(twin.profile.cells)
+    parts = []
+    for rows in course.stretches():
+        table, first_s = course.table[rows], course.time_s[rows.start]
+        shifted = [replace(fault, onset_s=max(fault.onset_s - first_s, 0.0)) for fault in faults]
+        parts.append(simulate(twin, load_a[rows], table["ambient_c"], table["start_c"][0], shifted))
+    return joined(parts)
+
+
+def held_run(twin: Twin, course: Course, held: Mapping[str, FloatArray]) -> Simulation:
+    """The twin held to measured channels, one value for each row of the course."""
+    parts = []
+    for rows in course.stretches():
+        table = course.table[rows]
+        part = {name: values[rows] for name, values in held.items()}
+        running = RunningTwin(twin, table["start_c"][0])
+        parts.append(running.run(table["reading_a"], table["ambient_c"], held=part))
+    return joined(parts)
+
+
+def rmse(course: Course, simulation: Simulation, output: str) -> float | None:
+    errors = course.measured(output) - simulation.channels[output]
+    return float(np.sqrt(np.nanmean(errors**2))) if np.isfinite(errors).any() else None

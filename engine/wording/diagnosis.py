@@ -1,0 +1,108 @@
+"""A diagnosis in sentences, as notices, so that they follow the language wherever they are shown."""
+
+from datetime import datetime, timedelta
+
+from engine.diagnosis.result import Alarm, Diagnosis, Finding, Verdict
+from engine.logs.session import CHANNEL_UNITS
+from engine.notices import Notice, notice
+
+_FROM_THE_START_S = 5.0
+
+
+def verdict_word(verdict: Verdict) -> Notice:
+    return notice(f"diagnosis.verdict.{verdict}")
+
+
+def headline(diagnosis: Diagnosis, started_at: datetime | None, cells: int) -> Notice:
+    """The verdict in one sentence. A hydrogen leak comes before anything else."""
+    faults, alarms, verdict = diagnosis.faults, diagnosis.alarms, diagnosis.verdict
+    if verdict is Verdict.ALARM or (alarms and alarms[0].id == "fuel_leak"):
+        return alarm_sentences(alarms[0], started_at)[0]
+    if verdict is Verdict.FAULT:
+        return finding_sentence(faults[0], started_at, cells)
+    if verdict is Verdict.AMBIGUOUS:
+        when = since(faults[0].onset_s, started_at)
+        return notice(
+            "diagnosis.headline.ambiguous", since=when, faults=tuple(map(fault_name, faults))
+        )
+    if verdict is Verdict.UNKNOWN:
+        when = since(diagnosis.abnormal_since_s or 0.0, started_at)
+        return notice("diagnosis.headline.unknown", since=when)
+    if verdict is Verdict.HEALTHY:
+        return notice("diagnosis.headline.healthy")
+    return (
+        diagnosis.advice[0] if diagnosis.advice else notice("diagnosis.meaning.insufficient_data")
+    )
+
+
+def fault_name(finding: Finding) -> Notice | str:
+    return finding.name or notice(f"diagnosis.fault.{finding.id}")
+
+
+def finding_sentence(finding: Finding, started_at: datetime | None, cells: int) -> Notice:
+    when = since(finding.onset_s, started_at)
+    if finding.name is not None:
+        return notice("diagnosis.finding.named", name=finding.name, since=when)
+    change = abs((finding.size or 1.0) - 1)
+    if finding.id == "F4" and round(change * cells) > 1:
+        return notice("diagnosis.finding.F4_several", cells=round(change * cells), since=when)
+    sensor = notice(f"diagnosis.reading.{finding.sensor}") if finding.sensor else ""
+    return notice(f"diagnosis.finding.{finding.id}", change=100 * change, sensor=sensor, since=when)
+
+
+def confidence_sentence(finding: Finding) -> Notice:
+    return notice("diagnosis.finding.confidence", percent=100 * finding.confidence)
+
+
+def alarm_sentences(alarm: Alarm, started_at: datetime | None) -> tuple[Notice, ...]:
+    """What happened, then what safety demands, then the details."""
+    when, name = since(alarm.onset_s, started_at), notice(f"diagnosis.alarm.{alarm.id}")
+    if alarm.id == "sensor_dead":
+        sensor = notice(f"diagnosis.reading.{alarm.channel}")
+        return (notice("diagnosis.alarmed.dead", sensor=sensor, since=when),)
+    level = "failure" if alarm.is_failure else "warning"
+    lines = [notice(f"diagnosis.alarmed.{level}", name=name, since=when)]
+    if alarm.id == "fuel_leak":
+        lines.append(notice("diagnosis.alarmed.make_safe"))
+    if not alarm.restartable:
+        lines.append(notice("diagnosis.alarmed.no_restart"))
+    if alarm.channel and alarm.limit is not None:
+        unit = CHANNEL_UNITS[alarm.channel]
+        lines.append(
+            notice("diagnosis.alarmed.reading", value=alarm.value, limit=alarm.limit, unit=unit)
+        )
+    if alarm.id == "module_code":
+        lines.append(notice("diagnosis.alarmed.code", code=alarm.value))
+    elif alarm.from_module:
+        lines.append(notice("diagnosis.alarmed.reported"))
+    return tuple(lines)
+
+
+def blind_spot_sentences(diagnosis: Diagnosis) -> tuple[Notice, ...]:
+    """One sentence a reason."""
+    reasons: list[Notice] = []
+    for reason in diagnosis.not_checked.values():
+        if reason not in reasons:
+            reasons.append(reason)
+    return tuple(
+        notice(
+            "diagnosis.blind.sentence",
+            faults=tuple(
+                notice(
+                    "diagnosis.blind.fault", id=fault_id, name=notice(f"diagnosis.fault.{fault_id}")
+                )
+                for fault_id, why in diagnosis.not_checked.items()
+                if why == reason
+            ),
+            reason=reason,
+        )
+        for reason in reasons
+    )
+
+
+def since(onset_s: float, started_at: datetime | None) -> Notice:
+    if onset_s < _FROM_THE_START_S:
+        return notice("diagnosis.since.start")
+    if started_at is not None:
+        return notice("diagnosis.since.clock", time=started_at + timedelta(seconds=onset_s))
+    return notice("diagnosis.since.elapsed", minutes=max(round(onset_s / 60), 1))
