@@ -2,22 +2,17 @@
 
 import argparse
 
-import numpy as np
-
-from engine.arrays import FloatArray
 from engine.commands.output import Output, warn
 from engine.commands.parser import real_number, whole_number
+from engine.fitting.curve_table import curve_of
 from engine.fitting.standard_curve import (
     LOWEST_WATER_CONTENT,
     USUAL_HIGHEST_WATER_CONTENT,
     CurveConditions,
     fit_curve,
 )
-from engine.logs.column import Column
-from engine.logs.names import meaning, split_heading
-from engine.logs.table import Table, read_table
-from engine.logs.units import find_unit
-from engine.notices import InputError, notice
+from engine.logs.table import read_table
+from engine.notices import notice
 from engine.wording.tables import Heading, text_table
 from i18n import tr
 
@@ -54,11 +49,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> Output:
     table = read_table(arguments.curve)
-    for warning in table.warnings:
+    current_a, voltage_v, guesses = curve_of(table, arguments.cells, arguments.area)
+    for warning in (*table.warnings, *guesses):
         warn(warning)
     given = (getattr(arguments, name) for name, _, _ in _CONDITIONS)
     conditions = CurveConditions(*[*given, arguments.lambda_max])
-    fit = fit_curve(*_curve(table, arguments.cells), conditions)
+    fit = fit_curve(current_a, voltage_v, conditions)
     if fit.skipped:
         warn(notice("optimisers.curve.skipped", count=fit.skipped))
     if fit.rmse_v > _POOR_FIT_CELL_V * arguments.cells:
@@ -70,34 +66,3 @@ def run(arguments: argparse.Namespace) -> Output:
     document = {"sse": fit.sse_v2, "parameters": {name: value for name, value, _ in rows}}
     summary = tr("optimisers.curve.result", sse=fit.sse_v2, rmse=fit.rmse_v)
     return Output(document, f"{text_table(_HEADINGS, rows)}\n\n{summary}")
-
-
-def _curve(table: Table, cells: int) -> tuple[FloatArray, FloatArray]:
-    """Current and stack voltage: by their headings, or else the only two columns, in that order."""
-    current, voltage = _named(table, "current"), _named(table, "voltage")
-    if current is not None and voltage is not None:
-        return current, voltage
-    if current is not None and (cell_v := _named(table, "cell_voltage")) is not None:
-        return current, cells * cell_v
-    numeric = [column for column in table.columns if np.isfinite(column.numbers).any()]
-    if len(numeric) != 2:
-        raise InputError("optimisers.error.curve_columns", path=table.source)
-    if _rank(numeric[0], "voltage") >= 0 or _rank(numeric[1], "current") >= 0:
-        numeric.reverse()
-    warn(notice("optimisers.curve.assumed", current=numeric[0].label, voltage=numeric[1].label))
-    return numeric[0].numbers, numeric[1].numbers
-
-
-def _named(table: Table, channel: str) -> FloatArray | None:
-    column = max(table.columns, key=lambda column: _rank(column, channel))
-    if _rank(column, channel) < 0:
-        return None
-    unit = find_unit(channel, column.unit)
-    if unit is None and column.unit:
-        raise InputError("optimisers.error.curve_unit", column=column.label, unit=column.unit)
-    return column.numbers * (unit.scale if unit else 1.0)
-
-
-def _rank(column: Column, channel: str) -> int:
-    found = meaning(split_heading(column.name)[0], column.unit)
-    return found.rank if found and found.channel == channel else -1

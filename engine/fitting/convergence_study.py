@@ -37,7 +37,6 @@ class Outcome:
 
     benchmark: Benchmark
     algorithm: str
-    points: FloatArray
     objectives: FloatArray
     infeasible: int
 
@@ -46,8 +45,12 @@ class Outcome:
         return float(self.objectives.mean())
 
     @property
+    def median(self) -> float:
+        return float(np.median(self.objectives.mean(axis=1)))
+
+    @property
     def deviation(self) -> float:
-        return float(self.objectives.mean(axis=1).std(ddof=1))
+        return float(self.objectives.mean(axis=1).std())
 
 
 def _binh_korn(x: FloatArray, y: FloatArray) -> Terms:
@@ -105,12 +108,12 @@ def study_convergence(
 ) -> list[Outcome]:
     job = job or Job()
     pairs = [(benchmark, algorithm) for benchmark in BENCHMARKS for algorithm in algorithms]
-    outcomes = []
+    outcomes: list[Outcome] = []
     for benchmark, algorithm in pairs:
         job.report(len(outcomes) / len(pairs))
         points = np.array([_run(benchmark, algorithm, seed) for seed in range(runs)])
         objectives, violation = assess(benchmark, points)
-        outcomes.append(Outcome(benchmark, algorithm, points, objectives, int(sum(violation > 0))))
+        outcomes.append(Outcome(benchmark, algorithm, objectives, int(sum(violation > 0))))
     return outcomes
 
 

@@ -38,7 +38,7 @@ class Tally:
         return costs
 
     def has_stalled(self, iterations: int, tolerance: float) -> bool:
-        """Whether the attempt's last iterations together gained less than this share of the cost."""
+        """Whether the attempt's last iterations gained less than this share of the cost."""
         if len(self._attempt) <= iterations:
             return False
         gain = self._attempt[-1 - iterations] - self.leader_cost

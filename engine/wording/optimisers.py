@@ -2,11 +2,9 @@
 
 from collections.abc import Sequence
 
-import numpy as np
-
 from engine.fitting.algorithms import algorithm_name
-from engine.fitting.comparison import THESIS_TABLE_3, Standing
 from engine.fitting.convergence_study import Outcome
+from engine.fitting.standings import THESIS_TABLE_3, Standing
 from engine.notices import Notice, notice
 from engine.wording.tables import Heading, Rows
 
@@ -17,9 +15,9 @@ STANDING_HEADINGS = (
     Heading(notice("optimisers.column.worst"), "%", ".3f"),
     Heading(notice("optimisers.column.iteration"), spec="d"),
     Heading(notice("optimisers.column.cost"), "ms", ".1f"),
-    Heading(notice("optimisers.column.held_out"), "%", ".3f"),
-    Heading(notice("optimisers.column.thesis_table_3")),
 )
+_HELD_OUT = Heading(notice("optimisers.column.held_out"), "%", ".3f")
+_TABLE_3 = Heading(notice("optimisers.column.thesis_table_3"))
 OUTCOME_HEADINGS = (
     Heading(notice("optimisers.column.problem")),
     Heading(notice("optimisers.column.algorithm")),
@@ -32,9 +30,10 @@ OUTCOME_HEADINGS = (
 )
 
 
-def standing_rows(standings: Sequence[Standing], *, beside_thesis: bool) -> Rows:
-    """Table 3 is of a fuel cell, so it stands beside no other device."""
-    return [
+def standing_table(standings: Sequence[Standing]) -> tuple[Sequence[Heading], Rows]:
+    """It ends with the validation error where there is one, and else with the thesis's table 3."""
+    validated = _validated(standings)
+    rows = [
         (
             algorithm_name(standing.algorithm),
             standing.error,
@@ -42,11 +41,16 @@ def standing_rows(standings: Sequence[Standing], *, beside_thesis: bool) -> Rows
             standing.worst_error,
             standing.iteration,
             standing.ms_per_iteration,
-            standing.held_out_error,
-            _table_3_entry(standing.algorithm) if beside_thesis else None,
+            standing.held_out_error if validated else _table_3_entry(standing.algorithm),
         )
         for standing in standings
     ]
+    return (*STANDING_HEADINGS, _HELD_OUT if validated else _TABLE_3), rows
+
+
+def standing_notes(standings: Sequence[Standing], *, simulated: bool) -> list[Notice]:
+    names = ["note", "held_out_note" if _validated(standings) else "thesis_note"]
+    return [notice(f"optimisers.compare.{name}") for name in names + ["simulated"] * simulated]
 
 
 def outcome_rows(outcomes: Sequence[Outcome]) -> Rows:
@@ -55,7 +59,7 @@ def outcome_rows(outcomes: Sequence[Outcome]) -> Rows:
             problem_name(outcome.benchmark.name),
             algorithm_name(outcome.algorithm),
             outcome.benchmark.optimum,
-            float(np.median(outcome.objectives.mean(axis=1))),
+            outcome.median,
             outcome.mean,
             outcome.deviation,
             outcome.infeasible,
@@ -74,6 +78,10 @@ def winner(standings: Sequence[Standing]) -> Notice:
     return notice(
         "optimisers.compare.winner", algorithm=algorithm_name(first.algorithm), error=first.error
     )
+
+
+def _validated(standings: Sequence[Standing]) -> bool:
+    return standings[0].held_out_error is not None
 
 
 def _table_3_entry(algorithm: str) -> Notice | None:

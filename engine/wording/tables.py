@@ -17,11 +17,9 @@ class Heading:
 
 
 def text_table(headings: Sequence[Heading], rows: Rows) -> str:
-    """Aligned plain text. Columns that are empty all the way down are left out."""
+    """Aligned plain text."""
     columns = []
     for heading, cells in zip(headings, zip(*rows, strict=True), strict=True):
-        if all(cell is None for cell in cells):
-            continue
         title = say(heading.title) + (f" ({heading.unit})" if heading.unit else "")
         texts = [title, *("–" if cell is None else local(cell, heading.spec) for cell in cells)]
         align = str.rjust if heading.spec else str.ljust

@@ -10,6 +10,7 @@ from engine.fitting.algorithms.common import Populations, scatter
 from engine.fitting.space import Space
 
 _PARENT_SHARE = 0.25
+_TINY = np.finfo(float).tiny
 
 
 def evolution_strategy(space: Space, size: int, iterations: int, rng: Generator) -> Populations:
@@ -20,5 +21,7 @@ def evolution_strategy(space: Space, size: int, iterations: int, rng: Generator)
         costs = yield points
         parents = np.argsort(costs, kind="stable")[: max(1, round(size * _PARENT_SHARE))]
         change = shared_rate * rng.normal(size=(size, 1)) + own_rate * rng.normal(size=steps.shape)
-        steps = np.minimum(steps[parents].mean(axis=0) * np.exp(change), space.upper - space.lower)
+        # The geometric mean: with the arithmetic one, steps grow even when selection is blind.
+        inherited = np.exp(np.log(np.maximum(steps[parents], _TINY)).mean(axis=0))
+        steps = np.minimum(inherited * np.exp(change), space.upper - space.lower)
         points = space.clip(points[parents].mean(axis=0) + steps * rng.normal(size=steps.shape))

@@ -3,6 +3,7 @@
 Positive current discharges. Equation numbers are the annex's.
 """
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -27,6 +28,7 @@ _SOC_MARGIN = 0.01  # eqs. 2 and 3 are infinite for an empty and for a full batt
 _SOC_GRID = np.linspace(0, 1, 101)
 _PLAUSIBLE_CELL_V = (1.7, 2.6)
 _LONGEST_GAP_S = 3600.0
+_CHARGE_GAINS = ("k_soc", "k_i", "k_c_bat")  # eq. 5 only ever uses their product
 
 
 def _mode_parameters(mode: str, *copetti: float) -> tuple[Parameter, ...]:
@@ -46,7 +48,6 @@ def _mode_parameters(mode: str, *copetti: float) -> tuple[Parameter, ...]:
     return tuple(replace(parameter, name=f"{parameter.name}_{mode}") for parameter in parameters)
 
 
-_CHARGE_GAINS = ("k_soc", "k_i", "k_c_bat")
 # The defaults are Copetti's, from the annex's table 1.
 PARAMETERS = (
     *_mode_parameters("dc", 2.085, 0.12, 4.0, 1.3, 0.27, 1.5, 0.02, 0.007),
@@ -95,7 +96,7 @@ def count_charge(
 ) -> FloatArray:
     """Eq. 5, from running totals. Charge put into a full battery is lost as gas."""
     out_gain, in_gain = (
-        np.prod([c[f"{gain}_{mode}"] for gain in _CHARGE_GAINS], axis=0) for mode in ("dc", "c")
+        math.prod(c[f"{gain}_{mode}"] for gain in _CHARGE_GAINS) for mode in ("dc", "c")
     )
     soc = first_soc + (in_gain * in_ah - out_gain * out_ah) / _capacity_ah(size)
     lost = np.maximum.accumulate(np.maximum(soc - 1, 0), axis=-1)
@@ -173,5 +174,6 @@ BATTERY = Device(
     stretches=_stretches,
     voltage=_voltage,
     state_name="soc",
+    state_unit="%",
     state=lambda c, stretch, size: 100 * state_of_charge(c, stretch, size),
 )

@@ -53,6 +53,7 @@ class Device:
     stretches: Callable[[Session, Size], list[Stretch]]
     voltage: Callable[[Coefficients, Stretch, Size], FloatArray]
     state_name: str  # the hidden quantity worth plotting beside the voltage
+    state_unit: str
     state: Callable[[Coefficients, Stretch, Size], FloatArray]
     heat_parameters: tuple[Parameter, ...] = ()
     fit_heat: Callable[[Sequence[Session], Size, Job], HeatFit] | None = None

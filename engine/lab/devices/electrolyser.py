@@ -24,9 +24,9 @@ from engine.lab.devices.device import (
 )
 from engine.lab.devices.electrolysis import HEAT_PARAMETERS, HYDROGEN_BAR, OXYGEN_BAR
 from engine.logs.session import Session
+from engine.logs.units import ATMOSPHERE_BAR
 from engine.notices import InputError, Notice, notice
 
-_ATMOSPHERE_BAR = 1.013
 _LOWEST_BAR = 0.1
 _ASSUMED_TEMP_C = 60.0
 _IDLE_SHARE = 0.05  # of the log's highest currents
@@ -53,8 +53,8 @@ def _inputs(session: Session) -> dict[str, FloatArray]:
         ("hydrogen_bar", "fuel_pressure", HYDROGEN_BAR),
         ("oxygen_bar", "oxygen_pressure", OXYGEN_BAR),
     ):
-        gauge_bar = filled(session, channel, usual_bar - _ATMOSPHERE_BAR)
-        inputs[name] = np.maximum(gauge_bar + _ATMOSPHERE_BAR, _LOWEST_BAR)
+        gauge_bar = filled(session, channel, usual_bar - ATMOSPHERE_BAR)
+        inputs[name] = np.maximum(gauge_bar + ATMOSPHERE_BAR, _LOWEST_BAR)
     return inputs
 
 
@@ -155,6 +155,7 @@ ELECTROLYSER = Device(
     stretches=_stretches,
     voltage=_voltage,
     state_name="hydrogen",
+    state_unit="Nm³/h",
     state=lambda c, stretch, size: electrolysis.hydrogen_nm3_h(
         stretch.inputs["current_a"], size.cells
     ),

@@ -4,18 +4,21 @@ They come from the models themselves, with other coefficients than the defaults 
 They show the procedure; they are no evidence that the models are right.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
-from engine.lab.devices import battery, electrolysis
+from engine.lab.devices import battery
 from engine.lab.devices.device import Size, defaults
-from engine.lab.devices.operation import operate
+from engine.lab.devices.operation import PAPER_MODEL, operate
 from engine.logs.session import Session
 
+_BANK_AH = 400.0
 EXAMPLE_SIZES = {
-    "electrolyser": Size(electrolysis.PAPER_CELLS),
-    "battery": Size(24, capacity_ah=400.0),
+    "electrolyser": PAPER_MODEL.size,
+    "battery": Size(24, capacity_ah=_BANK_AH),
 }
-WORN_ELECTROLYSER = defaults(electrolysis.PARAMETERS + electrolysis.HEAT_PARAMETERS) | {
+WORN_ELECTROLYSER = dict(PAPER_MODEL.coefficients) | {
     "exchange_anode": 2e-7,
     "water_content": 7.5,
     "alpha_cathode": 0.55,
@@ -36,16 +39,16 @@ WORN_BATTERY = defaults(battery.PARAMETERS) | {
 
 def example_log(device: str) -> Session:
     rng = np.random.default_rng(0)
-    return _battery_week(rng) if device == "battery" else _electrolyser_sweeps(rng)
+    return _battery_days(rng) if device == "battery" else _electrolyser_sweeps(rng)
 
 
 def _electrolyser_sweeps(rng: np.random.Generator) -> Session:
     """Two climbs from 5 to 80 A and back, in steps of 5 A."""
     climb_a = np.arange(5.0, 81.0, 5.0)
     current_a = np.repeat(np.tile(np.append(climb_a, climb_a[::-1]), 2), 18)
-    time_s = 10.0 * np.arange(current_a.size)
-    cells = EXAMPLE_SIZES["electrolyser"].cells
-    run = operate(WORN_ELECTROLYSER, cells, time_s, current_a, by_power=False, ambient_c=22.0)
+    time_s = np.arange(0.0, 10 * current_a.size, 10.0)
+    worn = replace(PAPER_MODEL, coefficients=WORN_ELECTROLYSER)
+    run = operate(worn, time_s, current_a, by_power=False, ambient_c=22.0)
     channels = {
         "current": current_a,
         "voltage": run.voltage_v + rng.normal(0, 0.015, time_s.size),
@@ -57,20 +60,19 @@ def _electrolyser_sweeps(rng: np.random.Generator) -> Session:
     return Session(time_s, channels, simulated=True)
 
 
-def _battery_week(rng: np.random.Generator) -> Session:
+def _battery_days(rng: np.random.Generator) -> Session:
     """A 48 V bank that solar panels charge by day and a house drains by night."""
     size = EXAMPLE_SIZES["battery"]
-    capacity_ah = size.capacity_ah or 0.0
     time_s = np.arange(0.0, 6 * 86400, 300.0)
     day, hour = np.divmod(time_s / 3600, 24)
     sunshine = np.maximum(np.sin((hour - 6) * np.pi / 12), 0)
     sunshine *= rng.uniform(0.7, 1.15, 6)[day.astype(int)]
     house = 0.022 + 0.03 * np.exp(-(((hour - 20) / 2) ** 2))
-    current_a = capacity_ah * (house - 0.095 * sunshine + rng.normal(0, 0.001, time_s.size))
+    current_a = _BANK_AH * (house - 0.095 * sunshine + rng.normal(0, 0.001, time_s.size))
     temp_c = 24 + 4 * np.sin((hour - 9) * np.pi / 12)
     totals_ah = battery.charge_totals(time_s, current_a)
     soc = battery.count_charge(WORN_BATTERY, np.array(0.8), *totals_ah, size)
-    voltage_v = size.cells * battery.cell_voltage(WORN_BATTERY, current_a, temp_c, soc, capacity_ah)
+    voltage_v = size.cells * battery.cell_voltage(WORN_BATTERY, current_a, temp_c, soc, _BANK_AH)
     voltage_v += rng.normal(0, 0.05, time_s.size)
     channels = {"current": current_a, "voltage": voltage_v, "stack_temp": temp_c}
     return Session(time_s, channels, simulated=True)

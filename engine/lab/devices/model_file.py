@@ -7,10 +7,9 @@ from engine.lab.devices.calibration import DeviceModel
 from engine.lab.devices.device import Device, Size
 from engine.notices import InputError, notice
 from engine.storage import read_document, write_document
+from engine.twin.profile import AREA_RANGE_CM2, MAX_CELLS
 
-MAX_CELLS = 1000
 CAPACITY_RANGE_AH = (0.1, 100_000.0)
-AREA_RANGE_CM2 = (0.1, 100_000.0)
 
 _KIND = "device-calibration"
 _VERSION = 1

@@ -7,7 +7,15 @@ import numpy as np
 
 from engine.arrays import FloatArray
 from engine.lab.devices import electrolysis
+from engine.lab.devices.calibration import DeviceModel
+from engine.lab.devices.device import Size, defaults
+from engine.lab.devices.electrolyser import ELECTROLYSER
 
+PAPER_MODEL = DeviceModel(
+    ELECTROLYSER,
+    Size(electrolysis.PAPER_CELLS),
+    defaults(electrolysis.PARAMETERS + electrolysis.HEAT_PARAMETERS),
+)
 _CURVE_SHARES = np.linspace(0, 1, 200)
 
 
@@ -38,8 +46,7 @@ def trapezoid(level: float, hold_s: float, ramp_s: float = 300.0) -> tuple[Float
 
 
 def operate(
-    c: Mapping[str, float],
-    cells: int,
+    model: DeviceModel,
     time_s: FloatArray,
     drive: FloatArray,
     *,
@@ -47,6 +54,7 @@ def operate(
     ambient_c: float,
 ) -> Operation:
     """Start at the ambient temperature and follow `drive`, in watts or in amperes."""
+    c, cells = model.coefficients, model.size.cells
     current_a, cell_v, temp_c, cooling_w = np.zeros((4, time_s.size))
     now_c = ambient_c
     for index, step_s in enumerate(np.diff(time_s, append=time_s[-1])):
