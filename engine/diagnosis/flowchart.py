@@ -20,8 +20,8 @@ from engine.diagnosis.supply_check import SUPPLY_FAULTS, supply_fault, supply_ra
 from engine.diagnosis.traces import traces_of
 from engine.fitting.calibration import Calibration
 from engine.jobs import Job
-from engine.live.layout import built_in_profile
 from engine.live.plausibility import layout_doubt
+from engine.live.profile_file import built_in_profile
 from engine.logs.readings import Readings, readings_of
 from engine.logs.session import Session
 from engine.notices import notice

@@ -82,7 +82,7 @@ def visibility(comparison: Comparison, fault_ids: tuple[str, ...]) -> dict[str, 
 
 
 def _fit(comparison: Comparison, mechanism: _Mechanism, judged_rows: IntArray) -> Hypothesis:
-    """Zoom in on the onset. An effect is nearly linear in size, so one trial size gives the best."""
+    """Zoom in on the onset. An effect is nearly linear in size, so one trial size is enough."""
     observed = comparison.standardised(comparison.healthy[None])[0]
     first, last = 0, max(len(judged_rows) - _SHORTEST_EVIDENCE_S, 0)
     latest, size = last, Fault(mechanism.faults[-1]).factor(comparison.twin.profile.cells)

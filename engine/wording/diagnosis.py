@@ -1,4 +1,4 @@
-"""A diagnosis in sentences, as notices, so that they follow the language wherever they are shown."""
+"""A diagnosis in sentences: notices, which follow the language wherever they are shown."""
 
 from datetime import datetime, timedelta
 
