@@ -1,7 +1,7 @@
 """How a verdict looks, wherever it is shown."""
 
 from engine.diagnosis.result import Diagnosis, Verdict
-from engine.notices import notice
+from engine.wording.diagnosis import verdict_word
 from gui.kit.status import Status
 from gui.kit.theme import Tone
 
@@ -16,4 +16,4 @@ VERDICT_TONES = {
 
 
 def verdict_status(diagnosis: Diagnosis) -> Status:
-    return Status(VERDICT_TONES[diagnosis.verdict], notice(f"window.verdict.{diagnosis.verdict}"))
+    return Status(VERDICT_TONES[diagnosis.verdict], verdict_word(diagnosis.verdict))

@@ -6,6 +6,7 @@ from enum import IntEnum
 
 import numpy as np
 
+from engine.diagnosis.sensors import failed_sensors
 from engine.diagnosis.zones import Zone, find_zones
 from engine.fitting.calibrate import healthy_logs
 from engine.fitting.calibration import Calibration
@@ -15,7 +16,8 @@ from engine.fitting.odd_log import odd_log
 from engine.fitting.sensitivity import leeway
 from engine.fitting.twin_problem import TwinFit
 from engine.jobs import Job
-from engine.logs.session import Session
+from engine.logs.readings import readings_of
+from engine.logs.session import Session, channel_name
 from engine.notices import Notice, notice
 from engine.twin.coefficients import NAMES
 from engine.twin.course import Course
@@ -76,6 +78,7 @@ def assess(
     remarks = [
         _accuracy(calibration, pooled(unseen), len(courses)),
         *_agreement(calibration, sessions, odd_log(twin, logs.readings, courses, unseen)),
+        *_sensors(calibration, sessions),
         *_coverage(calibration, courses),
         _identifiability(shares),
         *([_change(previous, calibration, courses)] if previous else []),
@@ -111,6 +114,15 @@ def _agreement(
         yield Remark(Grade.GOOD, notice("quality.logs.agree", count=len(sessions)))
     if calibration.simulated:
         yield Remark(Grade.NOTE, notice("quality.logs.simulated"))
+
+
+def _sensors(calibration: Calibration, sessions: Sequence[Session]) -> Iterator[Remark]:
+    for session in sessions:
+        if failed := failed_sensors(readings_of(session), calibration.twin.profile):
+            channels = tuple(channel_name(sensor.channel) for sensor in failed)
+            yield Remark(
+                Grade.DOUBT, notice("quality.logs.sensor", log=session.source, channels=channels)
+            )
 
 
 def _coverage(calibration: Calibration, courses: Sequence[Course]) -> Iterator[Remark]:

@@ -1,11 +1,14 @@
 """The healthy logs chosen for a calibration."""
 
+from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
+from engine.demo import BASELINE_LOGS
 from engine.logs.session import Session
 from engine.notices import InputError, notice
 from gui.importing.opening import read_logs
@@ -37,10 +40,16 @@ class LogList(QWidget):
         self.open_log_button = Button(
             notice("calibration_page.logs.use_open"), self._add_open_log, "quiet", "add"
         )
+        self.demo_button = Button(
+            notice("calibration_page.logs.use_demo"),
+            partial(self.add_files, BASELINE_LOGS),
+            "quiet",
+            "add",
+        )
         self.remove_button = Button(
             notice("calibration_page.logs.remove"), self._remove, "quiet", "remove"
         )
-        buttons = Flow(self.open_log_button, self.remove_button)
+        buttons = Flow(self.open_log_button, self.demo_button, self.remove_button)
         column(Label(notice("calibration_page.logs.hint"), "muted"), self.table, buttons, on=self)
         self.table.selected.connect(self._offer_actions)
         workspace.session_changed.connect(self._offer_actions)
@@ -54,7 +63,7 @@ class LogList(QWidget):
         self.logs = []
         self._show()
 
-    def add_files(self, paths: list[Path]) -> None:
+    def add_files(self, paths: Sequence[Path]) -> None:
         read_logs(self._bar, paths, lambda read: self._add(list(zip(read, paths, strict=True))))
 
     def _ask(self) -> None:
@@ -106,5 +115,6 @@ class LogList(QWidget):
     def _offer_actions(self) -> None:
         session = self._workspace.session
         self.open_log_button.setVisible(session is not None and not self._holds(session))
+        self.demo_button.setVisible(self._workspace.unit.simulated and not self.logs)
         self.remove_button.setVisible(bool(self.logs))
         self.remove_button.setEnabled(self.table.current_row() is not None)

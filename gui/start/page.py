@@ -1,12 +1,77 @@
-"""Where a technician begins."""
+"""Where a technician begins: three ways in, recent logs, and what is due."""
 
+from collections.abc import Callable
+from functools import partial
+
+from PySide6.QtGui import QShowEvent
+
+from engine.demo import DEMO_LOGS
 from engine.notices import notice
+from gui.kit.big_button import BigButton
+from gui.kit.dialogs import pick_file, pick_folder
+from gui.kit.layout import GAP, STRETCH, Columns, Flow
 from gui.kit.page import Page
-from gui.kit.widgets import Button
+from gui.kit.status import Message
+from gui.kit.theme import Tone
+from gui.kit.widgets import Button, Card
+from gui.monitor.recovery import recovery_offer
+from gui.start.demo import open_demo
+from gui.start.lists import DueUpkeep, RecentLogs
 from gui.workspace import Workspace
 
 
 class StartPage(Page):
     def __init__(self, workspace: Workspace) -> None:
-        super().__init__(workspace, notice("window.page.start"))
-        self.add(Button(notice("window.action.open"), workspace.ask_for_logs, "primary"), None)
+        super().__init__(workspace, notice("start.page.title"), notice("start.page.summary"))
+        self.recent, self.due = RecentLogs(workspace), DueUpkeep(workspace)
+        self.uncalibrated = Message()
+        calibrate = partial(workspace.go_to, "calibration")
+        self.uncalibrated.line.addWidget(Button(notice("start.calibrate.action"), calibrate))
+        if (offer := recovery_offer(workspace)) is not None:
+            self.add(offer)
+        lists = Columns(self.recent, self.due, narrow=760)
+        self.add(self._ways_in(), self._other_ways(), self.uncalibrated, lists, self._demo_logs())
+        self.add(STRETCH)
+        workspace.records_changed.connect(self._refresh)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._refresh()
+
+    def _ways_in(self) -> Flow:
+        self.open_button = _way("open", "open", self.workspace.ask_for_logs)
+        connect = _way("connect", "connect", partial(self.workspace.go_to, "monitor", "connect"))
+        self.demo_button = _way("demo", "play", partial(open_demo, self.workspace))
+        return Flow(self.open_button, connect, self.demo_button, gap=GAP, cell_width=230)
+
+    def _other_ways(self) -> Flow:
+        return Flow(
+            Button(notice("start.open.folder"), self._open_folder, "quiet", "folder"),
+            Button(notice("start.open.columns"), self._choose_columns, "quiet", "edit"),
+        )
+
+    def _demo_logs(self) -> Card:
+        self.demo_links = [
+            Button(log.title, partial(open_demo, self.workspace, index), icon="file")
+            for index, log in enumerate(DEMO_LOGS)
+        ]
+        return Card(notice("start.demo.logs"), Flow(*self.demo_links))
+
+    def _open_folder(self) -> None:
+        if folder := pick_folder(self, notice("start.open.folder")):
+            self.workspace.open_logs([folder])
+
+    def _choose_columns(self) -> None:
+        if path := pick_file(self, notice("window.action.open")):
+            self.workspace.open_logs([path], ask_columns=True)
+
+    def _refresh(self) -> None:
+        if self.isVisible():
+            self.recent.refresh()
+            self.due.refresh()
+            missing = notice("start.calibrate.title", unit=self.workspace.unit.name)
+            text = "" if self.workspace.calibration_entry else missing
+            self.uncalibrated.set(Tone.INFO, text, notice("start.calibrate.why"))
+
+
+def _way(name: str, icon: str, on_click: Callable[[], object]) -> BigButton:
+    return BigButton(icon, notice(f"start.{name}.title"), notice(f"start.{name}.hint"), on_click)

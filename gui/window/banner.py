@@ -1,15 +1,19 @@
 """The strip that says, on every page, how the unit stands."""
 
+from dataclasses import replace
+
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QFrame, QSizePolicy
 
 from engine.notices import notice
+from engine.wording.diagnosis import headline
+from gui.kit.dialogs import Dialog
 from gui.kit.layout import row
-from gui.kit.status import Status
+from gui.kit.status import Remark, Status
 from gui.kit.text import keep_fresh, set_tip, words
 from gui.kit.theme import Tone, restyle
-from gui.kit.widgets import Icon, Label
+from gui.kit.widgets import Button, Icon, Label
 from gui.verdicts import verdict_status
 from gui.workspace import Workspace
 
@@ -26,9 +30,20 @@ class Banner(QFrame):
         self.source = Label(role="caption", wrap=False)
         self.source.setMaximumWidth(260)
         self.preparing = Label(notice("window.job.preparing"), "caption", wrap=False)
-        line = row(self._icon, self.word, self.detail, self.source, self.preparing, gap=10, on=self)
+        self.notes_button = Button("", self._show_notes, "quiet", "info")
+        line = row(
+            self._icon,
+            self.word,
+            self.detail,
+            self.source,
+            self.notes_button,
+            self.preparing,
+            gap=10,
+            on=self,
+        )
         line.setStretchFactor(self.detail, 1)
-        line.setContentsMargins(20, 8, 20, 9)
+        line.setContentsMargins(20, 0, 20, 1)
+        self.setFixedHeight(38)
         self.preparing.hide()
         for signal in (
             workspace.live_changed,
@@ -51,8 +66,16 @@ class Banner(QFrame):
         name = session.source if session else ""
         simulated = session is not None and session.simulated
         self.source.set(notice("window.status.simulated", log=name) if simulated else name)
+        self._notes = session.warnings if session else ()
+        self.notes_button.set(notice("window.status.notes", count=len(self._notes)))
+        self.notes_button.setVisible(bool(self._notes))
         set_tip(self.detail, status.detail)
         keep_fresh(self, self._elide, "detail")
+
+    def _show_notes(self) -> None:
+        dialog = Dialog(self, notice("window.status.notes_title"))
+        dialog.add(*(Remark(Tone.INFO, note) for note in self._notes))
+        dialog.open()
 
     def _elide(self) -> None:
         if (layout := self.layout()) is not None:
@@ -66,8 +89,11 @@ class Banner(QFrame):
 def _status(workspace: Workspace) -> Status:
     if workspace.live is not None:
         return workspace.live
-    if workspace.diagnosis is not None:
-        return verdict_status(workspace.diagnosis)
+    if workspace.diagnosis is not None and workspace.session is not None:
+        sentence = headline(
+            workspace.diagnosis, workspace.session.started_at, workspace.profile.cells
+        )
+        return replace(verdict_status(workspace.diagnosis), detail=sentence)
     if workspace.diagnosing:
         return Status(Tone.NEUTRAL, notice("window.job.diagnosing"))
     if workspace.session is not None:

@@ -1,0 +1,68 @@
+import pytest
+
+from engine.demo import BASELINE_LOGS, DEMO_CALIBRATION
+from engine.twin.profile import profile_document, stack_profile
+from gui.kit.dialogs import Dialog
+from gui.kit.status import Remark
+from gui.kit.text import switch_language
+
+
+@pytest.fixture
+def page(window, pick, click, settle):
+    """With one healthy log chosen."""
+    page = window.show_page("calibration")
+    assert not page.calibrate_button.isEnabled()
+    pick(BASELINE_LOGS[0], BASELINE_LOGS[0])
+    click(page.logs.add_button)
+    settle()
+    assert page.logs.table.row_count == 1
+    return page
+
+
+def test_a_fit_changes_nothing_until_accepted_and_survives_a_language_switch(
+    page, workspace, click, settle, open_window
+):
+    click(page.calibrate_button)
+    switch_language("es")
+    settle()
+    assert workspace.calibration is None
+    assert page.convergence.errors == sorted(page.convergence.errors, reverse=True)
+    assert page.convergence.errors[-1] < page.convergence.errors[0]
+    assert page.verdict.label.text() == "Esta calibración es buena."
+    assert any("tercio central" in each.label.text() for each in page.review.findChildren(Remark))
+    assert {"twin", "measured", "sheet", "ohmic"} <= set(page.review.polarization.names())
+    click(page.accept_button)
+    assert not page.accept_button.isVisible()
+    assert open_window().workspace.calibration == page.fitted.calibration
+
+
+@pytest.mark.parametrize("interruption", ["cancel", "unit", "close"])
+def test_an_interrupted_fit_leaves_nothing_behind(page, window, click, settle, qtbot, interruption):
+    workspace, first = window.workspace, window.workspace.unit
+    page.options.set_values(algorithm="scout", iterations=100_000)
+    click(page.calibrate_button)
+    qtbot.waitUntil(lambda: bool(page.convergence.errors), timeout=300_000)
+    if interruption == "cancel":
+        click(page.bar.cancel_button)
+    elif interruption == "unit":
+        workspace.use_unit(workspace.records.units.add("Other", first.profile))
+    else:
+        window.close()
+    settle()
+    assert page.fitted is None
+    assert workspace.records.calibrations.of_unit(first.id) == []
+    assert page.calibrate_button.isEnabled() == (interruption != "unit")
+
+
+def test_a_calibration_file_is_taken_only_by_a_stack_of_its_size(window, pick, click, settle):
+    workspace, page = window.workspace, window.show_page("calibration")
+    page.advanced.set_open(True)
+    pick(DEMO_CALIBRATION)
+    click(page.history.load_button)
+    settle()
+    assert page.history.table.texts()[0][-1] == "In use"
+    assert "twin" in page.review.polarization.names()
+    workspace.use_unit(workspace.records.units.add("H", profile_document(stack_profile(20, 22))))
+    click(page.history.load_button)
+    assert workspace.calibration is None
+    assert window.findChild(Dialog).isVisible()
