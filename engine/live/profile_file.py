@@ -198,10 +198,11 @@ def _field(name: str, entry: _Table, order: str, longest: int) -> Field:
 
 
 def _plausible(entry: _Table) -> tuple[float, float]:
-    match entry.take("plausible"):
-        case [low, high] if _is_number(low) and _is_number(high) and low < high:
-            return float(low), float(high)
-    entry.refuse("plausible", notice("live.profile.range"))
+    ends = entry.take("plausible")
+    is_pair = isinstance(ends, list) and len(ends) == 2 and all(map(_is_number, ends))
+    if not is_pair or ends[0] >= ends[1]:
+        entry.refuse("plausible", notice("live.profile.range"))
+    return float(ends[0]), float(ends[1])
 
 
 def _codes(table: _Table, ours: Mapping[str, int]) -> dict[int, int]:

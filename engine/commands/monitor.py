@@ -1,0 +1,145 @@
+"""`stackscout monitor`: listen, record and diagnose with no window."""
+
+import argparse
+import math
+import signal
+import sys
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from engine.commands.output import Output
+from engine.commands.parser import real_number
+from engine.notices import InputError, notice
+from i18n import say, tr
+
+if TYPE_CHECKING:
+    from engine.live.connection import Connection
+    from engine.live.run import Run
+    from engine.live.verdict import Baseline
+
+_TICK_S = 0.1
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--port", required=True, help=tr("live.option.port"))
+    add("--calibration", type=Path, metavar="CAL.json", help=tr("live.option.calibration"))
+    add("--record", type=Path, metavar="FILE.csv", help=tr("live.option.record"))
+    seconds = real_number(0, 1e9)
+    add("--seconds", type=seconds, default=math.inf, metavar="N", help=tr("live.option.seconds"))
+    add("--frames", type=Path, metavar="FRAMES.toml", help=tr("live.option.frames"))
+    add("--rts", action="store_true", help=tr("live.option.rts"))
+    add("--dtr", action="store_true", help=tr("live.option.dtr"))
+
+
+def run(arguments: argparse.Namespace) -> Output:
+    from engine.live.run import Run
+
+    baseline = _baseline(arguments.calibration)
+    _mention_interrupted_recordings()
+    connection = _connect(arguments)
+    live = Run(connection, baseline, with_twin=False)
+    with _stop_request() as stop:
+        live.start()
+        try:
+            _tell(tr("live.command.listening", path=str(connection.recorder.path)))
+            _narrate(live, stop, arguments.seconds)
+        finally:
+            live.stop()
+    live.watch.conclude()
+    return _summary(live, connection)
+
+
+def _baseline(path: Path | None) -> "Baseline":
+    from engine.commands.named_faults import named_faults
+    from engine.live.verdict import Baseline
+    from engine.twin.profile import nexa_profile
+
+    if path is None:
+        return Baseline(nexa_profile())
+    from engine.fitting.calibration import load_calibration
+
+    calibration = load_calibration(path)
+    return Baseline(calibration.twin.profile, calibration, named_faults())
+
+
+def _mention_interrupted_recordings() -> None:
+    from engine.live.interrupted import interrupted_recordings
+
+    for recording in interrupted_recordings():
+        _tell(tr("live.recording.interrupted", path=str(recording.path)))
+        recording.dismiss()
+
+
+def _connect(arguments: argparse.Namespace) -> "Connection":
+    from engine.live.connection import Connection
+    from engine.live.ports import AdapterOpener
+    from engine.live.profile_file import active_profile, load_profile
+    from engine.live.recorder import Recorder, new_recording_path
+
+    frames = load_profile(arguments.frames) if arguments.frames else active_profile()
+    recorder = Recorder(arguments.record or new_recording_path(), frames)
+    if arguments.record and (problem := recorder.problem):
+        recorder.discard()
+        raise InputError(problem.key, **problem.values)
+    opener = AdapterOpener(arguments.port, frames.port, rts=arguments.rts, dtr=arguments.dtr)
+    return Connection(opener, frames, recorder)
+
+
+def _narrate(live: "Run", stop: threading.Event, seconds: float) -> None:
+    """Say each thing when it becomes true, until the time is up or the user stops it."""
+    from engine.wording.live import bulletin
+
+    end_s, said = time.monotonic() + seconds, list[object]()
+    while not stop.wait(_TICK_S) and time.monotonic() < end_s:
+        items = bulletin(live)
+        for item in items:
+            if item.topic not in said:
+                _tell(f"{time.strftime('%H:%M:%S')}  {item.sentence()}")
+        said = [item.topic for item in items]
+
+
+def _summary(live: "Run", connection: "Connection") -> Output:
+    from engine.commands.diagnose import diagnosis_document
+    from engine.diagnosis.result import Diagnosis, Verdict
+    from engine.twin.faults import CATALOGUE
+    from engine.wording.live import findings
+
+    decoder, recorder, latched = connection.decoder, connection.recorder, live.latched
+    unseen = dict.fromkeys(CATALOGUE, notice("live.verdict.no_verdict"))
+    nothing = Diagnosis(Verdict.INSUFFICIENT_DATA, (), not_checked=unseen)
+    problems = filter(None, (connection.doubt, recorder.problem, live.watch.problem))
+    document = {
+        "frames": decoder.good,
+        "rejected": decoder.rejected,
+        "simulated": connection.simulated,
+        "recording": str(recorder.path),
+        **diagnosis_document(latched.diagnosis if latched else nothing),
+        "warnings": [say(problem) for problem in problems],
+    }
+    counts = tr("live.link.counts", good=decoder.good, rejected=decoder.rejected)
+    saved = [] if recorder.problem else [tr("live.recording.saved", path=str(recorder.path))]
+    lines = [*(item.sentence() for item in findings(live)), counts, *saved]
+    return Output(document, "\n".join(lines))
+
+
+def _tell(text: str) -> None:
+    print(text, file=sys.stderr, flush=True)
+
+
+@contextmanager
+def _stop_request() -> Iterator[threading.Event]:
+    """Ctrl+C, or a polite kill, ends the run in good order."""
+    stop = threading.Event()
+    is_main = threading.current_thread() is threading.main_thread()
+    numbers = (signal.SIGINT, signal.SIGTERM) if is_main else ()
+    before = {number: signal.signal(number, lambda *_: stop.set()) for number in numbers}
+    try:
+        yield stop
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)

@@ -1,0 +1,156 @@
+"""A module on a port: its bytes are recorded, decoded and kept."""
+
+import math
+from collections import deque
+from collections.abc import Callable, Mapping
+from datetime import datetime, timedelta
+from enum import StrEnum
+
+import numpy as np
+
+from engine.arrays import FloatArray
+from engine.live.frames import Decoder, Frame
+from engine.live.history import History
+from engine.live.layout import FrameProfile
+from engine.live.link import Link
+from engine.live.plausibility import garbled, layout_doubt
+from engine.live.ports import Port
+from engine.live.recorder import Recorder
+from engine.live.timing import Stamper, steady_seconds
+from engine.logs.module_codes import ModuleState
+from engine.notices import Notice
+
+_PATIENCE_S = 2.0
+_PATIENCE_MESSAGES = 4
+_LAYOUT_MESSAGES = 15
+_INSPECTED_FRAMES = 50
+_INSPECTED_BYTES = 256
+_CODES = ("state_code", "failure_code", "warning_code")
+
+
+class LinkState(StrEnum):
+    CONNECTED = "connected"
+    SILENT = "silent"  # the port is open, and nothing comes
+    UNREADABLE = "unreadable"  # bytes come, and make no message
+    LOST = "lost"
+
+
+class Connection:
+    """The link's thread writes these attributes, each in one step, and any thread may read them.
+
+    `clock` times the messages; only a virtual module's differs from the laptop's.
+    """
+
+    def __init__(
+        self,
+        open_port: Callable[[], Port],
+        profile: FrameProfile,
+        recorder: Recorder,
+        clock: Callable[[], float] = steady_seconds,
+    ) -> None:
+        self.decoder = Decoder(profile)
+        self.recorder = recorder
+        self.history = History(profile.channels)
+        self.simulated = False
+        self.doubt: Notice | None = None  # why the layout may be wrong
+        self.latest: Mapping[str, float] = {}  # the newest readings that can be believed
+        self.notes: tuple[tuple[float, str], ...] = ()
+        self.recent_frames: tuple[Frame, ...] = ()
+        self.recent_bytes = b""
+        self._profile, self._clock = profile, clock
+        self._link = Link(open_port, self._receive, self.decoder.resynchronise)
+        self._stamper = Stamper(profile.period_s)
+        self._sample: deque[Frame] = deque(maxlen=_LAYOUT_MESSAGES)
+        self._opened_s = clock()
+        self._first_message_s: float | None = None
+        self._last_message_s = self._last_byte_s = self._bytes_since_s = -math.inf
+        self._patience_s = max(_PATIENCE_S, _PATIENCE_MESSAGES * profile.period_s)
+
+    def start(self) -> None:
+        try:
+            self._link.start()
+        except Exception:
+            self.recorder.discard()
+            raise
+
+    def stop(self) -> None:
+        self._link.stop()
+        self.recorder.close()
+
+    @property
+    def state(self) -> LinkState:
+        now_s = steady_seconds()
+        if self._link.lost:
+            return LinkState.LOST
+        if now_s - self._last_message_s <= self._patience_s:
+            return LinkState.CONNECTED
+        # The start of a good message is not yet an unreadable one.
+        persistent = self._last_byte_s - self._bytes_since_s > self._patience_s / 2
+        burst = any(frame.rejection for frame in self.recent_frames[-1:])
+        if now_s - self._last_byte_s <= self._patience_s and (persistent or burst):
+            return LinkState.UNREADABLE
+        return LinkState.SILENT
+
+    @property
+    def now_s(self) -> float:
+        """The present on the history's clock, which starts at the first message."""
+        if self._first_message_s is None:
+            return 0.0
+        return self._elapsed_s() - self._first_message_s
+
+    @property
+    def started_at(self) -> datetime:
+        return self.recorder.started_at + timedelta(seconds=self._first_message_s or 0.0)
+
+    def add_note(self, time_s: float, text: str) -> None:
+        self.notes += ((time_s, text),)
+        self.recorder.add_note(time_s + (self._first_message_s or 0.0), text)
+
+    def _elapsed_s(self) -> float:
+        return round(self._clock() - self._opened_s, 3)
+
+    def _receive(self, chunk: bytes) -> None:
+        now_s, arrival_s = steady_seconds(), self._elapsed_s()
+        self.recorder.tend()
+        if not chunk:
+            return
+        self.recorder.add_bytes(chunk)
+        if now_s - self._last_byte_s > self._patience_s:
+            self._bytes_since_s = now_s
+        self._last_byte_s = now_s
+        self.recent_bytes = (self.recent_bytes + chunk)[-_INSPECTED_BYTES:]
+        frames = self.decoder.feed(chunk)
+        self.recent_frames = (*self.recent_frames, *frames)[-_INSPECTED_FRAMES:]
+        messages = [frame for frame in frames if frame.rejection is None]
+        times_s = self._stamper.stamp(len(messages), arrival_s)
+        self.simulated = self.simulated or any(message.simulated for message in messages)
+        self.recorder.add_messages(arrival_s, list(zip(times_s, messages, strict=True)))
+        if messages:
+            self._last_message_s = self._bytes_since_s = now_s
+            self._keep(np.array(times_s), messages)
+
+    def _keep(self, times_s: FloatArray, messages: list[Frame]) -> None:
+        if self._first_message_s is None:
+            self._first_message_s = float(times_s[0])
+        channels = self._columns(messages)
+        sound = ~garbled(self._profile, channels)
+        self._sample.extend(messages)
+        if self.doubt or (not sound.all() and len(self._sample) > _LAYOUT_MESSAGES // 3):
+            self.doubt = layout_doubt(self._profile, self._columns(list(self._sample)))
+        self.history.extend(
+            times_s[sound] - self._first_message_s,
+            {name: values[sound] for name, values in channels.items()},
+        )
+        newest = messages[-1].readings
+        if sound[-1]:
+            self.latest = newest
+        elif self.doubt:
+            # Single bytes outlive most layout mistakes, and a leak must not be hidden by one.
+            known = newest.get("state_code") in tuple(ModuleState)
+            self.latest = {name: newest[name] for name in _CODES if known and name in newest}
+
+    def _columns(self, messages: list[Frame]) -> dict[str, FloatArray]:
+        return {
+            name: np.array([message.readings[name] for message in messages])
+            for name in self._profile.channels
+        }

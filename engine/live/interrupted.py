@@ -1,0 +1,93 @@
+"""Remembers which recordings are open, so that the next start can offer those cut short.
+
+A recording holds a lock on its marker file. The system frees the lock however the process ends,
+which tells an interrupted recording from one that another window is still making.
+"""
+
+import secrets
+import sys
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+from typing import IO
+
+from engine.notices import InputError
+from engine.storage import home_folder, read_document, write_document
+
+_KIND = "open-recording"
+_VERSION = 1
+
+
+@dataclass(frozen=True)
+class InterruptedRecording:
+    path: Path
+    last_written: datetime
+    marker: Path
+
+    def dismiss(self) -> None:
+        """Stop offering it. The recording itself stays."""
+        _remove(self.marker)
+
+
+def recordings_folder() -> Path:
+    return home_folder() / "recordings"
+
+
+def interrupted_recordings() -> list[InterruptedRecording]:
+    """Newest first."""
+    found = []
+    for marker in _markers_folder().glob("*.json"):
+        with suppress(OSError, InputError):  # still in use, or unreadable
+            _lock(marker).close()
+            path = Path(str(read_document(marker, _KIND, _VERSION).get("path")))
+            if path.is_file() and path.stat().st_size:
+                written = datetime.fromtimestamp(path.stat().st_mtime)
+                found.append(InterruptedRecording(path, written, marker))
+            else:
+                _remove(marker)
+    return sorted(found, key=lambda recording: recording.last_written, reverse=True)
+
+
+class OpenMarker:
+    """Failing to leave a marker never stops a recording."""
+
+    def __init__(self, recording: Path) -> None:
+        self._path = _markers_folder() / f"{secrets.token_hex(8)}.json"
+        self._held: IO[bytes] | None = None
+        with suppress(OSError, InputError, UnicodeError):
+            self._path.parent.mkdir(parents=True, exist_ok=True)
+            self._held = _lock(self._path)
+            write_document(self._path, _KIND, _VERSION, {"path": str(recording.absolute())})
+
+    def release(self) -> None:
+        if self._held is not None:
+            self._held.close()
+        _remove(self._path)
+
+
+def _markers_folder() -> Path:
+    return recordings_folder() / "open"
+
+
+def _remove(marker: Path) -> None:
+    for path in (marker, marker.with_suffix(".lock")):
+        with suppress(OSError):
+            path.unlink()
+
+
+def _lock(marker: Path) -> IO[bytes]:
+    file = marker.with_suffix(".lock").open("ab")
+    try:
+        if sys.platform == "win32":
+            import msvcrt
+
+            msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
+        else:
+            import fcntl
+
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except OSError:
+        file.close()
+        raise
+    return file

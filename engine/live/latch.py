@@ -1,0 +1,98 @@
+"""Turns a series of diagnoses into one verdict that does not flicker."""
+
+from dataclasses import replace
+
+from engine.diagnosis.result import Alarm, Diagnosis, Verdict
+from engine.live.present import LEAK
+
+# What has been found is only ever replaced by something that says at least as much.
+_RANK = {
+    Verdict.INSUFFICIENT_DATA: 0,
+    Verdict.HEALTHY: 0,
+    Verdict.ALARM: 1,
+    Verdict.UNKNOWN: 2,
+    Verdict.AMBIGUOUS: 3,
+    Verdict.FAULT: 3,
+}
+
+
+def is_abnormal(diagnosis: Diagnosis) -> bool:
+    return _RANK[diagnosis.verdict] > 0
+
+
+def conclusion(diagnosis: Diagnosis) -> object:
+    """Equal for what an operator would call the same verdict, whatever the figures."""
+    alarms = {(_identity(alarm), alarm.is_failure) for alarm in diagnosis.alarms}
+    return _claim(diagnosis), alarms
+
+
+class Latch:
+    """An alarm or a dead sensor counts at once; what rests on the twin must be found twice running.
+
+    Nothing abnormal goes away by itself: the operator starts a new latch after the repair.
+    """
+
+    def __init__(self) -> None:
+        self.shown: Diagnosis | None = None
+        self._previous: Diagnosis | None = None
+
+    @property
+    def undecided(self) -> bool:
+        """Something was found once, and awaits a second look."""
+        found, shown = self._previous, self.shown
+        return bool(found and shown and is_abnormal(found) and not is_abnormal(shown))
+
+    def offer(self, found: Diagnosis, start_s: float, *, final: bool = False) -> None:
+        """`found` is of the run from `start_s` on. With `final` there will be no second look."""
+        shown, previous = self.shown or found, self._previous or found
+        kept = found if _replaces(found, shown, found if final else previous, start_s) else shown
+        self.shown = replace(kept, alarms=_merged((*shown.alarms, *found.alarms)))
+        self._previous = found
+
+
+def _replaces(found: Diagnosis, shown: Diagnosis, previous: Diagnosis, start_s: float) -> bool:
+    if _RANK[found.verdict] < _RANK[shown.verdict]:
+        return False
+    if not is_abnormal(shown):
+        if is_abnormal(found):
+            return bool(found.alarms or _dead_sensors(found)) or is_abnormal(previous)
+        return found.verdict in (Verdict.HEALTHY, shown.verdict, previous.verdict)
+    if _claim(found) == _claim(shown):  # better figures, while the onset is still in view
+        return start_s <= _first_onset_s(shown)
+    # With a named fault's onset out of view, a new look may add to it but not take it back.
+    is_settled = shown.verdict is Verdict.FAULT and start_s > _first_onset_s(shown)
+    adds = found.verdict is Verdict.FAULT and _claim(found)[1] > _claim(shown)[1]
+    if is_settled and not adds:
+        return False
+    if not _dead_sensors(found) >= _dead_sensors(shown):
+        return False
+    return _claim(found) == _claim(previous) or _dead_sensors(found) > _dead_sensors(shown)
+
+
+def _claim(diagnosis: Diagnosis) -> tuple[Verdict, set[str]]:
+    return diagnosis.verdict, {fault.id for fault in diagnosis.faults}
+
+
+def _dead_sensors(diagnosis: Diagnosis) -> set[str]:
+    return {fault.sensor for fault in diagnosis.faults if fault.sensor}
+
+
+def _first_onset_s(diagnosis: Diagnosis) -> float:
+    onsets_s = [fault.onset_s for fault in diagnosis.faults]
+    onsets_s += [alarm.onset_s for alarm in diagnosis.alarms]
+    return min(onsets_s, default=diagnosis.abnormal_since_s or 0.0)
+
+
+def _merged(alarms: tuple[Alarm, ...]) -> tuple[Alarm, ...]:
+    """The gravest first, each as first seen unless it has since become a failure."""
+    worst: dict[object, Alarm] = {}
+    for alarm in alarms:
+        known = worst.setdefault(_identity(alarm), alarm)
+        if alarm.is_failure > known.is_failure:
+            worst[_identity(alarm)] = alarm
+    return tuple(sorted(worst.values(), key=lambda a: (a.id != LEAK, not a.is_failure, a.onset_s)))
+
+
+def _identity(alarm: Alarm) -> tuple[str, str | None]:
+    # The module and our limits raise the same alarm, with and without a channel.
+    return alarm.id, alarm.channel if alarm.id == "sensor_dead" else None

@@ -1,0 +1,159 @@
+"""Records a connection as it happens: a CSV log, the raw bytes, and when they arrived."""
+
+import csv
+import io
+import itertools
+import math
+import threading
+import time
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from datetime import datetime, timedelta
+from pathlib import Path
+
+from engine.live.appender import Appender
+from engine.live.capture import TIMES_HEADING, times_path
+from engine.live.frames import Frame
+from engine.live.interrupted import OpenMarker, recordings_folder
+from engine.live.layout import Field, FrameProfile
+from engine.logs.writer import HEADINGS, Marks, first_line
+from engine.notices import InputError, Notice, notice
+from engine.storage import file_error
+
+_SYNC_PERIOD_S = 1.0
+
+
+def new_recording_path(prefix: str = "") -> Path:
+    stem = prefix + datetime.now().strftime("%Y-%m-%d_%H-%M-%S")
+    names = itertools.chain([stem], (f"{stem}_{number}" for number in itertools.count(2)))
+    paths = (recordings_folder() / f"{name}.csv" for name in names)
+    return next(path for path in paths if not path.exists())
+
+
+class Recorder:
+    """Failing to write never raises: it shows in `problem`, and is tried again each second.
+
+    With `decimal_comma` the log is written as a Spanish Excel expects it.
+    """
+
+    def __init__(self, path: Path, profile: FrameProfile, *, decimal_comma: bool = False) -> None:
+        self.path, self.raw_path = path, _raw_path(path)
+        paths = (path, self.raw_path, times_path(self.raw_path))
+        for each in paths:
+            _refuse_to_overwrite(each)
+        self.started_at = datetime.now()
+        self._profile, self._decimal_comma = profile, decimal_comma
+        self._new_paths = [each for each in paths if not each.exists()]
+        self._files = self._log, self._raw, self._times = tuple(map(Appender, paths))
+        self._times.add(f"{TIMES_HEADING} {self.started_at.isoformat()}\n".encode())
+        self._marker = OpenMarker(path)
+        self._lock = threading.Lock()  # notes come from another thread
+        self._early_notes: list[list[str]] | None = []  # None once the heading is written
+        self._synced_s = time.monotonic()
+        self._timed_s = -math.inf
+
+    @property
+    def problem(self) -> Notice | None:
+        for file in self._files:
+            if (error := file.error) is not None:
+                return file_error(file.path, error, writing=True).notice
+        if any(file.overflowed for file in self._files):
+            return notice("live.recording.incomplete")
+        return None
+
+    def add_bytes(self, chunk: bytes) -> None:
+        self._raw.add(chunk)
+
+    def add_messages(self, arrival_s: float, messages: Sequence[tuple[float, Frame]]) -> None:
+        """What the bytes just added have completed, if anything, each with its time."""
+        if messages or arrival_s - self._timed_s >= self._profile.period_s / 2:
+            self._times.add(f"{self._raw.size} {arrival_s:.3f}\n".encode())
+            self._timed_s = arrival_s
+        if messages:
+            with self._lock:
+                self._write_heading(messages[0][1].simulated)
+                self._write(self._row(time_s, message) for time_s, message in messages)
+
+    def add_note(self, time_s: float, text: str) -> None:
+        # The brackets keep a spreadsheet from taking the note for a formula or a number.
+        note = f"[{' '.join(text.split())}]"
+        row = [*self._time_cells(time_s), *[""] * len(self._profile.fields), note]
+        with self._lock:
+            if self._early_notes is None:
+                self._write([row])
+            else:
+                self._early_notes.append(row)
+
+    def tend(self) -> None:
+        """Called often by the link's thread."""
+        if time.monotonic() - self._synced_s >= _SYNC_PERIOD_S:
+            with self._lock:
+                self._log.retry()
+            self._raw.retry()
+            self._times.retry()
+            for file in self._files:
+                file.sync()
+            self._synced_s = time.monotonic()
+
+    def close(self) -> None:
+        with self._lock:
+            self._write_heading(simulated=False)
+        self._release()
+
+    def discard(self) -> None:
+        """Leave nothing behind of a recording that never began."""
+        self._release()
+        for path in self._new_paths:
+            with suppress(OSError):
+                path.unlink()
+
+    def _release(self) -> None:
+        for file in self._files:
+            file.close()
+        self._marker.release()
+
+    def _write_heading(self, simulated: bool) -> None:
+        """Left until the first message, which tells whether the module is simulated."""
+        if self._early_notes is not None:
+            marks = first_line(Marks(simulated, self.started_at))
+            self._log.add(f"{marks}\r\n".encode("utf-8-sig"))
+            headings = ["Time (s)", "Clock", *map(_heading, self._profile.fields), "Note"]
+            self._write([headings, *self._early_notes])
+            self._early_notes = None
+
+    def _write(self, rows: Iterable[Sequence[str]]) -> None:
+        text = io.StringIO()
+        csv.writer(text, delimiter=";" if self._decimal_comma else ",").writerows(rows)
+        self._log.add(text.getvalue().encode(errors="replace"))
+
+    def _row(self, time_s: float, message: Frame) -> list[str]:
+        # Seven digits are all that the module's 32-bit numbers hold.
+        values = (self._number(value, ".7g") for value in message.readings.values())
+        return [*self._time_cells(time_s), *values, ""]
+
+    def _time_cells(self, time_s: float) -> list[str]:
+        clock = self.started_at + timedelta(seconds=time_s)
+        return [self._number(time_s, ".3f"), clock.isoformat(" ", "seconds")]
+
+    def _number(self, value: float, spec: str) -> str:
+        text = format(value, spec) if math.isfinite(value) else ""
+        return text.replace(".", ",") if self._decimal_comma else text
+
+
+def _heading(field: Field) -> str:
+    own = f"Extra {field.name} ({field.unit})" if field.unit else f"Extra {field.name}"
+    return HEADINGS.get(field.name) or " ".join(own.split())
+
+
+def _raw_path(log: Path) -> Path:
+    if log.exists() and not log.is_file():  # a device or a pipe has no place beside it
+        log = new_recording_path()
+    return log.with_name(f"{log.stem}.raw.bin")
+
+
+def _refuse_to_overwrite(path: Path) -> None:
+    try:
+        if path.is_file() and path.stat().st_size:
+            raise InputError("live.recording.exists", path=str(path))
+    except OSError as error:
+        raise file_error(path, error, writing=True) from error

@@ -1,0 +1,95 @@
+"""The flowchart, run again and again on the end of a growing run."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+from engine.diagnosis.result import Diagnosis
+from engine.jobs import Job
+from engine.live.history import Samples
+from engine.live.latch import Latch, conclusion, is_abnormal
+from engine.logs.session import Session
+from engine.twin.profile import StackProfile
+
+if TYPE_CHECKING:
+    from engine.diagnosis.fingerprint import LearnedFault
+    from engine.fitting.calibration import Calibration
+
+WINDOW_S = 1800.0
+FULL_PERIOD_S = 30.0  # the flowchart judges means over this long, so more often would add nothing
+QUICK_PERIOD_S = 2.0
+_QUICK_WINDOW_S = 120.0
+
+
+@dataclass(frozen=True)
+class Baseline:
+    """What a run is judged against."""
+
+    profile: StackProfile
+    calibration: "Calibration | None" = None
+    learned: Sequence["LearnedFault"] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Latched:
+    diagnosis: Diagnosis
+    window: Session  # the stretch that was judged last
+    undecided: bool
+
+
+class RunningVerdict:
+    """Paced by the run's own clock. It has no thread, so a replay can drive it at any speed."""
+
+    def __init__(self, baseline: Baseline, start_s: float = 0.0) -> None:
+        self.latched: Latched | None = None
+        self._baseline, self.start_s = baseline, start_s
+        self._latch = Latch()
+        self._quick_s = self._full_s = -math.inf
+        self._quick_conclusion: object = None
+
+    def update(self, samples: Samples, job: Job, *, final: bool = False) -> None:
+        """Look at what is new, if it is time to. `final` judges the end of the run."""
+        samples = samples.between(self.start_s)
+        if not samples.time_s.size:
+            return
+        # A fast replay, or a slow diagnosis, must not carry a stretch past the window unseen.
+        unseen_s = samples.between(self._full_s).time_s[0]
+        while samples.end_s > unseen_s + WINDOW_S:
+            self._judge(samples.between(-math.inf, unseen_s + WINDOW_S / 2), job, final=False)
+            unseen_s = samples.between(unseen_s + WINDOW_S / 2).time_s[0]
+        if final or samples.end_s >= self._full_s + FULL_PERIOD_S:
+            self._judge(samples, job, final=final)
+        elif samples.end_s >= self._quick_s + QUICK_PERIOD_S and self._is_news(samples, job):
+            self._judge(samples, job, final=False)
+
+    def _is_news(self, samples: Samples, job: Job) -> bool:
+        """With no calibration the flowchart checks only alarms and sensors, which is cheap."""
+        from engine.diagnosis.flowchart import diagnose
+
+        self._quick_s = samples.end_s
+        window = samples.between(samples.end_s - _QUICK_WINDOW_S).as_session()
+        found = diagnose(window, None, self._baseline.profile, job=job)
+        before, self._quick_conclusion = self._quick_conclusion, conclusion(found)
+        return is_abnormal(found) and conclusion(found) != before
+
+    def _judge(self, samples: Samples, job: Job, *, final: bool) -> None:
+        from engine.diagnosis.flowchart import diagnose
+
+        self._quick_s = self._full_s = samples.end_s
+        baseline, window = self._baseline, samples.between(samples.end_s - WINDOW_S).as_session()
+        found = diagnose(window, baseline.calibration, baseline.profile, baseline.learned, job)
+        start_s = float(window.time_s[0])
+        self._latch.offer(_no_earlier_than(start_s, found), start_s, final=final)
+        assert self._latch.shown is not None
+        self.latched = Latched(self._latch.shown, window, self._latch.undecided)
+
+
+def _no_earlier_than(start_s: float, found: Diagnosis) -> Diagnosis:
+    """The flowchart's onset of 0 means the start of what it was given, not of the run."""
+    since_s = found.abnormal_since_s
+    return replace(
+        found,
+        faults=tuple(replace(f, onset_s=max(f.onset_s, start_s)) for f in found.faults),
+        abnormal_since_s=None if since_s is None else max(since_s, start_s),
+    )

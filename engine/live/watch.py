@@ -1,0 +1,83 @@
+"""Keeps a verdict and a twin up with a run, each on a thread of its own."""
+
+import logging
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+
+from engine.jobs import Cancelled, Job
+from engine.live.connection import Connection
+from engine.live.replay import Replay
+from engine.live.shadow import Shadow
+from engine.live.verdict import Baseline, RunningVerdict
+from engine.notices import InputError, Notice, notice
+
+_TICK_S = 0.2
+_STACK_BYTES = 16 * 2**20  # compiling a kernel recurses deeply, and Windows gives a thread 1 MB
+_log = logging.getLogger(__name__)
+
+
+class Watch:
+    """Whatever fails here shows in `problem`; it never reaches the port or the recording."""
+
+    def __init__(
+        self, source: Connection | Replay, baseline: Baseline, start_s: float, *, with_twin: bool
+    ) -> None:
+        self.baseline = baseline
+        self.problem: Notice | None = None
+        calibration = baseline.calibration
+        self.shadow = Shadow(baseline.profile, calibration.twin if calibration else None)
+        self._source = source
+        self.verdict = RunningVerdict(baseline, start_s)
+        self._job = Job()
+        tasks = [lambda: self._diagnose(self._job), *([self._follow] if with_twin else [])]
+        self._threads = [
+            threading.Thread(target=self._repeat, args=[task], name="watch", daemon=True)
+            for task in tasks
+        ]
+
+    def start(self) -> None:
+        usual = threading.stack_size(_STACK_BYTES)
+        for thread in self._threads:
+            thread.start()
+        threading.stack_size(usual)
+
+    def stop(self) -> None:
+        self._job.cancel.set()
+        for thread in self._threads:
+            thread.join()
+
+    def restart_verdict(self) -> None:
+        """Forget what was latched, and judge only what comes from now on."""
+        self.verdict = RunningVerdict(self.baseline, self._source.now_s)
+
+    def conclude(self) -> None:
+        """After `stop`: judge the run up to its last message."""
+        self._attempt(lambda: self._diagnose(Job(), final=True))
+
+    def _repeat(self, task: Callable[[], None]) -> None:
+        with suppress(Cancelled):
+            while not self._job.cancel.wait(_TICK_S):
+                self._attempt(task)
+
+    def _attempt(self, task: Callable[[], None]) -> None:
+        try:
+            task()
+        except Cancelled:
+            raise
+        except InputError as error:
+            self.problem = error.notice
+        except Exception:
+            if self.problem is None:
+                _log.exception("The running diagnosis failed")
+            self.problem = notice("live.verdict.failed")
+
+    def _diagnose(self, job: Job, *, final: bool = False) -> None:
+        before = self.verdict.latched
+        if self._source.doubt is None:
+            self.verdict.update(self._source.history.samples(), job, final=final)
+        if self.verdict.latched is not before:
+            self.problem = None
+
+    def _follow(self) -> None:
+        self.shadow.update(self._source.history.samples())
