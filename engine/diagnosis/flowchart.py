@@ -13,6 +13,7 @@ from engine.diagnosis.evidence import advice_of, steps_of
 from engine.diagnosis.examination import Examination, examine
 from engine.diagnosis.fingerprint import LearnedFault, features, recognise
 from engine.diagnosis.isolation import SignaturePass, signature_pass
+from engine.diagnosis.matrix import unit_matrix
 from engine.diagnosis.result import Diagnosis, Finding, Traces, Verdict
 from engine.diagnosis.sensors import failed_sensors, without_failed
 from engine.diagnosis.stack_verdict import Judgement, StackVerdict, judge_stack
@@ -132,8 +133,6 @@ def _signatures(
     """Step 5, from the onset on, for a log in which something was detected."""
     if not case.findings and case.judgement in (None, Judgement.SOUND):
         return None
-    from engine.diagnosis.published import published_signatures
-
     since_s = case.findings[0].onset_s if case.findings else case.stack.since_s if case.stack else 0
     zones = np.where(traces.judged & (traces.time_s >= since_s), traces.zone, 0)
-    return signature_pass(traces.residuals, zones, published_signatures())
+    return signature_pass(traces.residuals, zones, unit_matrix(exam.calibration.twin, learned))

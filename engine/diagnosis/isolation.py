@@ -17,7 +17,7 @@ _CRITERIA: dict[str, Callable[[Marks], object]] = {
     "per_zone": lambda marks: marks.per_zone.tolist(),
     "per_residual": lambda marks: marks.per_residual.tolist(),
 }
-_NEAREST_SHOWN = 3
+_NEAREST_SHOWN, _LEAST_LIKENESS = 3, 0.6
 
 
 @dataclass(frozen=True)
@@ -131,7 +131,9 @@ def _evidence(
     lines += [_sieve_line(sieve) for sieve in sieves]
     if isolated:
         return (*lines, notice("signatures.step.isolated", fault=isolated))
-    nearest = tuple(candidate.id for candidate in candidates[:_NEAREST_SHOWN])
+    alike = [candidate.id for candidate in candidates if candidate.likeness >= _LEAST_LIKENESS]
+    if not (nearest := tuple(alike[:_NEAREST_SHOWN])):
+        return (*lines, notice("signatures.step.unlike"))
     return (*lines, notice("signatures.step.nearest", faults=nearest))
 
 

@@ -4,6 +4,8 @@ import numpy as np
 
 from engine.arrays import FloatArray
 
+USUAL_AMBIENT_C = 25.0
+AMBIENT_RANGE_C = (0.0, 45.0)
 _NEXA_RATED_A = 46.0
 
 # Seconds at each level, and the levels in amperes. The thesis gives the times, the 4 A steps and

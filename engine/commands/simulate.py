@@ -1,0 +1,64 @@
+"""`stackscout simulate`: write the log that the twin gives, with or without a fault."""
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+from engine.commands.log_options import add_log_options, open_log
+from engine.commands.output import Output
+from engine.commands.parser import real_number, whole_number
+from engine.diagnosis.load_cycle import AMBIENT_RANGE_C, USUAL_AMBIENT_C
+from engine.logs.writer import write_log
+from engine.notices import InputError
+from engine.twin.faults import CATALOGUE, Fault
+from engine.twin.profile import nexa_profile
+from engine.twin.twin import default_twin
+from i18n import tr
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    def option(name: str, metavar: str, **settings: Any) -> None:
+        help_text = tr(f"simulator.option.{name}")
+        parser.add_argument(f"--{name}", metavar=metavar, help=help_text, **settings)
+
+    option("out", "FILE.csv", type=Path, required=True)
+    option("fault", "F1…F14", type=str.upper, choices=tuple(CATALOGUE))
+    option("size", "FACTOR", type=real_number(0, 10))
+    option("onset", "SECONDS", type=real_number(0, 1e7))
+    option("load", "LOG", type=Path)
+    option("calibration", "CAL.json", type=Path)
+    option("ambient", "CELSIUS", type=real_number(*AMBIENT_RANGE_C), default=USUAL_AMBIENT_C)
+    option("seed", "N", type=whole_number(0, 2**32 - 1), default=0)
+    add_log_options(parser)
+
+
+def run(arguments: argparse.Namespace) -> Output:
+    from engine.diagnosis.experiment import load_of, run_experiment
+    from engine.fitting.calibration import load_calibration
+
+    fault = _fault(arguments)
+    twin = default_twin(nexa_profile())
+    if arguments.calibration:
+        twin = load_calibration(arguments.calibration).twin
+    load_a = load_of(open_log(arguments.load, arguments)) if arguments.load else None
+    for source in (arguments.load, arguments.calibration):
+        if source and source.resolve() == arguments.out.resolve():
+            raise InputError("simulator.error.overwrites", path=str(source))
+    experiment = run_experiment(twin, fault, load_a, arguments.ambient)
+    if not experiment.reaches_fault:
+        raise InputError("simulator.error.stops_before", seconds=experiment.exact.duration_s)
+    write_log(arguments.out, experiment.log(arguments.seed))
+    rows = experiment.exact.time_s.size
+    lines = [tr("simulator.text.written", rows=rows, path=str(arguments.out))]
+    if experiment.stopped_by:
+        alarm = tr(f"diagnosis.alarm.{experiment.stopped_by}")
+        lines.append(tr("simulator.text.stopped", seconds=rows, alarm=alarm))
+    return Output({"rows": rows, "stopped_by": experiment.stopped_by}, "\n".join(lines))
+
+
+def _fault(arguments: argparse.Namespace) -> Fault | None:
+    if arguments.fault:
+        return Fault(arguments.fault, arguments.size, arguments.onset or 0.0)
+    if arguments.size is not None or arguments.onset is not None:
+        raise InputError("simulator.error.no_fault")
+    return None
