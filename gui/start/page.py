@@ -11,8 +11,6 @@ from gui.kit.big_button import BigButton
 from gui.kit.dialogs import pick_file, pick_folder
 from gui.kit.layout import GAP, STRETCH, Columns, Flow
 from gui.kit.page import Page
-from gui.kit.status import Message
-from gui.kit.theme import Tone
 from gui.kit.widgets import Button, Card
 from gui.monitor.recovery import recovery_offer
 from gui.start.demo import open_demo
@@ -24,14 +22,10 @@ class StartPage(Page):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace, notice("start.page.title"), notice("start.page.summary"))
         self.recent, self.due = RecentLogs(workspace), DueUpkeep(workspace)
-        self.uncalibrated = Message()
-        calibrate = partial(workspace.go_to, "calibration")
-        self.uncalibrated.line.addWidget(Button(notice("start.calibrate.action"), calibrate))
         if (offer := recovery_offer(workspace)) is not None:
             self.add(offer)
         lists = Columns(self.recent, self.due, narrow=760)
-        self.add(self._ways_in(), self._other_ways(), self.uncalibrated, lists, self._demo_logs())
-        self.add(STRETCH)
+        self.add(self._ways_in(), self._other_ways(), lists, self._demo_logs(), STRETCH)
         workspace.records_changed.connect(self._refresh)
 
     def showEvent(self, event: QShowEvent) -> None:
@@ -68,9 +62,6 @@ class StartPage(Page):
         if self.isVisible():
             self.recent.refresh()
             self.due.refresh()
-            missing = notice("start.calibrate.title", unit=self.workspace.unit.name)
-            text = "" if self.workspace.calibration_entry else missing
-            self.uncalibrated.set(Tone.INFO, text, notice("start.calibrate.why"))
 
 
 def _way(name: str, icon: str, on_click: Callable[[], object]) -> BigButton:

@@ -19,7 +19,7 @@ from gui.kit.forms import Choice, Form, Line, Number
 from gui.kit.layout import STRETCH, panel, row, scrolling
 from gui.kit.status import Message
 from gui.kit.theme import Tone
-from gui.kit.widgets import Button, Label, Tabs
+from gui.kit.widgets import Button, Label, Rule, Tabs
 from gui.units.limits import LimitsEditor
 from gui.workspace import Workspace
 
@@ -64,7 +64,7 @@ class UnitDialog(Dialog):
 
     def _arrange(self) -> None:
         past = Label(notice("units.about.past"), "muted")
-        details = panel(self.identity, self.stack, self.size_note, past, self.past, STRETCH)
+        details = panel(self.identity, self.stack, self.size_note, Rule(), past, self.past, STRETCH)
         reset = Button(notice("units.limits.reset"), self._reset_limits, "quiet", "refresh")
         self.tabs = Tabs()
         self.tabs.add(notice("units.tab.details"), scrolling(details))

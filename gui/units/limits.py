@@ -1,5 +1,6 @@
 """The alarm table: what each alarm means, its editable limits, and whether it forbids a restart."""
 
+from PySide6.QtGui import QFocusEvent
 from PySide6.QtWidgets import QGridLayout, QWidget
 
 from engine.logs.module_codes import FAILURE_ALARMS
@@ -39,11 +40,18 @@ class LimitBox(NumberBox):
         bind(self.setSpecialValueText, notice("units.limits.none"))
 
     def limit(self) -> float | None:
-        self.interpretText()
+        self._read_typing()
         return None if self.value() == self.minimum() else self.value()
 
-    def fixup(self, text: str) -> str:
-        return text if self.cleanText() else self.specialValueText()
+    def focusOutEvent(self, event: QFocusEvent) -> None:
+        self._read_typing()
+        super().focusOutEvent(event)
+
+    def _read_typing(self) -> None:
+        if self.cleanText():
+            self.interpretText()
+        else:
+            self.setValue(self.minimum())
 
 
 class LimitsEditor(QWidget):

@@ -44,7 +44,7 @@ def open_window(english, qtbot):
         window.deleteLater()
     QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
     gc.collect()
-    pooled = ("ThreadPoolExecutor", "kernel", "Dummy")  # idle, and reused by the next test
+    pooled = ("twin", "Dummy")  # the kernels' idle pool, and Python's names for our QThreads
     running += [t for t in set(threading.enumerate()) - threads if not t.name.startswith(pooled)]
     assert running == []
     assert [w for w in set(QApplication.topLevelWidgets()) - strangers if w.isVisible()] == []

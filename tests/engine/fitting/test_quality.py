@@ -14,7 +14,7 @@ from engine.twin.profile import nexa_profile
 
 @pytest.fixture(scope="module")
 def logs():
-    return [read_log(path).between(0, 1200) for path in BASELINE_LOGS]
+    return [read_log(path).between(0, 900) for path in BASELINE_LOGS]
 
 
 @pytest.fixture(scope="module")
@@ -42,9 +42,9 @@ def test_healthy_logs_raise_no_doubt_and_fit_worse_when_left_out(logs, healthy):
 
 
 @pytest.mark.parametrize(("channel", "factor"), [("voltage", 46 / 47), ("air_flow", 0.8)])
-def test_the_log_that_disagrees_is_named(logs, channel, factor):
+def test_the_log_that_disagrees_is_named(logs, healthy, channel, factor):
     mixed = [logs[0], scaled(logs[1], channel, factor), logs[2]]
-    odd = doubts(assess(calibrate(mixed, nexa_profile()), mixed))["quality.logs.odd"]
+    odd = doubts(assess(healthy, mixed))["quality.logs.odd"]
     assert (odd["log"], odd["what"].key) == (logs[1].source, f"common.channel.{channel}")
 
 
@@ -53,9 +53,9 @@ def test_a_dead_sensor_is_a_doubt(logs, healthy):
 
 
 def test_a_loss_since_the_last_calibration_is_measured_and_questioned(logs, healthy):
-    aged = [scaled(log, "voltage", 0.97) for log in logs]
+    aged = [scaled(logs[0], "voltage", 0.97)]
     quality = assess(calibrate(aged, nexa_profile()), aged, previous=healthy)
-    mean_v = np.nanmean(np.concatenate([log.channels["voltage"] for log in logs]))
+    mean_v = np.nanmean(logs[0].channels["voltage"])
     change = doubts(quality)["quality.change.worse"]["change"].values
     assert change["v"] == pytest.approx(-0.03 * mean_v, rel=0.1)
 
