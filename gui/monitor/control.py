@@ -1,0 +1,245 @@
+"""Starts and stops the run, and keeps the rest of the window told of it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QMetaMethod, QObject, QTimer, Signal
+
+from engine.jobs import Job
+from engine.live.connection import Connection
+from engine.live.latch import conclusion, is_abnormal
+from engine.live.layout import FrameProfile
+from engine.live.ports import AdapterOpener
+from engine.live.profile_file import active_profile
+from engine.live.recorder import Recorder, new_recording_path
+from engine.live.replay import Replay
+from engine.live.run import Run
+from engine.live.verdict import Baseline
+from engine.logs.session import Session
+from engine.notices import Notice, notice
+from engine.records.diagnoses import DiagnosisEntry
+from gui.kit.dialogs import show_problem
+from gui.kit.theme import Tone
+from gui.workspace import Workspace
+from i18n import tr
+
+if TYPE_CHECKING:
+    from engine.live.virtual_ports import InProcessPort
+
+_TICK_MS = 200
+
+
+@dataclass(frozen=True)
+class PortChoice:
+    address: str
+    rts: bool = False
+    dtr: bool = False
+
+
+class Control(QObject):
+    started = Signal()
+    failed = Signal(object)  # the Notice of why a run could not start
+    ticked = Signal()
+    stopped = Signal()
+
+    def __init__(self, workspace: Workspace, parent: QObject) -> None:
+        super().__init__(parent)
+        self.workspace = workspace
+        self.run: Run | None = None
+        self.virtual: InProcessPort | None = None
+        self.choice: PortChoice | None = None
+        self.busy = False  # a run is on its way
+        self._starting: Run | None = None
+        self._closed = False
+        self._published: object = None
+        self._published_session: Session | None = None
+        self._timer = QTimer(self, interval=_TICK_MS)
+        self._timer.timeout.connect(self._tick)
+        workspace.calibration_changed.connect(self._rebase)
+        workspace.session_changed.connect(self._log_changed)
+
+    def connect_port(self, choice: PortChoice) -> None:
+        def source() -> Connection:
+            frames = active_profile()
+            opener = AdapterOpener(choice.address, frames.port, rts=choice.rts, dtr=choice.dtr)
+            return Connection(opener, frames, _recorder(frames))
+
+        self.stop_replay()
+        self.workspace.use_real_unit()
+        self.choice, self.virtual = choice, None
+        self._start(source)
+
+    def connect_virtual(self, port: "InProcessPort | None" = None) -> None:
+        from gui.start.demo import use_demo_unit
+
+        def source() -> Connection:
+            from engine.live.virtual import VirtualNexa
+            from engine.live.virtual_ports import InProcessPort
+
+            assert calibration is not None
+            virtual = self.virtual = port or InProcessPort(VirtualNexa(calibration.twin))
+            frames = virtual.module.frames
+            return Connection(
+                lambda: virtual, frames, _recorder(frames, "simulated_"), virtual.clock
+            )
+
+        self.stop_replay()
+        use_demo_unit(self.workspace)
+        self.choice, calibration = None, self.workspace.calibration
+        self._start(source)
+
+    def begin_afresh(self) -> None:
+        """A new recording and a new verdict, of the same module."""
+        choice, port = self.choice, self.virtual
+        self.busy = True
+        self.stop(lambda: self.connect_port(choice) if choice else self.connect_virtual(port))
+
+    def replay(self, session: Session, speed: float) -> None:
+        self.choice = self.virtual = None
+        self._start(lambda: Replay(session, speed))
+
+    def stop_replay(self) -> None:
+        if self.run is not None and self.run.replay:
+            self.stop()
+
+    def stop(self, then: Callable[[], object] | None = None) -> None:
+        """End the run. Its recording becomes the open log, and is diagnosed as a whole."""
+        run, self.run = self.run, None
+        if run is None:
+            return
+
+        def ended(_: object) -> None:
+            if run.connection is not None:
+                self._open_recording(run.connection)
+            if then is not None:
+                then()
+
+        self._timer.stop()
+        self.workspace.set_live(None)
+        self.workspace.jobs.start(lambda job: run.source.stop(), ended)
+        self.workspace.jobs.start(lambda job: run.watch.stop())
+        self.stopped.emit()
+
+    def shut_down(self) -> None:
+        self._closed = True
+        self._timer.stop()
+        for run in filter(None, (self.run, self._starting)):
+            run.stop()
+
+    def publish(self, then: Callable[[], object] | None = None) -> None:
+        """Hand the latched verdict to the other pages, and put a finding in the records."""
+        run, workspace = self.run, self.workspace
+        if run is None or run.connection is None or run.latched is None:
+            return
+        diagnosis, path = run.latched.diagnosis, run.connection.recorder.path
+        session = replace(
+            run.latched.window,
+            source=path.name,
+            started_at=run.connection.started_at,
+            sha256=f"live:{path.absolute()}",
+            simulated=run.connection.simulated,
+        )
+        records, unit, calibration = workspace.records, workspace.unit, workspace.calibration_entry
+        self._published = conclusion(diagnosis)
+
+        def record(job: Job) -> DiagnosisEntry | None:
+            if not is_abnormal(diagnosis):
+                return None
+            stored = records.sessions.add(unit.id, session, path)
+            return records.diagnoses.add(
+                stored.id, diagnosis, calibration.id if calibration else None
+            )
+
+        def show(entry: DiagnosisEntry | None) -> None:
+            if run is self.run:
+                self._published_session = session
+                workspace.show_result(session, path, diagnosis, entry)
+                if then is not None:
+                    then()
+
+        workspace.jobs.start(record, show, lambda problem: show(None))
+
+    def _baseline(self) -> Baseline:
+        workspace = self.workspace
+        return Baseline(workspace.profile, workspace.calibration, workspace.records.learned.all())
+
+    def _start(self, make_source: Callable[[], Connection | Replay]) -> None:
+        baseline = self._baseline()
+
+        def start(job: Job) -> Run:
+            run = Run(make_source(), baseline)
+            run.start()
+            self._starting = run
+            if self._closed:  # the window closed while the port was opening
+                run.stop()
+            return run
+
+        self.busy = True
+        self.workspace.jobs.start(start, self._begin, self._fail)
+
+    def _fail(self, problem: Notice) -> None:
+        self.busy = False
+        if self.isSignalConnected(QMetaMethod.fromSignal(self.failed)):
+            self.failed.emit(problem)
+        else:  # no dialog is waiting for the answer
+            self.workspace.bar.show_problem(problem)
+
+    def _begin(self, run: Run) -> None:
+        self.stop()
+        if run.connection is not None:
+            self.workspace.close_log()
+        if self.choice is not None:
+            self.workspace.settings.update(port=self.choice.address)
+        self.run, self._starting, self._published = run, None, None
+        self.busy = False
+        self._timer.start()
+        self.started.emit()
+        self._tick()
+
+    def _tick(self) -> None:
+        if (run := self.run) is None:
+            return
+        if run.replay and run.replay.finished:
+            self.stop()
+            return
+        # A log that the user has opened meanwhile is not taken away.
+        is_free = self.workspace.session in (None, self._published_session)
+        if is_free and run.latched and conclusion(run.latched.diagnosis) != self._published:
+            self.publish()
+        self.ticked.emit()
+
+    def _rebase(self) -> None:
+        if self.run is not None and (baseline := self._baseline()) != self.run.watch.baseline:
+            old = self.run.rebase(baseline)
+            self.workspace.jobs.start(lambda job: old.stop())
+
+    def _log_changed(self) -> None:
+        if self.run and self.run.replay and self.run.replay.session is not self.workspace.session:
+            self.stop()
+
+    def _open_recording(self, connection: Connection) -> None:
+        from gui.importing.opening import read_logs
+
+        workspace, recorder = self.workspace, connection.recorder
+        samples = connection.history.samples()
+        if not connection.recent_bytes:
+            recorder.discard()
+        elif problem := recorder.problem:
+            if samples.time_s.size:  # what the disk would not take can still be looked at
+                session = replace(samples.as_session(), simulated=connection.simulated)
+                workspace.show_session(session, keep=False)
+            show_problem(workspace.bar, notice("monitor.run.not_saved", why=problem))
+        elif connection.doubt or samples.time_s.size < 2:
+            workspace.close_log()
+            workspace.bar.say(
+                Tone.INFO, notice("monitor.run.raw_kept", path=str(recorder.raw_path))
+            )
+        else:
+            path = recorder.path
+            read_logs(workspace.bar, [path], lambda logs: workspace.show_session(logs[0], path))
+
+
+def _recorder(frames: FrameProfile, prefix: str = "") -> Recorder:
+    decimal_comma = tr("common.format.decimal") == ","
+    return Recorder(new_recording_path(prefix), frames, decimal_comma=decimal_comma)

@@ -1,0 +1,166 @@
+"""The Monitor page."""
+
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QApplication
+
+from engine.live.history import Samples
+from engine.live.run import Run
+from engine.notices import notice
+from engine.wording.live import bulletin
+from gui.kit.layout import clear, column
+from gui.kit.page import Page
+from gui.kit.status import EmptyState
+from gui.kit.widgets import Button
+from gui.monitor.bulletin_view import BulletinView, banner_status
+from gui.monitor.connect_dialog import ConnectDialog
+from gui.monitor.control import Control
+from gui.monitor.header import Header
+from gui.monitor.plots import Plots
+from gui.monitor.scene import Scene, log_scene, run_scene, zones_of
+from gui.monitor.tiles import Tiles
+from gui.monitor.virtual_panel import VirtualPanel
+from gui.workspace import Workspace
+
+
+class MonitorPage(Page):
+    """Requests: "connect", and "verify", which ends back on the Maintenance page."""
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace, notice("monitor.page.title"))
+        self.control = Control(workspace, self)
+        self.bar, self.bulletin = Header(self.control), BulletinView(self.control)
+        self.tiles, self.plots = Tiles(), Plots()
+        self.virtual_panel: VirtualPanel | None = None
+        self.empty = EmptyState(
+            "monitor",
+            notice("monitor.page.empty"),
+            notice("monitor.page.hint"),
+            Button(notice("monitor.connect.title"), self._ask_port, "primary", "connect"),
+            Button(notice("window.action.open"), workspace.ask_for_logs, icon="open"),
+        )
+        self._scene: Scene | None = None
+        self._zones: Samples | None = None
+        self._pointed_s: float | None = None
+        self._leaking = self._verifying = False
+        self._virtual_place = column()
+        self.header.setStretch(0, 0)
+        self.header.setSpacing(14)
+        self.header.addWidget(self.bar, 1)
+        self.add(self.bulletin, self._virtual_place, self.tiles, self.plots, self.empty)
+        self.body.setStretchFactor(self.plots, 1)
+        self.body.setSpacing(8)
+        self.body.setContentsMargins(20, 12, 20, 12)
+        self._wire()
+        self._log_changed()
+
+    def handle(self, request: object) -> None:
+        run = self.control.run
+        self._verifying = self._verifying or request == "verify"
+        if run is None or run.connection is None:
+            self._ask_port()
+        elif request == "verify":  # what was recorded before the repair must not count
+            self.control.begin_afresh()
+
+    def shut_down(self) -> None:
+        self.control.shut_down()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        self._tick()
+
+    def _wire(self) -> None:
+        control, workspace = self.control, self.workspace
+        control.started.connect(self._show_source)
+        control.stopped.connect(self._log_changed)
+        control.ticked.connect(self._tick)
+        self.plots.pointed.connect(self._point)
+        workspace.session_changed.connect(self._log_changed)
+        workspace.diagnosis_changed.connect(self._diagnosis_changed)
+        workspace.unit_changed.connect(self._diagnosis_changed)
+
+    def _ask_port(self) -> None:
+        dialog = ConnectDialog(self, self.control)
+        dialog.rejected.connect(self._forget_verifying)
+        dialog.open()
+
+    def _forget_verifying(self) -> None:
+        self._verifying = self._verifying and self.control.run is not None
+
+    def _show_source(self) -> None:
+        run, port = self.control.run, self.control.virtual
+        self._scene = self._current_scene()
+        clear(self._virtual_place)
+        self.virtual_panel = VirtualPanel(port) if run and port else None
+        if self.virtual_panel is not None:
+            self._virtual_place.addWidget(self.virtual_panel)
+        self.bar.arrange()
+        self.bulletin.setVisible(run is not None)
+        self.empty.setVisible(self._scene is None)
+        for widget in (self.tiles, self.plots):
+            widget.setVisible(self._scene is not None)
+        if self._scene is not None:
+            self.plots.begin(self._scene, running=run is not None)
+
+    def _current_scene(self) -> Scene | None:
+        workspace = self.workspace
+        if self.control.run is not None:
+            return run_scene(self.control.run)
+        if workspace.session is None:
+            return None
+        traces = workspace.diagnosis.traces if workspace.diagnosis else None
+        return log_scene(workspace.session, traces, self._zones, workspace.profile.limits)
+
+    def _log_changed(self) -> None:
+        if self.control.run is not None:
+            return
+        session, profile = self.workspace.session, self.workspace.profile
+        self._zones = None
+        self._show_source()
+
+        def show_zones(zones: Samples) -> None:
+            if session is self.workspace.session:
+                self._zones = zones
+                self._redraw()
+
+        if session is not None:
+            self.workspace.jobs.start(lambda job: zones_of(session, profile), show_zones)
+
+    def _diagnosis_changed(self) -> None:
+        if self.control.run is not None or self.control.busy:
+            return
+        self._redraw()
+        if self._verifying and self.workspace.diagnosis_entry is not None:
+            self._verifying = False
+            self.workspace.go_to("maintenance", "verify_open_log")
+
+    def _tick(self) -> None:
+        if (run := self.control.run) is not None:
+            self._announce(run)
+            if self.isVisible():
+                self._redraw()
+
+    def _announce(self, run: Run) -> None:
+        items = bulletin(run)
+        self.workspace.set_live(banner_status(run, items))
+        self.bulletin.show_items(run, items)
+        if run.connection is not None:
+            self.bar.show_link(run.connection)
+        if self.virtual_panel is not None:
+            self.virtual_panel.refresh()
+        was_leaking, self._leaking = self._leaking, items[0].kind == "leak"
+        if self._leaking and not was_leaking and run.connection is not None:
+            self.workspace.go_to("monitor")
+            self.verticalScrollBar().setValue(0)
+            QApplication.alert(self.window())
+            QApplication.beep()
+
+    def _redraw(self) -> None:
+        self._scene = self._current_scene()
+        if self._scene is not None:
+            self.plots.update_scene(self._scene)
+            self._point(self._pointed_s)
+
+    def _point(self, time_s: float | None) -> None:
+        self._pointed_s = time_s
+        if self._scene is not None:
+            self.tiles.show_moment(self._scene, time_s)

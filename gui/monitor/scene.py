@@ -1,0 +1,68 @@
+"""What the plots and tiles show, whether it comes from a log or from a run."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from engine.diagnosis.result import Traces
+from engine.live.history import Samples
+from engine.live.run import Run
+from engine.live.shadow import Shadow
+from engine.logs.session import Session
+from engine.twin.profile import AlarmLimit, StackProfile
+
+MAIN_CHANNELS = ("current", "voltage", "stack_temp")
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    measured: Samples
+    end_s: float
+    limits: tuple[AlarmLimit, ...]
+    models: Mapping[str, Samples] = field(default_factory=dict)  # "twin" and "faulty"
+    zones: Samples | None = None
+    notes: tuple[tuple[float, str], ...] = ()
+
+    @property
+    def start_s(self) -> float:
+        return float(self.measured.time_s[0]) if self.measured.time_s.size else 0.0
+
+    @property
+    def further_channels(self) -> list[str]:
+        names = self.measured.channels
+        return [name for name in names if name not in MAIN_CHANNELS and not name.endswith("_code")]
+
+    def limit(self, channel: str) -> AlarmLimit | None:
+        return next((limit for limit in self.limits if limit.channel == channel), None)
+
+
+def zones_of(session: Session, profile: StackProfile) -> Samples:
+    """They need no calibration, unlike a diagnosis's traces. Slow on a long log."""
+    shadow = Shadow(profile, None)
+    shadow.update(Samples(session.time_s, session.channels))
+    return shadow.history.samples()
+
+
+def log_scene(
+    session: Session, traces: Traces | None, zones: Samples | None, limits: tuple[AlarmLimit, ...]
+) -> Scene:
+    measured = Samples(session.time_s, session.channels)
+    if traces is None:
+        return Scene(measured, session.duration_s, limits, zones=zones)
+    models = {
+        "twin": Samples(traces.time_s, traces.healthy),
+        "faulty": Samples(traces.time_s, traces.faulty),
+    }
+    return Scene(measured, session.duration_s, limits, models, zones)
+
+
+def run_scene(run: Run) -> Scene:
+    shadow, baseline = run.watch.shadow.history.samples(), run.watch.baseline
+    modelled = ("voltage", "stack_temp") if baseline.calibration else ()
+    return Scene(
+        measured=run.source.history.samples(),
+        end_s=run.source.now_s,
+        limits=baseline.profile.limits,
+        models={"twin": Samples(shadow.time_s, {name: shadow.channels[name] for name in modelled})},
+        zones=shadow,
+        notes=run.connection.notes if run.connection else (),
+    )

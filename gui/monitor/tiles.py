@@ -1,0 +1,84 @@
+"""The readings as numbers: the newest, or those under the crosshair."""
+
+import math
+
+from PySide6.QtWidgets import QWidget
+
+from engine.live.history import Samples
+from engine.live.present import is_beyond
+from engine.logs.module_codes import ModuleState
+from engine.logs.session import CHANNEL_UNITS
+from engine.notices import notice
+from gui.kit.layout import Flow
+from gui.kit.status import Tile
+from gui.kit.text import Text
+from gui.kit.theme import Tone
+from gui.monitor.plot_items import clock_text
+from gui.monitor.scene import Scene
+from gui.monitor.thinning import value_at
+
+_SPECS = {
+    "current": ".1f",
+    "voltage": ".2f",
+    "stack_temp": ".1f",
+    "fuel_pressure": ".2f",
+    "fuel_leak": ".0f",
+}
+_BLANK = " "  # keeps the note's line, so that the plots below do not jump
+
+
+class Tiles(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.time = Tile(notice("monitor.tile.time"))
+        self.tiles = {
+            name: Tile(notice(f"monitor.tile.{name}"), CHANNEL_UNITS[name], spec)
+            for name, spec in _SPECS.items()
+        }
+        self.setLayout(Flow(self.time, *self.tiles.values(), gap=8, cell_width=122))
+
+    def show_moment(self, scene: Scene, moment_s: float | None) -> None:
+        time_s = scene.end_s if moment_s is None else moment_s
+        self.time.set(clock_text(time_s), _situation(scene, time_s))
+        for name, tile in self.tiles.items():
+            tile.setVisible(name in scene.measured.channels)
+            value = _reading(scene.measured, name, time_s)
+            tone = _tone(scene, name, value)
+            tile.set(value, _remark(scene, name, time_s, tone), tone)
+
+
+def _reading(samples: Samples | None, name: str, time_s: float) -> float:
+    if samples is None or name not in samples.channels:
+        return math.nan
+    # The twin runs by whole seconds, so it trails the newest message a little.
+    nearest_s = samples.end_s if 0 < time_s - samples.end_s <= 3.0 else time_s
+    return value_at(samples.time_s, samples.channels[name], nearest_s)
+
+
+def _situation(scene: Scene, time_s: float) -> Text:
+    state = _reading(scene.measured, "state_code", time_s)
+    known = state in tuple(ModuleState)
+    return notice(f"monitor.state.{ModuleState(int(state)).name.lower()}") if known else _BLANK
+
+
+def _tone(scene: Scene, name: str, value: float) -> Tone | None:
+    limit = scene.limit(name)
+    stopped_by_design = name == "voltage" and value < 1.0
+    if limit is None or stopped_by_design:
+        return None
+    if is_beyond(value, limit, limit.failure):
+        return Tone.BAD
+    return Tone.WARNING if is_beyond(value, limit, limit.warning) else None
+
+
+def _remark(scene: Scene, name: str, time_s: float, tone: Tone | None) -> Text:
+    if tone is not None:
+        return notice("monitor.tile.beyond")
+    if name == "current":
+        zone = _reading(scene.zones, "zone", time_s)
+        return notice(f"signatures.zone.z{zone:.0f}") if zone > 0 else _BLANK
+    twin = _reading(scene.models.get("twin"), name, time_s)
+    if math.isnan(twin):
+        return _BLANK
+    digits = int(_SPECS[name][1])
+    return notice("monitor.tile.twin", value=round(twin, digits), unit=CHANNEL_UNITS[name])

@@ -1,0 +1,89 @@
+"""The virtual Nexa's controls: its load, its pace and its fault switches."""
+
+from typing import TYPE_CHECKING
+
+from PySide6.QtWidgets import QMenu
+
+from engine.notices import notice
+from engine.twin.faults import CATALOGUE, Fault
+from gui.kit.forms import Number, NumberBox, Select
+from gui.kit.layout import Flow
+from gui.kit.status import Badge
+from gui.kit.text import Text, bind
+from gui.kit.theme import Tone
+from gui.kit.widgets import Button, Card
+
+if TYPE_CHECKING:
+    from engine.live.virtual_ports import InProcessPort
+
+_SPEEDS = (1, 5, 20, 60)
+_MODES = {True: "cycle", False: "fixed"}
+_LEAK = "leak"
+
+
+def speed_select(speeds: tuple[int, ...]) -> Select:
+    select = Select({speed: notice("monitor.speed.times", speed=speed) for speed in speeds})
+    select.setSizeAdjustPolicy(select.SizeAdjustPolicy.AdjustToContents)
+    bind(select.setAccessibleName, notice("monitor.speed.name"))
+    return select
+
+
+class VirtualPanel(Card):
+    def __init__(self, port: "InProcessPort") -> None:
+        super().__init__()
+        self._port, self._module = port, port.module
+        self.mode = Select(
+            {auto: notice(f"monitor.virtual.{name}") for auto, name in _MODES.items()}
+        )
+        self.mode.setSizeAdjustPolicy(self.mode.SizeAdjustPolicy.AdjustToContents)
+        bind(self.mode.setAccessibleName, notice("monitor.virtual.load"))
+        self.load = NumberBox(
+            Number("load", notice("monitor.virtual.load"), 20, 0, 80, "A", step=5)
+        )
+        self.speed = speed_select(_SPEEDS)
+        self.faults_button = Button("")
+        menu = QMenu(self.faults_button)
+        self.faults_button.setMenu(menu)
+        self.switches = {name: menu.addAction("") for name in (*CATALOGUE, _LEAK)}
+        self._take_up_settings()
+        for name, switch in self.switches.items():
+            bind(switch.setText, _switch_name(name))
+            switch.toggled.connect(self._apply)
+        self.restart_button = Button(notice("monitor.virtual.restart"), self._module.restart)
+        for signal in (self.mode.changed, self.load.valueChanged, self.speed.changed):
+            signal.connect(self._apply)
+        badge = Badge(Tone.INFO, notice("monitor.virtual.badge"))
+        self.add(
+            Flow(badge, self.mode, self.load, self.speed, self.faults_button, self.restart_button)
+        )
+        self.body.setContentsMargins(12, 6, 12, 6)
+        self.body.setSpacing(0)
+        self._apply()
+
+    def refresh(self) -> None:
+        self.restart_button.setVisible(self._module.failure is not None)
+
+    def _take_up_settings(self) -> None:
+        module = self._module
+        self.mode.set_value(module.load_a is None)
+        self.load.setValue(self.load.value() if module.load_a is None else module.load_a)
+        self.speed.set_value(self._port.speed)
+        for name, switch in self.switches.items():
+            switch.setCheckable(True)
+            switch.setChecked(module.leaking if name == _LEAK else Fault(name) in module.faults)
+
+    def _apply(self) -> None:
+        automatic = self.mode.value()
+        on = [name for name, switch in self.switches.items() if switch.isChecked()]
+        self._module.load_a = None if automatic else self.load.value()
+        self._module.faults = tuple(Fault(name) for name in on if name != _LEAK)
+        self._module.leaking = _LEAK in on
+        self._port.speed = self.speed.value()
+        self.load.setEnabled(not automatic)
+        self.faults_button.set(notice("monitor.virtual.faults", count=len(on)))
+
+
+def _switch_name(name: str) -> Text:
+    if name == _LEAK:
+        return notice("live.leak.word")
+    return notice("live.item.fault", id=name, name=notice(f"diagnosis.fault.{name}"))
