@@ -3,9 +3,13 @@
 import math
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
+
+from engine.logs.stamps import is_stamp
+from engine.logs.units import unit_key
+from engine.notices import InputError
 
 _CELL = re.compile(
     r"(?:(?P<label>[^\W\d][\w ]{0,30}?) ?[:=] ?|[>$*'=\"]{1,3})?"
@@ -18,6 +22,7 @@ _CELL = re.compile(
 _GROUPED = re.compile(r"[1-9]\d{0,2}([.,])\d{3}(?:\1\d{3})*")
 _MINUS_SIGNS = str.maketrans("−–‐’", "---'")
 _LONGEST_CELL = 80
+_SMALL_UNITS = ("mv", "ma", "ms", "us", "mbar", "mbara", "pa", "ppm", "sccm")
 EMPTY_WORDS = frozenset(("", "-", "--", "---", "na", "n/a", "n/d", "nan", "null", "none"))
 
 
@@ -93,3 +98,15 @@ def count_marks(numerals: Iterable[Numeral | None]) -> Marks:
     marks = [(n.decimal_mark, n.doubtful_mark) for n in numerals if n is not None]
     proven = [mark for mark, _ in marks]
     return Marks(proven.count("."), proven.count(","), frozenset(m for _, m in marks if m))
+
+
+def find_decimal_mark(rows: Sequence[Sequence[str]], units: Sequence[str], log: str) -> str:
+    """The mark that most cells prove. With no proof, "41.071" is 41 in volts but open in mV."""
+    marks = count_marks(numeral(cell) for cells in rows for cell in cells if not is_stamp(cell))
+    if marks.proven:
+        return "," if marks.commas > marks.points else "."
+    small = [index for index, unit in enumerate(units) if unit_key(unit) in _SMALL_UNITS]
+    for cell in (cells[index] for cells in rows for index in small if index < len(cells)):
+        if count_marks([numeral(cell)]).doubtful:
+            raise InputError("logs.error.thousands", log=log, example=cell.strip())
+    return "," if marks.doubtful == {","} else "."

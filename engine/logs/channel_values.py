@@ -79,7 +79,7 @@ def lost_decimal_point(channel: str, column: Column) -> bool:
     if is_whole.all():
         return False
     largest = size[~is_whole].max()
-    grown = is_whole & (size > 20 * largest) & (size < 1100 * largest)
+    grown = is_whole & (size > max(100, 20 * largest)) & (size < 1100 * largest)
     return bool(grown.mean() > 0.2 and np.count_nonzero(np.diff(grown)) > 10)
 
 

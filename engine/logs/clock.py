@@ -183,7 +183,8 @@ def _is_twelve_hour(clock_s: FloatArray, stamps: Stamps, days: FloatArray) -> bo
 
 
 def _from_numbers(time: Column, date: Column | None, unit: Unit | None, log: str) -> Clock:
-    numbers = np.where(np.abs(time.numbers) < 1e19, time.numbers, np.nan)
+    is_time = (np.abs(time.numbers) < 1e19) & ~np.isin(time.numbers, (-999, -9999))
+    numbers = np.where(is_time, time.numbers, np.nan)
     values = _finite(numbers)
     if not values.size:
         return Clock(numbers)
@@ -191,7 +192,9 @@ def _from_numbers(time: Column, date: Column | None, unit: Unit | None, log: str
     in_days = unit.symbol == "d" if unit else 0 < step < _LONGEST_STEP_DAYS
     if _EXCEL_DAYS[0] < middle < _EXCEL_DAYS[1] and (in_days or _channel(time) == "date"):
         return Clock(np.round((numbers - EXCEL_EPOCH_DAYS) * DAY_S, 3), True, True)
-    if in_days and middle < 2 and step < 1e-3 and (date or time.name.lower() in HOUR_OF_DAY):
+    is_round = np.isclose(step * DAY_S, (0.1, 0.2, 0.5, 1, 2, 5, 10), rtol=0.01).any()
+    is_hour = step < 1e-3 and (date is not None or time.name.lower() in HOUR_OF_DAY)
+    if in_days and middle < 2 and (is_round or is_hour):  # Excel's fractions of a day
         return _time_of_day(np.round(numbers * DAY_S, 3), date)
     if unit is None and (packed := _from_packed_digits(numbers, date)):
         return packed
@@ -200,11 +203,22 @@ def _from_numbers(time: Column, date: Column | None, unit: Unit | None, log: str
             is_uptime = not unit and scale == 1 and not _is_believable(step) and step % 60
             if low < middle * scale < high and not is_uptime:  # a long count of milliseconds
                 return Clock(numbers * scale - epoch_s, is_dated=True)
+    if _is_part_of_a_clock(time, values):
+        raise LayoutError("logs.error.time_in_parts", log=log, column=time.label)
     if unit is not None:
         return Clock(numbers * unit.scale)
     if not _is_believable(step):
         raise LayoutError("logs.error.time_unit", log=log, column=time.label, step=step)
     return Clock(numbers, remarks=(notice("logs.warning.assumed", column=time.label, unit="s"),))
+
+
+def _is_part_of_a_clock(time: Column, values: FloatArray) -> bool:
+    """The seconds or the hour of a clock that is spread over several columns."""
+    if values.max() >= 60:
+        return False
+    steps = np.diff(values)
+    is_hour = time.name.lower() in HOUR_OF_DAY and 2 * np.count_nonzero(steps) < steps.size
+    return is_hour or np.count_nonzero(steps < -50) > 1
 
 
 def _is_believable(step_s: float) -> bool:

@@ -10,7 +10,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from engine.logs.cells import EMPTY_WORDS, count_marks, numeral
+from engine.logs.cells import numeral
 from engine.logs.limits import MAX_COLUMNS
 from engine.logs.stamps import is_stamp
 from engine.notices import InputError
@@ -78,6 +78,14 @@ def is_value(cell: str) -> bool:
     return numeral(cell) is not None or is_stamp(cell)
 
 
+def trimmed(cells: Sequence[str]) -> list[str]:
+    """Cells without the spaces around them, and without the empty ones at the end."""
+    kept = [cell.strip() for cell in cells]
+    while kept and not kept[-1].strip(",;"):
+        kept.pop()
+    return kept
+
+
 def count_values(cells: Sequence[str]) -> int:
     return sum(map(is_value, cells))
 
@@ -116,22 +124,11 @@ def usual_width(rows: Sequence[Sequence[str]]) -> int:
     return max(weights, key=lambda width: (weights[width], width), default=0)
 
 
-def find_decimal_mark(rows: Sequence[Sequence[str]]) -> str:
-    marks = count_marks(numeral(cell) for cells in rows for cell in cells if not is_stamp(cell))
-    if marks.proven:
-        return "," if marks.commas > marks.points else "."
-    return "," if marks.doubtful == {","} else "."
-
-
-def _score(dialect: Dialect, sample: Sequence[str]) -> float:
-    """The share of a line's digits that fall into clean values, averaged over the sample."""
-    clean = 0.0
-    for line in sample:
-        cells = [cell for cell in dialect.cells(line) if cell.strip().lower() not in EMPTY_WORDS]
-        if len(cells) > 1:
-            values = "".join(filter(is_value, cells))
-            clean += len(re.findall(r"\d", values)) / max(1, len(re.findall(r"\d", line)))
-    return clean / len(sample)
+def _score(dialect: Dialect, sample: Sequence[str]) -> int:
+    """How many of the sample's digits fall into clean values."""
+    rows = (trimmed(dialect.cells(line)) for line in sample)
+    values = (cell for cells in rows if len(cells) > 1 for cell in cells if is_value(cell))
+    return len(re.findall(r"\d", "".join(values)))
 
 
 def _unwrap(line: str) -> str:

@@ -5,23 +5,24 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
+from engine.logs.cells import find_decimal_mark
 from engine.logs.dialect import (
     CELL_BREAK,
     Dialect,
     count_values,
-    find_decimal_mark,
     is_comment,
     is_value,
     sample_lines,
+    trimmed,
     usual_width,
 )
 from engine.logs.limits import MAX_COLUMNS
-from engine.logs.names import certainty, is_known
+from engine.logs.names import certainty, is_known, split_heading
 from engine.logs.stamps import is_stamp
 from engine.logs.units import quantities_of
 from engine.notices import InputError
 
-_LONGEST_PREAMBLE = 500
+_LONGEST_PREAMBLE = 1500
 _LONGEST_SETTINGS = 40  # lines of numbers above the headings
 _LONGEST_NAME_WORDS = 6
 _Row = list[str]
@@ -54,13 +55,19 @@ def find_heading(lines: Sequence[str], dialect: Dialect, log: str) -> Heading:
     aligned = _aligned(names, example, dialect, sample)
     width = min(max(len(aligned) or usual_width(sample), filled), MAX_COLUMNS)
     units = [re.sub(r"^[(\[](.*)[)\]]$", r"\1", unit).strip("-") for unit in units]
+    padded_names = _padded(aligned, width)
+    padded_units = _padded(units if len(aligned) == len(names) else [], width)
+    stated = [
+        unit or split_heading(name)[1]
+        for name, unit in zip(padded_names, padded_units, strict=True)
+    ]
     above = enumerate(map(dialect.cells, lines[:start]), 1)
     return Heading(
-        _padded(aligned, width),
-        _padded(units if len(aligned) == len(names) else [], width),
+        padded_names,
+        padded_units,
         start,
         filled,
-        find_decimal_mark(sample),
+        find_decimal_mark(sample, stated, log),
         unmatched=bool(names) and not aligned,
         lost_lines=tuple(n for n, cells in above if count_values(cells) >= count_values(example)),
     )
@@ -78,15 +85,8 @@ def count_known(cells: Sequence[str]) -> int:
 def is_units_row(cells: Sequence[str]) -> bool:
     units = [cell for cell in cells if quantities_of(cell)]
     others = [cell for cell in cells if cell.strip(" -") and cell not in units]
-    return len(units) >= 2 and 2 * len(units) > 2 * count_known(others) + len(others)
-
-
-def trimmed(cells: Sequence[str]) -> _Row:
-    """Cells without the spaces around them, and without the empty ones at the end."""
-    kept = [cell.strip() for cell in cells]
-    while kept and not kept[-1].strip(",;"):
-        kept.pop()
-    return kept
+    is_enough = len(units) >= 2 or (bool(units) and not others)
+    return is_enough and 2 * len(units) > 2 * count_known(others) + len(others)
 
 
 def heading_cells(line: str, dialect: Dialect) -> _Row:
@@ -115,7 +115,8 @@ def _read_preamble(lines: Sequence[str], dialect: Dialect, example: _Row) -> tup
     rows = {
         number: cells
         for number, cells in rows.items()
-        if 2 * len(trimmed(cells)) > len(example) and not is_data(cells)
+        if 2 * len(cells if is_units_row(cells) else trimmed(cells)) > len(example)
+        and not is_data(cells)
     }
     units_at = max((number for number, cells in rows.items() if is_units_row(cells)), default=-1)
     units = rows.pop(units_at, [])

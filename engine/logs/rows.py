@@ -12,8 +12,8 @@ import pandas as pd
 
 from engine.arrays import FloatArray, IntArray
 from engine.logs.column import Column
-from engine.logs.dialect import CELL_BREAK, Dialect, is_comment, is_value
-from engine.logs.heading import Heading, count_known, heading_cells, is_units_row, trimmed
+from engine.logs.dialect import CELL_BREAK, Dialect, is_comment, is_value, trimmed
+from engine.logs.heading import Heading, count_known, heading_cells, is_units_row
 from engine.logs.limits import MAX_CELLS, MAX_ROWS, MAX_STRAY_LINES
 from engine.logs.names import plain_name
 from engine.notices import InputError

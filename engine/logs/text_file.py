@@ -15,7 +15,7 @@ _BYTE_ORDER_MARKS = (
 )
 # Excel saves a plain CSV, an "MS-DOS" one and a "Macintosh" one in these.
 _CODE_PAGES = ("cp1252", "cp850", "mac_roman")
-_EXPECTED_LETTERS = re.compile(r"[a-z][áéíóúñ]|[°º][CFK]|µ[sAV]|m[²³]")
+_EXPECTED_LETTERS = re.compile(r"[a-z][áéíóúñ]|[A-Z][ÁÉÍÓÚÑ]|[°º][CFK]|µ[sAV]|m[²³]")
 # East Asian code pages, known by their two-byte ℃ or degree sign.
 _DEGREE_SIGNS = {
     "gbk": rb"\xa1\xe6|\xa1\xe3[CF]",

@@ -19,7 +19,8 @@ _HOUR_S = 3600.0
 _UNKNOWN_PAUSE_S = 600.0  # long enough that nothing is simulated across it
 _SAME_RUN_K = 1.5
 _MOST_RESETS = 10
-_MOST_ROWS_PER_STAMP = 6000  # a minute at 100 Hz
+_LONGEST_STRAY_RUN = 4
+_SHORTEST_SHARE_S = 0.004  # of a stamp that many rows share
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,8 +71,9 @@ class _Repair:
 
     def _check_that_time_passes(self) -> None:
         size, stamps = self.seconds.size, 1 + np.count_nonzero(np.diff(self.seconds))
-        is_coarse = size > 2 * stamps and self.step_s > 60 and size / stamps > 20
-        if size != 1 and (stamps == 1 or is_coarse or size > stamps * _MOST_ROWS_PER_STAMP):
+        rows_per_stamp = size / stamps
+        is_coarse = self.step_s > 60 or self.step_s / rows_per_stamp < _SHORTEST_SHARE_S
+        if size != 1 and (stamps == 1 or (rows_per_stamp > 20 and is_coarse)):
             raise LayoutError("logs.error.time_stands", log=self.table.source)
 
     def _turn_if_newest_first(self) -> None:
@@ -109,22 +111,18 @@ class _Repair:
         return True
 
     def _drop_strays(self) -> None:
-        """A single time far from both neighbours, which agree with each other, is garbled."""
-        if self.seconds.size < 3:
-            return
-        before, after = np.append(-np.inf, self.seconds[:-1]), np.append(self.seconds[1:], np.inf)
-        outside = (self.seconds < before - self.jitter_s) | (self.seconds > after + self.jitter_s)
-        suspect = outside & (before <= after)
-        # Of two suspects side by side, the stray is the one whose neighbours are closer together.
-        spans = np.where(suspect, np.minimum(after - before, 1e300), np.inf)
-        stray = (
-            suspect
-            & (spans <= np.append(spans[1:], np.inf))
-            & (spans < np.append(np.inf, spans[:-1]))
-        )
-        if self.clock.cycle_s:  # the first or last row may be alone on its side of midnight
-            stray[[0, -1]] = False
-        self._take(~stray)
+        """A few times far from the rows on both sides, which agree with each other, are garbled."""
+        keep = np.ones(self.rows.size, dtype=bool)
+        # The first or last row may be alone on its side of midnight.
+        edge = np.nan if self.clock.cycle_s else np.inf
+        padded = np.concatenate([[-edge], self.seconds, [edge]])
+        for place in (np.flatnonzero(np.diff(self.seconds) < -self.jitter_s) + 1).tolist():
+            first, end = _stray_run(padded, place, self.jitter_s)
+            keep[first:end] = False
+        if keep.size > 20 and padded[-2] - padded[-3] > 2 * np.ptp(self.seconds[:-1]):
+            keep[-1] = False  # such as a row of sums
+        if keep.any():
+            self._take(keep)
 
     def _unwrap(self) -> None:
         steps = np.diff(self.seconds)
@@ -223,3 +221,17 @@ class _Repair:
 
     def _lines(self, places: IntArray) -> tuple[int | str, ...]:
         return listed(self.table.line_numbers[self.rows[places]])
+
+
+def _stray_run(padded: FloatArray, place: int, jitter_s: float) -> tuple[int, int]:
+    """The shortest run beside a step back that the clock jumps into and out of; or an empty one."""
+    for length in range(1, _LONGEST_STRAY_RUN + 1):
+        found = []
+        for first, end in ((place, place + length), (place - length, place)):
+            if first >= 0 and end <= padded.size - 2:
+                before, *run, after = padded[first : end + 2].tolist()
+                if before <= after and min(abs(run[0] - before), abs(after - run[-1])) > jitter_s:
+                    found.append((after - before, first, end))
+        if found:
+            return min(found)[1:]
+    return 0, 0

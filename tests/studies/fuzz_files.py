@@ -223,7 +223,8 @@ def fuzz(trial, seconds, first_seed):
             place = traceback.extract_tb(error.__traceback__)[-1]
             print(seed, Path(place.filename).name, place.lineno, repr(error)[:200])
         if time.process_time() >= end:
-            return outcomes
+            break
+    return outcomes
 
 
 if __name__ == "__main__":

@@ -61,8 +61,10 @@ def test_a_row_whose_cells_may_have_shifted_is_skipped_and_counted(log, line):
     assert "1 (lines 52)" in log.warnings(lines, without=[50])
 
 
-@pytest.mark.parametrize("footer", ["Average,37,20,42,4.2", "119.5,37,20,42,4.2"])
-def test_a_row_of_averages_is_not_a_sample(log, footer):
+@pytest.mark.parametrize(
+    "footer", ["Average,37,20,42,4.2", "119.5,37,20,42,4.2", "28680,8880,4800,10080,1008"]
+)
+def test_a_row_of_averages_or_sums_is_not_a_sample(log, footer):
     assert "(lines 243)" in log.warnings([*log.lines(), "", footer])
 
 

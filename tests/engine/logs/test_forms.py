@@ -75,6 +75,12 @@ FORMS = {
     "row numbers": lambda log: [f"{n or ''},{line}" for n, line in enumerate(log.lines())],
     "titles": lambda log: ["Nexa test, 23/01/2025", "Cells,47", "", *log.lines()],
     "padded titles": lambda log: ["Cells,47,,,", "1,2,3,,", ",,,,", *log.lines()],
+    "more titles than rows": lambda log: (
+        [f"Step {n}; and so, on" for n in range(600)] + log.lines()
+    ),
+    "one unit in the row of units": lambda log: inserted(
+        log.column(3, "Stack T", lambda c: c * 1.8 + 32).lines(), 1, ",,,F,"
+    ),
     "commented headings": lambda log: ["# bench 2", "# " + log.text()],
     "comment among rows": lambda log: inserted(log.lines(), 50, "# load changed, 1,2,3,4"),
     "blank rows": lambda log: inserted(log.lines(), 50, "", ",,,,", "   "),

@@ -26,6 +26,7 @@ FILES = {
     "500 columns": [("1.5," * 600 + "\n") * 9, ("1.5;" * 5000 + "\n") * 9],
     "more than 10 years": [HEADINGS + "0,40,1\n1,40,1\n2,40,1\n1e12,40,1\n"],
     "both the separator and the decimal mark": [HEADINGS + "0,40,5,1,5\n1,40,6,1,5\n"],
+    "or a thousands mark": ["t (s);V (mV);I (mA)\n0;41.071;900\n1;41.324;1.200\n"],
     "no date or time": [HEADINGS + "noon,40,1\nlater,40,1\n"],
     "Most lines": [HEADINGS + "0,40,1\n" * 999 + "?\n" * 21_000],
 }

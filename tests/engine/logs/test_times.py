@@ -75,6 +75,7 @@ def test_a_dated_clock_crosses_midnight(log, style):
         (MIDNIGHT, {"Hour": "%H:%M:%S"}),
         (MIDNIGHT, {"Time": "%M:%S.0"}),  # what Excel leaves of a time with decimals
         (MIDNIGHT, {"Time": "%M:%S"}),
+        (MIDNIGHT, {"Time": lambda m: serial(m) % 1}),
         (MIDNIGHT, {"Date": "########", "Hour": "%H:%M:%S"}),
         (MIDNIGHT, {"Time": lambda m: m - datetime(2025, 3, 4)}),  # "1 day, 0:00:00"
         (datetime(2025, 1, 23, 12, 58), {"Time": "%I:%M:%S"}),
@@ -191,6 +192,16 @@ def test_rows_in_another_order_or_pasted_twice(log, reorder, said):
 def test_one_garbled_time_costs_one_row(log, garbled):
     log.rows[100][0] = garbled
     assert "1 (lines 102)" in log.warnings(without=[100])
+
+
+def test_a_few_garbled_times_in_a_row_and_a_sentinel_at_the_start(log):
+    for row, cell in ((0, "-999"), (100, "0"), (101, "0"), (102, "0")):
+        log.rows[row][0] = cell
+    assert log.read().time_s.tolist() == [*range(99), *range(102, 239)]
+
+
+def test_the_seconds_of_a_clock_in_several_columns_are_not_the_time(log):
+    assert "only part" in log.refusal(log.stamps(Hour="%H", Min="%M", Sec="%S").text())
 
 
 def test_an_elapsed_clock_keeps_its_origin(log):
