@@ -1,0 +1,53 @@
+"""`predict`: the next step of a table's columns, by the hybrid model and three simpler ones."""
+
+import argparse
+from pathlib import Path
+
+from engine.commands.output import Output, terminal_job, warn
+from engine.commands.parser import whole_number
+from engine.notices import InputError
+from engine.wording.tables import text_table
+from i18n import local, say, tr
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("table", nargs="?", type=Path, metavar="TABLE", help=tr("predictor.option.table"))
+    add("--column", action="append", metavar="NAME", help=tr("predictor.option.column"))
+    seed = whole_number(0, 2**63)
+    add("--seed", type=seed, default=0, metavar="N", help=tr("predictor.option.seed"))
+    add("--out", type=Path, metavar="FILE", help=tr("predictor.option.out"))
+
+
+def run(arguments: argparse.Namespace) -> Output:
+    from engine.lab.predictor.dataset import load_dataset
+    from engine.lab.predictor.forecast import MODELS, forecast_columns
+    from engine.wording.predictor import export_forecasts, score_table, summary
+
+    job = terminal_job()
+    dataset = load_dataset(arguments.table, job.part(0, 0.1))
+    for warning in dataset.warnings:
+        warn(warning)
+    targets = [dataset.find(name) for name in arguments.column or ()] or dataset.usual_targets()
+    if not targets:
+        raise InputError("predictor.error.which", names=dataset.listing())
+    forecasts = forecast_columns(dataset, targets, arguments.seed, job.part(0.1, 1))
+    if arguments.out:
+        export_forecasts(arguments.out, dataset, forecasts)
+    columns = [
+        {
+            "name": each.target.name,
+            "neurons": each.neurons,
+            "training_rows": each.training_rows,
+            "test_rows": each.rows.size,
+            "mae": {model: each.mae(model) for model in MODELS},
+            "rmse": {model: each.rmse(model) for model in MODELS},
+            "next": each.following,
+        }
+        for each in forecasts
+    ]
+    blocks = [tr("predictor.text.simulated_data")] * dataset.simulated + [
+        f"{local(each.target.title)}\n{text_table(*score_table(each))}\n{say(summary(each))}"
+        for each in forecasts
+    ]
+    return Output({"simulated": dataset.simulated, "columns": columns}, "\n\n".join(blocks))

@@ -1,0 +1,99 @@
+"""A microgrid plan in words and files, for the window and the terminal."""
+
+from pathlib import Path
+
+import numpy as np
+
+from engine.lab.microgrid.dispatch import Dispatch
+from engine.lab.microgrid.example import example_hours
+from engine.lab.microgrid.hourly import hourly_columns, load_powers
+from engine.lab.microgrid.scenario import HOURS, ShiftableLoad
+from engine.lab.microgrid.scenario_file import example_scenario, save_scenario, with_series
+from engine.notices import InputError, Notice, notice
+from engine.reports.tables import export_table
+from engine.wording.tables import Heading, Rows
+from i18n import say, tr
+
+_APPLIANCES = ("dishwasher", "car_charger", "pool_plant", "water_pump")
+_EXAMPLE_DAYS = 15
+_EXAMPLE_HEADINGS = {
+    "irradiance": "irradiance (W/m2)",
+    "temperature": "temperature (C)",
+    "wind_speed": "wind_speed (m/s)",
+    "load": "load (kW)",
+    "price": "price (EUR/kWh)",
+}
+
+
+def planner_name(planner: str) -> Notice:
+    return notice(f"microgrid.planner.{planner}")
+
+
+def load_name(load: ShiftableLoad) -> Notice:
+    """The example's appliances are translated; any other name is the user's own text."""
+    name = notice(f"microgrid.appliance.{load.name}") if load.name in _APPLIANCES else load.name
+    if not load.household:
+        return notice("microgrid.text.communal", name=name)
+    return notice("microgrid.text.of_household", name=name, household=load.household)
+
+
+def cost_table(result: Dispatch) -> tuple[list[Heading], Rows]:
+    currency = result.scenario.currency
+    headings = [
+        Heading(notice("microgrid.heading.planner")),
+        Heading(notice("microgrid.heading.cost"), currency, ".2f"),
+        Heading(notice("microgrid.heading.daily"), currency, ".2f"),
+        Heading(notice("microgrid.heading.unit_cost"), f"{currency}/kWh", ".4f"),
+        Heading(notice("microgrid.heading.saving"), "%", ".1f"),
+    ]
+    rows = [
+        (
+            planner_name(planner),
+            schedule.cost,
+            schedule.cost / result.days,
+            result.cost_per_kwh(planner),
+            None if planner == "rules" else result.saving_pct(planner),
+        )
+        for planner, schedule in result.schedules.items()
+    ]
+    return headings, rows
+
+
+def optimum_remarks(result: Dispatch) -> list[Notice]:
+    remarks = []
+    if "milp" in result.schedules and (gap := result.gap_pct) is not None:
+        remarks.append(notice("microgrid.text.gap", gap=round(gap, 2) + 0.0))
+    if result.lower_bound is not None:
+        bound = np.floor(result.lower_bound * 100) / 100
+        remarks.append(notice("microgrid.text.bound", cost=bound, unit=result.scenario.currency))
+    return remarks
+
+
+def export_plan(path: Path, result: Dispatch, planner: str, *, local_style: bool = False) -> None:
+    schedule = result.schedules[planner]
+    day, hour = np.divmod(np.arange(result.days * HOURS), HOURS)
+    headers = [tr("microgrid.heading.day"), tr("microgrid.heading.hour")]
+    columns = [day + 1, hour]
+    for name, (unit, values) in hourly_columns(result.scenario, result.site, schedule).items():
+        headers.append(f"{tr(f'microgrid.column.{name}')} ({unit})")
+        columns.append(values.round(6) + 0.0)
+    headers += [f"{say(load_name(load))} (kW)" for load in result.scenario.present_loads]
+    columns += list(load_powers(result.site, schedule).round(6))
+    rows = [(*row, 1) for row in zip(*columns, strict=True)]
+    export_table(path, [*headers, tr("microgrid.text.simulated")], rows, local_style=local_style)
+
+
+def save_example(path: Path) -> Path:
+    """Write the example as a scenario to edit, and return the table written beside it."""
+    if path.suffix.lower() != ".json":
+        raise InputError("microgrid.error.suffix", path=str(path))
+    table = path.with_name(f"{path.stem}-series.csv")
+    if table.exists():  # it may hold the user's own data by now
+        raise InputError("microgrid.error.exists", path=str(table))
+    hourly = example_hours(1, _EXAMPLE_DAYS)
+    times = np.datetime64("2016-06-13T00") + np.arange(_EXAMPLE_DAYS * HOURS)
+    columns = [times, *(hourly[name] for name in _EXAMPLE_HEADINGS), np.ones(times.size, int)]
+    save_scenario(path, with_series(example_scenario(), Path(table.name)))
+    headers = ["time", *_EXAMPLE_HEADINGS.values(), "simulated"]
+    export_table(table, headers, zip(*columns, strict=True))
+    return table
