@@ -2,8 +2,8 @@
 
 The voltage, relative to its first value, is a lasting level that follows the law, plus a passing
 part that jumps up at a rest and then fades. A particle holds what is not linear: noise sizes,
-time constants, and which readings were rests or dips. Given those, a Kalman filter inside the
-particle tracks the four linear states exactly (Rao-Blackwellisation), so few particles suffice.
+time constants, and which readings were rests, dips or faults. Given those, a Kalman filter inside
+it tracks the four linear states exactly (Rao-Blackwellisation), so few particles suffice.
 """
 
 from dataclasses import dataclass
@@ -31,6 +31,8 @@ _RATE_SCALES_PER_H = (2e-5, 5e-4)  # 13 to 325 µV an hour for a cell at 0.65 V
 _LATE_RATE_SCALES_PER_H = (2e-6, 5e-5)  # what the logarithmic law leaves to its straight part
 _EARLY_SCALE = 0.02
 _DIP_CHANCE, _DIP_SIZE = 0.08, 5.0  # a dip is a reading this many times noisier
+# A fault moves the voltage by several per cent: for one reading, or for good if a cell breaks.
+_FAULT_SIZE, _FAULT_CHANCE, _BREAK_GAP_H = 0.05, 0.01, 10_000.0
 JUMP_SPREAD = 0.5  # of a jump's mean size
 _SHRINK = 0.97  # Liu and West's kernel, which keeps resampled particles apart
 _PARTICLES = 5000
@@ -59,7 +61,7 @@ def run_filter(
         _predict(mean, covariance, traits, before_h, hour)
         if law != "logarithmic":
             covariance[RATE, RATE] += traits[RATE_WANDER] ** 2 * (hour - before_h)
-        log_weights += _update(mean, covariance, traits, hour - before_h, reading, rng)
+        log_weights += _update(mean, covariance, _events(traits, hour - before_h), reading, rng)
         weights = np.exp(log_weights - log_weights.max())
         if hour == hours[-1] or weights.sum() ** 2 < 0.5 * _PARTICLES * (weights @ weights):
             log_evidence += log_weights.max() + np.log(weights.mean())
@@ -119,34 +121,49 @@ def _predict(
     covariance[PASSING, PASSING] += traits[SWING] ** 2 * (1 - fade**2)
 
 
+def _events(traits: FloatArray, step_h: float) -> FloatArray:
+    """What may lie behind a reading: (events, chance | jump | level's break | noise, particles)."""
+    rest, noise, none = rest_chance(traits, step_h), traits[NOISE], np.zeros(_PARTICLES)
+    broken = -np.expm1(-step_h / _BREAK_GAP_H)
+    events = np.array(
+        [
+            [1 - rest, none, none, noise],
+            [rest, traits[JUMP], none, noise],
+            [none + _DIP_CHANCE, none, none, _DIP_SIZE * noise],
+            [none + _FAULT_CHANCE, none, none, noise + _FAULT_SIZE],
+            [none + broken, none, none + _FAULT_SIZE, noise],
+        ]
+    )
+    events[:, 0] /= events[:, 0].sum(axis=0)
+    return events
+
+
 def _update(
     mean: FloatArray,
     covariance: FloatArray,
-    traits: FloatArray,
-    step_h: float,
+    events: FloatArray,
     reading: float,
     rng: np.random.Generator,
 ) -> FloatArray:
-    """Decide whether the reading is plain, a rest or a dip, take it in, and return its log odds."""
-    rest = rest_chance(traits, step_h)
-    none = np.zeros(_PARTICLES)
-    chances = np.array([(1 - rest) * (1 - _DIP_CHANCE), rest, (1 - rest) * _DIP_CHANCE])
-    jumps = np.array([none, traits[JUMP], none])
-    noises = np.outer([1.0, 1.0, _DIP_SIZE], traits[NOISE])
-    gain = covariance[:, LEVEL] + covariance[:, PASSING]
+    """Draw each particle's event, take the reading in, and return the reading's log odds."""
+    chances, jumps, breaks, noises = events.swapaxes(0, 1)
+    jump_variances = (JUMP_SPREAD * jumps) ** 2
     errors = reading - mean[LEVEL] - mean[PASSING] - jumps
-    variances = gain[LEVEL] + gain[PASSING] + (JUMP_SPREAD * jumps) ** 2 + noises**2
+    unsure = (
+        covariance[LEVEL, LEVEL] + 2 * covariance[LEVEL, PASSING] + covariance[PASSING, PASSING]
+    )
+    variances = unsure + jump_variances + breaks**2 + noises**2
     exponents = -0.5 * errors**2 / variances
     highest = exponents.max(axis=0)
     odds = np.cumsum(chances * np.exp(exponents - highest) / np.sqrt(variances), axis=0) + 1e-300
-    kind = (odds < rng.random(_PARTICLES) * odds[-1]).sum(axis=0), np.arange(_PARTICLES)
+    drawn = (odds < rng.random(_PARTICLES) * odds[-1]).sum(axis=0), np.arange(_PARTICLES)
 
-    jump_variance = (JUMP_SPREAD * jumps[kind]) ** 2
-    mean[PASSING] += jumps[kind]
-    covariance[PASSING, PASSING] += jump_variance
-    gain[PASSING] += jump_variance
-    mean += gain * errors[kind] / variances[kind]
-    covariance -= gain[:, None] * (gain / variances[kind])
+    mean[PASSING] += jumps[drawn]
+    covariance[PASSING, PASSING] += jump_variances[drawn]
+    covariance[LEVEL, LEVEL] += breaks[drawn] ** 2
+    gain = covariance[:, LEVEL] + covariance[:, PASSING]
+    mean += gain * errors[drawn] / variances[drawn]
+    covariance -= gain[:, None] * (gain / variances[drawn])
     return highest + np.log(odds[-1])
 
 

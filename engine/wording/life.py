@@ -13,6 +13,8 @@ from engine.life.usage.days import Days
 from engine.life.usage.profiles import date_after
 from engine.notices import Notice, notice
 
+_NOTABLE_LOSS_PCT = 2.0  # well beyond the scatter from one day to the next
+
 
 def reference_sentence(reference: Reference) -> Notice:
     if reference.temp_c is None:
@@ -25,6 +27,9 @@ def trend_sentence(assessment: Assessment) -> Notice:
     if trend is None:
         return notice("life.trend.too_few", count=assessment.health.hours.size)
     values = {"rate": 1000 * abs(trend.slope_v_per_h), "margin": 1000 * trend.margin_v_per_h}
+    loss_pct = 100 * (1 - assessment.health.voltage_v[-1] / assessment.starting_v)
+    if not trend.significant and loss_pct >= _NOTABLE_LOSS_PCT:
+        return notice("life.trend.uneven", loss=loss_pct)
     if not trend.significant:
         return notice("life.trend.none", rate=1000 * trend.slope_v_per_h, margin=values["margin"])
     return notice(

@@ -28,7 +28,6 @@ _KINDS = {"constant": notice("fleet.demand.constant"), "steps": notice("fleet.de
 _MOST_W, _MOST_H = model.GREATEST_POWER_W, model.LONGEST_LIFE_H
 _FIELDS: tuple[Field, ...] = (
     Number("power", notice("fleet.demand.power"), 1000, 1, _MOST_W, "W", step=50),
-    Choice("kind", notice("fleet.demand.kind"), _KINDS),
     Number("hours", notice("fleet.demand.hours"), 300, 1, _MOST_H, "h", step=10),
     Number("second_power", notice("fleet.demand.second_power"), 1000, 1, _MOST_W, "W", step=50),
     Number("second_hours", notice("fleet.demand.second_hours"), 300, 1, _MOST_H, "h", step=10),
@@ -46,12 +45,14 @@ class FleetTool(Page):
         )
         self.stacks, self.remarks = StacksCard(), Remarks(Tone.INFO)
         self.stacks.add(self.remarks, STRETCH)
+        self.kind = Form([Choice("kind", notice("fleet.demand.kind"), _KINDS)])
         self.form = Form(_FIELDS, cell_width=170)
         self.answer, self.plans = Message(large=True), PlansCard()
         self.results = panel(self.answer, self.plans)
-        demand = Card(notice("fleet.demand.title"), self.form, STRETCH)
+        demand = Card(notice("fleet.demand.title"), self.kind, self.form, STRETCH)
         self.add(self.sources, Columns(self.stacks, demand, weights=(3, 2)), self.results, STRETCH)
         self.stacks.edited.connect(self._edited)
+        self.kind.changed.connect(self._plan)
         self.form.changed.connect(self._plan)
         self._use_example()
 
@@ -110,7 +111,7 @@ class FleetTool(Page):
 
     def _demand(self) -> model.Demand:
         values = self.form.values()
-        in_steps = values["kind"] == "steps"
+        in_steps = self.kind.values()["kind"] == "steps"
         for name in ("hours", "second_power", "second_hours"):
             self.form.show_field(name, in_steps)
         first = model.DemandStep(values["power"], values["hours"])

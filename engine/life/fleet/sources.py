@@ -1,18 +1,27 @@
 """Stacks from a table, and a demand from text."""
 
+import re
 from pathlib import Path
 
 from engine.life.fleet.model import MOST_STACKS, Demand, DemandStep, Stack, constant_demand
 from engine.notices import InputError
 
+_NUMBER_CELL = re.compile(r'(^|[,;\t])[ "]*\d[\d.]*[ "]*($|[,;\t])')
+
 
 def read_stacks(path: Path) -> tuple[Stack, ...]:
-    """A table whose last two columns are the greatest power in W and the life in hours."""
+    """A table of name, greatest power and life: in that order, unless headings give the units."""
     from engine.logs.table import read_table
 
     table = read_table(path)
     columns = [column for column in table.columns if column.written.any()]
-    if len(columns) not in (2, 3) or table.skipped_lines:
+    # A first row with a faulty cell looks like part of the heading.
+    rows_lost = table.skipped_lines or any(map(_NUMBER_CELL.search, table.preamble))
+    by_unit = {column.unit.lower(): column for column in columns}
+    power, life = by_unit.get("w") or by_unit.get("kw"), by_unit.get("h")
+    if power and life:
+        columns = [*[column for column in columns if column not in (power, life)][:1], power, life]
+    if len(columns) not in (2, 3) or rows_lost:
         raise InputError("fleet.error.table", path=table.source)
     if table.row_count > MOST_STACKS:
         raise InputError("fleet.error.count", most=MOST_STACKS)

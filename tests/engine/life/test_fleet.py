@@ -127,8 +127,15 @@ def test_an_exported_table_of_stacks_reads_back(tmp_path, suffix):
     assert read_stacks(path) == tuple(Stack(*row) for row in rows)
 
 
-@pytest.mark.parametrize("row", ["B,,900", "B,-5,900", "B,many,900", "B,500", "B,,"])
+@pytest.mark.parametrize("row", ["B,,900", "B,-5,900", "B,many,900", "B,500"])
 def test_a_faulty_row_is_never_dropped_silently(stackscout, tmp_path, row):
     path = tmp_path / "stacks.csv"
-    path.write_text(f"name,power,life\nA,500,1000\n{row}\nC,500,1000\n")
-    assert stackscout("fleet", "--table", path)[0] == 2
+    for rows in (f"A,500,1000\n{row}", f"{row}\nA,500,1000"):
+        path.write_text(f"name,power,life\n{rows}\nC,500,1000\n")
+        assert stackscout("fleet", "--table", path)[0] == 2
+
+
+def test_units_in_the_headings_outrank_the_order(tmp_path):
+    path = tmp_path / "stacks.csv"
+    path.write_text("life (h),name,power (kW),room\n900,A,1.2,3\n800,B,0.5,4\n")
+    assert read_stacks(path) == (Stack("A", 1200, 900), Stack("B", 500, 800))

@@ -53,6 +53,19 @@ def test_a_flat_history_gives_no_end_and_a_spent_stack_gives_zero():
     assert remaining_sentence(spent).key == "life.remaining.reached"
 
 
+def test_a_lasting_drop_ends_the_life_but_one_faulty_log_does_not():
+    def remaining_h(faulty):
+        volts = noisy(34 - 0.0002 * PAST_H)
+        volts[faulty] -= 4
+        return forecast(PAST_H, volts, AHEAD_H, 30.6, Job()).remaining_h
+
+    assert remaining_h(slice(-3, None)) == (0, 0, 0)
+    assert remaining_h(-2)[0] > 1000
+    soon_h, likely_h, _ = remaining_h(-1)  # too early to tell, and the range says so
+    assert soon_h == 0
+    assert likely_h > 1000
+
+
 def test_a_back_test_knows_nothing_after_its_start():
     history = build_history(example_sessions())
     readings, later = history.readings, history.readings.hour > 400
