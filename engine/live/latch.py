@@ -5,6 +5,7 @@ from dataclasses import replace
 from engine.diagnosis.result import Alarm, Diagnosis, Verdict
 from engine.live.present import LEAK
 
+_DYING_S = 5.0
 # What has been found is only ever replaced by something that says at least as much.
 _RANK = {
     Verdict.INSUFFICIENT_DATA: 0,
@@ -46,7 +47,8 @@ class Latch:
         """`found` is of the run from `start_s` on. With `final` there will be no second look."""
         shown, previous = self.shown or found, self._previous or found
         kept = found if _replaces(found, shown, found if final else previous, start_s) else shown
-        self.shown = replace(kept, alarms=_merged((*shown.alarms, *found.alarms)))
+        earlier = [alarm for alarm in shown.alarms if not _is_explained(alarm, found)]
+        self.shown = replace(kept, alarms=_merged((*earlier, *found.alarms)))
         self._previous = found
 
 
@@ -58,9 +60,9 @@ def _replaces(found: Diagnosis, shown: Diagnosis, previous: Diagnosis, start_s: 
             return bool(found.alarms or _dead_sensors(found)) or is_abnormal(previous)
         return found.verdict in (Verdict.HEALTHY, shown.verdict, previous.verdict)
     if _claim(found) == _claim(shown):  # better figures, while the onset is still in view
-        return start_s <= _first_onset_s(shown)
+        return start_s <= first_onset_s(shown)
     # With a named fault's onset out of view, a new look may add to it but not take it back.
-    is_settled = shown.verdict is Verdict.FAULT and start_s > _first_onset_s(shown)
+    is_settled = shown.verdict is Verdict.FAULT and start_s > first_onset_s(shown)
     adds = found.verdict is Verdict.FAULT and _claim(found)[1] > _claim(shown)[1]
     if is_settled and not adds:
         return False
@@ -77,10 +79,21 @@ def _dead_sensors(diagnosis: Diagnosis) -> set[str]:
     return {fault.sensor for fault in diagnosis.faults if fault.sensor}
 
 
-def _first_onset_s(diagnosis: Diagnosis) -> float:
+def first_onset_s(diagnosis: Diagnosis) -> float:
     onsets_s = [fault.onset_s for fault in diagnosis.faults]
     onsets_s += [alarm.onset_s for alarm in diagnosis.alarms]
     return min(onsets_s, default=diagnosis.abnormal_since_s or 0.0)
+
+
+def _is_explained(alarm: Alarm, found: Diagnosis) -> bool:
+    """A sensor that dies crosses its limit seconds before it is known to be dead."""
+    deaths = [(fault.sensor, fault.onset_s) for fault in found.faults if fault.sensor]
+    deaths += [(each.channel, each.onset_s) for each in found.alarms if each.id == "sensor_dead"]
+    by_our_limits = not alarm.from_module and alarm.id != "sensor_dead"
+    return by_our_limits and any(
+        channel == alarm.channel and alarm.onset_s >= onset_s - _DYING_S
+        for channel, onset_s in deaths
+    )
 
 
 def _merged(alarms: tuple[Alarm, ...]) -> tuple[Alarm, ...]:

@@ -19,6 +19,7 @@ class Replay:
         self.session, self.speed = session, speed
         self.history = History(tuple(session.channels), keep=session.time_s.size)
         self.doubt: Notice | None = None  # a log has been decoded already
+        self.started_at = session.started_at
         self.now_s = 0.0
         self._played = 0
         self._stop = threading.Event()

@@ -5,11 +5,11 @@ from typing import Literal
 
 from engine.diagnosis.result import Diagnosis, Verdict
 from engine.live.connection import Connection, LinkState
-from engine.live.latch import conclusion, is_abnormal
+from engine.live.latch import conclusion, first_onset_s, is_abnormal
 from engine.live.present import LEAK
 from engine.live.run import Run
 from engine.notices import Notice, notice
-from engine.wording.diagnosis import fault_name, verdict_word
+from engine.wording.diagnosis import fault_name, since, verdict_word
 from i18n import tr
 
 Grade = Literal["good", "warning", "bad", "info", "neutral"]
@@ -88,7 +88,7 @@ def _verdict_item(run: Run) -> Item:
     if is_abnormal(diagnosis):
         is_open = diagnosis.verdict in (Verdict.AMBIGUOUS, Verdict.UNKNOWN) and not diagnosis.alarms
         grade: Grade = "warning" if is_open else "bad"
-        return Item("verdict", grade, word, _what_was_found(diagnosis), conclusion(diagnosis))
+        return Item("verdict", grade, word, _what_was_found(run, diagnosis), conclusion(diagnosis))
     if latched.undecided:
         return Item("verdict", "info", watching, notice("live.verdict.undecided"))
     if diagnosis.verdict is Verdict.HEALTHY:
@@ -102,13 +102,15 @@ def _verdict_item(run: Run) -> Item:
     return Item("verdict", "info", word, advice, advice.key)
 
 
-def _what_was_found(diagnosis: Diagnosis) -> Notice:
+def _what_was_found(run: Run, diagnosis: Diagnosis) -> Notice:
     names = [notice("live.item.fault", id=f.id, name=fault_name(f)) for f in diagnosis.faults]
     if diagnosis.verdict is Verdict.UNKNOWN:
         names.append(notice("live.verdict.unknown"))
     names += map(_alarm_name, dict.fromkeys(alarm.id for alarm in diagnosis.alarms))
     is_choice = diagnosis.verdict is Verdict.AMBIGUOUS
-    return notice(f"live.item.{'candidates' if is_choice else 'list'}", names=tuple(names))
+    when = since(first_onset_s(diagnosis), run.source.started_at)
+    key = "live.item.candidates" if is_choice else "live.item.found"
+    return notice(key, names=tuple(names), since=when)
 
 
 def _alarm_name(alarm_id: str) -> Notice:

@@ -41,11 +41,6 @@ class ChannelPlot(Plot):
         self._limit: AlarmLimit | None = None
         self._levels: list[float] = []
         self._note_lines: list[pg.InfiniteLine] = []
-        self._labels = {
-            "measured": notice("monitor.curve.measured"),
-            "twin": notice("monitor.curve.twin"),
-            "faulty": notice("monitor.curve.faulty"),
-        }
         keep_fresh(self, self._ink_marks)
 
     def show_time_axis(self, shown: bool) -> None:
@@ -57,16 +52,18 @@ class ChannelPlot(Plot):
 
     def draw(self, scene: Scene, start_s: float, end_s: float) -> None:
         columns = max(_FEWEST_COLUMNS, self.canvas.width())
-        drawn = []
-        sources = {"measured": scene.measured, **scene.models}
-        for ink, label in self._labels.items():
-            if ink in sources and self.channel in sources[ink].channels:
-                samples = sources[ink]
-                x, y = thin(samples.time_s, samples.channels[self.channel], start_s, end_s, columns)
-                self.curve(ink, x, y, label, ink)
-                drawn.append(y[(x >= start_s) & (x <= end_s)])
-            elif ink in self.names():
-                self.remove(ink)
+        sources = {"twin": scene.twin, "measured": scene.measured}  # the reading goes on top
+        curves = {
+            ink: thin(samples.time_s, samples.channels[self.channel], start_s, end_s, columns)
+            for ink, samples in sources.items()
+            if samples is not None and self.channel in samples.channels
+        }
+        if [name for name in self.names() if name in sources] != list(curves):
+            self.remove(*self.names())
+            self._limit, self._levels = None, []
+        for ink, (x, y) in curves.items():
+            self.curve(ink, x, y, notice(f"monitor.curve.{ink}"), ink)
+        drawn = [y[(x >= start_s) & (x <= end_s)] for x, y in curves.values()]
         self._draw_limit(scene.limit(self.channel))
         self._zones.set(scene.zones)
         self.item.setXRange(start_s, end_s, padding=0)

@@ -46,13 +46,13 @@ class Inspector(Dialog):
         self.counts = Label(role="muted")
         self.raw = QPlainTextEdit(readOnly=True, tabChangesFocus=True)
         self.raw.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
-        self.raw.setFixedWidth(300)
+        self.raw.setFixedWidth(290)
         bind(self.raw.setAccessibleName, notice("monitor.inspector.raw"))
         titles = {"field": "", "offset": "d", "bytes": "", "value": ".6g", "unit": ""}
         columns = [Column(notice(f"monitor.inspector.{k}"), spec=v) for k, v in titles.items()]
         room = self.screen().availableGeometry().height() - 250
         self.fields = Table(columns, max_rows=max(5, min(13, room // 30)))
-        self.fields.setMinimumWidth(520)
+        self.setMinimumWidth(880)
         self.hold_button = Button(notice("monitor.plots.pause"), self._hold, icon="pause")
         self.buttons.insertWidget(0, profile_button(self))
         self.buttons.insertWidget(0, self.hold_button)

@@ -52,6 +52,7 @@ class Plots(Card):
         self.add(tools, self._stack)
         self.body.setContentsMargins(12, 10, 12, 6)
         self.body.setSpacing(4)
+        self.body.setStretchFactor(self._stack, 1)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         for channel in MAIN_CHANNELS:
             self.toggle_channel(channel)

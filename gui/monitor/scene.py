@@ -1,7 +1,6 @@
 """What the plots and tiles show, whether it comes from a log or from a run."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from engine.diagnosis.result import Traces
 from engine.live.history import Samples
@@ -18,7 +17,7 @@ class Scene:
     measured: Samples
     end_s: float
     limits: tuple[AlarmLimit, ...]
-    models: Mapping[str, Samples] = field(default_factory=dict)  # "twin" and "faulty"
+    twin: Samples | None = None
     zones: Samples | None = None
     notes: tuple[tuple[float, str], ...] = ()
 
@@ -46,13 +45,8 @@ def log_scene(
     session: Session, traces: Traces | None, zones: Samples | None, limits: tuple[AlarmLimit, ...]
 ) -> Scene:
     measured = Samples(session.time_s, session.channels)
-    if traces is None:
-        return Scene(measured, session.duration_s, limits, zones=zones)
-    models = {
-        "twin": Samples(traces.time_s, traces.healthy),
-        "faulty": Samples(traces.time_s, traces.faulty),
-    }
-    return Scene(measured, session.duration_s, limits, models, zones)
+    twin = Samples(traces.time_s, traces.healthy) if traces else None
+    return Scene(measured, session.duration_s, limits, twin, zones)
 
 
 def run_scene(run: Run) -> Scene:
@@ -62,7 +56,7 @@ def run_scene(run: Run) -> Scene:
         measured=run.source.history.samples(),
         end_s=run.source.now_s,
         limits=baseline.profile.limits,
-        models={"twin": Samples(shadow.time_s, {name: shadow.channels[name] for name in modelled})},
+        twin=Samples(shadow.time_s, {name: shadow.channels[name] for name in modelled}),
         zones=shadow,
         notes=run.connection.notes if run.connection else (),
     )

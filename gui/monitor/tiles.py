@@ -16,14 +16,9 @@ from gui.kit.theme import Tone
 from gui.monitor.plot_items import clock_text
 from gui.monitor.scene import Scene
 from gui.monitor.thinning import value_at
+from i18n import local, tr
 
-_SPECS = {
-    "current": ".1f",
-    "voltage": ".2f",
-    "stack_temp": ".1f",
-    "fuel_pressure": ".2f",
-    "fuel_leak": ".0f",
-}
+_DECIMALS = {"current": 1, "voltage": 2, "stack_temp": 1, "fuel_pressure": 2, "fuel_leak": 0}
 _BLANK = " "  # keeps the note's line, so that the plots below do not jump
 
 
@@ -32,10 +27,10 @@ class Tiles(QWidget):
         super().__init__()
         self.time = Tile(notice("monitor.tile.time"))
         self.tiles = {
-            name: Tile(notice(f"monitor.tile.{name}"), CHANNEL_UNITS[name], spec)
-            for name, spec in _SPECS.items()
+            name: Tile(notice(f"monitor.tile.{name}"), CHANNEL_UNITS[name], f"z.{digits}f")
+            for name, digits in _DECIMALS.items()
         }
-        self.setLayout(Flow(self.time, *self.tiles.values(), gap=8, cell_width=122))
+        self.setLayout(Flow(self.time, *self.tiles.values(), gap=8, cell_width=140))
 
     def show_moment(self, scene: Scene, moment_s: float | None) -> None:
         time_s = scene.end_s if moment_s is None else moment_s
@@ -77,8 +72,8 @@ def _remark(scene: Scene, name: str, time_s: float, tone: Tone | None) -> Text:
     if name == "current":
         zone = _reading(scene.zones, "zone", time_s)
         return notice(f"signatures.zone.z{zone:.0f}") if zone > 0 else _BLANK
-    twin = _reading(scene.models.get("twin"), name, time_s)
+    twin = _reading(scene.twin, name, time_s)
     if math.isnan(twin):
         return _BLANK
-    digits = int(_SPECS[name][1])
-    return notice("monitor.tile.twin", value=round(twin, digits), unit=CHANNEL_UNITS[name])
+    unit, spec = CHANNEL_UNITS[name], f".{_DECIMALS[name]}f"
+    return lambda: tr("monitor.tile.twin", value=local(twin, spec), unit=unit)

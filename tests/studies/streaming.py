@@ -1,6 +1,6 @@
 """Streams the simulated runs through the running verdict, as the serial port would give them.
 
-    python tests/studies/streaming.py DATA_FOLDER [PATTERN]
+    python -m tests.studies.streaming DATA_FOLDER [PATTERN]
 
 DATA_FOLDER holds `unit-*/` and `unit-*-labels.csv`. Each unit is calibrated on its baselines.
 """
@@ -10,8 +10,6 @@ import math
 import statistics
 import sys
 from pathlib import Path
-
-sys.path.insert(0, str(Path(__file__).parents[2]))
 
 from engine.fitting.calibrate import calibrate
 from engine.jobs import Job

@@ -17,19 +17,11 @@ from engine.live.profile_file import (
 )
 from engine.notices import InputError
 from i18n import say
+from tests.engine.live.wire import READINGS, message
 
-READINGS = (36.0, 41.5, 12.25, 4.25, 40.0, 1.5, 20.75, 22.0, 1.5)
 SPICY_BYTES = st.lists(
     st.binary(max_size=400) | st.sampled_from([b"\xc0", b"\xdb", b"\xdb\xdc", b"\xdb\xdd"])
 ).map(b"".join)
-
-
-def message(readings=READINGS, codes=(2, 0, 0, 0), extra=b"", order="<"):
-    """Built without the product's encoder."""
-    body = bytes(codes) + struct.pack(order + "9f", *readings) + extra
-    escapes = {0xC0: b"\xdb\xdc", 0xDB: b"\xdb\xdd"}
-    content = [*body, sum(body) % 256]
-    return b"\xc0" + b"".join(escapes.get(byte, bytes([byte])) for byte in content) + b"\xc0"
 
 
 def edit_profile(*changes, encoding="utf-8"):

@@ -1,0 +1,136 @@
+"""A day of messages through the real window, and panning over a day's log. Linux only."""
+
+import os
+import tempfile
+import time
+from pathlib import Path
+
+os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+
+from PySide6.QtCore import QEventLoop, Qt, QTimer
+from PySide6.QtWidgets import QApplication
+
+from engine.demo import DEMO_CALIBRATION, warm_up
+from engine.fitting.calibration import load_calibration
+from engine.jobs import Job
+from engine.live.virtual import VirtualNexa
+from engine.logs.reader import read_log
+from gui.kit.theme import follow_system_theme
+from gui.settings import load_settings
+from gui.window.main_window import MainWindow
+
+DAY_S = 24 * 3600
+CYCLE_MESSAGES = 3750  # one turn of the virtual Nexa's load steps
+CHUNK_MESSAGES = 50
+HEARTBEAT_MS = 5
+PANS = 100
+
+
+class FastPort:
+    """A warmed-up load cycle, over and over, as fast as it is read."""
+
+    def __init__(self):
+        self.module, self.speed = VirtualNexa(load_calibration(DEMO_CALIBRATION).twin), 1
+        messages = [self.module.next_message() for _ in range(5 * CYCLE_MESSAGES)]
+        starts = range(4 * CYCLE_MESSAGES, len(messages), CHUNK_MESSAGES)
+        self._chunks = [b"".join(messages[at : at + CHUNK_MESSAGES]) for at in starts]
+        self._sent, self.until_s = 0, 0.0
+
+    def clock(self):
+        return self._sent * CHUNK_MESSAGES * self.module.frames.period_s
+
+    def read(self):
+        time.sleep(0.002)  # a real port's thread spends its time waiting, too
+        if self.clock() >= self.until_s:
+            return b""
+        self._sent += 1
+        return self._chunks[self._sent % len(self._chunks)]
+
+    def close(self):
+        pass
+
+
+def resident_mb():
+    return int(Path("/proc/self/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE") / 1e6
+
+
+def run_until(condition):
+    """The longest wait between two turns of the event loop, in seconds, and the peak memory."""
+    loop, heartbeat = (
+        QEventLoop(),
+        QTimer(interval=HEARTBEAT_MS, timerType=Qt.TimerType.PreciseTimer),
+    )
+    last_s, longest_s, peak_mb = time.perf_counter(), 0.0, 0.0
+
+    def beat():
+        nonlocal last_s, longest_s, peak_mb
+        now_s = time.perf_counter()
+        last_s, longest_s, peak_mb = (
+            now_s,
+            max(longest_s, now_s - last_s),
+            max(peak_mb, resident_mb()),
+        )
+        if condition():
+            loop.quit()
+
+    heartbeat.timeout.connect(beat)
+    heartbeat.start()
+    loop.exec()
+    heartbeat.stop()
+    return longest_s, peak_mb
+
+
+def stream_a_day(page):
+    port = FastPort()
+
+    def play_until(time_s):
+        port.until_s = time_s
+        return run_until(
+            lambda: (
+                (run := page.control.run)
+                and run.latched
+                and run.latched.window.duration_s >= time_s - 60
+            )
+        )
+
+    page.control.connect_virtual(port)
+    play_until(600)
+    before_mb, started_s = resident_mb(), time.perf_counter()
+    longest_s, peak_mb = play_until(DAY_S)
+    what = f"24 h at 5 Hz through the window, in {time.perf_counter() - started_s:.0f} s"
+    yield f"{what}: memory growth at its peak", f"{peak_mb - before_mb:.0f} MB", "100 MB"
+    yield f"{what}: longest pause", f"{1000 * longest_s:.0f} ms", "100 ms"
+
+
+def pan_a_day(page):
+    workspace, path = page.workspace, page.control.run.connection.recorder.path
+    page.control.stop()
+    run_until(lambda: workspace.session_path == path and not workspace.jobs.busy)
+    assert workspace.session.time_s.size == read_log(path).time_s.size == 5 * DAY_S
+    for hours in (23, 1, 1 / 30):
+        started_s = time.perf_counter()
+        for step in range(PANS):
+            page.plots.look_at(step * hours, (step + 3600) * hours)
+            QApplication.processEvents()
+        rate = PANS / (time.perf_counter() - started_s)
+        yield (
+            f"Panning a 24 h log at 5 Hz, {60 * hours:.0f} min in view",
+            f"{rate:.0f} frames/s",
+            "30",
+        )
+
+
+def measure():
+    with tempfile.TemporaryDirectory() as home:
+        os.environ["STACKSCOUT_HOME"] = home
+        follow_system_theme(QApplication.instance() or QApplication([]))
+        warm_up(Job())
+        window = MainWindow(load_settings())
+        window.resize(1366, 768)
+        window.show()
+        page = window.show_page("monitor")
+        try:
+            yield from stream_a_day(page)
+            yield from pan_a_day(page)
+        finally:
+            window.close()
