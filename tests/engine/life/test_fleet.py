@@ -1,5 +1,6 @@
 import itertools
 import json
+import os
 
 import pytest
 from hypothesis import given, settings
@@ -20,6 +21,7 @@ from engine.life.fleet.model import (
 from engine.life.fleet.planning import plan_fleet
 from engine.life.fleet.sources import read_stacks
 from engine.reports.tables import export_table
+from main import main
 
 ONE = [Stack("A", 500, 1500)]
 
@@ -104,6 +106,16 @@ def test_the_command_keeps_its_contract(stackscout):
     assert plan["horizon_h"] == sum(period["hours"] for period in plan["schedule"])
     assert 0.92 * plan["paper_bound_h"] < plan["horizon_h"] < plan["area_bound_h"]
     assert all(len(period["power_w"]) == 20 for period in plan["schedule"])
+
+
+def test_a_talkative_solver_does_not_spoil_the_json(monkeypatch, capfd):
+    def talkative(*arguments):
+        os.write(1, b"solver chatter\n")
+        return plan_fleet(*arguments)
+
+    monkeypatch.setattr("engine.commands.fleet.plan_fleet", talkative)
+    assert main(["fleet", "--stacks", "3", "--strategy", "milp", "--json"]) == 0
+    assert json.loads(capfd.readouterr().out)["horizon_h"] > 0
 
 
 def test_an_unreachable_demand_is_explained(stackscout):
