@@ -19,6 +19,7 @@ class Case:
     exam: Examination | None = None
     stack: StackVerdict | None = None
     supply: tuple[Finding, ...] = ()  # a collapse of the air included
+    died_under_load: bool = False
     recognised: Finding | None = None
 
     @property
@@ -56,6 +57,7 @@ class Case:
             return Verdict.UNKNOWN
         if self.alarms:
             return Verdict.ALARM
-        if self.exam and self.judgement is Judgement.SOUND and self.exam.data.enough:
-            return Verdict.HEALTHY if self.exam.data.has_temperature else Verdict.INSUFFICIENT_DATA
+        covered = self.exam and self.exam.data.enough and self.exam.data.has_temperature
+        if covered and self.judgement is Judgement.SOUND and not self.died_under_load:
+            return Verdict.HEALTHY
         return Verdict.INSUFFICIENT_DATA

@@ -41,6 +41,20 @@ def air_collapse(
     return None
 
 
+def died_under_load(readings: Readings, profile: StackProfile) -> bool:
+    """The voltage vanished at a real load, in a log with no state to say that this was meant."""
+    if readings.has("state_code"):
+        return False
+    cell_v, current_a = readings.bridged("voltage") / profile.cells, readings.bridged("current")
+    return any(
+        run.start > 2
+        and run.stop - run.start >= 3
+        and current_a[run.start - 2] > 0.25 * profile.rated_current_a
+        and not readings.after_gap[run.start - 1 : run.start + 1].any()
+        for run in runs_of(cell_v < _COLLAPSED_CELL_V)
+    )
+
+
 def _has_other_cause(
     readings: Readings, profile: StackProfile, around: slice, alarms: tuple[Alarm, ...]
 ) -> bool:

@@ -58,6 +58,6 @@ def check_data(
         return float(min((rows & read).sum() * period_s, rows.sum()))
 
     loaded = judged & under_load
-    sensed = seconds(loaded & np.isfinite(course.measured("stack_temp"))) >= seconds(loaded) / 2
+    sensed = bool(2 * np.isfinite(course.measured("stack_temp")).sum() >= read.sum())
     outside_s = seconds(under_load & ~judged)
     return DataCheck(judged, loaded, seconds(judged), seconds(loaded), outside_s, sensed)

@@ -8,11 +8,11 @@ from scipy.ndimage import maximum_filter1d, uniform_filter1d
 from engine.arrays import FloatArray
 from engine.fitting.comparison import BLOCK_S, Comparison, Series
 
-_SIGMAS = 5.0
+_SIGMAS, _ROUGHNESS_SIGMAS = 6.5, 4.5
 _SMOOTHING_BLOCKS = 3
 _ROUGHNESS_BLOCKS = 9
 # No injected fault is exact: this share of its own effect may stay unexplained.
-_VOLTAGE_ALLOWANCE, _HEAT_ALLOWANCE = 0.15, 0.35
+_VOLTAGE_ALLOWANCE, _HEAT_ALLOWANCE, _ROUGHNESS_ALLOWANCE = 0.25, 0.35, 0.05
 
 
 @dataclass(frozen=True)
@@ -38,14 +38,14 @@ class Detection:
         return max(self.voltage.ratio, self.heat.ratio, self.roughness.ratio) > 1
 
 
-def detect(comparison: Comparison, errors: FloatArray) -> Detection:
+def detect(comparison: Comparison, errors: FloatArray, leeway: float = 1.0) -> Detection:
     """Judge the errors of the healthy twin, or of one with a fault."""
-    left, effect = comparison.unexplained(errors), np.abs(comparison.healthy - errors)
+    left, effect = comparison.unexplained(errors), leeway * np.abs(comparison.healthy - errors)
     volts = comparison.voltage
     return Detection(
         _level(volts, left, _VOLTAGE_ALLOWANCE * effect),
         _level(comparison.heat, left, _HEAT_ALLOWANCE * effect),
-        _roughness(volts, left, 0.04 * effect),
+        _roughness(volts, left, _ROUGHNESS_ALLOWANCE * effect),
     )
 
 
@@ -76,7 +76,7 @@ def _level(series: Series, left: FloatArray, allowance: FloatArray) -> Excess:
 
 def _roughness(series: Series, left: FloatArray, allowance: FloatArray) -> Excess:
     steps = np.abs(np.diff(left[series.columns]))
-    usual = _SIGMAS * 0.8 * float(np.hypot(series.quick, series.slow / 2))
+    usual = _ROUGHNESS_SIGMAS * float(np.hypot(series.quick, series.slow / 2))
     if len(steps) < _ROUGHNESS_BLOCKS:
         return Excess(0.0, usual)
     smooth = uniform_filter1d(steps, _ROUGHNESS_BLOCKS, mode="constant")

@@ -46,6 +46,8 @@ def advice_of(case: Case) -> Iterator[Notice]:
     exam, stack = case.exam, case.stack
     if case.obstacle:
         yield case.obstacle
+    if case.died_under_load and not case.alarms:
+        yield notice("diagnosis.advice.died")
     if exam is None:
         return
     if exam.data.outside_s > exam.data.loaded_s or (exam.data.outside_s and not exam.data.enough):

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.ndimage import median_filter
 
 from engine.diagnosis.data_check import DataCheck, check_data
 from engine.diagnosis.detection import Detection, detect
@@ -14,12 +15,14 @@ from engine.fitting.comparison import Comparison
 from engine.jobs import Job
 from engine.logs.readings import Readings
 from engine.twin.course import Course, course_of
+from engine.twin.population import OUTPUTS
 from engine.twin.simulation import Simulation
 from engine.twin.tracking import free_run, with_estimated_ambient
 
 STACK_FAULTS = ("F3", "F4", "F7", "F8", "F13", "F14")
 _LEAST_JUDGED_S = 100.0
 _ROOM_WANDER_K = 0.4
+_GLITCH_WINDOW = 9
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +64,7 @@ def examine(calibration: Calibration, readings: Readings, job: Job) -> Examinati
     contest = None
     if data.judged_s >= _LEAST_JUDGED_S:
         scatter = _scatter(calibration.scatter, readings, course)
-        comparison = Comparison(twin, course, data.judged, scatter)
+        comparison = Comparison(twin, _without_glitches(course, healthy), data.judged, scatter)
         contest = Contest(
             comparison,
             detect(comparison, comparison.healthy),
@@ -70,6 +73,20 @@ def examine(calibration: Calibration, readings: Readings, job: Job) -> Examinati
             visibility(comparison, STACK_FAULTS),
         )
     return Examination(calibration, readings, course, healthy, data, residuals, contest)
+
+
+def _without_glitches(course: Course, healthy: Simulation) -> Course:
+    """Drop lone wild errors: a spike beside a load step, or a voltage read just across one."""
+    table = course.table.copy()
+    for column, name in enumerate(OUTPUTS):
+        errors = course.measured(name) - healthy.channels[name]
+        known = np.flatnonzero(np.isfinite(errors))
+        if len(known) > _GLITCH_WINDOW:
+            errors = errors[known]
+            heights = np.abs(errors - median_filter(errors, _GLITCH_WINDOW, mode="mirror"))
+            usual = np.percentile(np.abs(np.diff(errors)), 90)
+            table["weight"][known[heights > 5 * usual], column] = 0.0
+    return replace(course, table=table)
 
 
 def _scatter(scatter: Scatter, readings: Readings, course: Course) -> Scatter:

@@ -8,7 +8,7 @@ import numpy as np
 from engine.diagnosis.alarms import find_alarms
 from engine.diagnosis.blind_spots import blind_spots
 from engine.diagnosis.case import Case
-from engine.diagnosis.collapse import air_collapse
+from engine.diagnosis.collapse import air_collapse, died_under_load
 from engine.diagnosis.evidence import advice_of, steps_of
 from engine.diagnosis.examination import Examination, examine
 from engine.diagnosis.fingerprint import LearnedFault, features, recognise
@@ -102,7 +102,8 @@ def _investigate(
     if stack and _is_starved(supply) and all(f.id not in ("F13", "F14") for f in stack.findings):
         stack = StackVerdict(Judgement.SOUND)  # the want of air accounts for the voltage
     reason = "diagnosis.advice.never_ran" if calibration else "diagnosis.advice.no_calibration"
-    return Case(None if exam else notice(reason), sensors, alarms, exam, stack, tuple(supply))
+    died = not collapse and died_under_load(readings, profile)
+    return Case(None if exam else notice(reason), sensors, alarms, exam, stack, tuple(supply), died)
 
 
 def _supply_findings(exam: Examination, stack: StackVerdict | None) -> list[Finding]:

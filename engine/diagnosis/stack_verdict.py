@@ -39,7 +39,9 @@ class StackVerdict:
 def judge_stack(exam: Examination, contest: Contest) -> StackVerdict:
     best = contest.hypotheses[0]
     gain = contest.gain(best)
-    explained = not detect(contest.comparison, best.errors).abnormal
+    # No healthy log shows how the stack cools with its fan still, so that twin is a rough one.
+    leeway = 3.0 if best.fault.id == "F13" else 1.0
+    explained = not detect(contest.comparison, best.errors, leeway).abnormal
     if gain >= CLEAR_GAIN and best.significant and explained:
         findings = _findings(contest)
         trusted = best.fault.id == "F13" or _is_trusted(exam, best.fault.onset_s)

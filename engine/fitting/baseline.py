@@ -12,7 +12,7 @@ from engine.twin.course import Course
 from engine.twin.twin import Twin
 
 # A few logs understate a unit's scatter, so none is taken as less than these.
-_LEAST_QUICK_CELL_V, _LEAST_SLOW_CELL_V, _LEAST_OFFSET_CELL_V = 0.5e-3, 0.8e-3, 1.2e-3
+_LEAST_QUICK_CELL_V, _LEAST_SLOW_CELL_V, _LEAST_OFFSET_CELL_V = 0.5e-3, 0.8e-3, 1.5e-3
 _LEAST_QUICK_K, _LEAST_SLOW_K = 0.05, 0.15
 _LEAST_RESISTANCE, _LEAST_COOLING, _LEAST_AIR, _LEAST_FUEL = 0.025, 0.018, 0.008, 0.02
 # With no ambient channel, the room's own changes pass for the stack's.

@@ -101,26 +101,37 @@ def _by_second(session: Session) -> tuple[FloatArray, dict[str, FloatArray]]:
 
 
 def _despiked(channels: Mapping[str, FloatArray]) -> dict[str, FloatArray]:
-    spikes = {
-        name: _spikes(values) for name, values in channels.items() if not name.endswith("_code")
-    }
+    measured = {name: values for name, values in channels.items() if not name.endswith("_code")}
+    heights = {name: _heights(values) for name, values in measured.items()}
+    spikes = {name: np.abs(heights[name]) > _smallest_spike(measured[name]) for name in measured}
     if "voltage" in spikes and "current" in spikes:
-        real_pulse = spikes["voltage"] * spikes["current"] < 0  # a brief load moves both
-        spikes["voltage"][real_pulse] = spikes["current"][real_pulse] = 0.0
-    return {
-        name: np.where(spikes[name] != 0, np.nan, values) if name in spikes else values
-        for name, values in channels.items()
-    }
+        real_pulse = (
+            _moves(measured["voltage"], heights["voltage"], 0.004)
+            * _moves(measured["current"], heights["current"], 0.04)
+            < 0
+        )
+        for name in ("voltage", "current"):  # a brief load moves both, in opposite directions
+            spikes[name] &= ~real_pulse
+    return {**channels, **{name: np.where(spikes[name], np.nan, measured[name]) for name in spikes}}
 
 
-def _spikes(values: FloatArray) -> FloatArray:
-    """How far each spike stands from its neighbours, and 0 elsewhere. A step is no spike."""
+def _heights(values: FloatArray) -> FloatArray:
+    """How far each reading stands from its neighbours. A step has no height."""
     heights = np.zeros(len(values))
     known = np.isfinite(values)
     if known.sum() >= _SPIKE_WINDOW:
-        readings = values[known]
-        height = readings - median_filter(readings, _SPIKE_WINDOW, mode="mirror")
-        noise = np.median(np.abs(np.diff(readings)))  # about one sigma, for white noise
-        smallest = max(_SPIKE_SIGMAS * noise, _SMALLEST_SPIKE * np.median(np.abs(readings)))
-        heights[known] = np.where(np.abs(height) > smallest, height, 0.0)
+        heights[known] = values[known] - median_filter(values[known], _SPIKE_WINDOW, mode="mirror")
     return heights
+
+
+def _smallest_spike(values: FloatArray) -> float:
+    readings = values[np.isfinite(values)]
+    if len(readings) < _SPIKE_WINDOW:
+        return np.inf
+    noise = np.median(np.abs(np.diff(readings)))  # about one sigma, for white noise
+    return float(max(_SPIKE_SIGMAS * noise, _SMALLEST_SPIKE * np.median(np.abs(readings))))
+
+
+def _moves(values: FloatArray, heights: FloatArray, share: float) -> FloatArray:
+    """The sign of each height that exceeds this share of the level around it."""
+    return np.sign(heights) * (np.abs(heights) > share * np.abs(values - heights))

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.ndimage import maximum_filter1d
+from scipy.ndimage import maximum_filter1d, median_filter
 
 from engine.arrays import BoolArray, FloatArray, IntArray
 from engine.logs.module_codes import ModuleState
@@ -68,7 +68,9 @@ def course_of(readings: Readings, twin: Twin) -> Course:
     table["fuel_barg"] = twin.supply.fuel_pressure(table["reading_a"])
     table["starts"] = np.diff(time_s, prepend=-np.inf) > 1
     table["ambient_c"] = _filled(readings, "ambient_temp", _USUAL_AMBIENT_C)[rows]
-    table["start_c"] = _filled(readings, "stack_temp", table["ambient_c"][0])[rows]
+    stack_c = _filled(readings, "stack_temp", table["ambient_c"][0])
+    usual_c = median_filter(stack_c, 11, mode="mirror")  # all that follows rests on this reading
+    table["start_c"] = np.where(np.abs(stack_c - usual_c) < 1.0, stack_c, usual_c)[rows]
     if not readings.has("ambient_temp"):
         table["ambient_c"] = min(table["start_c"].min(), _USUAL_AMBIENT_C)
 

@@ -8,7 +8,8 @@ processor overlaps short loops far better than one long chain of dependent opera
 import math
 from typing import Any
 
-from engine.twin.fast_math import exp, exp_near_zero, inlined, log
+from engine.twin.compiling import inlined
+from engine.twin.fast_math import exp, exp_near_zero, log
 from engine.twin.lanes import ZERO_C_K
 
 GAS_J_MOL_K = 8.3143

@@ -4,16 +4,10 @@ import math
 from typing import Any
 
 from llvmlite import ir
-from numba import njit, types
+from numba import types
 from numba.extending import intrinsic
 
-# No reassociation, so that a lane's result does not depend on its neighbours or on the threads.
-KERNEL_OPTIONS: dict[str, Any] = {
-    "error_model": "numpy",
-    "fastmath": {"contract", "nnan", "nsz"},
-    "nogil": True,
-}
-inlined = njit(forceinline=True, **KERNEL_OPTIONS)
+from engine.twin.compiling import inlined
 
 _LN2 = math.log(2.0)
 _ROUNDER = 1.5 * 2.0**52  # adding it leaves the nearest integer in the low bits

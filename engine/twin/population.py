@@ -8,11 +8,10 @@ from functools import cache
 from typing import Any
 
 import numpy as np
-from numba import njit
 
 from engine.arrays import FloatArray, IntArray
+from engine.twin.compiling import inlined, kernel
 from engine.twin.equations import advance, derive, start
-from engine.twin.fast_math import KERNEL_OPTIONS, inlined
 from engine.twin.lanes import FACTORS, WIDTH, new_lanes
 from engine.twin.profile import StackProfile
 
@@ -125,7 +124,7 @@ def _run_group(
     errors.blocks[group] = sums[:, :, :size].T
 
 
-@njit(cache=True, **KERNEL_OPTIONS)
+@kernel
 def _kernel(
     lanes: Any,
     course: Any,

@@ -7,11 +7,10 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
-from numba import njit
 
 from engine.arrays import FloatArray
+from engine.twin.compiling import kernel
 from engine.twin.equations import advance, derive, start
-from engine.twin.fast_math import KERNEL_OPTIONS
 from engine.twin.faults import Fault, combined_factor
 from engine.twin.lanes import FACTORS, SIGNALS, ZERO_C_K, new_lanes
 from engine.twin.twin import Twin
@@ -110,7 +109,7 @@ def _channels(
     return channels
 
 
-@njit(cache=True, **KERNEL_OPTIONS)
+@kernel
 def _kernel(lanes: Any, inputs: FloatArray, start_c: float, substeps: int, out: FloatArray) -> None:
     m = lanes[0]
     derive(m)

@@ -24,8 +24,10 @@ def squared_error(c, ambient_offsets, inputs, cells, area, limiting_a):
     total = t = housing = sensor = gas = layer = reset = offset = zero
 
     for k in range(len(inputs)):
-        amps, ambient, air, fuel, start_c, volts, celsius, duty = inputs[k, :8]
-        per_volt, per_kelvin, per_duty, starts, log = inputs[k, 8:]
+        amps, ambient, air, fuel = inputs[k, 0], inputs[k, 1], inputs[k, 2], inputs[k, 3]
+        volts, celsius, duty = inputs[k, 5], inputs[k, 6], inputs[k, 7]
+        per_volt, per_kelvin, per_duty = inputs[k, 8], inputs[k, 9], inputs[k, 10]
+        start_c, starts, log = inputs[k, 4], inputs[k, 11], inputs[k, 12]
         j = amps / area
         if starts:
             t = housing = sensor = zero + start_c + 273.15
@@ -68,7 +70,7 @@ def squared_error(c, ambient_offsets, inputs, cells, area, limiting_a):
     return total
 
 
-_compiled = njit(squared_error, nogil=True)
+_compiled = njit(squared_error, nogil=True, error_model="numpy", fastmath=True)
 
 
 def plain_cost(fit):

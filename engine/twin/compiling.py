@@ -1,0 +1,21 @@
+"""How the twin's functions are compiled."""
+
+import zlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from numba import njit
+
+# No reassociation, so that a lane's result does not depend on its neighbours or on the threads.
+_OPTIONS = {"error_model": "numpy", "fastmath": {"contract", "nnan", "nsz"}, "nogil": True}
+_INLINED_FROM = ("compiling.py", "equations.py", "fast_math.py", "lanes.py")
+
+inlined = njit(forceinline=True, **_OPTIONS)
+
+
+def kernel(function: Callable[..., None]) -> Any:
+    """Compile and cache. numba watches only a kernel's own file, so its name covers the rest."""
+    sources = b"".join((Path(__file__).parent / name).read_bytes() for name in _INLINED_FROM)
+    function.__qualname__ += f"_{zlib.crc32(sources):08x}"
+    return njit(cache=True, **_OPTIONS)(function)
