@@ -16,7 +16,7 @@ from gui.monitor.scene import Scene
 from gui.monitor.thinning import thin
 
 _HEIGHT = 96
-_FEWEST_COLUMNS = 800
+_FEWEST_COLUMNS = 300
 _LEAST_SPAN = 0.1  # of the reading, so that a steady one's noise does not fill the plot
 _LIMIT_REACH = 0.6  # of the readings' span: a limit further off would flatten them
 _LIMIT_INKS = {"warning": "warning", "failure": "bad"}
@@ -36,7 +36,9 @@ class ChannelPlot(Plot):
         self._zones = ZoneShading()
         self.crosshair = pg.InfiniteLine()
         self.crosshair.hide()
-        for item in (self._zones, self.crosshair):
+        # The kit's wider pen takes twice as long to draw as panning allows.
+        self._lines = {ink: pg.PlotCurveItem() for ink in ("twin", "measured")}
+        for item in (self._zones, *self._lines.values(), self.crosshair):
             self.item.addItem(item, ignoreBounds=True)
         self._limit: AlarmLimit | None = None
         self._levels: list[float] = []
@@ -52,22 +54,23 @@ class ChannelPlot(Plot):
 
     def draw(self, scene: Scene, start_s: float, end_s: float) -> None:
         columns = max(_FEWEST_COLUMNS, self.canvas.width())
-        sources = {"twin": scene.twin, "measured": scene.measured}  # the reading goes on top
+        sources = {"twin": scene.twin, "measured": scene.measured}
         curves = {
             ink: thin(samples.time_s, samples.channels[self.channel], start_s, end_s, columns)
             for ink, samples in sources.items()
             if samples is not None and self.channel in samples.channels
         }
         if [name for name in self.names() if name in sources] != list(curves):
-            self.remove(*self.names())
-            self._limit, self._levels = None, []
-        for ink, (x, y) in curves.items():
-            self.curve(ink, x, y, notice(f"monitor.curve.{ink}"), ink)
+            self._name_curves(list(curves))
+        for ink, line in self._lines.items():
+            x, y = curves.get(ink, (np.empty(0), np.empty(0)))
+            line.setData(x, y, connect="finite", antialias=x.size < columns)
         drawn = [y[(x >= start_s) & (x <= end_s)] for x, y in curves.values()]
         self._draw_limit(scene.limit(self.channel))
         self._zones.set(scene.zones)
         self.item.setXRange(start_s, end_s, padding=0)
         self._fit_height(np.concatenate([np.empty(0), *drawn]))
+        self.item.getViewBox().prepareForPaint()  # left until the paint, it asks for a second one
 
     def draw_notes(self, notes: tuple[tuple[float, str], ...]) -> None:
         if len(notes) == len(self._note_lines):
@@ -80,6 +83,13 @@ class ChannelPlot(Plot):
             line.label.setPosition(0.88)
             self.item.addItem(line, ignoreBounds=True)
         self._ink_marks()
+
+    def _name_curves(self, inks: list[str]) -> None:
+        """Start the legend again, so that the limits come after the curves."""
+        self.remove(*self.names())
+        self._limit, self._levels = None, []
+        for ink in inks:
+            self.curve(ink, [], [], notice(f"monitor.curve.{ink}"), ink)
 
     def _draw_limit(self, limit: AlarmLimit | None) -> None:
         if limit == self._limit:
@@ -105,6 +115,8 @@ class ChannelPlot(Plot):
 
     def _ink_marks(self) -> None:
         self.crosshair.setPen(pen("text"))
+        for ink, curve in self._lines.items():
+            curve.setPen(pen(ink))
         for line in self._note_lines:
             line.setPen(pen("muted", "dotted"))
             line.label.setColor(colour("text"))

@@ -1,12 +1,11 @@
 """What the Monitor's plots need beyond the kit: a clock axis and zones painted by the pixel."""
 
 from collections.abc import Sequence
-from itertools import pairwise
 
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QRectF
-from PySide6.QtGui import QPainter
+from PySide6.QtGui import QImage, QPainter
 
 from engine.live.history import Samples
 from gui.diagnosis.curves import ZONE_INKS
@@ -15,7 +14,7 @@ from gui.kit.theme import colour
 from gui.monitor.thinning import gap_s
 
 ZONE_ALPHA = 0.14
-_ZONE_COLUMNS = 600
+_ZONE_COLUMNS = 1000
 _TICK_PIXELS = 90
 _STEPS_S = (
     *(1, 2, 5, 10, 15, 30),
@@ -65,9 +64,8 @@ class ZoneShading(pg.GraphicsObject):
         rows = np.searchsorted(time_s, x[:-1], "right") - 1
         covered = (rows >= 0) & (x[:-1] - time_s[rows] <= gap_s(time_s))
         zones = np.where(covered, self._samples.channels["zone"][rows], 0)
-        edges = np.flatnonzero(np.diff(zones, prepend=-1, append=-1))
-        inks = {zone: colour(ink, ZONE_ALPHA) for zone, ink in ZONE_INKS.items()}
-        for first, last in pairwise(edges):
-            if zones[first] in inks:
-                area = QRectF(x[first], view.top(), x[last] - x[first], view.height())
-                painter.fillRect(area, inks[zones[first]])
+        tints = np.zeros(max(ZONE_INKS) + 1, np.uint32)
+        for zone, ink in ZONE_INKS.items():
+            tints[zone] = colour(ink, ZONE_ALPHA).rgba()
+        strip = tints[zones.astype(int)].tobytes()
+        painter.drawImage(view, QImage(strip, _ZONE_COLUMNS, 1, QImage.Format.Format_ARGB32))

@@ -93,9 +93,10 @@ def stream_a_day(page):
             )
         )
 
+    before_mb = resident_mb()
     page.control.connect_virtual(port)
     play_until(600)
-    before_mb, started_s = resident_mb(), time.perf_counter()
+    started_s = time.perf_counter()
     longest_s, peak_mb = play_until(DAY_S)
     what = f"24 h at 5 Hz through the window, in {time.perf_counter() - started_s:.0f} s"
     yield f"{what}: memory growth at its peak", f"{peak_mb - before_mb:.0f} MB", "100 MB"
