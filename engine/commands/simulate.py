@@ -45,8 +45,7 @@ def run(arguments: argparse.Namespace) -> Output:
         if source and source.resolve() == arguments.out.resolve():
             raise InputError("simulator.error.overwrites", path=str(source))
     experiment = run_experiment(twin, fault, load_a, arguments.ambient)
-    if not experiment.reaches_fault:
-        raise InputError("simulator.error.stops_before", seconds=experiment.exact.duration_s)
+    experiment.require_fault()
     write_log(arguments.out, experiment.log(arguments.seed))
     rows = experiment.exact.time_s.size
     lines = [tr("simulator.text.written", rows=rows, path=str(arguments.out))]

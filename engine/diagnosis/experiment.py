@@ -33,10 +33,10 @@ class Experiment:
     residuals: FloatArray  # (12, samples), as the flowchart computes them
     stopped_by: str | None  # the alarm that cut the run short
 
-    @property
-    def reaches_fault(self) -> bool:
-        """False if the load alone stopped the module before the onset."""
-        return self.fault is None or self.fault.onset_s <= self.exact.duration_s
+    def require_fault(self) -> None:
+        """Refuse a run that the load alone stopped before the fault began."""
+        if self.fault and self.fault.onset_s > self.exact.duration_s:
+            raise InputError("simulator.error.stops_before", seconds=self.exact.duration_s)
 
     def log(self, seed: int = 0) -> Session:
         """The run as a logger would keep it, with sensor noise."""

@@ -1,0 +1,115 @@
+"""What a technician reads: the verdict, the alarms, what to do, and what was not checked."""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+
+from PySide6.QtWidgets import QWidget
+
+from engine.diagnosis.result import Alarm, Diagnosis, Verdict
+from engine.logs.session import Session
+from engine.notices import Notice, notice
+from engine.wording import diagnosis as wording
+from gui.diagnosis.decisions import ask_deliberate_change, ask_fault_name, supply_findings
+from gui.kit.layout import clear, column
+from gui.kit.status import Message, Remark
+from gui.kit.theme import Tone
+from gui.kit.widgets import Button, Card, Disclosure
+from gui.verdicts import VERDICT_TONES
+from gui.workspace import Workspace
+from i18n import local
+
+
+class Answer(QWidget):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self._workspace = workspace
+        self.verdict = Message(large=True)
+        self._details = column(gap=8)
+        self._blind_spots = column(gap=6)
+        self.not_checked = Disclosure("", self._blind_spots)
+        column(self.verdict, self._details, self.not_checked, gap=8, on=self)
+
+    def show_diagnosis(self, session: Session, diagnosis: Diagnosis) -> None:
+        cells = self._workspace.profile.cells
+        headline = wording.headline(diagnosis, session.started_at, cells)
+        detail = _detail(session, diagnosis, headline, cells)
+        self.verdict.set(
+            VERDICT_TONES[diagnosis.verdict], headline, partial(_joined, detail, " · ")
+        )
+        clear(self._details)
+        for alarm in diagnosis.alarms:
+            self._details.addWidget(_alarm_message(alarm, session, headline))
+        for message in _other_findings(session, diagnosis, headline, cells):
+            self._details.addWidget(message)
+        advice = [Remark(Tone.INFO, line) for line in diagnosis.advice if line != headline]
+        if advice:
+            self._details.addWidget(Card(notice("verdict.answer.advice"), *advice))
+        for offer in self._offers(session, diagnosis):
+            self._details.addWidget(offer)
+        self._show_blind_spots(diagnosis)
+
+    def _show_blind_spots(self, diagnosis: Diagnosis) -> None:
+        clear(self._blind_spots)
+        for sentence in wording.blind_spot_sentences(diagnosis):
+            self._blind_spots.addWidget(Remark(Tone.NEUTRAL, sentence))
+        count = len(diagnosis.not_checked)
+        self.not_checked.button.set(notice("verdict.answer.not_checked", count=count))
+        self.not_checked.setVisible(count > 0)
+        # "Healthy" must never be read without its limits.
+        self.not_checked.set_open(diagnosis.verdict is Verdict.HEALTHY)
+
+    def _offers(self, session: Session, diagnosis: Diagnosis) -> Iterator[Message]:
+        workspace = self._workspace
+        if workspace.calibration_entry is None:
+            yield _offer("calibrate", partial(workspace.go_to, "calibration"))
+        if workspace.live is not None:  # the run keeps the baseline and the faults it began with
+            return
+        if diagnosis.verdict is Verdict.UNKNOWN and diagnosis.fingerprint:
+            yield _offer("name", partial(ask_fault_name, workspace, self, diagnosis))
+        if workspace.unit.simulated or not session.simulated:
+            for finding in supply_findings(diagnosis):
+                ask = partial(ask_deliberate_change, workspace, self, session, finding)
+                yield _offer("fuel" if finding.id == "F9" else "air", ask)
+
+
+def _detail(session: Session, diagnosis: Diagnosis, headline: Notice, cells: int) -> list[object]:
+    parts: list[object] = []
+    for found in diagnosis.faults[:1]:
+        if wording.finding_sentence(found, session.started_at, cells) == headline:
+            name = notice("verdict.answer.fault", name=wording.fault_name(found), id=found.id)
+            parts += [name, wording.confidence_sentence(found)]
+    parts += [session.source] if session.source else []
+    parts += [session.started_at] if session.started_at else []
+    return parts
+
+
+def _other_findings(
+    session: Session, diagnosis: Diagnosis, headline: Notice, cells: int
+) -> Iterator[Message]:
+    rivals = diagnosis.verdict is Verdict.AMBIGUOUS
+    for found in diagnosis.faults:
+        sentence = wording.finding_sentence(found, session.started_at, cells)
+        if sentence != headline:
+            key = "verdict.answer.possibly" if rivals else "verdict.answer.also"
+            name = notice("verdict.answer.fault", name=wording.fault_name(found), id=found.id)
+            detail = partial(_joined, (name, wording.confidence_sentence(found)), " · ")
+            yield Message(Tone.WARNING if rivals else Tone.BAD, notice(key, what=sentence), detail)
+
+
+def _alarm_message(alarm: Alarm, session: Session, headline: Notice) -> Message:
+    sentences = [s for s in wording.alarm_sentences(alarm, session.started_at) if s != headline]
+    causes = notice("verdict.answer.causes", causes=notice(f"diagnosis.cause.{alarm.id}"))
+    tone = Tone.BAD if alarm.is_failure or not alarm.restartable else Tone.WARNING
+    if not sentences:
+        return Message(tone, causes)
+    return Message(tone, partial(_joined, sentences, " "), causes)
+
+
+def _offer(name: str, act: Callable[[], object]) -> Message:
+    offer = Message(Tone.INFO, notice(f"verdict.offer.{name}"))
+    offer.line.addWidget(Button(notice(f"verdict.offer.{name}_action"), act))
+    return offer
+
+
+def _joined(parts: Sequence[object], separator: str) -> str:
+    return separator.join(map(local, parts))

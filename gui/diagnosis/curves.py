@@ -1,0 +1,117 @@
+"""A log's curves: its load by zone, and its readings against the twin."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from PySide6.QtWidgets import QWidget
+
+from engine.arrays import BoolArray, FloatArray, IntArray
+from engine.diagnosis.result import Traces
+from engine.diagnosis.zones import Zone
+from engine.logs.session import CHANNEL_UNITS, Session, channel_name
+from engine.notices import notice
+from gui.diagnosis.residuals import TIME_AXIS
+from gui.kit.forms import Choice, Form
+from gui.kit.layout import Columns, column
+from gui.kit.plot import Axis, Plot
+
+ZONE_INKS = {Zone.IDLE: 6, Zone.RAMP_UP: 2, Zone.LOAD_CHANGES: 1, Zone.RAMP_DOWN: 4}
+_MOST_SPANS = 60  # of one shading: each is a graphics item, and more could not be told apart
+
+
+def channel_axis(channel: str) -> Axis:
+    return Axis(channel_name(channel), CHANNEL_UNITS[channel])
+
+
+def shade_zones(plot: Plot, x: FloatArray, zones: IntArray) -> None:
+    for zone, ink in ZONE_INKS.items():
+        label = notice(f"signatures.zone.z{zone}")
+        plot.shade(f"zone{zone}", _spans(x, zones == zone), label, ink)
+
+
+def mark_onset(plot: Plot, onset_s: float | None) -> None:
+    if onset_s:
+        plot.level("onset", onset_s / 60, notice("evidence.curves.onset"), "text", vertical=True)
+
+
+def load_plot(traces: Traces) -> Plot:
+    plot = Plot(TIME_AXIS, channel_axis("current"), notice("evidence.curves.load"))
+    shade_zones(plot, traces.time_s / 60, np.where(traces.judged, traces.zone, 0))
+    _shade_left_out(plot, traces)
+    plot.curve("current", *_broken_at_gaps(traces, traces.current_a))
+    return plot
+
+
+def sensor_plot(session: Session, channel: str, onset_s: float) -> Plot:
+    plot = Plot(TIME_AXIS, channel_axis(channel), height=190)
+    plot.curve("measured", session.time_s / 60, session.channels[channel])
+    mark_onset(plot, onset_s)
+    return plot
+
+
+class TwinComparison(QWidget):
+    """Two channels at a time against the twin, or with `gaps` their distance from it."""
+
+    def __init__(
+        self, traces: Traces, onset_s: float | None, *, first: str = "", gaps: bool = False
+    ) -> None:
+        super().__init__()
+        self._traces, self._onset_s, self._gaps = traces, onset_s, gaps
+        self.plots = [Plot(TIME_AXIS, channel_axis("voltage"), height=190) for _ in range(2)]
+        self.plots[1].link_x(self.plots[0])
+        others = [name for name in traces.healthy if name != "voltage" and name in traces.measured]
+        options = {name: channel_name(name) for name in others}
+        self.form = Form([Choice("channel", notice("evidence.curves.second"), options)])
+        self.form.set_values(channel=first)
+        self.form.changed.connect(self._draw)
+        column(Columns(*self.plots, narrow=800), self.form, on=self)
+        if len(others) < 2:
+            self.form.hide()
+        self._draw()
+
+    def _draw(self) -> None:
+        channels: Sequence[str] = ("voltage", self.form.values()["channel"])
+        for plot, channel in zip(self.plots, channels, strict=True):
+            plot.clear()
+            if channel in self._traces.healthy:
+                (self._draw_gaps if self._gaps else self._draw_readings)(plot, channel)
+                _shade_left_out(plot, self._traces)
+                mark_onset(plot, self._onset_s)
+
+    def _draw_readings(self, plot: Plot, channel: str) -> None:
+        traces = self._traces
+        plot.set_axes(TIME_AXIS, channel_axis(channel))
+        sets = {"measured": traces.measured, "twin": traces.healthy, "faulty": traces.faulty}
+        for ink, curves in sets.items():
+            if channel in curves:
+                x, y = _broken_at_gaps(traces, curves[channel])
+                label = notice(f"evidence.curves.{ink}")
+                plot.curve(ink, x, y, label, ink, "dashed" if ink == "twin" else "solid")
+
+    def _draw_gaps(self, plot: Plot, channel: str) -> None:
+        traces = self._traces
+        unit = "K" if channel == "stack_temp" else CHANNEL_UNITS[channel]
+        plot.set_axes(TIME_AXIS, Axis(channel_name(channel), unit))
+        for ink, curves in {"measured": traces.measured, "faulty": traces.faulty}.items():
+            if channel in curves:
+                x, y = _broken_at_gaps(traces, curves[channel] - traces.healthy[channel])
+                plot.curve(ink, x, y, notice(f"evidence.curves.{ink}_gap"), ink)
+        plot.level("zero", 0.0, ink="twin")
+
+
+def _shade_left_out(plot: Plot, traces: Traces) -> None:
+    spans = _spans(traces.time_s / 60, ~traces.judged)
+    plot.shade("left_out", spans, notice("evidence.curves.left_out"), "neutral", 0.25)
+
+
+def _broken_at_gaps(traces: Traces, values: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """Minutes and values, so that no line is drawn across a pause in the log."""
+    minutes = traces.time_s / 60
+    pauses = np.flatnonzero(np.diff(traces.time_s) > 1.5) + 1
+    return np.insert(minutes, pauses, minutes[pauses]), np.insert(values, pauses, np.nan)
+
+
+def _spans(x: FloatArray, flags: BoolArray) -> list[tuple[float, float]]:
+    edges = np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
+    longest = edges[np.argsort(edges[:, 0] - edges[:, 1])[:_MOST_SPANS]]
+    return [(float(x[first]), float(x[min(stop, x.size - 1)])) for first, stop in longest]

@@ -1,0 +1,83 @@
+"""What an operator can tell the diagnosis: an unknown fault's name, or a deliberate change."""
+
+from PySide6.QtWidgets import QPlainTextEdit, QWidget
+
+from engine.diagnosis.result import Diagnosis, Finding
+from engine.jobs import Job
+from engine.logs.session import Session
+from engine.notices import InputError, notice
+from gui.kit.dialogs import Dialog, confirm
+from gui.kit.forms import Form, Line
+from gui.kit.layout import column
+from gui.kit.text import bind
+from gui.kit.widgets import Label
+from gui.workspace import Workspace
+
+_LONGEST_NAME = 80
+
+
+def supply_findings(diagnosis: Diagnosis) -> list[Finding]:
+    """The findings that a new setting of the regulator or the compressor would also cause."""
+    from engine.diagnosis.supply_check import SUPPLY_FAULTS
+
+    return [found for found in diagnosis.faults if found.id in SUPPLY_FAULTS and found.size]
+
+
+def ask_fault_name(workspace: Workspace, parent: QWidget, diagnosis: Diagnosis) -> None:
+    form = Form([Line("name", notice("verdict.naming.name"))])
+    form.editors["name"].setMaxLength(_LONGEST_NAME)
+    actions = QPlainTextEdit(tabChangesFocus=True)
+    bind(actions.setAccessibleName, notice("verdict.naming.actions"))
+    bind(actions.setPlaceholderText, notice("verdict.naming.example"))
+
+    def save() -> None:
+        steps = actions.toPlainText().splitlines()
+        if form.values()["name"] and not "".join(steps).strip():
+            raise InputError("verdict.naming.no_action")
+        workspace.records.learned.add(form.values()["name"], steps, diagnosis.fingerprint)
+        workspace.records_changed.emit()
+        workspace.diagnose()
+
+    dialog = Dialog(parent, notice("verdict.naming.title"), notice("kit.button.save"), save)
+    caption = Label(notice("verdict.naming.actions"), "caption")
+    dialog.add(
+        Label(notice("verdict.naming.about"), "muted"), form, column(caption, actions, gap=3)
+    )
+    dialog.open()
+    form.editors["name"].setFocus()
+
+
+def ask_deliberate_change(
+    workspace: Workspace, parent: QWidget, session: Session, finding: Finding
+) -> None:
+    from engine.diagnosis.supply_check import SUPPLY_FAULTS, with_new_baseline
+    from engine.fitting.calibration import Calibration, calibration_document
+
+    calibration, unit = workspace.calibration, workspace.unit
+    assert calibration is not None and finding.size is not None  # else there is no such finding
+
+    def rebase(_: Job) -> Calibration:
+        return with_new_baseline(calibration, session, finding)
+
+    def store(changed: Calibration) -> None:
+        try:
+            technician = workspace.settings.technician
+            workspace.records.calibrations.add(unit.id, calibration_document(changed), technician)
+        except InputError as error:
+            workspace.bar.show_problem(error.notice)
+        else:
+            workspace.reload_calibration()
+
+    question = notice(
+        "verdict.change.question",
+        unit=unit.name,
+        reading=notice(f"diagnosis.reading.{SUPPLY_FAULTS[finding.id]}"),
+        percent=100 * finding.size,
+    )
+    confirm(
+        parent,
+        notice("verdict.change.title"),
+        question,
+        notice("verdict.change.accept"),
+        lambda: workspace.bar.run(notice("verdict.change.working"), rebase, store),
+    )

@@ -1,0 +1,157 @@
+"""The evidence behind one step of the flowchart. Each view is built when first asked for."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+from PySide6.QtWidgets import QWidget
+
+from engine.arrays import IntArray
+from engine.diagnosis.result import Diagnosis, Outcome, Step, Traces
+from engine.diagnosis.signatures import signature_of
+from engine.jobs import Job
+from engine.logs.session import Session
+from engine.notices import notice
+from gui.diagnosis.alarm_table import alarm_table
+from gui.diagnosis.curves import TwinComparison, load_plot, sensor_plot
+from gui.diagnosis.flowchart import step_title
+from gui.diagnosis.matrices import Matrices
+from gui.diagnosis.residuals import ResidualGrid
+from gui.diagnosis.zone_tests import ZoneTests
+from gui.kit.dialogs import pick_save
+from gui.kit.jobs import JobBar
+from gui.kit.layout import clear, column, panel, row
+from gui.kit.status import Remark
+from gui.kit.theme import Tone
+from gui.kit.widgets import Button, Disclosure, Label
+from gui.workspace import Workspace
+from i18n import tr
+
+if TYPE_CHECKING:
+    from engine.diagnosis.isolation import Matrix
+
+_TELLING_CHANNELS = {"F9": "fuel_pressure", "F10": "air_flow", "F11": "air_flow", "F12": "air_flow"}
+
+
+class Evidence(QWidget):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self._workspace = workspace
+        self.views: dict[Step, QWidget] = {}
+        self._title, self._purpose = Label(role="heading"), Label(role="muted")
+        self.export_button = Button(notice("evidence.export.action"), self._export, "quiet", "save")
+        self.bar = JobBar(workspace.jobs, self.export_button)
+        self._stack = column()
+        heading = row()
+        heading.addLayout(column(self._title, self._purpose, gap=2), 1)
+        heading.addWidget(self.export_button)
+        column(heading, self.bar, self._stack, gap=10, on=self)
+
+    def show_diagnosis(self, session: Session, diagnosis: Diagnosis, step: Step) -> None:
+        self._session, self._diagnosis = session, diagnosis
+        clear(self._stack)
+        self.views.clear()
+        self.bar.dismiss()
+        self.export_button.setVisible(diagnosis.traces is not None)
+        self.show_step(step)
+
+    def show_step(self, step: Step) -> None:
+        self._title.set(partial(step_title, step))
+        self._purpose.set(notice(f"evidence.purpose.{step}"))
+        if step not in self.views:
+            self.views[step] = panel(*self._remarks(step), *self._figures(step), gap=8)
+            self._stack.addWidget(self.views[step])
+        for each, view in self.views.items():
+            view.setVisible(each is step)
+
+    def _remarks(self, step: Step) -> Iterator[QWidget]:
+        result = next(result for result in self._diagnosis.steps if result.step is step)
+        if result.outcome is Outcome.SKIPPED:
+            compared = self._diagnosis.traces is not None and step is Step.SIGNATURES
+            why = "evidence.skipped.not_needed" if compared else "evidence.skipped.not_possible"
+            yield Remark(Tone.NEUTRAL, notice(why))
+        yield from (Remark(Tone.INFO, line) for line in result.evidence)
+        if step is Step.DATA:
+            yield from (Remark(Tone.WARNING, line) for line in self._session.warnings)
+
+    def _figures(self, step: Step) -> Iterator[QWidget]:
+        diagnosis, traces = self._diagnosis, self._diagnosis.traces
+        if step is Step.ALARMS:
+            for found in diagnosis.faults:
+                if found.sensor and self._session.has(found.sensor):
+                    yield sensor_plot(self._session, found.sensor, found.onset_s)
+            yield alarm_table(self._workspace.profile, self._session, diagnosis)
+        elif traces is None:
+            return
+        elif step is Step.DATA:
+            yield load_plot(traces)
+        elif step is Step.RESIDUALS:
+            yield (grid := ResidualGrid())
+            grid.show_residuals(traces.time_s, traces.residuals)
+        elif step is Step.SIGNATURES:
+            yield self._matrices(traces)
+        else:
+            yield self._comparison(traces, step)
+            if step is Step.DETECTION:
+                yield self._zone_tests(traces)
+
+    def _comparison(self, traces: Traces, step: Step) -> QWidget:
+        first = next(iter(self._diagnosis.faults), None)
+        onset_s = first.onset_s if first else self._diagnosis.abnormal_since_s
+        channel = _TELLING_CHANNELS.get(first.id, "") if first else ""
+        if step is Step.DETECTION:  # no fault has been tried yet
+            traces = replace(traces, faulty={})
+        return TwinComparison(traces, onset_s, first=channel, gaps=step is not Step.VERDICT)
+
+    def _zone_tests(self, traces: Traces) -> Disclosure:
+        layout = column()
+        folded = Disclosure(notice("evidence.tests.title"), layout)
+
+        def build() -> None:
+            if not layout.count():
+                layout.addWidget(ZoneTests(self._workspace.jobs, traces.residuals, _zones(traces)))
+
+        folded.button.clicked.connect(build)
+        return folded
+
+    def _matrices(self, traces: Traces) -> QWidget:
+        workspace, found = self._workspace, self._diagnosis.signatures
+        calibration, learned = workspace.calibration, workspace.records.learned.all()
+        names = {fault.id: fault.name for fault in learned}
+        bar, layout = JobBar(workspace.jobs), column()
+
+        def generate(_: Job) -> "Matrix":
+            from engine.diagnosis.matrix import unit_matrix
+
+            return unit_matrix(calibration.twin, learned) if calibration else {}
+
+        def draw(matrix: "Matrix") -> None:
+            observed = found.observed if found else signature_of(traces.residuals, _zones(traces))
+            layout.addWidget(Matrices(observed, matrix, names))
+
+        view = panel(bar, layout)
+        bar.run(notice("evidence.matrix.working"), generate, draw)
+        return view
+
+    def _export(self) -> None:
+        traces, name = self._diagnosis.traces, tr("evidence.export.name")
+        path = pick_save(self, notice("evidence.export.action"), name, ".csv", ".xlsx")
+        if path is None or traces is None:
+            return
+
+        def write(_: Job) -> None:
+            from engine.reports.tables import export_table
+            from engine.wording.traces import traces_table
+
+            export_table(path, *traces_table(traces), local_style=True)
+
+        saved = notice("evidence.export.saved", path=str(path))
+        self.bar.run(
+            notice("evidence.export.working"), write, lambda _: self.bar.say(Tone.GOOD, saved)
+        )
+
+
+def _zones(traces: Traces) -> IntArray:
+    return np.where(traces.judged, traces.zone, 0)

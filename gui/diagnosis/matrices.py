@@ -1,0 +1,118 @@
+"""This log's signature above the unit's own matrix, beside the matrix of the thesis."""
+
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+
+from PySide6.QtWidgets import QWidget
+
+from engine.arrays import BoolArray
+from engine.diagnosis.isolation import Matrix, isolable
+from engine.diagnosis.published import VISITED, published_marks
+from engine.diagnosis.signatures import MARK_EDGES, Marks, Signature, Statistic
+from engine.diagnosis.zones import Zone
+from engine.notices import notice
+from gui.diagnosis.heat_map import HeatMap, MarkRow
+from gui.diagnosis.residuals import RESIDUAL_NUMBERS
+from gui.kit.dialogs import save_as
+from gui.kit.forms import Choice, Form
+from gui.kit.layout import STRETCH, Columns, column, panel, row
+from gui.kit.text import Text
+from gui.kit.widgets import Button, Label
+from i18n import tr
+
+_ALL_ZONES = 0
+_STRONGEST_MARK = len(MARK_EDGES)
+
+
+class Matrices(QWidget):
+    def __init__(self, observed: Signature, matrix: Matrix, names: Mapping[str, str]) -> None:
+        """`names` holds the lab's own words for the faults that it has named."""
+        super().__init__()
+        self._observed, self._matrix, self._names = observed, matrix, names
+        zones: dict[int, Text] = {_ALL_ZONES: notice("evidence.zone.all")}
+        zones |= {zone: notice(f"signatures.zone.z{zone}") for zone in Zone}
+        statistics = {statistic: notice(f"signatures.by.{statistic}") for statistic in Statistic}
+        self.form = Form(
+            [
+                Choice("statistic", notice("evidence.matrix.marks"), statistics),
+                Choice("zone", notice("evidence.zone.choose"), zones),
+            ]
+        )
+        self.form.changed.connect(self._draw)
+        self.own, self.published = HeatMap(), HeatMap()
+        self._notes = {name: Label(role="caption") for name in ("own", "published")}
+        halves = [
+            panel(Label(notice(f"evidence.matrix.{name}"), "heading"), grid, note, STRETCH, gap=6)
+            for (name, note), grid in zip(
+                self._notes.items(), (self.own, self.published), strict=True
+            )
+        ]
+        self.export_button = Button(notice("kit.table.export"), self._ask_export, "quiet", "save")
+        key = row(Label(notice("evidence.matrix.key"), "caption"), self.export_button)
+        column(self.form, Columns(*halves), key, on=self)
+        self._draw()
+
+    def _draw(self) -> None:
+        statistic, zone = self.form.values().values()
+        own = {fault: known.marks[statistic] for fault, known in self._matrix.items()}
+        published = published_marks(statistic)
+        observed, this_log = self._observed, notice("evidence.matrix.this_log")
+        seen = _mark_row(
+            this_log, this_log, observed.marks[statistic], observed.visited, zone, True
+        )
+        visited = {fault: known.visited for fault, known in self._matrix.items()}
+        margin = "ΣF" if zone == _ALL_ZONES else "Øz" if statistic is Statistic.MEDIAN else "Σz"
+        strongest = _STRONGEST_MARK * (2 if zone == _ALL_ZONES else 1)
+        self.own.show_rows([seen, *self._rows(own, visited, zone)], margin, strongest)
+        rows = self._rows(published, dict.fromkeys(published, VISITED), zone)
+        self.published.show_rows([seen, *rows], margin, strongest)
+        for note, marks in zip(self._notes.values(), (own, published), strict=True):
+            faults = isolable(marks)
+            key = "evidence.matrix.isolable" if faults else "evidence.matrix.none_isolable"
+            note.set(notice(key, faults=faults))
+
+    def _rows(
+        self, marks: Mapping[str, Marks], visited: Mapping[str, BoolArray], zone: int
+    ) -> list[MarkRow]:
+        return [
+            _mark_row(fault, self._name(fault), own, visited[fault], zone, False)
+            for fault, own in marks.items()
+        ]
+
+    def _name(self, fault: str) -> Text:
+        return self._names.get(fault) or notice(f"diagnosis.fault.{fault}")
+
+    def _ask_export(self) -> None:
+        name = tr("evidence.matrix.name")
+        save_as(self, notice("kit.table.export"), name, self._export, ".xlsx", ".csv")
+
+    def _export(self, path: Path) -> None:
+        from engine.reports.tables import export_table
+
+        headers = [tr(f"evidence.column.{name}") for name in ("fault", "zone", "quantity")]
+        headers += [f"R{number}" for number in RESIDUAL_NUMBERS]
+        export_table(path, headers, self._export_rows(), local_style=True)
+
+    def _export_rows(self) -> Iterator[list[object]]:
+        signatures = {tr("evidence.matrix.this_log"): self._observed, **self._matrix}
+        for name, signature in signatures.items():
+            blocks = {
+                "median": signature.medians,
+                "median_mark": signature.marks[Statistic.MEDIAN].cells,
+                "sd": signature.deviations,
+                "sd_mark": signature.marks[Statistic.SD].cells,
+            }
+            for zone in (zone for zone in Zone if signature.visited[zone - 1]):
+                for quantity, cells in blocks.items():
+                    yield [name, f"Z{zone}", tr(f"evidence.column.{quantity}"), *cells[zone - 1]]
+
+
+def _mark_row(
+    name: Text, description: Text, marks: Marks, visited: BoolArray, zone: int, stressed: bool
+) -> MarkRow:
+    if not (visited.any() if zone == _ALL_ZONES else visited[zone - 1]):
+        return MarkRow(name, description, None, stressed=stressed)
+    if zone == _ALL_ZONES:
+        return MarkRow(name, description, marks.per_residual.tolist(), marks.total, stressed)
+    cells, margin = marks.cells[zone - 1].tolist(), int(marks.per_zone[zone - 1])
+    return MarkRow(name, description, cells, margin, stressed)

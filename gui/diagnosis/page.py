@@ -1,0 +1,108 @@
+"""The Diagnosis page: a simple answer first, and the evidence for it below."""
+
+from PySide6.QtGui import QShowEvent
+
+from engine.diagnosis.result import Diagnosis, Outcome, Step, Verdict
+from engine.notices import notice
+from gui.diagnosis.answer import Answer
+from gui.diagnosis.evidence import Evidence
+from gui.diagnosis.flowchart import Flowchart
+from gui.kit.layout import STRETCH, panel
+from gui.kit.page import Page
+from gui.kit.status import Badge, EmptyState
+from gui.kit.theme import Tone
+from gui.kit.widgets import Button, Card, Label, Rule
+from gui.start.demo import open_demo
+from gui.verdicts import verdict_status
+from gui.workspace import Workspace
+
+
+class DiagnosisPage(Page):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace, notice("verdict.page.title"))
+        self._shown: Diagnosis | None = None
+        self._build_header()
+        self._build_empty_states()
+        self.answer = Answer(workspace)
+        self.flowchart, self.evidence = Flowchart(), Evidence(workspace)
+        self.flowchart.chosen.connect(self.evidence.show_step)
+        path = Card(notice("verdict.path.title"), self.flowchart, Rule(), self.evidence)
+        path.header.addWidget(Label(notice("verdict.path.hint"), "caption", wrap=False))
+        self._result = panel(self.answer, path, STRETCH)
+        self.add(self.no_log, self.waiting, self.not_diagnosed, self._result)
+        workspace.diagnosis_changed.connect(self._refresh_if_shown)
+        workspace.live_changed.connect(self._refresh_if_shown)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._refresh()
+
+    def _build_header(self) -> None:
+        self._simulated = Badge(Tone.INFO, notice("verdict.page.simulated"))
+        self.report_button = Button(notice("verdict.action.report"), self._report, icon="print")
+        self.checklist_button = Button(
+            notice("verdict.action.checklist"),
+            lambda: self.workspace.go_to("maintenance", "checklist"),
+            "primary",
+            "next",
+        )
+        for widget in (self._simulated, self.report_button, self.checklist_button):
+            self.header.addWidget(widget)
+
+    def _build_empty_states(self) -> None:
+        def state(name: str, *buttons: Button) -> EmptyState:
+            title, hint = notice(f"verdict.empty.{name}"), notice(f"verdict.empty.{name}_hint")
+            return EmptyState("diagnosis", title, hint, *buttons)
+
+        workspace = self.workspace
+        self.demo_button = Button(notice("verdict.action.demo"), lambda: open_demo(workspace))
+        self.again_button = Button(notice("verdict.action.again"), workspace.diagnose, "primary")
+        open_log = Button(notice("window.action.open"), workspace.ask_for_logs, "primary", "open")
+        self.no_log = state("no_log", open_log, self.demo_button)
+        self.waiting = state("waiting")
+        self.not_diagnosed = state("stopped", self.again_button)
+
+    def _refresh_if_shown(self) -> None:
+        if self.isVisible():
+            self._refresh()
+
+    def _refresh(self) -> None:
+        workspace = self.workspace
+        session, diagnosis = workspace.session, workspace.diagnosis
+        coming = workspace.diagnosing or workspace.live is not None
+        self.no_log.setVisible(session is None and not coming)
+        self.waiting.setVisible(diagnosis is None and coming)
+        self.not_diagnosed.setVisible(session is not None and diagnosis is None and not coming)
+        self._result.setVisible(diagnosis is not None)
+        self._simulated.setVisible(session is not None and session.simulated)
+        self.report_button.setVisible(diagnosis is not None)
+        self.checklist_button.setVisible(diagnosis is not None and _has_checklist(diagnosis))
+        if session is not None and diagnosis is not None and diagnosis is not self._shown:
+            self.answer.show_diagnosis(session, diagnosis)
+            self.flowchart.show_steps(diagnosis.steps, verdict_status(diagnosis))
+            # A live verdict is renewed all the time, and must not move the reader's choice.
+            same_story = self._shown is not None and self._shown.verdict is diagnosis.verdict
+            step = self.flowchart.current if same_story else _deciding_step(diagnosis)
+            self.evidence.show_diagnosis(session, diagnosis, step)
+            self.flowchart.choose(step)
+        self._shown = diagnosis
+
+    def _report(self) -> None:
+        from gui.maintenance.reporting import save_report
+
+        save_report(self.workspace, self)
+
+
+def _has_checklist(diagnosis: Diagnosis) -> bool:
+    from engine.maintenance.library import subjects_of
+
+    return bool(subjects_of(diagnosis))
+
+
+def _deciding_step(diagnosis: Diagnosis) -> Step:
+    """Where a reader who asks "why?" should look first."""
+    outcomes = {result.step: result.outcome for result in diagnosis.steps}
+    if diagnosis.verdict is Verdict.ALARM or any(found.sensor for found in diagnosis.faults[:1]):
+        return Step.ALARMS
+    if diagnosis.verdict is Verdict.INSUFFICIENT_DATA and outcomes[Step.DATA] is Outcome.BLOCKED:
+        return Step.DATA
+    return Step.VERDICT

@@ -1,0 +1,211 @@
+"""The fault simulator: a fault in the twin, its residuals, and the log that it leaves."""
+
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QWidget
+
+from engine.diagnosis.load_cycle import AMBIENT_RANGE_C, USUAL_AMBIENT_C
+from engine.jobs import Job
+from engine.logs.session import Session
+from engine.logs.writer import write_log
+from engine.notices import Notice, notice
+from engine.twin.faults import CATALOGUE, Fault
+from engine.twin.twin import default_twin
+from gui.diagnosis.curves import channel_axis, mark_onset, shade_zones
+from gui.diagnosis.residuals import TIME_AXIS, ResidualGrid
+from gui.importing.opening import read_logs
+from gui.kit.dialogs import pick_files, pick_save
+from gui.kit.forms import Choice, Field, Form, Number
+from gui.kit.jobs import JobBar
+from gui.kit.layout import STRETCH, Columns, Flow, panel
+from gui.kit.page import Page
+from gui.kit.plot import Plot
+from gui.kit.status import Message
+from gui.kit.text import Text
+from gui.kit.theme import Tone
+from gui.kit.widgets import Button, Card, Label
+from gui.workspace import Workspace
+from i18n import tr
+
+if TYPE_CHECKING:
+    from engine.diagnosis.experiment import Experiment
+
+_HEALTHY = ""
+_CYCLE = notice("simulator.page.cycle")
+_LATEST_ONSET_MIN = 100_000
+
+
+class SimulatorTool(Page):
+    """Every change of the form runs the simulation again."""
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace, summary=notice("simulator.page.summary"))
+        self.experiment: Experiment | None = None
+        self._loads: list[Session] = []
+        self._stale = True
+        self.bar = JobBar(workspace.jobs)
+        self.stopped = Message()
+        self.add(self._build_form(), self.bar, self.stopped, self._build_results(), STRETCH)
+        self._fit_size()
+        self._show(None)
+        workspace.calibration_changed.connect(self._simulate)
+        workspace.unit_changed.connect(self._simulate)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        if self._stale:
+            self._simulate()
+
+    def _build_form(self) -> Card:
+        self.form = Form(_fields(), cell_width=200)
+        self.form.set_values(fault="F3")
+        self.form.editors["fault"].changed.connect(self._fit_size)
+        self.form.changed.connect(self._simulate, Qt.ConnectionType.QueuedConnection)
+        self._twin_note = Label(role="caption")
+        self.load_button = Button(notice("simulator.page.pick"), self._pick_load, icon="open")
+        self.export_button = Button(notice("simulator.page.export"), self._export, icon="save")
+        self.send_button = Button(notice("simulator.page.diagnose"), self._send, "primary", "next")
+        buttons = Flow(self.send_button, self.export_button, self.load_button)
+        return Card("", self.form, self._twin_note, buttons)
+
+    def _build_results(self) -> QWidget:
+        self.plots = {
+            name: Plot(TIME_AXIS, channel_axis(name), height=170)
+            for name in ("current", "voltage", "stack_temp")
+        }
+        current, *outputs = self.plots.values()
+        self.grid = ResidualGrid()
+        about = Label(notice("simulator.page.band"), "muted")
+        self._results = panel(
+            Card("", current, Columns(*outputs, narrow=800)),
+            Card(notice("simulator.page.residuals"), about, self.grid),
+        )
+        return self._results
+
+    def _fit_size(self) -> None:
+        kind = CATALOGUE.get(self.form.values()["fault"])
+        self.form.editors["onset"].setEnabled(kind is not None)
+        self.form.show_field("size", bool(kind and kind.size_range))
+        if kind and kind.size and kind.size_range:
+            self.form.editors["size"].setRange(*(100 * limit for limit in kind.size_range))
+            self.form.set_values(size=100 * kind.size)
+
+    def _fault(self) -> Fault | None:
+        values = self.form.values()
+        if values["fault"] == _HEALTHY:
+            return None
+        size = round(values["size"] / 100, 3) if CATALOGUE[values["fault"]].size_range else None
+        return Fault(values["fault"], size, 60.0 * values["onset"])
+
+    def _simulate(self) -> None:
+        self._stale = not self.isVisible()
+        if self._stale:
+            return
+        workspace, values, fault = self.workspace, self.form.values(), self._fault()
+        calibration = workspace.calibration
+        twin = calibration.twin if calibration else default_twin(workspace.profile)
+        log = self._loads[values["load"] - 1] if values["load"] else None
+        note = "simulator.page.own_twin" if calibration else "simulator.page.default_twin"
+        self._twin_note.set(notice(note, unit=workspace.unit.name))
+
+        def work(_: Job) -> "Experiment":
+            from engine.diagnosis.experiment import load_of, run_experiment
+
+            run = run_experiment(twin, fault, log and load_of(log), values["ambient"])
+            run.require_fault()
+            return run
+
+        self._offer(None)
+        self.bar.run(notice("simulator.page.working"), work, self._show, on_failed=self._refuse)
+
+    def _refuse(self, problem: Notice) -> None:
+        self._show(None)
+        self.bar.show_problem(problem)
+
+    def _offer(self, experiment: "Experiment | None") -> None:
+        self.experiment = experiment
+        for button in (self.send_button, self.export_button):
+            button.setEnabled(experiment is not None)
+
+    def _show(self, experiment: "Experiment | None") -> None:
+        self._offer(experiment)
+        self._results.setVisible(experiment is not None)
+        self.stopped.hide()
+        if experiment is None:
+            return
+        time_s = experiment.exact.time_s
+        if experiment.stopped_by:
+            alarm = notice(f"diagnosis.alarm.{experiment.stopped_by}")
+            text = notice("simulator.text.stopped", seconds=time_s.size, alarm=alarm)
+            self.stopped.set(Tone.WARNING, text)
+        for name, plot in self.plots.items():
+            _draw_channel(plot, name, experiment)
+        shade_zones(self.plots["current"], time_s / 60, experiment.zones)
+        self.grid.show_residuals(time_s, experiment.residuals)
+
+    def _pick_load(self) -> None:
+        if paths := pick_files(self, notice("simulator.page.load")):
+            read_logs(self.bar, paths, self._add_loads)
+
+    def _add_loads(self, logs: list[Session]) -> None:
+        self._loads += logs
+        names: list[Text] = [_CYCLE, *(log.source for log in self._loads)]
+        self.form.editors["load"].set_options(dict(enumerate(names)))
+        self.form.set_values(load=len(self._loads))
+
+    def _export(self) -> None:
+        experiment = self.experiment
+        if experiment is None:
+            return
+        title = notice("simulator.page.export")
+        if path := pick_save(self, title, _log_name(experiment), ".csv"):
+            saved = notice("simulator.page.saved", path=str(path))
+            self.bar.run(
+                notice("evidence.export.working"),
+                lambda _: write_log(path, experiment.log()),
+                lambda _: self.bar.say(Tone.GOOD, saved),
+            )
+
+    def _send(self) -> None:
+        if self.workspace.live is not None:
+            self.bar.say(Tone.WARNING, notice("simulator.page.live"))
+        elif self.experiment is not None:
+            log = replace(self.experiment.log(), source=_log_name(self.experiment))
+            self.workspace.show_session(log, keep=False)
+            self.workspace.go_to("diagnosis")
+
+
+def _fields() -> list[Field]:
+    faults: dict[str, Text] = {_HEALTHY: notice("simulator.page.healthy")}
+    faults |= {fault_id: partial(_fault_title, fault_id) for fault_id in CATALOGUE}
+    return [
+        Choice("fault", notice("simulator.page.fault"), faults),
+        Number("size", notice("simulator.page.size"), 80, 0, 200, "%", decimals=1, step=1),
+        Number("onset", notice("simulator.page.onset"), 15, 0, _LATEST_ONSET_MIN, "min"),
+        Choice("load", notice("simulator.page.load"), {0: _CYCLE}),
+        Number(
+            "ambient", notice("simulator.page.ambient"), USUAL_AMBIENT_C, *AMBIENT_RANGE_C, "°C"
+        ),
+    ]
+
+
+def _fault_title(fault_id: str) -> str:
+    return f"{fault_id} {tr(f'diagnosis.fault.{fault_id}')}"
+
+
+def _log_name(experiment: "Experiment") -> str:
+    fault = experiment.fault.id if experiment.fault else tr("scoring.answer.healthy")
+    return tr("simulator.page.source", fault=fault)
+
+
+def _draw_channel(plot: Plot, channel: str, experiment: "Experiment") -> None:
+    minutes, fault = experiment.exact.time_s / 60, experiment.fault
+    plot.clear()
+    plot.curve("twin", minutes, experiment.healthy[channel], notice("evidence.curves.twin"), "twin")
+    if fault:
+        label = notice("evidence.curves.faulty")
+        plot.curve("faulty", minutes, experiment.exact.channels[channel], label, "faulty")
+        mark_onset(plot, fault.onset_s)
