@@ -107,7 +107,7 @@ def _summary(live: "Run", connection: "Connection") -> Output:
     from engine.commands.diagnose import diagnosis_document
     from engine.diagnosis.result import Diagnosis, Verdict
     from engine.twin.faults import CATALOGUE
-    from engine.wording.live import findings
+    from engine.wording.live import findings, link_item
 
     decoder, recorder, latched = connection.decoder, connection.recorder, live.latched
     unseen = dict.fromkeys(CATALOGUE, notice("live.verdict.no_verdict"))
@@ -123,7 +123,8 @@ def _summary(live: "Run", connection: "Connection") -> Output:
     }
     counts = tr("live.link.counts", good=decoder.good, rejected=decoder.rejected)
     saved = [] if recorder.problem else [tr("live.recording.saved", path=str(recorder.path))]
-    lines = [*(item.sentence() for item in findings(live)), counts, *saved]
+    items = findings(live) if decoder.good else [link_item(connection)]
+    lines = [*(item.sentence() for item in items), counts, *saved]
     return Output(document, "\n".join(lines))
 
 

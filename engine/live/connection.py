@@ -5,10 +5,11 @@ from collections import deque
 from collections.abc import Callable, Mapping
 from datetime import datetime, timedelta
 from enum import StrEnum
+from itertools import compress
 
 import numpy as np
 
-from engine.arrays import FloatArray
+from engine.arrays import BoolArray, FloatArray
 from engine.live.frames import Decoder, Frame
 from engine.live.history import History
 from engine.live.layout import FrameProfile
@@ -122,32 +123,43 @@ class Connection:
         frames = self.decoder.feed(chunk)
         self.recent_frames = (*self.recent_frames, *frames)[-_INSPECTED_FRAMES:]
         messages = [frame for frame in frames if frame.rejection is None]
-        times_s = self._stamper.stamp(len(messages), arrival_s)
-        self.simulated = self.simulated or any(message.simulated for message in messages)
-        self.recorder.add_messages(arrival_s, list(zip(times_s, messages, strict=True)))
         if messages:
-            self._last_message_s = self._bytes_since_s = now_s
-            self._keep(np.array(times_s), messages)
+            self._take(messages, arrival_s)
+        else:
+            self.recorder.add_messages(arrival_s, [])
 
-    def _keep(self, times_s: FloatArray, messages: list[Frame]) -> None:
-        if self._first_message_s is None:
-            self._first_message_s = float(times_s[0])
+    def _take(self, messages: list[Frame], arrival_s: float) -> None:
+        times_s = self._stamper.stamp(len(messages), arrival_s)
         channels = self._columns(messages)
         sound = ~garbled(self._profile, channels)
-        self._sample.extend(messages)
-        if self.doubt or (not sound.all() and len(self._sample) > _LAYOUT_MESSAGES // 3):
-            self.doubt = layout_doubt(self._profile, self._columns(list(self._sample)))
+        self._review_layout(messages, sound)
+        # One scrap of noise in 256 has a good checksum, and must not become an alarm in the log.
+        genuine = sound | (self.doubt is not None)
+        rows = list(compress(zip(times_s, messages, strict=True), genuine))
+        self.recorder.add_messages(arrival_s, rows)
+        if not rows:
+            return
+        self._last_message_s = self._bytes_since_s = self._last_byte_s
+        self.simulated = self.simulated or any(message.simulated for message in messages)
+        if self._first_message_s is None:
+            self._first_message_s = rows[0][0]
         self.history.extend(
-            times_s[sound] - self._first_message_s,
+            np.array(times_s)[sound] - self._first_message_s,
             {name: values[sound] for name, values in channels.items()},
         )
-        newest = messages[-1].readings
-        if sound[-1]:
-            self.latest = newest
-        elif self.doubt:
+        newest = rows[-1][1].readings
+        if not sound[genuine][-1]:
             # Single bytes outlive most layout mistakes, and a leak must not be hidden by one.
             known = newest.get("state_code") in tuple(ModuleState)
-            self.latest = {name: newest[name] for name in _CODES if known and name in newest}
+            newest = {name: newest[name] for name in _CODES if known and name in newest}
+        self.latest = newest
+
+    def _review_layout(self, messages: list[Frame], sound: BoolArray) -> None:
+        rejected = sum(frame.rejection is not None for frame in self.recent_frames)
+        is_noisy = 2 * rejected > len(self.recent_frames)
+        self._sample.extend(compress(messages, sound) if is_noisy else messages)
+        if self.doubt or (not sound.all() and len(self._sample) > _LAYOUT_MESSAGES // 3):
+            self.doubt = layout_doubt(self._profile, self._columns(list(self._sample)))
 
     def _columns(self, messages: list[Frame]) -> dict[str, FloatArray]:
         return {

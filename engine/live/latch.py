@@ -6,14 +6,14 @@ from engine.diagnosis.result import Alarm, Diagnosis, Verdict
 from engine.live.present import LEAK
 
 _DYING_S = 5.0
-# What has been found is only ever replaced by something that says at least as much.
+# What has been found is only ever replaced by something at least as grave.
 _RANK = {
     Verdict.INSUFFICIENT_DATA: 0,
     Verdict.HEALTHY: 0,
     Verdict.ALARM: 1,
     Verdict.UNKNOWN: 2,
-    Verdict.AMBIGUOUS: 3,
-    Verdict.FAULT: 3,
+    Verdict.AMBIGUOUS: 2,
+    Verdict.FAULT: 2,
 }
 
 
@@ -87,7 +87,7 @@ def first_onset_s(diagnosis: Diagnosis) -> float:
 
 def _is_explained(alarm: Alarm, found: Diagnosis) -> bool:
     """A sensor that dies crosses its limit seconds before it is known to be dead."""
-    deaths = [(fault.sensor, fault.onset_s) for fault in found.faults if fault.sensor]
+    deaths = [(fault.sensor, fault.onset_s) for fault in found.faults]
     deaths += [(each.channel, each.onset_s) for each in found.alarms if each.id == "sensor_dead"]
     by_our_limits = not alarm.from_module and alarm.id != "sensor_dead"
     return by_our_limits and any(

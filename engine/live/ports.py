@@ -67,7 +67,7 @@ class AdapterOpener:
 
     def __call__(self) -> Port:
         present = list_adapters()
-        address = self._find(self._adapter, present) if self._adapter else self.address
+        address = self._find(self._adapter, present) if self._adapter and present else self.address
         port = _Listener(open_serial(address, self._settings, rts=self._rts, dtr=self._dtr))
         self.address = address
         if present:

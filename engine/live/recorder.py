@@ -16,11 +16,12 @@ from engine.live.capture import TIMES_HEADING, times_path
 from engine.live.frames import Frame
 from engine.live.interrupted import OpenMarker, recordings_folder
 from engine.live.layout import Field, FrameProfile
-from engine.logs.writer import HEADINGS, Marks, first_line
+from engine.logs.writer import HEADINGS, Marks, first_line, read_marks
 from engine.notices import InputError, Notice, notice
 from engine.storage import file_error
 
 _SYNC_PERIOD_S = 1.0
+_TIME = "Time (s)"
 
 
 def new_recording_path(prefix: str = "") -> Path:
@@ -28,6 +29,18 @@ def new_recording_path(prefix: str = "") -> Path:
     names = itertools.chain([stem], (f"{stem}_{number}" for number in itertools.count(2)))
     paths = (recordings_folder() / f"{name}.csv" for name in names)
     return next(path for path in paths if not path.exists())
+
+
+def read_notes(path: Path) -> list[tuple[float, str]]:
+    """The operator's notes in one of our recordings. Any other file has none."""
+    notes = []
+    with suppress(OSError, ValueError, csv.Error), path.open(encoding="utf-8-sig") as file:
+        if read_marks([file.readline(200)], path.name).started_at:
+            separator = ";" if ";" in file.readline()[: len(_TIME) + 1] else ","
+            lines = (line for line in file if line.endswith(("]\n", ']"\n')))
+            for cells in csv.reader(lines, delimiter=separator):
+                notes.append((float(cells[0].replace(",", ".")), cells[-1][1:-1]))
+    return notes
 
 
 class Recorder:
@@ -71,7 +84,7 @@ class Recorder:
             self._timed_s = arrival_s
         if messages:
             with self._lock:
-                self._write_heading(messages[0][1].simulated)
+                self._write_heading(messages[0][0], messages[0][1].simulated)
                 self._write(self._row(time_s, message) for time_s, message in messages)
 
     def add_note(self, time_s: float, text: str) -> None:
@@ -97,7 +110,7 @@ class Recorder:
 
     def close(self) -> None:
         with self._lock:
-            self._write_heading(simulated=False)
+            self._write_heading(0.0, simulated=False)
         self._release()
 
     def discard(self) -> None:
@@ -112,12 +125,12 @@ class Recorder:
             file.close()
         self._marker.release()
 
-    def _write_heading(self, simulated: bool) -> None:
+    def _write_heading(self, first_s: float, simulated: bool) -> None:
         """Left until the first message, which tells whether the module is simulated."""
         if self._early_notes is not None:
-            marks = first_line(Marks(simulated, self.started_at))
+            marks = first_line(Marks(simulated, self.started_at + timedelta(seconds=first_s)))
             self._log.add(f"{marks}\r\n".encode("utf-8-sig"))
-            headings = ["Time (s)", "Clock", *map(_heading, self._profile.fields), "Note"]
+            headings = [_TIME, "Clock", *map(_heading, self._profile.fields), "Note"]
             self._write([headings, *self._early_notes])
             self._early_notes = None
 

@@ -1,5 +1,6 @@
 """Keeps a verdict and a twin up with a run, each on a thread of its own."""
 
+import importlib
 import logging
 import threading
 from collections.abc import Callable
@@ -37,6 +38,8 @@ class Watch:
         ]
 
     def start(self) -> None:
+        if len(self._threads) > 1:  # two threads importing one library can each get half of it
+            importlib.import_module("engine.diagnosis.flowchart")
         usual = threading.stack_size(_STACK_BYTES)
         for thread in self._threads:
             thread.start()

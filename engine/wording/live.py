@@ -96,9 +96,9 @@ def _verdict_item(run: Run) -> Item:
         if not diagnosis.not_checked:
             detail = notice("live.verdict.all_clear")
         return Item("verdict", "good", word, detail, "healthy")
-    if run.watch.baseline.calibration is None:
-        return Item("verdict", "info", watching, notice("live.verdict.uncalibrated"))
     advice = diagnosis.advice[0] if diagnosis.advice else notice("live.verdict.no_verdict")
+    if advice.key == "diagnosis.advice.no_calibration":
+        return Item("verdict", "info", watching, notice("live.verdict.uncalibrated"))
     return Item("verdict", "info", word, advice, advice.key)
 
 

@@ -42,6 +42,7 @@ class ChannelPlot(Plot):
             self.item.addItem(item, ignoreBounds=True)
         self._limit: AlarmLimit | None = None
         self._levels: list[float] = []
+        self._notes: tuple[tuple[float, str], ...] = ()
         self._note_lines: list[pg.InfiniteLine] = []
         keep_fresh(self, self._ink_marks)
 
@@ -73,8 +74,9 @@ class ChannelPlot(Plot):
         self.item.getViewBox().prepareForPaint()  # left until the paint, it asks for a second one
 
     def draw_notes(self, notes: tuple[tuple[float, str], ...]) -> None:
-        if len(notes) == len(self._note_lines):
+        if notes == self._notes:
             return
+        self._notes = notes
         for line in self._note_lines:
             self.item.removeItem(line)
         self._note_lines = [pg.InfiniteLine(time_s, label=" ") for time_s, _ in notes]

@@ -1,8 +1,11 @@
 """The row beside the page's title: the state of the link, and what can be done with it."""
 
+from PySide6.QtCore import QUrl
+from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QWidget
 
 from engine.live.connection import Connection
+from engine.live.interrupted import recordings_folder
 from engine.notices import notice
 from engine.wording.live import link_item
 from gui.kit.dialogs import Dialog
@@ -33,8 +36,17 @@ class Header(QWidget):
         self.speed.changed.connect(self._change_speed)
         self.replay_button = Button(notice("monitor.run.replay"), self._replay, icon="play")
         self.stop_button = Button("", control.stop, icon="stop")
+        self.folder_button = Button(
+            "", self._show_folder, "quiet", "folder", notice("monitor.run.folder")
+        )
         self._live_only = (self.state, self.recording, self.note_button, self.inspector_button)
-        buttons = (*self._live_only[2:], self.speed, self.replay_button, self.stop_button)
+        buttons = (
+            self.folder_button,
+            *self._live_only[2:],
+            self.speed,
+            self.replay_button,
+            self.stop_button,
+        )
         line = row(self.state, self.recording, STRETCH, *buttons, on=self)
         line.setStretchFactor(self.recording, 100)
 
@@ -43,6 +55,8 @@ class Header(QWidget):
         is_live = run is not None and run.connection is not None
         for widget in self._live_only:
             widget.setVisible(is_live)
+        path = self._control.workspace.session_path
+        self.folder_button.setVisible(is_live or bool(path and path.parent == recordings_folder()))
         self.speed.setVisible(has_log and not is_live)
         self.replay_button.setVisible(has_log and run is None)
         self.stop_button.setVisible(run is not None)
@@ -68,6 +82,9 @@ class Header(QWidget):
     def _change_speed(self) -> None:
         if (run := self._control.run) is not None and run.replay is not None:
             run.replay.speed = self.speed.value()
+
+    def _show_folder(self) -> None:
+        QDesktopServices.openUrl(QUrl.fromLocalFile(str(recordings_folder())))
 
     def _inspect(self) -> None:
         Inspector(self, self._connection()).open()

@@ -3,7 +3,6 @@
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QApplication
 
-from engine.live.history import Samples
 from engine.live.run import Run
 from engine.notices import notice
 from engine.wording.live import bulletin
@@ -16,7 +15,7 @@ from gui.monitor.connect_dialog import ConnectDialog
 from gui.monitor.control import Control
 from gui.monitor.header import Header
 from gui.monitor.plots import Plots
-from gui.monitor.scene import Scene, log_scene, run_scene, zones_of
+from gui.monitor.scene import Scene, annotated, log_scene, run_scene, with_twin
 from gui.monitor.tiles import Tiles
 from gui.monitor.virtual_panel import VirtualPanel
 from gui.workspace import Workspace
@@ -39,7 +38,7 @@ class MonitorPage(Page):
             Button(notice("window.action.open"), workspace.ask_for_logs, icon="open"),
         )
         self._scene: Scene | None = None
-        self._zones: Samples | None = None
+        self._log: Scene | None = None  # the open log's, without its twin
         self._pointed_s: float | None = None
         self._leaking = self._verifying = False
         self._virtual_place = column()
@@ -76,7 +75,7 @@ class MonitorPage(Page):
         self.plots.pointed.connect(self._point)
         workspace.session_changed.connect(self._log_changed)
         workspace.diagnosis_changed.connect(self._diagnosis_changed)
-        workspace.unit_changed.connect(self._diagnosis_changed)
+        workspace.unit_changed.connect(self._log_changed)
 
     def _ask_port(self) -> None:
         dialog = ConnectDialog(self, self.control)
@@ -102,28 +101,25 @@ class MonitorPage(Page):
             self.plots.begin(self._scene, running=run is not None)
 
     def _current_scene(self) -> Scene | None:
-        workspace = self.workspace
         if self.control.run is not None:
             return run_scene(self.control.run)
-        if workspace.session is None:
-            return None
-        traces = workspace.diagnosis.traces if workspace.diagnosis else None
-        return log_scene(workspace.session, traces, self._zones, workspace.profile.limits)
+        return self._log and with_twin(self._log, self.workspace.diagnosis)
 
     def _log_changed(self) -> None:
         if self.control.run is not None:
             return
-        session, profile = self.workspace.session, self.workspace.profile
-        self._zones = None
+        workspace = self.workspace
+        session, path, profile = workspace.session, workspace.session_path, workspace.profile
+        plain = self._log = log_scene(session, profile) if session else None
         self._show_source()
 
-        def show_zones(zones: Samples) -> None:
-            if session is self.workspace.session:
-                self._zones = zones
+        def show(scene: Scene) -> None:
+            if self._log is plain:
+                self._log = scene
                 self._redraw()
 
         if session is not None:
-            self.workspace.jobs.start(lambda job: zones_of(session, profile), show_zones)
+            workspace.jobs.start(lambda job: annotated(session, path, profile), show)
 
     def _diagnosis_changed(self) -> None:
         if self.control.run is not None or self.control.busy:

@@ -54,14 +54,16 @@ class Plots(Card):
         self.body.setSpacing(4)
         self.body.setStretchFactor(self._stack, 1)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
-        for channel in MAIN_CHANNELS:
-            self.toggle_channel(channel)
 
     def begin(self, scene: Scene, *, running: bool) -> None:
         """Show something new: the whole of a log, or the last minutes of a run."""
+        self._scene = None
+        further = [name for name in self.plots if name in scene.further_channels]
+        wanted = [name for name in MAIN_CHANNELS if name in scene.measured.channels] + further
+        if wanted != list(self.plots):
+            for channel in (*self.plots, *wanted):  # all off, then on in their order
+                self.toggle_channel(channel)
         self._scene = scene
-        for channel in set(self.plots) - {*MAIN_CHANNELS, *scene.further_channels}:
-            self.toggle_channel(channel)
         self.channels_button.setVisible(bool(scene.further_channels))
         self.pause_button.setVisible(running)
         self._span_s = _SPANS_S["minutes_10" if running else "all"]

@@ -1,9 +1,11 @@
 """What the plots and tiles show, whether it comes from a log or from a run."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from pathlib import Path
 
-from engine.diagnosis.result import Traces
+from engine.diagnosis.result import Diagnosis
 from engine.live.history import Samples
+from engine.live.recorder import read_notes
 from engine.live.run import Run
 from engine.live.shadow import Shadow
 from engine.logs.session import Session
@@ -34,19 +36,25 @@ class Scene:
         return next((limit for limit in self.limits if limit.channel == channel), None)
 
 
-def zones_of(session: Session, profile: StackProfile) -> Samples:
-    """They need no calibration, unlike a diagnosis's traces. Slow on a long log."""
-    shadow = Shadow(profile, None)
-    shadow.update(Samples(session.time_s, session.channels))
-    return shadow.history.samples()
+def log_scene(session: Session, profile: StackProfile) -> Scene:
+    return Scene(Samples(session.time_s, session.channels), session.duration_s, profile.limits)
 
 
-def log_scene(
-    session: Session, traces: Traces | None, zones: Samples | None, limits: tuple[AlarmLimit, ...]
-) -> Scene:
-    measured = Samples(session.time_s, session.channels)
-    twin = Samples(traces.time_s, traces.healthy) if traces else None
-    return Scene(measured, session.duration_s, limits, twin, zones)
+def annotated(session: Session, path: Path | None, profile: StackProfile) -> Scene:
+    """With the zones and the operator's notes, which is slow for a long log."""
+    scene, shadow = log_scene(session, profile), Shadow(profile, None)
+    shadow.update(scene.measured)
+    notes = (
+        [(time_s - session.clock_origin_s, text) for time_s, text in read_notes(path)]
+        if path
+        else []
+    )
+    return replace(scene, zones=shadow.history.samples(), notes=tuple(notes))
+
+
+def with_twin(scene: Scene, diagnosis: Diagnosis | None) -> Scene:
+    traces = diagnosis.traces if diagnosis else None
+    return replace(scene, twin=Samples(traces.time_s, traces.healthy)) if traces else scene
 
 
 def run_scene(run: Run) -> Scene:

@@ -115,7 +115,7 @@ def test_a_leak_interrupts_any_page_and_the_recording_keeps_the_note(
             lambda: (
                 workspace.live is None
                 and workspace.session
-                and workspace.session.sha256[:5] != "live:"
+                and not workspace.session.sha256.startswith("live:")
                 and workspace.diagnosis_entry
             )
         )

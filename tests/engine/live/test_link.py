@@ -104,6 +104,16 @@ def test_a_wrong_layout_raises_doubt_and_still_shows_a_leak(cable, connection):
 
 
 @needs_pty
+def test_noise_that_passes_the_checksum_stays_out_of_the_log(cable, connection):
+    noise = np.random.default_rng(0).bytes(1_000_000)
+    cable.send(message() * 10 + noise + message() * 10)
+    wait_until(lambda: connection.history.samples().time_s.size == 20)
+    connection.stop()
+    assert connection.decoder.good > 20
+    assert list(read_log(connection.recorder.path).channels["failure_code"]) == [0] * 20
+
+
+@needs_pty
 def test_an_error_in_handling_one_chunk_does_not_end_the_recording(cable, connection, monkeypatch):
     monkeypatch.setattr(connection.history, "extend", lambda *_: 1 / 0)
     for count in (1, 2, 3):

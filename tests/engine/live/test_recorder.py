@@ -13,7 +13,7 @@ from engine.live.frames import SIMULATED_MARK, Decoder
 from engine.live.history import History
 from engine.live.interrupted import interrupted_recordings
 from engine.live.profile_file import built_in_profile
-from engine.live.recorder import Recorder
+from engine.live.recorder import Recorder, read_notes
 from engine.logs.reader import read_log
 from engine.notices import InputError
 from i18n import say
@@ -45,9 +45,13 @@ def test_a_recording_reads_back_with_its_gap_its_mark_and_its_notes(
         assert session.time_s == pytest.approx([0, 0.2, 90, 90.2])
         assert list(session.channels["current"]) == [12.25] * 4
         assert session.simulated
+        assert (session.started_at - recording.started_at).total_seconds() == pytest.approx(
+            0.2, abs=0.002
+        )
     with path.open(encoding="utf-8-sig", newline="") as file:
         notes = [row[-1] for row in csv.reader(file, delimiter=separator)][2:]
     assert notes == ["[before]", "", "", '[=1+1; "válvula", 2]', "", ""]
+    assert read_notes(path) == [(0.0, "before"), (0.5, '=1+1; "válvula", 2')]
 
 
 def test_a_full_disk_shows_and_loses_nothing_once_there_is_room(tmp_path, monkeypatch):

@@ -65,7 +65,7 @@ def changed(session, channel, since_s, factor):
 
 def test_one_odd_diagnosis_changes_nothing_and_two_latch():
     odd = fault("F3")
-    assert shown_after(HEALTHY, odd, HEALTHY, odd, odd, HEALTHY, HEALTHY, UNKNOWN, UNKNOWN) == [
+    assert shown_after(HEALTHY, odd, HEALTHY, odd, odd, HEALTHY, HEALTHY, UNKNOWN, HEALTHY) == [
         *["healthy"] * 4,
         *["F3"] * 5,
     ]
@@ -74,6 +74,7 @@ def test_one_odd_diagnosis_changes_nothing_and_two_latch():
 def test_a_better_name_takes_over_only_while_the_onset_is_in_view():
     series = (HEALTHY, fault("F3"), fault("F3"), fault("F4"), fault("F4"))
     assert shown_after(*series)[2:] == ["F3", "F3", "F4"]
+    assert shown_after(*series, UNKNOWN, UNKNOWN)[-2:] == ["F4", "unknown"]
     assert shown_after(*series, start_s=500.0)[2:] == ["F3", "F3", "F3"]
 
 
