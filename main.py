@@ -14,6 +14,8 @@ from engine.storage import home_folder
 
 __all__ = ["main"]
 
+_FROZEN = getattr(sys, "frozen", False)
+
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run StackScout with these arguments and return its exit code."""
@@ -44,9 +46,14 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _prepare_process() -> None:
-    os.environ.setdefault("NUMBA_CACHE_DIR", str(home_folder() / "cache"))
+    cache = home_folder() / "cache"
+    if _FROZEN:  # numba ties its cache to the executable, so our two would evict each other
+        cache /= Path(sys.executable).stem
+    os.environ.setdefault("NUMBA_CACHE_DIR", str(cache))
     # Our matrices are small, and BLAS threads would only compete with the kernels' own.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if sys.stdout is None or sys.stderr is None:  # the windowed program has no console
+        sys.stdout = sys.stderr = Path(os.devnull).open("w")  # noqa: SIM115
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a legacy console cannot show every character
             stream.reconfigure(errors="replace")
@@ -69,4 +76,8 @@ def _take_command(words: list[str]) -> str | None:
 
 
 if __name__ == "__main__":
+    if _FROZEN:  # the solver's process is this same executable
+        import multiprocessing
+
+        multiprocessing.freeze_support()
     sys.exit(main())
