@@ -4,6 +4,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from PySide6.QtCore import Qt
+
 from engine.jobs import Job
 from engine.lab.microgrid.scenario import MAX_DAYS, MAX_FIRST_DAY, MAX_HOUSEHOLDS, Scenario
 from engine.lab.microgrid.scenario_file import example_scenario, load_scenario, with_series
@@ -11,7 +13,7 @@ from engine.notices import InputError, notice
 from gui.kit.dialogs import pick_file, pick_save
 from gui.kit.forms import Form, Number
 from gui.kit.jobs import JobBar
-from gui.kit.layout import STRETCH, Flow
+from gui.kit.layout import STRETCH, add, row
 from gui.kit.page import Page
 from gui.kit.status import Badge, EmptyState
 from gui.kit.theme import Tone
@@ -46,7 +48,7 @@ class MicrogridTool(Page):
         self._use_example()
 
     def _scenario_card(self) -> Card:
-        self.form = Form(_FIELDS, cell_width=150)
+        self.form = Form(_FIELDS, cell_width=140)
         self._series_label = Label(role="muted")
         self.badge = Badge(Tone.INFO, notice("microgrid.text.simulated"))
         self.scenario_button = Button(
@@ -61,10 +63,13 @@ class MicrogridTool(Page):
         self.example_button = Button(
             notice("microgrid.tool.use_example"), self._use_example, "quiet"
         )
-        buttons = self.scenario_button, self.series_button, self.save_button, self.example_button
-        self._card = Card(notice("microgrid.tool.example"), self._series_label, self.form)
-        self._card.header.addWidget(self.badge)
-        self._card.add(Flow(*buttons))
+        self._card = Card(notice("microgrid.tool.example"), self._series_label)
+        add(self._card.header, self.badge, self.scenario_button, self.series_button)
+        settings = row(gap=12)
+        settings.addWidget(self.form, 1)
+        for button in (self.save_button, self.example_button):
+            settings.addWidget(button, alignment=Qt.AlignmentFlag.AlignBottom)
+        self._card.add(settings)
         return self._card
 
     def _use_example(self) -> None:
@@ -97,6 +102,7 @@ class MicrogridTool(Page):
         )
         self.badge.setVisible(not table)
         self.example_button.setVisible(bool(path or table))
+        self.save_button.setVisible(not (path or table))
         self.file_bar.dismiss()
 
     def _edited(self) -> Scenario:

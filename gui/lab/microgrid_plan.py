@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QWidget
 from engine.arrays import FloatArray
 from engine.lab.microgrid.dispatch import Dispatch
 from engine.lab.microgrid.hourly import hourly_columns
-from engine.lab.microgrid.scenario import HOURS
+from engine.lab.microgrid.scenario import HOURS, PLANNERS
 from engine.notices import notice
 from engine.wording.microgrid import (
     cost_table,
@@ -18,21 +18,30 @@ from engine.wording.microgrid import (
 from gui.kit.dialogs import pick_save
 from gui.kit.forms import Choice, Form
 from gui.kit.jobs import JobBar, Jobs
-from gui.kit.layout import STRETCH, Columns, clear, column, row
+from gui.kit.layout import STRETCH, Columns, Flow, clear, column, row
 from gui.kit.plot import Axis, Plot
-from gui.kit.status import Remark
+from gui.kit.plot_parts import Ink
+from gui.kit.status import Remark, Tile
 from gui.kit.table import Column, Table
 from gui.kit.text import words
 from gui.kit.theme import Tone
 from gui.kit.widgets import Button, Card, Label
 from gui.lab.device_results import table_columns
 
-_INKS = {"pv": 1, "wind": 4, "gasifier": 2, "P_H2": 3, "battery": 6, "grid": "outline"}  # from zero
+_INKS: dict[str, Ink] = {
+    "pv": 1,
+    "wind": 4,
+    "gasifier": 2,
+    "P_H2": 3,
+    "battery": 6,
+    "grid": "outline",
+}
+_ALL_DAYS = -1
 _TIMETABLE = (
     Column(notice("microgrid.heading.load")),
-    Column(notice("microgrid.heading.power"), "kW", ".2f"),
-    Column(notice("microgrid.heading.day"), spec="d"),
     Column(notice("microgrid.heading.hours")),
+    Column(notice("microgrid.heading.day"), spec="d"),
+    Column(notice("microgrid.heading.power"), "kW", ".2f"),
 )
 
 
@@ -42,7 +51,8 @@ class PlanView(QWidget):
     def __init__(self, jobs: Jobs) -> None:
         super().__init__()
         self.costs = Table((), notice("microgrid.tool.costs"))
-        self._remarks = column(gap=6)
+        self._remarks, self._warnings = column(gap=6), column(gap=6)
+        self.tiles = {name: Tile(planner_name(name)) for name in PLANNERS}
         self.choice = Form(
             [
                 Choice("planner", notice("microgrid.tool.shown"), {}),
@@ -53,39 +63,56 @@ class PlanView(QWidget):
         self.bar = JobBar(jobs, self.export_button)
         time = Axis(notice("microgrid.tool.hours"), "h")
         power, level = notice("microgrid.heading.power"), notice("microgrid.heading.level")
-        self.powers = Plot(time, Axis(power, "kW"), notice("microgrid.tool.hourly"), 260)
+        self.powers = Plot(time, Axis(power, "kW"), notice("microgrid.tool.hourly"), 220)
         self.levels = Plot(time, Axis(level, "%"), notice("microgrid.tool.storage"), 150)
         self.prices = Plot(time, Axis(""), notice("microgrid.column.price"), 150)
         self.timetable = Table(_TIMETABLE, notice("microgrid.tool.timetable"), max_rows=8)
         signs = row(Label(notice("microgrid.tool.signs"), "muted"), self.export_button)
         column(
-            Card(notice("microgrid.tool.costs"), self.costs, self._remarks),
-            Card("", self.choice, self.powers, signs, self.bar),
+            Flow(*self.tiles.values(), cell_width=180),
+            self._warnings,
+            Card("", self.powers, signs, self.choice, self.bar),
             Columns(Card("", self.levels), Card("", self.prices)),
             Card(notice("microgrid.tool.timetable"), self.timetable, STRETCH),
+            Card(notice("microgrid.tool.costs"), self._remarks, self.costs),
             on=self,
         )
         self.choice.changed.connect(self._draw)
 
     def show_result(self, result: Dispatch) -> None:
         self.result = result
+        self._show_costs(result)
+        clear(self._warnings)
+        for warning in result.series.warnings:
+            self._warnings.addWidget(Remark(Tone.WARNING, warning))
+        planners = sorted(result.schedules, key=lambda name: name != "evolutionary")
+        self.choice.editors["planner"].set_options({name: planner_name(name) for name in planners})
+        days = {day: notice("microgrid.tool.one_day", day=day + 1) for day in range(result.days)}
+        self.choice.editors["day"].set_options(
+            {**days, _ALL_DAYS: notice("microgrid.tool.all_days")}
+        )
+        self._draw()
+
+    def _show_costs(self, result: Dispatch) -> None:
+        for name, tile in self.tiles.items():
+            if name not in result.schedules:
+                tile.set(None)
+                continue
+            cost, saving = result.schedules[name].cost, result.saving_pct(name)
+            note = notice("microgrid.tool.whole_period")
+            if name != "rules" and saving is not None:
+                note = notice("microgrid.tool.saving", saving=saving)
+            tile.set(notice("microgrid.tool.money", cost=cost, unit=result.scenario.currency), note)
         headings, rows = cost_table(result)
         self.costs.set_rows(rows, table_columns(headings))
         clear(self._remarks)
         for remark in optimum_remarks(result):
             self._remarks.addWidget(Remark(Tone.INFO, remark))
-        for warning in result.series.warnings:
-            self._remarks.addWidget(Remark(Tone.WARNING, warning))
-        planners = sorted(result.schedules, key=lambda name: name != "evolutionary")
-        self.choice.editors["planner"].set_options({name: planner_name(name) for name in planners})
-        days = {day: notice("microgrid.tool.one_day", day=day + 1) for day in range(result.days)}
-        self.choice.editors["day"].set_options({**days, None: notice("microgrid.tool.all_days")})
-        self._draw()
 
     def _draw(self) -> None:
         result, chosen = self.result, self.choice.values()
         schedule = result.schedules[chosen["planner"]]
-        days = range(result.days) if chosen["day"] is None else [chosen["day"]]
+        days = range(result.days) if chosen["day"] == _ALL_DAYS else [chosen["day"]]
         hours = slice(days[0] * HOURS, (days[-1] + 1) * HOURS)
         columns = hourly_columns(result.scenario, result.site, schedule)
         shown = {name: values[hours] for name, (_, values) in columns.items()}
@@ -98,7 +125,7 @@ class PlanView(QWidget):
         loads = list(zip(result.scenario.present_loads, result.site.loads.power_kw, strict=True))
         self.timetable.set_rows(
             [
-                (load_name(load), power_kw, day + 1, _span(start, load.hours))
+                (load_name(load), _span(start, load.hours), day + 1, power_kw)
                 for day in days
                 for (load, power_kw), start in zip(loads, schedule.load_starts[day], strict=True)
             ]

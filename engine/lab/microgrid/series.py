@@ -17,7 +17,8 @@ from engine.notices import InputError, Notice, notice
 _HOUR_S = 3600.0
 _LONGEST_GAP_HOURS = 3
 _STANDARD_AIR_C = 15.0
-_POWER_UNITS = {"w": 1e-3, "wh": 1e-3, "mw": 1e3, "mwh": 1e3}
+_POWER_UNITS = {"w": 1e-3, "kw": 1.0, "mw": 1e3}
+_ENERGY_UNITS = {"wh": 1e-3, "kwh": 1.0, "mwh": 1e3}  # of one row
 
 
 @dataclass(frozen=True)
@@ -79,6 +80,8 @@ def series_from_table(scenario: Scenario, table: Table) -> Series:
     for name, (column, scale) in columns.items():
         facts = {"file": table.source, "column": column.label}
         means = _hourly_means(column.numbers * scale, row_hours, days * HOURS)
+        if column.unit.lower() in _ENERGY_UNITS:
+            means *= np.median(np.unique_counts(row_hours).counts)  # rows in an hour
         hourly[name] = _repaired(means, QUANTITIES[name], facts, warnings)
     series = series_from_hours(scenario, hourly, simulated=is_simulated(table))
     return replace(series, warnings=tuple(warnings))
@@ -96,7 +99,9 @@ def _find_columns(
         heading = next(filter(table.matching, quantity.headings.split()), None)
         if heading and name not in columns:
             column = table.find(heading)
-            columns[name] = column, _unit_factor(column, quantity)
+            is_power = name == "wind_speed" and column.unit.lower() in _POWER_UNITS | _ENERGY_UNITS
+            meant = "wind" if is_power else name
+            columns.setdefault(meant, (column, _unit_factor(column, QUANTITIES[meant])))
     for name in ("load", "price"):
         if name not in columns:
             headings = tuple(QUANTITIES[name].headings.split())
@@ -113,6 +118,8 @@ def _find_columns(
 def _unit_factor(column: Column, quantity: Quantity) -> float:
     unit = column.unit.lower().replace(" ", "")
     denominator = "/" + unit.partition("/")[2]
+    if quantity.units is _POWER_UNITS and unit in _ENERGY_UNITS:
+        return _ENERGY_UNITS[unit]
     return quantity.units.get(unit) or quantity.units.get(denominator, 1.0)
 
 

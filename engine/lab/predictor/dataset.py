@@ -98,7 +98,7 @@ def dataset_from_table(table: Table) -> Dataset:
 
 
 def _example_dataset(job: Job) -> Dataset:
-    """The built-in microgrid under its rules: the optimised plans hardly use hydrogen."""
+    """The built-in microgrid under its rules, which react to its state as a real one does."""
     # Imported here, so that predicting from a table does not wait for numba.
     from engine.lab.microgrid import dispatch, hourly, plant, rules, scenario_file, schedule
 
