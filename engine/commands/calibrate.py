@@ -14,7 +14,7 @@ from engine.fitting.search import MAX_ITERATIONS, MAX_POPULATION, MIN_POPULATION
 from engine.logs.session import Session
 from engine.notices import InputError, notice
 from engine.twin.profile import AREA_RANGE_CM2, MAX_CELLS, stack_profile
-from i18n import tr
+from i18n import say, tr
 
 _DEVICES = ("battery", "electrolyser")
 
@@ -72,9 +72,17 @@ def _fuel_cell(
     lines = (
         tr("fit.result.errors", volts=fit.rmse_v, kelvin=fit.rmse_t, percent=fit.error_pct),
         tr("fit.result.effort", seconds=fit.seconds, **counts),
+        *([] if arguments.json else _remarks(sessions, calibration)),
         tr("fit.result.saved", path=str(arguments.out)),
     )
     return Output({**vars(fit), **counts}, "\n".join(lines))
+
+
+def _remarks(sessions: Sequence[Session], calibration: Calibration) -> list[str]:
+    from engine.fitting.quality import assess
+
+    quality = assess(calibration, sessions, job=terminal_job())
+    return [say(remark.notice) for remark in quality.remarks]
 
 
 def _warn_of_unhealthy(sessions: Sequence[Session], calibration: Calibration) -> None:

@@ -53,10 +53,10 @@ def recognise(
         lengths = np.linalg.norm(ours), np.linalg.norm(theirs)
         if len(theirs) == _FEATURES and 0 < max(lengths) < _SIZE_RATIO * min(lengths):
             matches.append((float(ours @ theirs / (lengths[0] * lengths[1])), fault))
-    likeness, fault = max(matches, key=lambda match: match[0], default=(0.0, None))
-    if fault is None or likeness < _LEAST_LIKENESS:
+    likeness, best = max(matches, key=lambda match: match[0], default=(0.0, None))
+    if best is None or likeness < _LEAST_LIKENESS:
         return None
-    return Finding(fault.id, None, since_s, min(likeness, 0.99), name=fault.name)
+    return Finding(best.id, None, since_s, min(likeness, 0.99), name=best.name)
 
 
 def _mean(values: FloatArray) -> float:

@@ -118,7 +118,7 @@ def _supply_findings(exam: Examination, stack: StackVerdict | None) -> list[Find
     def finding(fault_id: str, current_a: np.ndarray) -> Finding | None:
         channel = SUPPLY_FAULTS[fault_id]
         ratio = supply_ratio(exam.calibration, exam.readings, exam.course, channel, current_a)
-        return ratio and supply_fault(exam.calibration, fault_id, ratio)
+        return supply_fault(exam.calibration, fault_id, ratio) if ratio else None
 
     trials = [[finding(fault_id, each) for each in currents_a] for fault_id in SUPPLY_FAULTS]
     return [found[0] for found in trials if found[0] and all(found)]
@@ -131,9 +131,12 @@ def _is_starved(supply: Sequence[Finding]) -> bool:
 def _signatures(
     case: Case, exam: Examination, traces: Traces, learned: Sequence[LearnedFault]
 ) -> SignaturePass | None:
-    """Step 5, from the onset on, for a log in which something was detected."""
-    if not case.findings and case.judgement in (None, Judgement.SOUND):
+    """Step 5, from the onset on. A failed sensor is settled at step 2, and needs no signature."""
+    if case.stack and case.judgement is not Judgement.SOUND:
+        since_s = case.stack.since_s
+    elif case.supply:
+        since_s = case.supply[0].onset_s
+    else:
         return None
-    since_s = case.findings[0].onset_s if case.findings else case.stack.since_s if case.stack else 0
     zones = np.where(traces.judged & (traces.time_s >= since_s), traces.zone, 0)
     return signature_pass(traces.residuals, zones, unit_matrix(exam.calibration.twin, learned))

@@ -13,6 +13,7 @@ from engine.twin.simulation import Simulation
 from engine.twin.tracking import free_run, held_run, with_estimated_ambient
 from engine.twin.twin import Twin
 
+_LEAST_LOSS = 0.03  # of the largest reaction heat
 _LOAD_LOSSES = [SIGNALS.index(name) for name in ("activation2_v", "concentration_v", "ohmic_v")]
 
 
@@ -44,6 +45,9 @@ def relative_residuals(real: FloatArray, simulated: FloatArray) -> FloatArray:
     """Eq. 55 on the 12 signals, with the temperature in kelvin. NaN where `real` is zero."""
     divisor = real.copy()
     divisor[SIGNALS.index("sensor_c")] += ZERO_C_K
+    # A cold, idle stack loses next to no heat, and any error would be huge beside that.
+    loss_w = divisor[SIGNALS.index("heat_loss_w")]
+    loss_w[np.abs(loss_w) < _LEAST_LOSS * real[SIGNALS.index("reaction_w")].max(initial=0.0)] = 0.0
     undefined = np.full_like(real, np.nan)
     return np.divide(real - simulated, divisor, out=undefined, where=np.abs(divisor) > 1e-9)
 

@@ -22,11 +22,10 @@ _BLIND_SLOW_K, _BLIND_COOLING = 0.6, 0.04
 def coverage_of(courses: Sequence[Course]) -> Coverage:
     loaded_a = np.concatenate([c.current_a[np.isfinite(c.measured("voltage"))] for c in courses])
     stack_c = np.concatenate([course.measured("stack_temp") for course in courses])
-    return Coverage(
-        *np.percentile(loaded_a, [0.5, 99.5]).tolist(),
-        *np.nanpercentile(stack_c, [0.5, 99.5]).tolist(),
-        float(np.mean([course.table["ambient_c"].mean() for course in courses])),
-    )
+    lowest_a, highest_a = np.percentile(loaded_a, [0.5, 99.5]).tolist()
+    coldest_c, hottest_c = np.nanpercentile(stack_c, [0.5, 99.5]).tolist()
+    ambient_c = float(np.mean([course.table["ambient_c"].mean() for course in courses]))
+    return Coverage(lowest_a, highest_a, coldest_c, hottest_c, ambient_c)
 
 
 def scatter_of(twin: Twin, logs: Sequence[tuple[Readings, Course]]) -> Scatter:

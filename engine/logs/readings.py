@@ -12,6 +12,7 @@ from engine.logs.session import Session
 
 _SHORTEST_GAP_S = 10.0
 _LONGEST_STEP_S = 90.0  # however coarse the log, the load between two rows is unknown past this
+_ELECTRICAL = ("current", "voltage")
 _SPIKE_WINDOW = 5
 _SPIKE_SIGMAS = 6.0
 _SMALLEST_SPIKE = 0.01  # of the channel's usual size
@@ -105,13 +106,11 @@ def _despiked(channels: Mapping[str, FloatArray]) -> dict[str, FloatArray]:
     heights = {name: _heights(values) for name, values in measured.items()}
     spikes = {name: np.abs(heights[name]) > _smallest_spike(measured[name]) for name in measured}
     if "voltage" in spikes and "current" in spikes:
-        real_pulse = (
-            _moves(measured["voltage"], heights["voltage"], 0.004)
-            * _moves(measured["current"], heights["current"], 0.04)
-            < 0
-        )
-        for name in ("voltage", "current"):  # a brief load moves both, in opposite directions
-            spikes[name] &= ~real_pulse
+        # A brief load moves both, in opposite directions, and is no spike.
+        amps, volts = (np.abs(heights[name] / measured[name].clip(1e-3)) for name in _ELECTRICAL)
+        moved = (spikes["current"] | (amps > 0.2)) & (volts > 0.004)
+        for name in _ELECTRICAL:
+            spikes[name] &= ~(moved & (heights["current"] * heights["voltage"] < 0))
     return {**channels, **{name: np.where(spikes[name], np.nan, measured[name]) for name in spikes}}
 
 
@@ -130,8 +129,3 @@ def _smallest_spike(values: FloatArray) -> float:
         return np.inf
     noise = np.median(np.abs(np.diff(readings)))  # about one sigma, for white noise
     return float(max(_SPIKE_SIGMAS * noise, _SMALLEST_SPIKE * np.median(np.abs(readings))))
-
-
-def _moves(values: FloatArray, heights: FloatArray, share: float) -> FloatArray:
-    """The sign of each height that exceeds this share of the level around it."""
-    return np.sign(heights) * (np.abs(heights) > share * np.abs(values - heights))

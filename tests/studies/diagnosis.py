@@ -1,0 +1,111 @@
+"""The diagnosis on measured logs, and on the simulated runs with other calibrations and dirt.
+
+python -m tests.studies.diagnosis
+"""
+
+import csv
+from collections import Counter
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from engine.diagnosis.flowchart import diagnose
+from engine.fitting.calibrate import calibrate
+from engine.logs.reader import read_log
+from engine.twin.profile import nexa_profile, stack_profile
+from tests.engine.demo_logs import changed, kept
+from tests.engine.diagnosis.test_shared_logs import RACE, SWEEP
+
+DATA = Path(__file__).resolve().parents[3] / "shared" / "data"
+BARE = ("current", "voltage", "stack_temp")
+RNG = np.random.default_rng(0)
+
+
+def spiky(log):
+    channels = {name: values.copy() for name, values in log.channels.items()}
+    for name, values in channels.items():
+        rows = RNG.choice(len(values), 0 if "code" in name else len(values) // 100)
+        values[rows] = RNG.choice([0, np.nan, 999, -5, 2 * values.max()], len(rows))
+    return replace(log, channels=channels)
+
+
+def bare(log):
+    return log.without(*(set(log.channels) - set(BARE)))
+
+
+# Each: what happens to the runs, and which logs calibrate, from the baselines and the healthy runs.
+TRIALS = {
+    "As given": (None, None),
+    "One row every 10 s": (lambda log: kept(log, log.time_s % 10 == 0), None),
+    "A 5-minute gap": (lambda log: kept(log, abs(log.time_s - 1300) > 150), None),
+    "The first 18 minutes cut": (
+        lambda log: log.between(min(1080, log.duration_s - 200), 1e9),
+        None,
+    ),
+    "1 % of each channel spiked": (spiky, None),
+    "Current, voltage and temperature only": (bare, lambda given, _: map(bare, given)),
+    "Calibrated on one log": (None, lambda given, _: given[:1]),
+    "Calibrated on the 3 lightest runs": (
+        None,
+        lambda _, healthy: sorted(healthy, key=lambda log: log.channels["current"].max())[:3],
+    ),
+    "Calibrated on 3 random runs, 5 times": (
+        None,
+        lambda _, healthy: RNG.choice(healthy, 3, False),
+    ),
+}
+
+
+def outcome(truth, found):
+    answer = found.faults[0].id if found.faults else found.verdict
+    if answer == truth:
+        return "right"
+    if truth in found.not_checked:
+        return "listed as not checked"
+    if truth == "healthy" and answer != "insufficient_data":
+        return "false alarm"
+    return (
+        "false healthy" if answer == "healthy" else "wrong fault" if found.faults else "undecided"
+    )
+
+
+def simulated():
+    folder, units = DATA / "simulated-nexa", []
+    for unit in ("unit-a", "unit-b"):
+        labels = csv.DictReader((folder / f"{unit}-labels.csv").read_text().splitlines())
+        runs = [(row["truth"], read_log(folder / row["log"])) for row in labels]
+        units.append(([read_log(path) for path in sorted(folder.glob(f"{unit}/base*"))], runs))
+    for title, (alter, choose) in TRIALS.items():
+        tally, errors = Counter(), []
+        for given, runs in units * (5 if "5 times" in title else 1):
+            healthy = [log for truth, log in runs if truth == "healthy"]
+            chosen = list(choose(given, healthy)) if choose else given
+            calibration = calibrate(chosen, nexa_profile())
+            for truth, log in runs:
+                if log not in chosen:
+                    found = diagnose(alter(log) if alter else log, calibration)
+                    tally[outcome(truth, found)] += 1
+                    errors += [(found.rmse_v, found.rmse_t)] * (truth == "healthy")
+        volts, kelvin = np.median(errors, axis=0)
+        print(f"{title}: {dict(tally)}; healthy median {volts:.3f} V, {kelvin:.2f} K", flush=True)
+
+
+def measured():
+    logs = {
+        path.stem: read_log(path, SWEEP if "IV" in path.name else RACE)
+        for path in sorted(DATA.glob("h100/*"))
+    }
+    calibration = calibrate([logs["fullRace"]], stack_profile(20, 22.0))
+    for since_s in (logs["fullRace2"].duration_s / 2, 0.0):
+        weaker = changed(logs["fullRace2"], since_s, voltage=lambda volts: volts * 19 / 20)
+        logs[f"fullRace2, voltage × 19/20 from {since_s:.0f} s"] = weaker
+    for name, log in logs.items():
+        found = diagnose(log, calibration)
+        faults = [(fault.id, fault.onset_s) for fault in found.faults]
+        print(f"{name}: {found.verdict} {faults}, {found.rmse_v:.3f} V, {found.rmse_t:.2f} K")
+
+
+if __name__ == "__main__":
+    measured()
+    simulated()
