@@ -1,6 +1,7 @@
 """Records a connection as it happens: a CSV log, the raw bytes, and when they arrived."""
 
 import csv
+import errno
 import io
 import itertools
 import math
@@ -69,6 +70,8 @@ class Recorder:
     def problem(self) -> Notice | None:
         for file in self._files:
             if (error := file.error) is not None:
+                if error.errno == errno.ENOSPC:
+                    return notice("live.recording.disk_full", path=str(file.path))
                 return file_error(file.path, error, writing=True).notice
         if any(file.overflowed for file in self._files):
             return notice("live.recording.incomplete")

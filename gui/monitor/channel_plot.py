@@ -8,7 +8,7 @@ from engine.logs.session import CHANNEL_UNITS, channel_name
 from engine.notices import notice
 from engine.twin.profile import AlarmLimit
 from gui.kit.plot import Axis, Plot
-from gui.kit.plot_parts import pen
+from gui.kit.plot_parts import Stroke, pen
 from gui.kit.text import keep_fresh, words
 from gui.kit.theme import colour
 from gui.monitor.plot_items import ClockAxis, ZoneShading
@@ -19,6 +19,7 @@ _HEIGHT = 96
 _FEWEST_COLUMNS = 300
 _LEAST_SPAN = 0.1  # of the reading, so that a steady one's noise does not fill the plot
 _LIMIT_REACH = 0.6  # of the readings' span: a limit further off would flatten them
+_STROKES: dict[str, Stroke] = {"measured": "solid", "twin": "dashed"}
 _LIMIT_INKS = {"warning": "warning", "failure": "bad"}
 _LONGEST_NOTE = 40
 
@@ -37,7 +38,7 @@ class ChannelPlot(Plot):
         self.crosshair = pg.InfiniteLine()
         self.crosshair.hide()
         # The kit's wider pen takes twice as long to draw as panning allows.
-        self._lines = {ink: pg.PlotCurveItem() for ink in ("twin", "measured")}
+        self._lines = {ink: pg.PlotCurveItem() for ink in _STROKES}
         for item in (self._zones, *self._lines.values(), self.crosshair):
             self.item.addItem(item, ignoreBounds=True)
         self._limit: AlarmLimit | None = None
@@ -55,7 +56,7 @@ class ChannelPlot(Plot):
 
     def draw(self, scene: Scene, start_s: float, end_s: float) -> None:
         columns = max(_FEWEST_COLUMNS, self.canvas.width())
-        sources = {"twin": scene.twin, "measured": scene.measured}
+        sources = {"measured": scene.measured, "twin": scene.twin}
         curves = {
             ink: thin(samples.time_s, samples.channels[self.channel], start_s, end_s, columns)
             for ink, samples in sources.items()
@@ -91,7 +92,7 @@ class ChannelPlot(Plot):
         self.remove(*self.names())
         self._limit, self._levels = None, []
         for ink in inks:
-            self.curve(ink, [], [], notice(f"monitor.curve.{ink}"), ink)
+            self.curve(ink, [], [], notice(f"monitor.curve.{ink}"), ink, _STROKES[ink])
 
     def _draw_limit(self, limit: AlarmLimit | None) -> None:
         if limit == self._limit:
@@ -118,7 +119,7 @@ class ChannelPlot(Plot):
     def _ink_marks(self) -> None:
         self.crosshair.setPen(pen("text"))
         for ink, curve in self._lines.items():
-            curve.setPen(pen(ink))
+            curve.setPen(pen(ink, _STROKES[ink]))
         for line in self._note_lines:
             line.setPen(pen("muted", "dotted"))
             line.label.setColor(colour("text"))

@@ -15,7 +15,7 @@ from engine.notices import InputError, Notice, notice
 from gui.kit.dialogs import Dialog
 from gui.kit.layout import column, row
 from gui.kit.table import Column, Marked, Table
-from gui.kit.text import bind, words
+from gui.kit.text import bind, with_unit, words
 from gui.kit.theme import Tone
 from gui.kit.widgets import Button, Label
 
@@ -48,7 +48,7 @@ class Inspector(Dialog):
         self.raw.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
         self.raw.setFixedWidth(290)
         bind(self.raw.setAccessibleName, notice("monitor.inspector.raw"))
-        titles = {"field": "", "offset": "d", "bytes": "", "value": ".6g", "unit": ""}
+        titles = {"field": "", "offset": "d", "bytes": "", "value": ".6g"}
         columns = [Column(notice(f"monitor.inspector.{k}"), spec=v) for k, v in titles.items()]
         room = self.screen().availableGeometry().height() - 250
         self.fields = Table(columns, max_rows=max(5, min(13, room // 30)))
@@ -108,11 +108,10 @@ def _rows(profile: FrameProfile, content: bytes) -> list[list[object]]:
     wrong = implausible(profile, {name: np.array([value]) for name, value in values.items()})
     return [
         [
-            _name(profile, field),
+            with_unit(_name(profile, field), field.unit),
             field.offset,
             content[field.offset : field.end].hex(" ").upper(),
             Marked(value, Tone.BAD) if field.name in wrong and wrong[field.name][0] else value,
-            field.unit,
         ]
         for field, value in zip(profile.fields, values.values(), strict=True)
     ]

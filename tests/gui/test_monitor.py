@@ -100,7 +100,7 @@ def test_a_leak_interrupts_any_page_and_the_recording_keeps_the_note(
         wait(lambda: page.tiles.tiles["voltage"].value.text() == "41.50")
         click(page.bar.inspector_button)
         inspector = window.findChild(Inspector)
-        assert ["Voltage", "8", "00 00 26 42", "41.5", "V"] in inspector.fields.texts()
+        assert ["Voltage (V)", "8", "00 00 26 42", "41.5"] in inspector.fields.texts()
         inspector.close()
         click(page.bar.note_button)
         asking = next(each for each in window.findChildren(Dialog) if each.isVisible())

@@ -71,7 +71,7 @@ def test_a_full_disk_shows_and_loses_nothing_once_there_is_room(tmp_path, monkey
     record(recording, [1, 2, 3])
     SmallDisk.room = 100
     record(recording, [4, 5, 6])
-    assert "No space left" in say(recording.problem)
+    assert "disk is full" in say(recording.problem)
     assert recording.path.read_bytes().endswith(b"\r\n")
     SmallDisk.room = 10**6
     recording.tend()
