@@ -30,9 +30,11 @@ def build_session(table: Table, layout: Layout) -> Session:
     channels = _read_channels(table, layout, warnings)
     has_reading = np.logical_or.reduce([np.isfinite(values) for values in channels.values()])
     clock, timeline = _place_in_time(table, layout, channels, np.flatnonzero(has_reading))
+    if not np.array_equal(timeline.rows, np.arange(table.row_count)):
+        channels = {name: channels.pop(name)[timeline.rows] for name in tuple(channels)}
     session = Session(
         timeline.time_s,
-        {name: channels.pop(name)[timeline.rows] for name in tuple(channels)},
+        channels,
         source=table.source,
         started_at=clock.moment(timeline.origin_s) or marks.started_at or _start(table),
         clock_origin_s=0.0

@@ -53,8 +53,11 @@ def read_channel(channel: str, column: Column, unit: Unit | None) -> ChannelValu
     low, high = _USUAL_RANGES.get(channel, (0, 255))
     sentinels = np.isin(raw, _SENTINELS) & ((values < low) | (values > high))
     sentinels |= np.abs(values) > _OVERFLOW
+    if QUANTITIES[channel] == "code":
+        sentinels |= (values < 0) | (values == 255)
     unreadable = column.written & np.isnan(values)
-    return ChannelValues(np.where(sentinels, np.nan, values), unreadable, sentinels)
+    values = np.where(sentinels, np.nan, values) if sentinels.any() else values
+    return ChannelValues(values, unreadable, sentinels)
 
 
 def typical_value(values: FloatArray) -> float:
@@ -85,6 +88,8 @@ def lost_decimal_point(channel: str, column: Column) -> bool:
 
 def _converted(channel: str, column: Column, unit: Unit) -> FloatArray:
     """A unit glued to a cell outranks the column's, unless it is the one that most cells carry."""
+    if not column.words and (unit.scale, unit.offset) == (1, 0):
+        return column.numbers  # no copy: this halves the memory of a long log
     numbers = np.clip(column.numbers, -1e30, 1e30)
     values = numbers * unit.scale + unit.offset
     glued = [n.unit.strip("° ") if n else "" for n in column.numerals]
@@ -97,6 +102,8 @@ def _converted(channel: str, column: Column, unit: Unit) -> FloatArray:
 
 
 def _codes(channel: str, column: Column) -> FloatArray:
+    if not column.words and np.array_equal(column.plain, np.floor(column.plain)):
+        return column.plain
     spelled = column.with_words([code_of(channel, word) for word in column.words])
     codes = np.where(np.isnan(spelled), column.numbers, spelled)
     return np.where(codes == np.floor(codes), codes, np.nan)

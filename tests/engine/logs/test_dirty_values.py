@@ -35,6 +35,12 @@ def test_a_sentinels_number_is_kept_where_it_is_a_likely_reading(log):
     assert log.warnings() == ""
 
 
+@pytest.mark.parametrize("cell", ["255", "-1", "0.5"])
+def test_a_number_that_is_no_code_raises_no_warning_bit(log, cell):
+    log.column(4, "Warning Code", lambda _: 0).rows[7][4] = cell
+    assert np.nanmax(log.read().channels["warning_code"]) == 0
+
+
 def test_a_spike_is_left_for_the_diagnosis_to_judge(log):
     log.rows[7][3], log.truth["stack_temp"][7] = "180", 180
     assert log.warnings() == ""
