@@ -82,9 +82,12 @@ class DeviceResults(QWidget):
         fitted, held_out = assessment.fitted, assessment.held_out
         seen = notice("devices.tool.fit_note")
         unseen = notice("devices.tool.held_out_note" if fitted else "devices.tool.opened_note")
-        self.fit_tile.set(fitted.mape_pct if fitted else None, seen)
-        self.held_out_tile.set(held_out.mape_pct if held_out else None, unseen)
-        self.heat_tile.set(assessment.rmse_k, seen)
+        unused = notice("devices.tool.unused")
+        self.fit_tile.set(fitted.mape_pct if fitted else None, seen if fitted else unused)
+        self.held_out_tile.set(
+            held_out.mape_pct if held_out else None, unseen if held_out else unused
+        )
+        self.heat_tile.set(assessment.rmse_k, unused if assessment.rmse_k is None else seen)
         if judged := held_out or fitted:
             self.rmse_tile.set(judged.rmse_v, unseen if held_out else seen)
 

@@ -13,13 +13,15 @@ from gui.kit.jobs import Jobs, Worker
 from gui.kit.layout import Columns, Flow, column
 from gui.kit.plot import Axis, Plot
 from gui.kit.plot_parts import Stroke
-from gui.kit.status import Tile
+from gui.kit.status import Message, Tile
 from gui.kit.table import Column, Table
+from gui.kit.theme import Tone
 from gui.kit.widgets import Card, Disclosure, Label
 
 # The temperatures of the paper's figure 4.
 _CURVE_TEMPS_C: dict[int, Stroke] = {26: "solid", 50: "dashed", 70: "dotted"}
 _PAPER_HIGHEST_A = 80.0
+_HIGHEST_CELL_V = 2.4
 _TIME, _CURRENT = notice("common.channel.time"), notice("common.channel.current")
 _VOLTAGE, _POWER = notice("common.channel.voltage"), notice("devices.operation.power")
 _TEMPERATURE, _AMBIENT = (
@@ -62,6 +64,7 @@ class OperationView(QWidget):
         self._worker: Worker | None = None
         self._calibrated: DeviceModel | None = None
         self.form = Form(_FIELDS, cell_width=170)
+        self.warning = Message()
         self.hottest = Tile(notice("devices.operation.hottest"), "°C")
         self.cooling = Tile(notice("devices.operation.cooling"), "W", ".0f")
         self.hydrogen = Tile(notice("devices.operation.made"), "Nm³", ".3f")
@@ -81,6 +84,7 @@ class OperationView(QWidget):
             notice("devices.operation.title"),
             Label(pressures, "muted"),
             self.form,
+            self.warning,
             Flow(self.hottest, self.cooling, self.hydrogen, self.efficiency, cell_width=150),
             Columns(self.curves, self.warm_up),
             Disclosure(notice("devices.operation.figures"), self.table),
@@ -114,6 +118,13 @@ class OperationView(QWidget):
 
     def _show(self, model: DeviceModel, run: Operation) -> None:
         self._worker = None
+        self._show_figures(run)
+        self._draw_curves(model, run)
+        cell_v = float(run.voltage_v.max()) / model.size.cells
+        overdriven = notice("devices.operation.overdriven", volts=cell_v)
+        self.warning.set(Tone.WARNING, overdriven if cell_v > _HIGHEST_CELL_V else "")
+
+    def _show_figures(self, run: Operation) -> None:
         minutes = run.time_s / 60
         self.hottest.set(float(run.temp_c.max()))
         self.cooling.set(float(run.cooling_w.max()), notice("devices.operation.peak"))
@@ -124,6 +135,8 @@ class OperationView(QWidget):
         flows = run.cooling_w, run.hydrogen_nm3_h, run.efficiency_pct
         rows = np.column_stack([minutes, run.current_a, run.voltage_v, run.temp_c, *flows])
         self.table.set_rows(rows[::10].tolist())
+
+    def _draw_curves(self, model: DeviceModel, run: Operation) -> None:
         highest_a = _PAPER_HIGHEST_A if model is PAPER_MODEL else float(run.current_a.max())
         current_a = np.linspace(highest_a / 16, highest_a, 76)
         for ink, (temp_c, stroke) in enumerate(_CURVE_TEMPS_C.items()):

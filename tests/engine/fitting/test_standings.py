@@ -62,7 +62,7 @@ def test_compare_ranks_every_algorithm_on_the_example(stackscout, device):
     assert document["simulated"]
     assert len(errors) == 7
     assert errors == sorted(errors)
-    assert ("Validation" if device else "3.08 %") in stackscout(*words)[1]
+    assert ("Validation" if device else "3.08 / 63 / 10.8") in stackscout(*words)[1]
 
 
 @pytest.mark.parametrize("words", [("--cells", 4), ("--test-problems", "--population", 20)])

@@ -25,6 +25,10 @@ def test_the_electrolyser_opens_calibrated_and_runs_the_papers_warm_up(tool, set
     switch_language("es")
     assert page.operation.hottest.value.text() == "60,0"
     assert int(page.operation.cooling.value.text()) > 0
+    assert not page.operation.warning.isVisible()
+    page.operation.form.set_values(current=2000)
+    settle()
+    assert page.operation.warning.isVisible()
 
 
 def test_a_users_battery_log_is_calibrated_saved_reopened_and_exported(
