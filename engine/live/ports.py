@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from typing import Protocol
 
 import serial
-from serial.tools import list_ports
 
 from engine.live.layout import PortSettings
 from engine.notices import InputError
@@ -37,7 +36,9 @@ class Adapter:
 def list_adapters() -> list[Adapter]:
     """USB adapters first. Empty where the system cannot list them: a typed port still works."""
     try:
-        ports = sorted(list_ports.comports())
+        from serial.tools.list_ports import comports  # even the import fails on some systems
+
+        ports = sorted(comports())
     except Exception:  # each platform's listing fails in its own way
         _log.warning("The serial ports could not be listed", exc_info=True)
         return []

@@ -17,7 +17,7 @@ from gui.monitor.thinning import thin
 
 _HEIGHT = 96
 _FEWEST_COLUMNS = 300
-_LEAST_SPAN = 0.1  # of the reading, so that a steady one's noise does not fill the plot
+_LEAST_SPAN = 0.1  # of the reading or its limit, so that noise does not fill the plot
 _LIMIT_REACH = 0.6  # of the readings' span: a limit further off would flatten them
 _STROKES: dict[str, Stroke] = {"measured": "solid", "twin": "dashed"}
 _LIMIT_INKS = {"warning": "warning", "failure": "bad"}
@@ -110,7 +110,7 @@ class ChannelPlot(Plot):
         if not values.size:
             return
         low, high = float(values.min()), float(values.max())
-        span = max(high - low, _LEAST_SPAN * abs(high), 0.01)
+        span = max(high - low, _LEAST_SPAN * max([abs(high), *self._levels]), 0.01)
         middle, reach = (low + high) / 2, span * (0.5 + _LIMIT_REACH)
         ends = [middle - span / 2, middle + span / 2]
         ends += [level for level in self._levels if abs(level - middle) <= reach]

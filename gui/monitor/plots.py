@@ -40,6 +40,7 @@ class Plots(Card):
         self.span.setMinimumContentsLength(7)
         self.span.activated.connect(lambda: self._choose_span(self.span.value()))
         bind(self.span.setAccessibleName, notice("monitor.span.name"))
+        bind(self.span.setPlaceholderText, notice("monitor.span.other"))
         self.pause_button = Button("", lambda: self._follow(not self.following))
         self.channels_button = Button(
             notice("monitor.plots.channels"), self._ask_channel, icon="add"
@@ -81,6 +82,8 @@ class Plots(Card):
             self._span_s = max(_SHORTEST_SPAN_S, min(end_s - start_s, last_s - first_s))
             start_s = max(first_s, min(start_s, last_s - self._span_s))
             self.view_s = (start_s, start_s + self._span_s)
+            self.span.setCurrentIndex(-1)
+            self.span.set_value(round(self._span_s, 3))
             self._follow(False)
 
     def toggle_channel(self, channel: str) -> None:

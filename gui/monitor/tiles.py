@@ -42,11 +42,11 @@ class Tiles(QWidget):
             tile.set(value, _remark(scene, name, time_s, tone), tone)
 
 
-def _reading(samples: Samples | None, name: str, time_s: float) -> float:
+def _reading(samples: Samples | None, name: str, time_s: float, lag_s: float = 3.0) -> float:
     if samples is None or name not in samples.channels:
         return math.nan
     # The twin runs by whole seconds, so it trails the newest message a little.
-    nearest_s = samples.end_s if 0 < time_s - samples.end_s <= 3.0 else time_s
+    nearest_s = samples.end_s if 0 < time_s - samples.end_s <= lag_s else time_s
     return value_at(samples.time_s, samples.channels[name], nearest_s)
 
 
@@ -70,7 +70,7 @@ def _remark(scene: Scene, name: str, time_s: float, tone: Tone | None) -> Text:
     if tone is not None:
         return notice("monitor.tile.beyond")
     if name == "current":
-        zone = _reading(scene.zones, "zone", time_s)
+        zone = _reading(scene.zones, "zone", time_s, lag_s=30.0)
         return notice(f"signatures.zone.z{zone:.0f}") if zone > 0 else _BLANK
     twin = _reading(scene.twin, name, time_s)
     if math.isnan(twin):

@@ -157,7 +157,7 @@ def adapter(name, serial_number, location):
 @pytest.mark.parametrize(("ours", "theirs"), [("A1", "B2"), (None, None)])
 def test_the_same_adapter_is_found_under_a_new_number(monkeypatch, ours, theirs):
     present = [adapter("COM3", ours, "1-1"), adapter("COM4", theirs, "1-2")]
-    monkeypatch.setattr(ports.list_ports, "comports", lambda: present)
+    monkeypatch.setattr("serial.tools.list_ports.comports", lambda: present)
     monkeypatch.setattr(ports, "open_serial", lambda *_, **__: None)
     opener = AdapterOpener("com3", FRAMES.port)
     opener()
@@ -170,7 +170,7 @@ def test_the_same_adapter_is_found_under_a_new_number(monkeypatch, ours, theirs)
 
 
 def test_a_failing_port_listing_leaves_typed_ports_working(monkeypatch):
-    monkeypatch.setattr(ports.list_ports, "comports", lambda: 1 / 0)
+    monkeypatch.setattr("serial.tools.list_ports.comports", lambda: 1 / 0)
     assert list_adapters() == []
     port = AdapterOpener("loop://", FRAMES.port)()
     assert port.read() == b""
