@@ -1,0 +1,72 @@
+#!/usr/bin/env bash
+# Builds the Windows installer on Linux under Wine, and tests it as a user would.
+#
+#   bash packaging/build-under-wine.sh [--fast] [--work FOLDER] [STEP...]
+#
+#   freeze   dist/StackScout
+#   pack     dist/StackScout-<version>-setup.exe
+#   check    install in a clean prefix, self-test, dist/demo.png, upgrade, uninstall
+#   pytest   the engine's tests on Windows' Python; the only step that is not run by default
+#
+#   --fast   compress quickly, into an installer too large to release
+#   --work   where downloads and the build's prefix are kept between runs (default build/wine)
+set -euo pipefail
+
+MAX_INSTALLER_BYTES=120000000
+fast='' work='' steps=()
+
+fail() { echo "FAILED: $*" >&2 && exit 1; }
+say() { printf '== %d:%02d %s\n' $((SECONDS / 60)) $((SECONDS % 60)) "$*"; }
+
+while (($#)); do
+    case $1 in
+    --fast) fast=-DFAST ;;
+    --work) work=$(realpath -m "${2:?--work needs a folder}") && shift ;;
+    freeze | pack | check | pytest) steps+=("$1") ;;
+    *) fail "$1 is not understood: see the top of $0" ;;
+    esac
+    shift
+done
+((${#steps[@]})) || steps=(freeze pack check)
+
+cd "$(dirname "$0")/.."
+work=${work:-$PWD/build/wine}
+version=$(python3 -c 'import engine; print(engine.__version__)')
+installer=dist/StackScout-$version-setup.exe
+source packaging/wine.sh
+source packaging/check-installer.sh
+
+step_freeze() {
+    use_windows_python
+    wine "$work/python/python.exe" -m PyInstaller --noconfirm --log-level WARN \
+        packaging/stackscout.spec
+}
+
+step_pack() {
+    makensis -V2 -WX -INPUTCHARSET UTF8 -DAMD64 $fast packaging/installer.nsi
+    local bytes
+    bytes=$(stat --format %s "$installer")
+    say "$installer: $bytes bytes"
+    [[ $fast ]] || ((bytes <= MAX_INSTALLER_BYTES)) || fail "over $MAX_INSTALLER_BYTES bytes"
+}
+
+step_check() { check_installer; }
+
+step_pytest() {
+    use_windows_python
+    # shellcheck disable=SC2046
+    once "$work/test-packages" fetch_packages "$work/test-packages" $(requirements test) colorama
+    PYTHONPATH=Z:$work/test-packages wine "$work/python/python.exe" -m pytest -q --ignore tests/gui
+}
+
+for tool in wine64 makensis Xvfb xdotool import unzip; do
+    command -v $tool >/dev/null || fail "$tool is missing: see docs/installer.md"
+done
+mkdir -p "$work"
+trap stop_wine EXIT
+start_display
+for step in "${steps[@]}"; do
+    say "$step"
+    "step_$step"
+done
+say "done"
