@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 
@@ -9,13 +10,14 @@ from engine.arrays import FloatArray, IntArray
 from engine.diagnosis.signatures import MARK_EDGES, Marks, Signature, Statistic, signature_of
 from engine.diagnosis.zones import Zone
 from engine.notices import Notice, notice
+from engine.twin.faults import CATALOGUE
 
 Matrix = Mapping[str, Signature]  # by fault id
 
-_CRITERIA: dict[str, Callable[[Marks], object]] = {
-    "total": lambda marks: marks.total,
-    "per_zone": lambda marks: marks.per_zone.tolist(),
-    "per_residual": lambda marks: marks.per_residual.tolist(),
+_CRITERIA: dict[str, Callable[[Marks], IntArray]] = {
+    "total": lambda marks: marks.per_zone.sum(axis=-1, keepdims=True),
+    "per_zone": lambda marks: marks.per_zone,
+    "per_residual": lambda marks: marks.per_residual,
 }
 _NEAREST_SHOWN, _LEAST_LIKENESS = 3, 0.6
 
@@ -48,14 +50,11 @@ def signature_pass(residuals: FloatArray, zones: IntArray, matrix: Matrix) -> Si
     """Mark the (12, samples) relative residuals, and look their signature up in the matrix."""
     observed = signature_of(residuals, zones)
     marked = any(marks.total for marks in observed.marks.values())
-    comparable = {
-        fault: known for fault, known in matrix.items() if (known.visited & observed.visited).any()
-    }
-    sieves = isolate(observed, comparable) if marked else ()
+    sieves = isolate(observed, matrix) if marked else ()
     left = sieves[-1].remaining if sieves else ()
     isolated = left[0] if len(left) == 1 else None
     candidates = sorted(
-        _candidates(observed, matrix),
+        _candidates(observed, matrix, np.bincount(zones, minlength=len(Zone) + 1)[1:]),
         key=lambda candidate: (candidate.id not in left, -candidate.likeness),
     )
     evidence = _evidence(observed, sieves, isolated, candidates)
@@ -65,19 +64,20 @@ def signature_pass(residuals: FloatArray, zones: IntArray, matrix: Matrix) -> Si
 def isolate(observed: Signature, matrix: Matrix) -> tuple[Sieve, ...]:
     """Compare ΣF, Øz and Σr by median, and again by SD while several faults remain."""
     sieves: list[Sieve] = []
-    remaining = tuple(matrix)
+    common = np.array([known.visited & observed.visited for known in matrix.values()])
+    possible = common.any(axis=1)
     for statistic in Statistic:
+        cells = np.array([known.marks[statistic].cells for known in matrix.values()])
+        seen = Marks(statistic, observed.marks[statistic].cells * common[:, :, None])
+        expected = Marks(statistic, cells * common[:, :, None])
         # The thesis stops at the first comparison that leaves one fault. On a recorded log ΣF
         # can match by chance, so that fault must also pass the statistic's other comparisons.
-        pairs = {fault: _in_common(observed, matrix[fault], statistic) for fault in remaining}
         for criterion, margin in _CRITERIA.items():
-            remaining = tuple(
-                fault for fault in remaining if margin(pairs[fault][0]) == margin(pairs[fault][1])
-            )
-            sieves.append(Sieve(statistic, criterion, remaining))
-            if not remaining:
+            possible &= (margin(seen) == margin(expected)).all(axis=1)
+            sieves.append(Sieve(statistic, criterion, tuple(compress(matrix, possible))))
+            if not possible.any():
                 return tuple(sieves)
-        if len(remaining) == 1 and observed.marks[statistic].total:
+        if possible.sum() == 1 and observed.marks[statistic].total:
             break
     return tuple(sieves)
 
@@ -85,7 +85,8 @@ def isolate(observed: Signature, matrix: Matrix) -> tuple[Sieve, ...]:
 def isolable(marks: Mapping[str, Marks]) -> tuple[str, ...]:
     """The faults that leave a mark, and whose ΣF, Øz and Σr no other fault shares."""
     margins = {
-        fault: [margin(own) for margin in _CRITERIA.values()] for fault, own in marks.items()
+        fault: [margin(own).tolist() for margin in _CRITERIA.values()]
+        for fault, own in marks.items()
     }
     everyone = list(margins.values())
     return tuple(
@@ -93,19 +94,14 @@ def isolable(marks: Mapping[str, Marks]) -> tuple[str, ...]:
     )
 
 
-def _in_common(observed: Signature, known: Signature, statistic: Statistic) -> tuple[Marks, Marks]:
-    zones = observed.visited & known.visited
-    return observed.marks[statistic].within(zones), known.marks[statistic].within(zones)
-
-
-def _candidates(observed: Signature, matrix: Matrix) -> list[Candidate]:
+def _candidates(observed: Signature, matrix: Matrix, samples: IntArray) -> list[Candidate]:
+    """Each zone weighs as much as the time that the log spent in it."""
     signatures = [observed, *matrix.values()]
     # Compressed, so that one residual with a divisor near zero cannot outweigh the other eleven.
     medians = np.arcsinh(np.array([each.medians for each in signatures]) / MARK_EDGES[0])
-    common = (
-        np.array([each.visited for each in signatures])[1:, :, None] & observed.visited[:, None]
-    )
-    ours, theirs = medians[0] * common, medians[1:] * common
+    common = np.array([each.visited & observed.visited for each in signatures])
+    weights = (common * np.sqrt(samples))[1:, :, None]
+    ours, theirs = medians[0] * weights, medians[1:] * weights
     products, *squares = (
         (left * right).sum(axis=(1, 2))
         for left, right in ((ours, theirs), (ours, ours), (theirs, theirs))
@@ -130,11 +126,17 @@ def _evidence(
     lines.append(notice("signatures.step.totals", **totals))
     lines += [_sieve_line(sieve) for sieve in sieves]
     if isolated:
-        return (*lines, notice("signatures.step.isolated", fault=isolated))
+        return (*lines, notice("signatures.step.isolated", fault=_name(isolated)))
     alike = [candidate.id for candidate in candidates if candidate.likeness >= _LEAST_LIKENESS]
-    if not (nearest := tuple(alike[:_NEAREST_SHOWN])):
+    if not (nearest := tuple(map(_name, alike[:_NEAREST_SHOWN]))):
         return (*lines, notice("signatures.step.unlike"))
     return (*lines, notice("signatures.step.nearest", faults=nearest))
+
+
+def _name(fault: str) -> Notice:
+    if fault in CATALOGUE:
+        return notice("signatures.step.fault", id=fault, name=notice(f"diagnosis.fault.{fault}"))
+    return notice("signatures.step.named", id=fault)
 
 
 def _sieve_line(sieve: Sieve) -> Notice:

@@ -31,16 +31,13 @@ class Marks:
     """One fault's block of table 17 or 18, with its margins."""
 
     statistic: Statistic
-    cells: IntArray  # (zones, residuals), from -4 to 4
-
-    def within(self, zones: BoolArray) -> "Marks":
-        return Marks(self.statistic, self.cells * zones[:, None])
+    cells: IntArray  # (zones, residuals), from -4 to 4; or a stack of such blocks
 
     @property
     def per_zone(self) -> IntArray:
         """Øz counts a zone's marks. For the SD, table 18 adds them up instead."""
         weights = self.cells != 0 if self.statistic is Statistic.MEDIAN else self.cells
-        return weights.sum(axis=1)
+        return weights.sum(axis=-1)
 
     @property
     def total(self) -> int:
@@ -50,7 +47,7 @@ class Marks:
     @property
     def per_residual(self) -> IntArray:
         """Σr."""
-        return self.cells.sum(axis=0)
+        return self.cells.sum(axis=-2)
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,11 +11,16 @@ from engine.diagnosis.zones import Zone
 from engine.logs.session import CHANNEL_UNITS, Session, channel_name
 from engine.notices import notice
 from gui.diagnosis.residuals import TIME_AXIS
-from gui.kit.forms import Choice, Form
-from gui.kit.layout import Columns, column
+from gui.kit.forms import Select
+from gui.kit.layout import STRETCH, Columns, column, row
 from gui.kit.plot import Axis, Plot
+from gui.kit.plot_parts import Stroke
+from gui.kit.text import bind
+from gui.kit.widgets import Label
 
 ZONE_INKS = {Zone.IDLE: 6, Zone.RAMP_UP: 2, Zone.LOAD_CHANGES: 1, Zone.RAMP_DOWN: 4}
+PLOT_HEIGHT = 225  # the longest axis title needs it
+_STROKES: dict[str, Stroke] = {"measured": "solid", "twin": "dashed", "faulty": "dotted"}
 _MOST_SPANS = 60  # of one shading: each is a graphics item, and more could not be told apart
 
 
@@ -43,7 +48,7 @@ def load_plot(traces: Traces) -> Plot:
 
 
 def sensor_plot(session: Session, channel: str, onset_s: float) -> Plot:
-    plot = Plot(TIME_AXIS, channel_axis(channel), height=190)
+    plot = Plot(TIME_AXIS, channel_axis(channel), height=PLOT_HEIGHT)
     plot.curve("measured", session.time_s / 60, session.channels[channel])
     mark_onset(plot, onset_s)
     return plot
@@ -57,20 +62,23 @@ class TwinComparison(QWidget):
     ) -> None:
         super().__init__()
         self._traces, self._onset_s, self._gaps = traces, onset_s, gaps
-        self.plots = [Plot(TIME_AXIS, channel_axis("voltage"), height=190) for _ in range(2)]
+        self.plots = [
+            Plot(TIME_AXIS, channel_axis("voltage"), height=PLOT_HEIGHT) for _ in range(2)
+        ]
         self.plots[1].link_x(self.plots[0])
         others = [name for name in traces.healthy if name != "voltage" and name in traces.measured]
-        options = {name: channel_name(name) for name in others}
-        self.form = Form([Choice("channel", notice("evidence.curves.second"), options)])
-        self.form.set_values(channel=first)
-        self.form.changed.connect(self._draw)
-        column(Columns(*self.plots, narrow=800), self.form, on=self)
-        if len(others) < 2:
-            self.form.hide()
+        self.channel = Select({name: channel_name(name) for name in others})
+        self.channel.setMinimumContentsLength(22)
+        self.channel.set_value(first)
+        self.channel.changed.connect(self._draw)
+        caption = notice("evidence.curves.second")
+        bind(self.channel.setAccessibleName, caption)
+        chooser = row(STRETCH, Label(caption, "caption", wrap=False), self.channel)
+        column(Columns(*self.plots, narrow=800), chooser, gap=4, on=self)
         self._draw()
 
     def _draw(self) -> None:
-        channels: Sequence[str] = ("voltage", self.form.values()["channel"])
+        channels: Sequence[str] = ("voltage", self.channel.value())
         for plot, channel in zip(self.plots, channels, strict=True):
             plot.clear()
             if channel in self._traces.healthy:
@@ -86,7 +94,7 @@ class TwinComparison(QWidget):
             if channel in curves:
                 x, y = _broken_at_gaps(traces, curves[channel])
                 label = notice(f"evidence.curves.{ink}")
-                plot.curve(ink, x, y, label, ink, "dashed" if ink == "twin" else "solid")
+                plot.curve(ink, x, y, label, ink, _STROKES[ink])
 
     def _draw_gaps(self, plot: Plot, channel: str) -> None:
         traces = self._traces

@@ -22,7 +22,7 @@ from gui.diagnosis.residuals import ResidualGrid
 from gui.diagnosis.zone_tests import ZoneTests
 from gui.kit.dialogs import pick_save
 from gui.kit.jobs import JobBar
-from gui.kit.layout import clear, column, panel, row
+from gui.kit.layout import STRETCH, clear, column, panel, row
 from gui.kit.status import Remark
 from gui.kit.theme import Tone
 from gui.kit.widgets import Button, Disclosure, Label
@@ -47,17 +47,21 @@ class Evidence(QWidget):
         heading = row()
         heading.addLayout(column(self._title, self._purpose, gap=2), 1)
         heading.addWidget(self.export_button)
-        column(heading, self.bar, self._stack, gap=10, on=self)
+        column(heading, self.bar, self._stack, STRETCH, gap=10, on=self)
 
     def show_diagnosis(self, session: Session, diagnosis: Diagnosis, step: Step) -> None:
         self._session, self._diagnosis = session, diagnosis
+        # A live verdict is renewed under the reader's eyes, and the page must not scroll back.
+        held_height = self.height() if self.views and self._workspace.live else 0
         clear(self._stack)
         self.views.clear()
         self.bar.dismiss()
         self.export_button.setVisible(diagnosis.traces is not None)
         self.show_step(step)
+        self.setMinimumHeight(held_height)
 
     def show_step(self, step: Step) -> None:
+        self.setMinimumHeight(0)
         self._title.set(partial(step_title, step))
         self._purpose.set(notice(f"evidence.purpose.{step}"))
         if step not in self.views:
@@ -118,18 +122,19 @@ class Evidence(QWidget):
 
     def _matrices(self, traces: Traces) -> QWidget:
         workspace, found = self._workspace, self._diagnosis.signatures
-        calibration, learned = workspace.calibration, workspace.records.learned.all()
-        names = {fault.id: fault.name for fault in learned}
+        calibration, records = workspace.calibration, workspace.records
+        assert calibration is not None  # there are no traces without one
         bar, layout = JobBar(workspace.jobs), column()
 
-        def generate(_: Job) -> "Matrix":
+        def generate(_: Job) -> tuple["Matrix", dict[str, str]]:
             from engine.diagnosis.matrix import unit_matrix
 
-            return unit_matrix(calibration.twin, learned) if calibration else {}
+            learned = records.learned.all()
+            return unit_matrix(calibration.twin, learned), {each.id: each.name for each in learned}
 
-        def draw(matrix: "Matrix") -> None:
+        def draw(generated: tuple["Matrix", dict[str, str]]) -> None:
             observed = found.observed if found else signature_of(traces.residuals, _zones(traces))
-            layout.addWidget(Matrices(observed, matrix, names))
+            layout.addWidget(Matrices(observed, *generated))
 
         view = panel(bar, layout)
         bar.run(notice("evidence.matrix.working"), generate, draw)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from itertools import pairwise
 
-from PySide6.QtCore import QPointF, QRectF, QSize, Qt, Signal
+from PySide6.QtCore import QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import (
     QFont,
     QKeyEvent,
@@ -23,12 +23,17 @@ from gui.kit.theme import Tone, colour, icon
 from i18n import tr
 
 _STEPS = tuple(Step)
-_NARROWEST_ROW = 900  # with less room the chart runs downwards
-_ROW_NODE_HEIGHT, _COLUMN_NODE_HEIGHT = 78, 48
-_ROW_GAP, _COLUMN_GAP = 22, 16
-_RAIL = 18  # the room beside the nodes for a path that skips some of them
+_NODE_HEIGHT, _GAP = 78, 22
+_COMPACT_NODE_WIDTH, _COMPACT_GAP = 125, 13  # a narrower node takes smaller letters
+_NARROWEST_NODE = 80
+_RAIL = 18  # the room below the nodes for a path that skips some of them
 _ARROW = 7
-_MOVES = {Qt.Key.Key_Left: -1, Qt.Key.Key_Up: -1, Qt.Key.Key_Right: 1, Qt.Key.Key_Down: 1}
+_MOVES: dict[int, int] = {
+    Qt.Key.Key_Left: -1,
+    Qt.Key.Key_Right: 1,
+    Qt.Key.Key_Return: 0,
+    Qt.Key.Key_Enter: 0,
+}
 _OUTCOME_TONES = {
     Outcome.CLEAR: Tone.GOOD,
     Outcome.FLAGGED: Tone.WARNING,
@@ -43,13 +48,14 @@ def step_title(step: Step) -> str:
 
 def step_status(result: StepResult) -> Status:
     word = notice(f"diagnosis.outcome.{result.outcome}")
+    if result.outcome is Outcome.CLEAR and result.step in (Step.DATA, Step.RESIDUALS):
+        word = notice(f"verdict.done.{result.step}")  # these two look for no fault
     return Status(_OUTCOME_TONES[result.outcome], word)
 
 
 class StepNode(QAbstractButton):
     def __init__(self, step: Step, parent: QWidget) -> None:
         super().__init__(parent, checkable=True, autoExclusive=True)
-        self.step = step
         self.setCursor(Qt.CursorShape.PointingHandCursor)
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.setAttribute(Qt.WidgetAttribute.WA_Hover)
@@ -62,7 +68,7 @@ class StepNode(QAbstractButton):
         self.update()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        if event.key() in (*_MOVES, Qt.Key.Key_Return, Qt.Key.Key_Enter):
+        if event.key() in _MOVES:
             event.ignore()  # the chart moves the choice
         else:
             super().keyPressEvent(event)
@@ -89,23 +95,21 @@ class StepNode(QAbstractButton):
             painter.drawRoundedRect(box.adjusted(3, 3, -3, -3), 6, 6)
 
     def _paint_words(self, painter: QPainter) -> None:
-        inner = self.rect().adjusted(10, 7, -6, -7)
+        compact, tone = self.width() < _COMPACT_NODE_WIDTH, self.status.tone
+        inner = self.rect().adjusted(7 if compact else 10, 7, -2, -7)
         font = self.font()
+        font.setPixelSize(11 if compact else 12)
+        painter.setFont(font)
+        painter.setPen(colour(tone))
+        wrapped = Qt.TextFlag.TextWordWrap
+        icon(tone, tone).paint(painter, inner.left(), inner.bottom() - 14, 14, 14)
+        beside = inner.adjusted(17, 0, 0, 0)
+        painter.drawText(beside, Qt.AlignmentFlag.AlignBottom | wrapped, words(self.status.word))
+        font.setPixelSize(11 if compact else 13)
         font.setWeight(QFont.Weight.DemiBold)
         painter.setFont(font)
         painter.setPen(colour("text" if self.taken else "muted"))
-        painter.drawText(inner, Qt.AlignmentFlag.AlignTop | Qt.TextFlag.TextWordWrap, self.text())
-        tone = self.status.tone
-        icon(tone, tone).paint(painter, inner.left(), inner.bottom() - 14, 15, 15)
-        font = self.font()
-        font.setPixelSize(12)
-        painter.setFont(font)
-        painter.setPen(colour(tone))
-        inner.setLeft(inner.left() + 19)
-        word = painter.fontMetrics().elidedText(
-            words(self.status.word), Qt.TextElideMode.ElideRight, inner.width()
-        )
-        painter.drawText(inner, Qt.AlignmentFlag.AlignBottom, word)
+        painter.drawText(inner, Qt.AlignmentFlag.AlignTop | wrapped, self.text())
 
 
 class Flowchart(QWidget):
@@ -115,6 +119,8 @@ class Flowchart(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
+        self.setFixedHeight(_NODE_HEIGHT + _RAIL)
+        self.setMinimumWidth(len(_STEPS) * (_NARROWEST_NODE + _COMPACT_GAP))
         self.nodes = {step: StepNode(step, self) for step in Step}
         for node in self.nodes.values():
             node.toggled.connect(self._toggled)
@@ -137,29 +143,21 @@ class Flowchart(QWidget):
     def choose(self, step: Step) -> None:
         self.nodes[step].setChecked(True)
 
-    def minimumSizeHint(self) -> QSize:
-        return QSize(260, _ROW_NODE_HEIGHT + _RAIL)
-
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        focused = next((node for node in self.nodes.values() if node.hasFocus()), None)
-        index = _STEPS.index(focused.step if focused else self.current)
-        step = _STEPS[min(max(index + _MOVES.get(event.key(), 0), 0), len(_STEPS) - 1)]
-        if event.key() in (*_MOVES, Qt.Key.Key_Return, Qt.Key.Key_Enter):
-            self.choose(step)
-            self.nodes[step].setFocus()
-        else:
+        if event.key() not in _MOVES:
             event.ignore()
+            return
+        focused = next((step for step, node in self.nodes.items() if node.hasFocus()), self.current)
+        step = _STEPS[(_STEPS.index(focused) + _MOVES[event.key()]) % len(_STEPS)]
+        self.choose(step)
+        self.nodes[step].setFocus()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
-        pitch = (self.width() + _ROW_GAP) / len(_STEPS)
+        roomy = self.width() >= len(_STEPS) * (_COMPACT_NODE_WIDTH + _GAP)
+        gap = _GAP if roomy else _COMPACT_GAP
+        pitch = (self.width() + gap) / len(_STEPS)
         for index, node in enumerate(self.nodes.values()):
-            if self._in_a_row:
-                node.setGeometry(round(index * pitch), 0, int(pitch) - _ROW_GAP, _ROW_NODE_HEIGHT)
-            else:
-                top = index * (_COLUMN_NODE_HEIGHT + _COLUMN_GAP)
-                node.setGeometry(0, top, self.width() - _RAIL, _COLUMN_NODE_HEIGHT)
-        bottom = self.nodes[_STEPS[-1]].geometry().bottom() + 1
-        self.setFixedHeight(bottom + _RAIL * self._in_a_row)
+            node.setGeometry(round(index * pitch), 0, int(pitch) - gap, _NODE_HEIGHT)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         lit = list(pairwise(self.path))
@@ -171,23 +169,16 @@ class Flowchart(QWidget):
             for link in lit:
                 _draw_arrow(painter, self._route(*link), lit=True)
 
-    @property
-    def _in_a_row(self) -> bool:
-        return self.width() >= _NARROWEST_ROW
-
     def _route(self, source: Step, target: Step) -> list[QPointF]:
         """Straight to a neighbour, and along the rail past skipped steps."""
-        boxes = [QRectF(self.nodes[step].geometry()) for step in (source, target)]
-        if not self._in_a_row:  # the same route, mirrored in the diagonal
-            boxes = [QRectF(box.y(), box.x(), box.height(), box.width()) for box in boxes]
-        start, end = boxes
+        start, end = (QRectF(self.nodes[step].geometry()) for step in (source, target))
         if _STEPS.index(target) - _STEPS.index(source) == 1:
             points = [(start.right(), start.center().y()), (end.left(), end.center().y())]
         else:
             leaves, arrives = start.center().x() + 8, end.center().x() - 8
             side, rail = start.bottom(), start.bottom() + _RAIL - 2
             points = [(leaves, side), (leaves, rail), (arrives, rail), (arrives, side)]
-        return [QPointF(x, y) if self._in_a_row else QPointF(y, x) for x, y in points]
+        return [QPointF(x, y) for x, y in points]
 
     def _toggled(self, checked: bool) -> None:
         if checked:

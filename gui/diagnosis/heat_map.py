@@ -14,14 +14,13 @@ from gui.kit.text import Text, as_tip, words
 from gui.kit.theme import colour
 from i18n import local
 
-_ROW_HEIGHT, _NAME_WIDTH, _NARROWEST_CELL = 22, 92, 24
+_ROW_HEIGHT, _CELL_WIDTH, _NARROWEST_NAME, _WIDEST_NAME = 22, 26, 100, 280
 _COLUMNS = RESIDUAL_COUNT + 1  # and the margin
 
 
 @dataclass(frozen=True)
 class MarkRow:
     name: Text
-    description: Text
     cells: Sequence[int] | None  # None where there are no data for the zone
     margin: int = 0
     stressed: bool = False
@@ -39,13 +38,13 @@ class HeatMap(QWidget):
         self.update()
 
     def minimumSizeHint(self) -> QSize:
-        return QSize(_NAME_WIDTH + _COLUMNS * _NARROWEST_CELL, self.minimumHeight())
+        return QSize(_NARROWEST_NAME + _COLUMNS * _CELL_WIDTH, self.minimumHeight())
 
     def event(self, event: QEvent) -> bool:
         if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip:
             line = event.y() // _ROW_HEIGHT - 1
-            number = int((event.x() - _NAME_WIDTH) // self._cell(0, 0).width()) + 1
-            names = [words(self.rows[line].description)] if 0 <= line < len(self.rows) else []
+            number = int((event.x() - self._name_width) // self._cell(0, 0).width()) + 1
+            names = [words(self.rows[line].name)] if 0 <= line < len(self.rows) else []
             names += [residual_name(number)] if 1 <= number <= RESIDUAL_COUNT else []
             QToolTip.showText(event.globalPos(), as_tip(" · ".join(names)), self)
             return True
@@ -69,7 +68,7 @@ class HeatMap(QWidget):
     def _paint_row(self, painter: QPainter, line: int, row: MarkRow) -> None:
         strip = QRectF(0, (line + 1) * _ROW_HEIGHT, self.width() - 1, _ROW_HEIGHT)
         name = painter.fontMetrics().elidedText(
-            words(row.name), Qt.TextElideMode.ElideRight, _NAME_WIDTH - 8
+            words(row.name), Qt.TextElideMode.ElideRight, self._name_width - 8
         )
         painter.setPen(colour("text"))
         painter.drawText(strip.adjusted(4, 0, 0, 0), Qt.AlignmentFlag.AlignVCenter, name)
@@ -88,10 +87,16 @@ class HeatMap(QWidget):
             strength = 0.14 + 0.42 * min(abs(mark) / self._strongest, 1.0)
             fill = colour("twin" if mark > 0 else "measured", strength)
         painter.fillRect(cell.adjusted(1, 1, -1, -1), fill)
-        painter.setPen(colour("text" if mark else "disabled"))
+        painter.setPen(colour("text" if mark else "muted"))
         text = NO_VALUE if mark is None else local(mark).replace("-", "−")
         painter.drawText(cell, Qt.AlignmentFlag.AlignCenter, text)
 
+    @property
+    def _name_width(self) -> int:
+        return min(self.width() - _COLUMNS * _CELL_WIDTH, _WIDEST_NAME)
+
     def _cell(self, line: int, section: int) -> QRectF:
-        width = (self.width() - _NAME_WIDTH) / _COLUMNS
-        return QRectF(_NAME_WIDTH + section * width, (line + 1) * _ROW_HEIGHT, width, _ROW_HEIGHT)
+        width = (self.width() - self._name_width) / _COLUMNS
+        return QRectF(
+            self._name_width + section * width, (line + 1) * _ROW_HEIGHT, width, _ROW_HEIGHT
+        )

@@ -1,6 +1,8 @@
-"""This log's signature above the unit's own matrix, beside the matrix of the thesis."""
+"""This log's signature under the unit's own matrix, beside the matrix of the thesis."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtWidgets import QWidget
@@ -38,6 +40,7 @@ class Matrices(QWidget):
                 Choice("zone", notice("evidence.zone.choose"), zones),
             ]
         )
+        self.form.setMaximumWidth(520)
         self.form.changed.connect(self._draw)
         self.own, self.published = HeatMap(), HeatMap()
         self._notes = {name: Label(role="caption") for name in ("own", "published")}
@@ -49,23 +52,24 @@ class Matrices(QWidget):
         ]
         self.export_button = Button(notice("kit.table.export"), self._ask_export, "quiet", "save")
         key = row(Label(notice("evidence.matrix.key"), "caption"), self.export_button)
-        column(self.form, Columns(*halves), key, on=self)
+        column(self.form, Columns(*halves, narrow=960), key, on=self)
         self._draw()
 
     def _draw(self) -> None:
         statistic, zone = self.form.values().values()
         own = {fault: known.marks[statistic] for fault, known in self._matrix.items()}
         published = published_marks(statistic)
-        observed, this_log = self._observed, notice("evidence.matrix.this_log")
+        observed = self._observed
         seen = _mark_row(
-            this_log, this_log, observed.marks[statistic], observed.visited, zone, True
+            notice("evidence.matrix.this_log"), observed.marks[statistic], observed.visited, zone
         )
         visited = {fault: known.visited for fault, known in self._matrix.items()}
         margin = "ΣF" if zone == _ALL_ZONES else "Øz" if statistic is Statistic.MEDIAN else "Σz"
         strongest = _STRONGEST_MARK * (2 if zone == _ALL_ZONES else 1)
-        self.own.show_rows([seen, *self._rows(own, visited, zone)], margin, strongest)
+        rows = [*self._rows(own, visited, zone), replace(seen, stressed=True)]
+        self.own.show_rows(rows, margin, strongest)
         rows = self._rows(published, dict.fromkeys(published, VISITED), zone)
-        self.published.show_rows([seen, *rows], margin, strongest)
+        self.published.show_rows(rows, margin, strongest)
         for note, marks in zip(self._notes.values(), (own, published), strict=True):
             faults = isolable(marks)
             key = "evidence.matrix.isolable" if faults else "evidence.matrix.none_isolable"
@@ -75,12 +79,13 @@ class Matrices(QWidget):
         self, marks: Mapping[str, Marks], visited: Mapping[str, BoolArray], zone: int
     ) -> list[MarkRow]:
         return [
-            _mark_row(fault, self._name(fault), own, visited[fault], zone, False)
+            _mark_row(partial(self._name, fault), own, visited[fault], zone)
             for fault, own in marks.items()
         ]
 
-    def _name(self, fault: str) -> Text:
-        return self._names.get(fault) or notice(f"diagnosis.fault.{fault}")
+    def _name(self, fault: str) -> str:
+        name = self._names.get(fault) or tr(f"diagnosis.fault.{fault}")
+        return f"{fault} {name}"
 
     def _ask_export(self) -> None:
         name = tr("evidence.matrix.name")
@@ -107,12 +112,9 @@ class Matrices(QWidget):
                     yield [name, f"Z{zone}", tr(f"evidence.column.{quantity}"), *cells[zone - 1]]
 
 
-def _mark_row(
-    name: Text, description: Text, marks: Marks, visited: BoolArray, zone: int, stressed: bool
-) -> MarkRow:
+def _mark_row(name: Text, marks: Marks, visited: BoolArray, zone: int) -> MarkRow:
     if not (visited.any() if zone == _ALL_ZONES else visited[zone - 1]):
-        return MarkRow(name, description, None, stressed=stressed)
+        return MarkRow(name, None)
     if zone == _ALL_ZONES:
-        return MarkRow(name, description, marks.per_residual.tolist(), marks.total, stressed)
-    cells, margin = marks.cells[zone - 1].tolist(), int(marks.per_zone[zone - 1])
-    return MarkRow(name, description, cells, margin, stressed)
+        return MarkRow(name, marks.per_residual.tolist(), marks.total)
+    return MarkRow(name, marks.cells[zone - 1].tolist(), int(marks.per_zone[zone - 1]))

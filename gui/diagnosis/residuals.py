@@ -2,6 +2,8 @@
 
 from functools import partial
 
+import numpy as np
+from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QWidget
 
 from engine.arrays import FloatArray
@@ -18,17 +20,43 @@ RESIDUAL_AXIS = Axis(notice("signatures.residual.axis"), "%")
 
 
 class ResidualGrid(QWidget):
+    """Draws one plot in each turn of the event loop: all twelve at once would stall the window."""
+
     def __init__(self) -> None:
         super().__init__()
-        self.plots = [
-            Plot(TIME_AXIS, RESIDUAL_AXIS, partial(residual_name, number), height=140)
-            for number in RESIDUAL_NUMBERS
-        ]
-        self.setLayout(Flow(*self.plots, gap=10, cell_width=260))
+        self.plots: list[Plot] = []
+        self._flow = Flow(gap=10, cell_width=260)
+        self.setLayout(self._flow)
+        self._timer = QTimer(self, interval=0)
+        self._timer.timeout.connect(self._draw_next)
+
+    @property
+    def drawing(self) -> bool:
+        return self._timer.isActive()
 
     def show_residuals(self, time_s: FloatArray, residuals: FloatArray) -> None:
-        minutes = time_s / 60
-        for plot, values in zip(self.plots, residuals, strict=True):
-            plot.clear()
-            plot.band("band", minutes[[0, -1]], -BAND_PERCENT, BAND_PERCENT, "", "neutral", 0.12)
-            plot.curve("residual", minutes, 100 * values)
+        self._minutes, self._percent, self._drawn = time_s / 60, 100 * residuals, 0
+        self._timer.start()
+
+    def _draw_next(self) -> None:
+        index = self._drawn
+        if index == len(self.plots):
+            self.plots.append(
+                Plot(TIME_AXIS, RESIDUAL_AXIS, partial(residual_name, index + 1), 140)
+            )
+            self._flow.addWidget(self.plots[index])
+        plot, minutes, percent = self.plots[index], self._minutes, self._percent[index]
+        plot.clear()
+        plot.band("band", minutes[[0, -1]], -BAND_PERCENT, BAND_PERCENT, "", "neutral", 0.12)
+        plot.curve("residual", minutes, percent)
+        plot.item.setYRange(*_usual_range(percent), padding=0.1)
+        self._drawn += 1
+        if self._drawn == RESIDUAL_COUNT:
+            self._timer.stop()
+
+
+def _usual_range(percent: FloatArray) -> tuple[float, float]:
+    """The band and nearly all of the curve. A divisor that passes zero would flatten the rest."""
+    known = percent[np.isfinite(percent)]
+    low, high = np.percentile(known, [1, 99]) if known.size else (0.0, 0.0)
+    return min(low, -BAND_PERCENT), max(high, BAND_PERCENT)

@@ -48,6 +48,7 @@ class ZoneTests(QWidget):
         self._found: dict[Zone, ZoneStatistics] = {}
         self._bar = JobBar(jobs)
         self.form = Form([Choice("zone", notice("evidence.zone.choose"), {})])
+        self.form.setMaximumWidth(260)
         self.form.changed.connect(self._show_zone)
         names = [f"R{number}" for number in RESIDUAL_NUMBERS]
         self.boxes = Plot(Axis("", categories=names), RESIDUAL_AXIS, notice("evidence.tests.boxes"))

@@ -15,7 +15,7 @@ from engine.logs.writer import write_log
 from engine.notices import Notice, notice
 from engine.twin.faults import CATALOGUE, Fault
 from engine.twin.twin import default_twin
-from gui.diagnosis.curves import channel_axis, mark_onset, shade_zones
+from gui.diagnosis.curves import PLOT_HEIGHT, channel_axis, mark_onset, shade_zones
 from gui.diagnosis.residuals import TIME_AXIS, ResidualGrid
 from gui.importing.opening import read_logs
 from gui.kit.dialogs import pick_files, pick_save
@@ -60,7 +60,7 @@ class SimulatorTool(Page):
             self._simulate()
 
     def _build_form(self) -> Card:
-        self.form = Form(_fields(), cell_width=200)
+        self.form = Form(_fields(), cell_width=290)
         self.form.set_values(fault="F3")
         self.form.editors["fault"].changed.connect(self._fit_size)
         self.form.changed.connect(self._simulate, Qt.ConnectionType.QueuedConnection)
@@ -73,7 +73,9 @@ class SimulatorTool(Page):
 
     def _build_results(self) -> QWidget:
         self.plots = {
-            name: Plot(TIME_AXIS, channel_axis(name), height=170)
+            name: Plot(
+                TIME_AXIS, channel_axis(name), height=150 if name == "current" else PLOT_HEIGHT
+            )
             for name in ("current", "voltage", "stack_temp")
         }
         current, *outputs = self.plots.values()
@@ -204,7 +206,10 @@ def _log_name(experiment: "Experiment") -> str:
 def _draw_channel(plot: Plot, channel: str, experiment: "Experiment") -> None:
     minutes, fault = experiment.exact.time_s / 60, experiment.fault
     plot.clear()
-    plot.curve("twin", minutes, experiment.healthy[channel], notice("evidence.curves.twin"), "twin")
+    label = notice("evidence.curves.twin")
+    plot.curve(
+        "twin", minutes, experiment.healthy[channel], label, "twin", "dashed" if fault else "solid"
+    )
     if fault:
         label = notice("evidence.curves.faulty")
         plot.curve("faulty", minutes, experiment.exact.channels[channel], label, "faulty")

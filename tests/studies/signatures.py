@@ -1,6 +1,6 @@
 """How far step 5 gets by itself on the labelled simulated logs.
 
-Run `python tests/studies/signatures.py`. It needs ../shared/data/simulated-nexa.
+Run `python -m tests.studies.signatures`. It needs ../shared/data/simulated-nexa.
 """
 
 from collections import Counter, defaultdict

@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 
@@ -70,7 +72,7 @@ def test_the_pass_isolates_a_published_fault_from_its_samples(fault):
     found = signature_pass(residuals_like(matrix[fault]), ZONES, matrix)
     assert found.isolated == found.candidates[0].id == fault
     set_language("es")
-    assert [say(line) for line in found.evidence][-1] == f"La firma aísla {fault}."
+    assert re.fullmatch(rf"La firma aísla un fallo: .+ \({fault}\)\.", say(found.evidence[-1]))
 
 
 def test_the_sd_separates_faults_with_equal_medians():

@@ -1,0 +1,59 @@
+import pytest
+
+from engine.demo import HEALTHY_LOG
+from engine.logs.reader import read_log
+from gui.start.demo import use_demo_unit
+
+
+@pytest.fixture
+def tool(window, workspace, settle):
+    use_demo_unit(workspace)
+    tool = window.show_page("lab").tool("simulator")
+    settle()
+    return tool
+
+
+@pytest.fixture
+def choose(tool, qtbot, settle):
+    def set_values(**values):
+        tool.form.set_values(**values)
+        qtbot.wait(1)
+        settle()
+
+    return set_values
+
+
+def test_a_chosen_fault_reaches_the_diagnosis_and_not_the_records(
+    tool, choose, workspace, click, settle
+):
+    choose(fault="F8", size=115, onset=20)
+    click(tool.send_button)
+    settle()
+    found = workspace.diagnosis.faults[0]
+    assert (found.id, found.size) == ("F8", pytest.approx(1.15, abs=0.02))
+    assert found.onset_s == pytest.approx(1200, abs=60)
+    assert workspace.session.simulated
+    assert workspace.records.sessions.of_unit(workspace.unit.id) == []
+
+
+def test_the_load_can_come_from_a_log_and_the_export_is_marked(
+    tool, choose, click, pick, settle, tmp_path
+):
+    pick(HEALTHY_LOG)
+    click(tool.load_button)
+    settle()
+    choose(fault="")
+    pick(tmp_path / "run.csv")
+    click(tool.export_button)
+    settle()
+    saved = read_log(tmp_path / "run.csv")
+    assert saved.simulated
+    assert saved.duration_s == read_log(HEALTHY_LOG).duration_s
+
+
+def test_a_shutdown_and_a_late_onset_are_explained(tool, choose):
+    choose(fault="F10", onset=0)
+    assert "would shut down" in tool.stopped.label.text()
+    choose(onset=500)
+    assert "before the load ends" in tool.bar.message.label.text()
+    assert not tool.send_button.isEnabled()

@@ -1,0 +1,197 @@
+import csv
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QApplication, QLabel, QLineEdit, QPlainTextEdit
+
+from engine.demo import DEMO_LOGS, HEALTHY_LOG
+from engine.diagnosis.result import Finding, Step, Verdict
+from engine.logs.reader import read_log
+from gui.diagnosis.matrices import Matrices
+from gui.diagnosis.residuals import ResidualGrid
+from gui.diagnosis.zone_tests import ZoneTests
+from gui.kit.dialogs import Dialog
+from gui.kit.table import Table
+from gui.kit.text import switch_language
+from gui.kit.widgets import Button
+from gui.start.demo import use_demo_unit
+
+
+@pytest.fixture
+def page(window):
+    return window.show_page("diagnosis")
+
+
+@pytest.fixture
+def show(page, workspace, settle):
+    """Diagnoses a demo log on the demo unit, with some channels changed from minute 10 on."""
+
+    def diagnose(name, **changes):
+        log = read_log(next(log.path for log in DEMO_LOGS if name in log.path.name))
+        changed = {
+            channel: np.where(
+                log.time_s < 600, log.channels[channel], change(log.channels[channel])
+            )
+            for channel, change in changes.items()
+        }
+        use_demo_unit(workspace)
+        workspace.show_session(replace(log, channels={**log.channels, **changed}))
+        settle()
+
+    return diagnose
+
+
+def shown_text(widget):
+    QApplication.processEvents()  # a widget just added to a layout appears on the next turn
+    return "\n".join(label.text() for label in widget.findChildren(QLabel) if label.isVisible())
+
+
+def button(widget, text):
+    QApplication.processEvents()
+    return next(b for b in widget.findChildren(Button) if b.isVisible() and text in b.text())
+
+
+def test_the_demo_leads_from_the_empty_page_to_the_checklist(window, page, click, settle):
+    click(page.demo_button)
+    settle()
+    assert page.answer.verdict.label.text().startswith("Cooling is 2")
+    assert "Confidence" in page.answer.verdict.detail.text()
+    assert page.flowchart.path == list(Step)
+    click(page.checklist_button)
+    assert window.pages.currentWidget() is window.pages.page("maintenance")
+
+
+def test_every_step_shows_its_evidence_and_fits_a_small_screen_in_spanish(
+    window, page, show, click, settle, qtbot
+):
+    show("cooling")
+    switch_language("es")
+    window.resize(910, 480)
+    qtbot.wait(20)
+    for step, node in page.flowchart.nodes.items():
+        click(node)
+        settle()
+        assert [each for each, view in page.evidence.views.items() if view.isVisible()] == [step]
+        assert not page.grab().isNull()
+        assert page.widget().width() <= page.viewport().width()
+    grid = page.findChild(ResidualGrid)
+    qtbot.waitUntil(lambda: len(grid.plots) == 12)
+    switch_language("en")
+    assert page.flowchart.current is Step.VERDICT
+    assert page.answer.verdict.label.text().startswith("Cooling")
+
+
+def test_the_arrow_keys_walk_the_flowchart(page, show, qtbot):
+    show("healthy")
+    qtbot.keyClick(page.flowchart.nodes[Step.VERDICT], Qt.Key.Key_Left)
+    assert page.flowchart.current is Step.CONFIRMATION
+    assert page.evidence.views[Step.CONFIRMATION].isVisible()
+
+
+def test_a_researcher_finds_the_tests_and_the_matrix_and_exports_them(
+    page, show, click, settle, pick, tmp_path
+):
+    def exported(action):
+        pick(tmp_path / "table.csv")
+        click(action)
+        settle()
+        return list(csv.reader((tmp_path / "table.csv").read_text("utf-8-sig").splitlines()))
+
+    show("cooling")
+    page.flowchart.choose(Step.DETECTION)
+    click(button(page, "Box plots"))
+    settle()
+    tests = page.findChild(ZoneTests)
+    assert (tests.each.row_count, tests.pairs.row_count) == (12, 66)
+
+    page.flowchart.choose(Step.SIGNATURES)
+    settle()
+    matrices = page.findChild(Matrices)
+    assert (len(matrices.own.rows), matrices.published.rows[9].margin) == (15, 23)
+    matrices.form.set_values(zone=4)
+    assert matrices.published.rows[9].cells is None
+    assert ["F14", "Z2", "Mark by median"] in [
+        row[:3] for row in exported(button(matrices, "Export"))
+    ]
+
+    curves = exported(page.evidence.export_button)
+    assert curves[0][-1] == "R12 Stack temperature"
+    assert len(curves) == 1 + page.workspace.diagnosis.traces.time_s.size
+
+
+def test_healthy_is_shown_with_what_the_log_could_not_reveal(page, show, workspace, settle):
+    show("healthy")
+    workspace.show_session(workspace.session.without("air_flow"), keep=False)
+    settle()
+    assert "(F11)" in shown_text(page.answer)
+    assert Step.SIGNATURES not in page.flowchart.path
+    assert not page.checklist_button.isVisible()
+
+
+def test_a_leak_forbids_a_restart_and_gives_its_causes(page, show):
+    show("healthy", fuel_leak=lambda ppm: ppm + 11_000)
+    assert "Do not restart" in shown_text(page.answer)
+    assert "Probable causes" in shown_text(page.answer)
+    rows = page.evidence.views[Step.ALARMS].findChild(Table).texts()
+    assert ["Hydrogen leak", "Shutdown", "> 8000 ppm", "> 10000 ppm", "Forbidden"] in rows
+
+
+def test_a_second_fault_and_rival_faults_are_all_shown(page, show, workspace):
+    show("cooling", oxygen=lambda percent: 0 * percent)
+    assert all(f"({fault})" in shown_text(page.answer) for fault in ("F6", "F14"))
+    rivals = (Finding("F3", 0.85, 0, 0.6), Finding("F7", 0.9, 0, 0.4))
+    unsure = replace(workspace.diagnosis, verdict=Verdict.AMBIGUOUS, faults=rivals)
+    workspace.show_result(workspace.session, None, unsure, None)
+    assert shown_text(page.answer).count("Possibly") == 2
+
+
+def test_an_unknown_fault_is_named_and_recognised(window, page, show, workspace, click, settle):
+    show("flooding")
+    click(button(page, "Name this fault"))
+    dialog = window.findChild(Dialog)
+    dialog.findChild(QLineEdit).setText("<b>Flooding</b>")
+    click(dialog.accept_button)
+    assert "at least one action" in shown_text(dialog)
+    dialog.findChild(QPlainTextEdit).setPlainText("Open the purge valve\n\nDry the stack")
+    click(dialog.accept_button)
+    settle()
+    assert "“<b>Flooding</b>”" in page.answer.verdict.label.text()
+    assert workspace.records.learned.all()[0].actions == ("Open the purge valve", "Dry the stack")
+    page.flowchart.choose(Step.SIGNATURES)
+    settle()
+    assert page.findChild(Matrices).own.rows[-2].name() == "U1 <b>Flooding</b>"
+
+
+def test_another_regulator_setting_can_be_declared(window, page, show, workspace, click, settle):
+    show("healthy", fuel_pressure=lambda barg: 0.7 * barg)
+    assert workspace.diagnosis.faults[0].id == "F9"
+    lowered = workspace.session.between(600, np.inf)
+    click(button(page, "Declare the change"))
+    click(window.findChild(Dialog).accept_button)
+    settle()
+    settle()
+    assert len(workspace.records.calibrations.of_unit(workspace.unit.id)) == 2
+    workspace.show_session(lowered, keep=False)
+    settle()
+    assert workspace.diagnosis.verdict is Verdict.HEALTHY
+
+
+def test_with_no_calibration_it_says_so_and_offers_one(window, page, workspace, click, settle):
+    workspace.show_session(read_log(HEALTHY_LOG), keep=False)
+    settle()
+    assert page.flowchart.path == [Step.DATA, Step.ALARMS, Step.VERDICT]
+    page.flowchart.choose(Step.SIGNATURES)
+    assert "could not be taken" in shown_text(page.evidence)
+    click(button(page, "Calibrate this unit"))
+    assert window.pages.currentWidget() is window.pages.page("calibration")
+
+
+def test_a_cancelled_diagnosis_can_be_run_again(page, show, workspace, click, settle):
+    show("healthy")
+    workspace.diagnose()
+    workspace.bar.cancel()
+    click(page.again_button)
+    settle()
+    assert page.answer.isVisible()
