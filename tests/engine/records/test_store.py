@@ -27,7 +27,7 @@ from engine.records.sessions import growing_identity
 from engine.records.store import Records, records_path
 from engine.records.work import Result, WorkOutcome
 
-ROOT = Path(__file__).parents[2]
+ROOT = Path(__file__).parents[3]
 AWKWARD = "<b>ñ</b> =1+1 'a' \"b\"; DROP TABLE units; --"
 
 
