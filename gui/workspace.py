@@ -192,8 +192,11 @@ class Workspace(QObject):
         self.diagnosis_changed.emit()
 
     def _opened(self, session: Session, path: Path) -> None:
+        chosen = self.unit
         if session.simulated or self.use_real_unit():
             self.show_session(session, path)
+            if self.unit.id != chosen.id:
+                self.bar.say(Tone.INFO, notice("window.unit.left_demo", name=self.unit.name))
             self.go_to("diagnosis")
 
     def _diagnosed(self, finished: _Finished) -> None:

@@ -38,5 +38,5 @@ class OptionsForm(Form):
 
     def options(self) -> SearchOptions:
         values = self.values()
-        automatic = {name: None for name, least in _LEAST.items() if values[name] < least}
-        return SearchOptions(**{**values, **automatic})
+        values.update({name: None for name, least in _LEAST.items() if values[name] < least})
+        return SearchOptions(**values)

@@ -192,6 +192,7 @@ class JobBar(QWidget):
         self.destroyed.connect(worker.cancel)
         self._label.set(text)
         self._bar.setRange(0, 0)
+        self.message.hide()
         self._show_running(True)
 
     def cancel(self) -> None:
@@ -226,7 +227,7 @@ class JobBar(QWidget):
 
     def _show_running(self, running: bool) -> None:
         self._progress.setVisible(running)
-        self.dismiss()
+        self.setVisible(running or not self.message.isHidden())
         for widget in self._locked:
             widget.setEnabled(not running)
         self.running_changed.emit(running)

@@ -58,7 +58,8 @@ class LimitsEditor(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.boxes: dict[str, tuple[LimitBox, ...]] = {}
-        self._grid = QGridLayout(horizontalSpacing=10, verticalSpacing=7)
+        self._grid = QGridLayout()
+        self._grid.setSpacing(8)
         self._grid.setColumnStretch(0, 1)
         column(Label(notice("units.limits.about"), "muted"), self._grid, STRETCH, on=self)
 
