@@ -60,9 +60,13 @@ class OpenMarker:
             self._held = _lock(self._path)
             write_document(self._path, _KIND, _VERSION, {"path": str(recording.absolute())})
 
-    def release(self) -> None:
+    def abandon(self) -> None:
+        """Leave the marker for the next start to find, as a killed process does."""
         if self._held is not None:
             self._held.close()
+
+    def release(self) -> None:
+        self.abandon()
         _remove(self._path)
 
 

@@ -1,6 +1,7 @@
 """Starts and stops the run, and keeps the rest of the window told of it."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
@@ -8,6 +9,7 @@ from PySide6.QtCore import QMetaMethod, QObject, QTimer, Signal
 
 from engine.jobs import Job
 from engine.live.connection import Connection
+from engine.live.interrupted import OpenMarker
 from engine.live.latch import conclusion, is_abnormal
 from engine.live.layout import FrameProfile
 from engine.live.ports import AdapterOpener
@@ -17,10 +19,9 @@ from engine.live.replay import Replay
 from engine.live.run import Run
 from engine.live.verdict import Baseline
 from engine.logs.session import Session
-from engine.notices import Notice, notice
+from engine.notices import InputError, Notice
 from engine.records.diagnoses import DiagnosisEntry
-from gui.kit.dialogs import show_problem
-from gui.kit.theme import Tone
+from gui.monitor.handover import open_recording
 from gui.workspace import Workspace
 from i18n import tr
 
@@ -91,9 +92,22 @@ class Control(QObject):
 
     def begin_afresh(self) -> None:
         """A new recording and a new verdict, of the same module."""
-        choice, port = self.choice, self.virtual
+        run, choice, port = self._detach(), self.choice, self.virtual
+        records, unit = self.workspace.records, self.workspace.unit
         self.busy = True
-        self.stop(lambda: self.connect_port(choice) if choice else self.connect_virtual(port))
+
+        def file_away(job: Job) -> None:
+            from engine.logs.reader import read_log
+
+            assert run.connection is not None
+            run.connection.stop()
+            path = run.connection.recorder.path
+            with suppress(InputError):  # it may hold no readings
+                records.sessions.add(unit.id, read_log(path, job=job), path)
+
+        self.workspace.jobs.start(
+            file_away, lambda _: self.connect_port(choice) if choice else self.connect_virtual(port)
+        )
 
     def replay(self, session: Session, speed: float) -> None:
         self.choice = self.virtual = None
@@ -103,29 +117,25 @@ class Control(QObject):
         if self.run is not None and self.run.replay:
             self.stop()
 
-    def stop(self, then: Callable[[], object] | None = None) -> None:
+    def stop(self) -> None:
         """End the run. Its recording becomes the open log, and is diagnosed as a whole."""
-        run, self.run = self.run, None
-        if run is None:
-            return
-
-        def ended(_: object) -> None:
-            if run.connection is not None:
-                self._open_recording(run.connection)
-            if then is not None:
-                then()
-
-        self._timer.stop()
-        self.workspace.set_live(None)
-        self.workspace.jobs.start(lambda job: run.source.stop(), ended)
-        self.workspace.jobs.start(lambda job: run.watch.stop())
-        self.stopped.emit()
+        if self.run is not None:
+            run = self._detach()
+            connection = run.connection
+            self.workspace.jobs.start(
+                lambda job: run.source.stop(),
+                (lambda _: open_recording(self.workspace, connection)) if connection else None,
+            )
 
     def shut_down(self) -> None:
         self._closed = True
         self._timer.stop()
         for run in filter(None, (self.run, self._starting)):
             run.stop()
+        connection = self.run.connection if self.run else None
+        self.run = None
+        if connection is not None and connection.decoder.good:  # not yet in the records
+            OpenMarker(connection.recorder.path).abandon()
 
     def publish(self, then: Callable[[], object] | None = None) -> None:
         """Hand the latched verdict to the other pages, and put a finding in the records."""
@@ -159,6 +169,16 @@ class Control(QObject):
                     then()
 
         workspace.jobs.start(record, show, lambda problem: show(None))
+
+    def _detach(self) -> Run:
+        """The caller stops the source. The watch may be compiling, so it is not waited for."""
+        run, self.run = self.run, None
+        assert run is not None
+        self._timer.stop()
+        self.workspace.set_live(None)
+        self.workspace.jobs.start(lambda job: run.watch.stop())
+        self.stopped.emit()
+        return run
 
     def _baseline(self) -> Baseline:
         workspace = self.workspace
@@ -217,27 +237,6 @@ class Control(QObject):
     def _log_changed(self) -> None:
         if self.run and self.run.replay and self.run.replay.session is not self.workspace.session:
             self.stop()
-
-    def _open_recording(self, connection: Connection) -> None:
-        from gui.importing.opening import read_logs
-
-        workspace, recorder = self.workspace, connection.recorder
-        samples = connection.history.samples()
-        if not connection.recent_bytes:
-            recorder.discard()
-        elif problem := recorder.problem:
-            if samples.time_s.size:  # what the disk would not take can still be looked at
-                session = replace(samples.as_session(), simulated=connection.simulated)
-                workspace.show_session(session, keep=False)
-            show_problem(workspace.bar, notice("monitor.run.not_saved", why=problem))
-        elif connection.doubt or samples.time_s.size < 2:
-            workspace.close_log()
-            workspace.bar.say(
-                Tone.INFO, notice("monitor.run.raw_kept", path=str(recorder.raw_path))
-            )
-        else:
-            path = recorder.path
-            read_logs(workspace.bar, [path], lambda logs: workspace.show_session(logs[0], path))
 
 
 def _recorder(frames: FrameProfile, prefix: str = "") -> Recorder:

@@ -3,13 +3,13 @@ import pytest
 from PySide6.QtCore import Qt
 
 from engine.demo import HEALTHY_LOG
-from engine.live.interrupted import OpenMarker
 from engine.logs.reader import read_log
 from gui.kit.dialogs import Dialog
 from gui.kit.forms import Form
 from gui.kit.text import switch_language, words
 from gui.kit.widgets import Button
 from gui.monitor.connect_dialog import ConnectDialog
+from gui.monitor.control import PortChoice
 from gui.monitor.inspector import Inspector
 from gui.monitor.recovery import recovery_offer
 from gui.monitor.thinning import thin, value_at
@@ -146,12 +146,21 @@ def test_the_virtual_nexa_leads_from_a_fault_to_its_checklist_and_a_fresh_run(
     click(page.bar.stop_button)
     wait(lambda: not page.isVisible())
     assert workspace.diagnosis.faults == ()
+    assert len(workspace.records.sessions.of_unit(workspace.unit.id)) == 2
 
 
-def test_an_interrupted_recording_is_offered_once(workspace, settle):
-    OpenMarker(HEALTHY_LOG)._held.close()  # as the system does for a killed process
+@needs_pty
+def test_closing_while_connected_offers_the_recording_once_at_the_next_start(
+    window, page, open_window, wait, tmp_path
+):
+    with Cable(tmp_path / "adapter") as cable:
+        page.control.connect_port(PortChoice(str(cable.name)))
+        cable.send(message() * 10)
+        wait(lambda: page.control.run and page.control.run.connection.decoder.good == 10)
+        window.close()
+    workspace = open_window().workspace
     offer = recovery_offer(workspace)
     offer.findChildren(Button)[0].click()
-    settle()
-    assert workspace.session_path == HEALTHY_LOG
+    wait(lambda: workspace.session)
+    assert workspace.session.time_s.size == 10
     assert recovery_offer(workspace) is None
