@@ -82,7 +82,7 @@ def _flowables(block: Block) -> list[_Flowable]:
             return [_banner(block)]
         case Facts():
             rows = [[_text(name, colour=MUTED), _text(value)] for name, value in block.rows]
-            return [_grid(rows, (1, 2.4), ("LINEBELOW", *_ALL, 0.3, RULE))]
+            return [_grid(rows, (1, 3.2), ("LINEBELOW", *_ALL, 0.3, RULE))]
         case Table():
             return [_table(block)]
         case Plot():

@@ -110,6 +110,8 @@ def _identity(dossier: Dossier) -> Iterator[tuple[str, str]]:
     if dossier.log is None or diagnosis is None:
         return
     yield "log", _log(dossier.log)
+    if dossier.log.sha256:
+        yield "sha256", dossier.log.sha256
     if dossier.log.warnings:
         yield "warnings", "\n".join(map(say, dossier.log.warnings))
     yield "calibration", _calibration(dossier.calibration)
@@ -120,8 +122,7 @@ def _identity(dossier: Dossier) -> Iterator[tuple[str, str]]:
 
 def _log(log: LogFacts) -> str:
     when = local(log.started_at) if log.started_at else tr("reports.note.undated")
-    length = tr("reports.note.log", name=log.name, date=when, minutes=log.duration_s / 60)
-    return f"{length}\nSHA-256 {log.sha256}" if log.sha256 else length
+    return tr("reports.note.log", name=log.name, date=when, minutes=log.duration_s / 60)
 
 
 def _calibration(calibration: Calibration | None) -> str:

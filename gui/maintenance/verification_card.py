@@ -8,7 +8,7 @@ from PySide6.QtCore import Signal
 from engine.logs.session import Session
 from engine.maintenance.case import Case
 from engine.maintenance.verification import Verification, check_run, load_plan
-from engine.notices import InputError, notice
+from engine.notices import InputError, Notice, notice
 from engine.records.diagnoses import DiagnosisEntry
 from engine.records.work import WorkOutcome
 from engine.wording.maintenance import work_state
@@ -31,6 +31,7 @@ class VerificationCard(Card):
         self._workspace, self._case = workspace, case
         self._awaited: tuple[Session, Case] | None = None
         self._latest: tuple[DiagnosisEntry, Verification] | None = None
+        self._refusal: tuple[Session, Notice] | None = None
         self.outcome, self.problem, self.recalibration = Message(large=True), Message(), Message()
         self.calibrate_button = Button(
             notice("checklist.verify.calibrate"), lambda: workspace.go_to("calibration")
@@ -63,6 +64,8 @@ class VerificationCard(Card):
                 self.recalibration.set(Tone.INFO, notice("maintenance.step.recalibrate"))
         if not route.complete and not case.is_closed:
             self.problem.set(Tone.WARNING, notice("checklist.verify.too_early"))
+        elif self._refusal and self._refusal[0] is workspace.session and not case.is_closed:
+            self.problem.set(Tone.BAD, self._refusal[1])
         self._instructions.setVisible(not case.is_closed)
         self._instructions.setEnabled(route.complete)
         entry = workspace.diagnosis_entry
@@ -142,4 +145,5 @@ class VerificationCard(Card):
             else:
                 record()
         except InputError as error:
+            self._refusal = (run, error.notice)
             self.problem.set(Tone.BAD, error.notice)
