@@ -79,6 +79,8 @@ def _calibrations(arguments: argparse.Namespace, algorithms: Sequence[str]) -> O
 
 
 def _size(arguments: argparse.Namespace, device: str) -> Size:
+    if arguments.capacity is not None and device != "battery":
+        raise InputError("fit.error.capacity")
     example = example_size(device)
     if not arguments.logs:
         if any(getattr(arguments, flag) for flag in _SIZE_FLAGS):

@@ -32,15 +32,14 @@ class CurveFit:
     values: FloatArray
     sse_v2: float
     rmse_v: float
-    skipped: int  # points with no current, where the model's logarithm is undefined
+    skipped: int  # points that lack a number, or the positive current that a logarithm needs
 
 
 def fit_curve(
     current_a: FloatArray, voltage_v: FloatArray, conditions: CurveConditions
 ) -> CurveFit:
     """Least squares within the bounds that the literature uses."""
-    read = np.isfinite(current_a) & np.isfinite(voltage_v)
-    usable = read & (current_a > 0)
+    usable = np.isfinite(current_a) & np.isfinite(voltage_v) & (current_a > 0)
     current_a, voltage_v = current_a[usable], voltage_v[usable]
     if current_a.size < _LEAST_POINTS:
         raise InputError("optimisers.error.few_points", least=_LEAST_POINTS)
@@ -54,7 +53,7 @@ def fit_curve(
     parameters = _parameters(conditions.highest_water_content)
     result = search(Problem(parameters, lambda rows: (residuals(rows) ** 2).sum(axis=1), residuals))
     rmse_v = (result.cost / current_a.size) ** 0.5
-    return CurveFit(parameters, result.best, result.cost, rmse_v, int((read & ~usable).sum()))
+    return CurveFit(parameters, result.best, result.cost, rmse_v, int((~usable).sum()))
 
 
 def stack_voltage(

@@ -37,7 +37,7 @@ class DeviceResults(QWidget):
         time, voltage = notice("common.channel.time"), notice("common.channel.voltage")
         state = notice(f"devices.state.{device.state_name}")
         self.voltage = Plot(Axis(time, "h"), Axis(voltage, "V"), voltage, 190)
-        self.state = Plot(Axis(time, "h"), Axis(state, device.state_unit), state, 160)
+        self.state = Plot(Axis(time, "h"), Axis(state, device.state_unit), state, 190)
         self.state.link_x(self.voltage)
         self.convergence = ConvergencePlot()
         title = notice("devices.tool.coefficients")

@@ -78,3 +78,8 @@ def test_an_unusable_curve_is_refused_with_its_cause(stackscout, tmp_path, headi
 def test_a_wrong_number_of_cells_is_warned_of(stackscout, tmp_path):
     path = curve_file(tmp_path, "I,V", CURRENT_A, VOLTAGE_V)
     assert "number of cells" in fit(stackscout, path, (350, *CONDITIONS[1:]))[2]
+
+
+def test_points_that_are_left_out_are_counted(stackscout, tmp_path):
+    path = curve_file(tmp_path, "I,V", [0, np.nan, *CURRENT_A], [40, 39, *VOLTAGE_V])
+    assert fit(stackscout, path)[2].endswith(": 2.\n")
