@@ -45,7 +45,7 @@ def run_window(settings: Settings, log: Path | None) -> int:
     warm_up(window)
     if log is not None:
         window.workspace.open_logs([log])
-    _collect_garbage_on_this_thread(application)
+    share_time_with_jobs(application)
     signal.signal(signal.SIGINT, lambda *_: QTimer.singleShot(0, window, window.close))
     window.closed.connect(application.exit)
     return application.exec()
@@ -55,7 +55,9 @@ def warm_up(window: MainWindow) -> None:
     """Compile the kernels, or load them from the cache, while the technician picks a log."""
     window.workspace.jobs.preload(*_SLOW_MODULES)
     window.banner.preparing.show()
-    window.workspace.jobs.start(_exercise_kernels).ended.connect(window.banner.preparing.hide)
+    worker = window.workspace.jobs.start(_exercise_kernels)
+    worker.ended.connect(window.banner.preparing.hide)
+    worker.ended.connect(_set_libraries_aside)
 
 
 def _exercise_kernels(job: Job) -> None:
@@ -64,8 +66,17 @@ def _exercise_kernels(job: Job) -> None:
     warm_up(job)
 
 
-def _collect_garbage_on_this_thread(application: QApplication) -> None:
-    """Left to itself, Python may collect a plot's Qt objects on a worker thread, and crash."""
+def _set_libraries_aside() -> None:
+    """Their objects never die, and looking through them would stall every full collection."""
+    gc.collect()
+    gc.freeze()
+
+
+def share_time_with_jobs(application: QApplication) -> None:
+    """Keeps painting prompt while a job runs, and collects garbage on the GUI thread alone.
+
+    Left to itself, Python may collect a plot's Qt objects on a worker thread, and crash.
+    """
 
     def collect() -> None:
         counts = zip(gc.get_count(), gc.get_threshold(), strict=True)
@@ -73,6 +84,7 @@ def _collect_garbage_on_this_thread(application: QApplication) -> None:
         if due:
             gc.collect(due[-1])
 
+    sys.setswitchinterval(0.001)
     gc.disable()
     timer = QTimer(application, interval=_COLLECT_EVERY_MS)
     timer.timeout.connect(collect)

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from PySide6.QtCore import QSize, QStandardPaths, Qt
+from PySide6.QtCore import QEvent, QSize, QStandardPaths, Qt
 from PySide6.QtWidgets import QDialog, QFileDialog, QWidget
 
 from engine.notices import InputError, notice
@@ -43,7 +43,9 @@ class Dialog(QDialog):
         self.cancel_button = Button(leave, self.reject)
         self.accept_button = Button(accept, self.accept, "primary")
         add(self.buttons, self.accept_button, self.cancel_button)
-        frame = column(Label(title, "lead"), self.body, self.problem, self.buttons, on=self)
+        frame = self._frame = column(
+            Label(title, "lead"), self.body, self.problem, self.buttons, on=self
+        )
         frame.setStretchFactor(self.body, 1)
         frame.setContentsMargins(20, 18, 20, 16)
         self.accept_button.setVisible(bool(accept))
@@ -55,6 +57,15 @@ class Dialog(QDialog):
     def fit_screen(self, width: int, height: int) -> None:
         """Take this size, or as much of it as the screen has."""
         self.resize(QSize(width, height).boundedTo(self.screen().availableSize() - WINDOW_FRAME))
+
+    def event(self, event: QEvent) -> bool:
+        handled = super().event(event)
+        if event.type() == QEvent.Type.LayoutRequest and self.isVisible():
+            # Qt does not make room for wrapped text that appears later.
+            needed = self._frame.totalMinimumHeightForWidth(self.width())
+            if needed > self.height():
+                self.resize(self.width(), needed)
+        return handled
 
     def accept(self) -> None:
         try:

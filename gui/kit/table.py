@@ -205,12 +205,19 @@ class Table(QWidget):
         room = self.width() - 2 - (bar if self.row_count > self._max_rows else 0)
         view.resizeColumnsToContents()
         wanted = [header.sectionSize(section) for section in range(header.count())]
+        if sum(wanted) > room:  # the headings give up the room kept for a sort arrow
+            wanted = [self._tight_width(section) for section in range(header.count())]
         widths = _share(room, wanted, [not each.spec for each in self._model.columns])
         for section, width in enumerate(widths):
             header.resizeSection(section, width)
         rows = min(max(self.row_count, 1), self._max_rows)
         sideways = bar if sum(widths) > room else 0
         view.setFixedHeight(header.sizeHint().height() + rows * _ROW_HEIGHT + sideways + 2)
+
+    def _tight_width(self, section: int) -> int:
+        title = self._model.headerData(section, Qt.Orientation.Horizontal, _Role.DisplayRole)
+        metrics = self.view.horizontalHeader().fontMetrics()
+        return max(self.view.sizeHintForColumn(section), metrics.horizontalAdvance(title) + 16)
 
     def _ask_export(self) -> None:
         save_as(self, notice("kit.table.export"), words(self._name), self.export, ".xlsx", ".csv")
