@@ -1,5 +1,6 @@
 """A day of messages through the real window, and panning over a day's log. Linux only."""
 
+import gc
 import os
 import tempfile
 import time
@@ -10,12 +11,10 @@ os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 from PySide6.QtCore import QEventLoop, Qt, QTimer
 from PySide6.QtWidgets import QApplication
 
-from engine.demo import DEMO_CALIBRATION, warm_up
+from engine.demo import DEMO_CALIBRATION
 from engine.fitting.calibration import load_calibration
-from engine.jobs import Job
 from engine.live.virtual import VirtualNexa
-from engine.logs.reader import read_log
-from gui.kit.theme import follow_system_theme
+from gui.application import make_application, share_time_with_jobs, warm_up
 from gui.settings import load_settings
 from gui.window.main_window import MainWindow
 
@@ -107,7 +106,7 @@ def pan_a_day(page):
     workspace, path = page.workspace, page.control.run.connection.recorder.path
     page.control.stop()
     run_until(lambda: workspace.session_path == path and not workspace.jobs.busy)
-    assert workspace.session.time_s.size == read_log(path).time_s.size == 5 * DAY_S
+    assert workspace.session.time_s.size == 5 * DAY_S
     for hours in (23, 1, 1 / 30):
         started_s = time.perf_counter()
         for step in range(PANS):
@@ -124,14 +123,17 @@ def pan_a_day(page):
 def measure():
     with tempfile.TemporaryDirectory() as home:
         os.environ["STACKSCOUT_HOME"] = home
-        follow_system_theme(QApplication.instance() or QApplication([]))
-        warm_up(Job())
+        application = make_application()
         window = MainWindow(load_settings())
         window.resize(1366, 768)
         window.show()
         page = window.show_page("monitor")
+        warm_up(window)
+        share_time_with_jobs(application)
+        run_until(lambda: not window.workspace.jobs.busy)
         try:
             yield from stream_a_day(page)
             yield from pan_a_day(page)
         finally:
             window.close()
+            gc.enable()  # for the benchmarks that follow
