@@ -56,7 +56,7 @@ def time_columns(columns: tuple[Column, ...]) -> tuple[Column | None, Column | N
         column
         for column, channel in named.items()
         if column not in dates
-        and (channel in ("time", "date") or (channel is None and column.holds_stamps))
+        and (channel in ("time", "date") or (channel is None and _looks_like_time(column)))
     ]
     if not times:
         return (dates[0], None) if dates else (None, None)
@@ -83,6 +83,15 @@ def read_clock(time: Column, date: Column | None, unit: Unit | None, log: str) -
 def _channel(column: Column) -> str | None:
     found = meaning(split_heading(column.name)[0], column.unit)
     return found.channel if found else None
+
+
+def _looks_like_time(column: Column) -> bool:
+    """Dates or times of day under any heading, or Unix time under none."""
+    if column.name or column.holds_stamps:
+        return column.holds_stamps
+    values = _finite(column.numbers)
+    is_unix = values.size > 2 and 1e9 < np.median(values) < 2.5e9
+    return bool(is_unix and 0 < np.median(np.diff(values)) < 15)
 
 
 def _holds_only_dates(column: Column, is_named_date: bool) -> bool:
@@ -189,7 +198,8 @@ def _from_numbers(time: Column, date: Column | None, unit: Unit | None, log: str
     if not values.size:
         return Clock(numbers)
     middle, step = float(np.median(values)), usual_step(values)
-    in_days = unit.symbol == "d" if unit else 0 < step < _LONGEST_STEP_DAYS
+    is_slow_serial = np.isclose(step * 24 * 60, (15, 20, 30, 60), rtol=1e-3).any()
+    in_days = unit.symbol == "d" if unit else 0 < step < _LONGEST_STEP_DAYS or is_slow_serial
     if _EXCEL_DAYS[0] < middle < _EXCEL_DAYS[1] and (in_days or _channel(time) == "date"):
         return Clock(np.round((numbers - EXCEL_EPOCH_DAYS) * DAY_S, 3), True, True)
     is_round = np.isclose(step * DAY_S, (0.1, 0.2, 0.5, 1, 2, 5, 10), rtol=0.01).any()
@@ -218,7 +228,7 @@ def _is_part_of_a_clock(time: Column, values: FloatArray) -> bool:
         return False
     steps = np.diff(values)
     is_hour = time.name.lower() in HOUR_OF_DAY and 2 * np.count_nonzero(steps) < steps.size
-    return is_hour or np.count_nonzero(steps < -50) > 1
+    return bool(is_hour or np.count_nonzero(steps < -50) > 1)
 
 
 def _is_believable(step_s: float) -> bool:

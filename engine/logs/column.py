@@ -41,7 +41,7 @@ class Column:
 
     @cached_property
     def unit(self) -> str:
-        written = self.stated_unit or split_heading(self.heading)[1]
+        written = self.stated_unit or split_heading(self.name)[1]
         return self.glued_unit if quantities_of(self.glued_unit) or not written else written
 
     @cached_property

@@ -167,7 +167,7 @@ def _suits(channel: str, rank: int, unit: str) -> bool:
 def _meaning_of_t(name: str, ideas: set[str | None], quantities: set[str]) -> str:
     if "temperature" in quantities:
         return "temperature"
-    is_time = "time" in quantities or "life" in ideas or name.strip() == "t"
+    is_time = "time" in quantities or "life" in ideas or (name.strip() == "t" and not quantities)
     return "time" if is_time else "temperature"
 
 

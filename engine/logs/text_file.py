@@ -44,11 +44,12 @@ def find_encoding(head: bytes) -> str:
         if zeros.count(0) > 0.7 * len(zeros) and start.count(0) < 0.6 * len(start):
             return encoding
     text = head.decode("utf-8", "replace")[:-1]  # the head may end inside a character
-    if 2 * text.count("\ufffd") <= len(re.findall(r"[^\x00-\x7f]", text)):
-        return "utf-8"
+    invalid = text.count("\ufffd")
     for encoding, sign in _DEGREE_SIGNS.items():
-        if re.search(sign, head):
+        if invalid and re.search(sign, head):
             return encoding
+    if 2 * invalid <= len(re.findall(r"[^\x00-\x7f]", text)):
+        return "utf-8"
     return max(
         _CODE_PAGES, key=lambda page: len(_EXPECTED_LETTERS.findall(head.decode(page, "replace")))
     )

@@ -58,7 +58,7 @@ class ColumnCard(Card):
         title: Text = notice("importing.column.numbered", number=column.position)
         if column.name:
             title = f"{column.position} · {column.name[:_LONGEST_TEXT]}"
-        name, self.summary = Label(title, "strong", wrap=False), Label("", "caption", wrap=False)
+        name, self.summary = Label(title, "strong", wrap=False), Label("", "caption")
         for label in (name, self.summary):  # a long text is cut, and the grid stays even
             label.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         set_tip(name, title)
@@ -88,6 +88,8 @@ class ColumnCard(Card):
         units = channel_units(channel) if channel else ()
         # Only a clock can be hh:mm, and only a number can be in milliseconds.
         offered = {u: u.symbol for u in units if (":" in u.symbol) == column.holds_stamps}
+        if column.holds_stamps and self._preview.first_cell.count(":") != 1:
+            offered = {}
         self.unit.set_options({None: notice("importing.column.no_unit"), **offered})
         self.unit.set_value(stated_unit(channel, column) if offered else None)
         self.unit.setVisible(bool(offered))

@@ -55,7 +55,7 @@ class ImportDialog(Dialog):
         for card in self.cards.values():
             card.channel_changed.connect(partial(self._take_channel, card))
         self._show_layout(question.layout)
-        self.fit_screen(1180, min(760, 230 + 180 * math.ceil(len(self.cards) / 4)))
+        self.fit_screen(1180, min(760, 220 + 152 * math.ceil(len(self.cards) / 4)))
 
     def accept(self) -> None:
         work = partial(_import, self._table, self._chosen_layout(), self.keep.isChecked())

@@ -115,6 +115,13 @@ FORMS = {
     "labels and no headings": lambda log: glued(
         log.column(0, write="t={}s".format), "V={}", "I={}", "Tstack:{}C", "fuel_p={}bar"
     ).lines()[1:],
+    "a unit in a label": lambda log: glued(
+        log.column(0, write="t={}s".format).column(1, write=lambda v: v * 1000),
+        "V_mV={}",
+        "I={}",
+        "Tstack:{}C",
+        "fuel_p={}bar",
+    ).lines()[1:],
     "units that change with the size": lambda log: log.column(
         2, write=lambda a: f"{a}A" if a > 5 else f"{a * 1000:g}mA"
     ).text(),

@@ -30,7 +30,7 @@ NAMES = {
     "warning_code": "Warning Code|Código de aviso|Advertencias",
     None: "U1 (V)|Inverter voltage|Current density (A/cm2)|J (A/cm²)|P (W)|Power|TinH2 (C)|Tout|Tin"
     "|Set current|Stack air temperature|Error (V)|Exhaust temp|Min cell voltage"
-    "|Note|temp_anode_inlet|Load temp",
+    "|Note|temp_anode_inlet|Load temp|tB",
 }
 
 

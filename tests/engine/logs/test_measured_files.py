@@ -23,7 +23,7 @@ RACE = "time=10:ms,voltage=7,current=8,stack_temp=13:F"
             15.5,
         ),
         ("other-loggers/FC0RAW.TXT", "voltage=1,current=2,stack_temp=7", 1, 239, 0.0661, 54.5),
-        ("other-loggers/polar3.tsv", "time=1,voltage=v1,current=a1", None, 4194, 0.0391, 16.2),
+        ("other-loggers/polar3.tsv", "voltage=v1,current=a1", None, 4194, 0.0391, 16.2),
         ("other-loggers/fcdlc_excerpt.csv", None, None, 2735, 0.7594, 0.76),
         ("other-loggers/FC1_Pola_T000.xlsx", None, 1, 5023, 1.395, 3.63),
         ("phm2014/FC1_30min.csv", None, None, 2310, 1154.5, 3.26),

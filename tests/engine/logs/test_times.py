@@ -204,6 +204,13 @@ def test_the_seconds_of_a_clock_in_several_columns_are_not_the_time(log):
     assert "only part" in log.refusal(log.stamps(Hour="%H", Min="%M", Sec="%S").text())
 
 
+def test_excel_serials_half_an_hour_apart(log):
+    log.time_s *= 1800
+    assert (
+        log.column(0, write=lambda s: s * 1800).stamps(Time=serial).check().started_at == log.start
+    )
+
+
 def test_an_elapsed_clock_keeps_its_origin(log):
     assert (
         log.column(0, "Time (h)", lambda s: 1046.5 + s / 3600).check().clock_origin_s
