@@ -9,6 +9,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
 from engine.demo import BASELINE_LOGS
+from engine.diagnosis.result import Verdict
 from engine.logs.session import Session
 from engine.notices import InputError, notice
 from gui.importing.opening import read_logs
@@ -19,6 +20,7 @@ from gui.kit.table import Column, Table
 from gui.kit.widgets import Button, Label
 from gui.workspace import Workspace
 
+_NOTHING_FOUND = (Verdict.HEALTHY, Verdict.INSUFFICIENT_DATA)
 _COLUMNS = (
     Column(notice("calibration_page.logs.log")),
     Column(notice("calibration_page.logs.duration"), "min", ".0f"),
@@ -52,7 +54,7 @@ class LogList(QWidget):
         buttons = Flow(self.open_log_button, self.demo_button, self.remove_button)
         column(Label(notice("calibration_page.logs.hint"), "muted"), self.table, buttons, on=self)
         self.table.selected.connect(self._offer_actions)
-        workspace.session_changed.connect(self._offer_actions)
+        workspace.diagnosis_changed.connect(self._offer_actions)
         self.clear()
 
     @property
@@ -113,8 +115,11 @@ class LogList(QWidget):
         self.changed.emit()
 
     def _offer_actions(self) -> None:
-        session = self._workspace.session
-        self.open_log_button.setVisible(session is not None and not self._holds(session))
+        session, diagnosis = self._workspace.session, self._workspace.diagnosis
+        may_be_healthy = diagnosis is not None and diagnosis.verdict in _NOTHING_FOUND
+        self.open_log_button.setVisible(
+            session is not None and may_be_healthy and not self._holds(session)
+        )
         self.demo_button.setVisible(self._workspace.unit.simulated and not self.logs)
         self.remove_button.setVisible(bool(self.logs))
         self.remove_button.setEnabled(self.table.current_row() is not None)

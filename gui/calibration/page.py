@@ -192,8 +192,11 @@ class CalibrationPage(Page):
         if shown is None:
             self.verdict.set(Tone.INFO, "")
         elif pending and self.fitted is not None:
-            word = "doubtful" if self.fitted.quality.is_doubtful else "good"
-            tone = Tone.WARNING if self.fitted.quality.is_doubtful else Tone.GOOD
+            word, tone = "good", Tone.GOOD
+            if shown.simulated and not self.workspace.unit.simulated:
+                word, tone = "simulated", Tone.WARNING
+            elif self.fitted.quality.is_doubtful:
+                word, tone = "doubtful", Tone.WARNING
             title, detail = (
                 notice(f"calibration_page.{word}.{part}") for part in ("title", "detail")
             )

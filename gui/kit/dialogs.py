@@ -145,7 +145,8 @@ def _only(patterns: str) -> str:
 
 def _folder(parent: QWidget) -> str:
     documents = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.DocumentsLocation)
-    return parent.window().property(_LAST_FOLDER) or documents
+    usual = documents if Path(documents).is_dir() else str(Path.home())
+    return parent.window().property(_LAST_FOLDER) or usual
 
 
 def _remembered(parent: QWidget, name: str) -> Path:

@@ -46,17 +46,24 @@ class LocalAxis(pg.AxisItem):
         super().__init__(side)
         self.enableAutoSIPrefix(False)
         self.setStyle(maxTickLevel=0, maxTextLevel=0, tickTextOffset=6, tickAlpha=255)
-        self.setTickDensity(1.5 if side == "left" else 1.2)
+        self.setTickDensity(2.1 if side == "left" else 1.2)
 
     def describe(self, axis: Axis) -> None:
         self.setPen(pen("border"))
         self.setTickPen(pen("raised"))
         self.setTextPen(pen("muted"))
-        self.setLabel(html.escape(with_unit(axis.label, axis.unit)), color=colour("muted").name())
+        style = {"color": colour("muted").name(), "font-size": "12px"}
+        self.setLabel(html.escape(with_unit(axis.label, axis.unit)), **style)
         self.showLabel(bool(words(axis.label)))
         names = [(position, words(name)) for position, name in enumerate(axis.categories)]
         self.setTicks([names] if names else None)
         self.resizeEvent()  # centres the new label
+
+    def resizeEvent(self, event: object = None) -> None:
+        """A label longer than its axis runs on down, into the free corner, not off the top."""
+        super().resizeEvent(event)
+        if self.orientation == "left" and self.label is not None:
+            self.label.setY(max(self.label.y(), self.label.boundingRect().width() - 8))
 
     def tickStrings(self, values: Sequence[float], scale: float, spacing: float) -> list[str]:
         if self.logMode:

@@ -44,6 +44,7 @@ class Banner(QFrame):
         line.setStretchFactor(self.detail, 1)
         line.setContentsMargins(20, 0, 20, 1)
         self.setFixedHeight(38)
+        set_tip(self.preparing, notice("window.job.preparing_tip"))
         self.preparing.hide()
         for signal in (
             workspace.live_changed,

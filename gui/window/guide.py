@@ -1,6 +1,7 @@
 """The technician's guide, shown from the same Markdown that the docs link to."""
 
-from PySide6.QtGui import QResizeEvent, QTextCursor, QTextFormat
+from PySide6.QtCore import Qt, QUrl
+from PySide6.QtGui import QPixmap, QResizeEvent, QTextCursor, QTextDocument, QTextImageFormat
 from PySide6.QtWidgets import QTextBrowser, QWidget
 
 import i18n
@@ -28,30 +29,38 @@ class _Browser(QTextBrowser):
     def __init__(self) -> None:
         super().__init__()
         self.setOpenLinks(False)
-        self.setSearchPaths([str(GUIDE)])
         self.document().setDocumentMargin(22)
         keep_fresh(self, self._load)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
-        self._typeset()
+        if event.size().width() != event.oldSize().width():
+            self._typeset()
 
     def _load(self) -> None:
         self.setMarkdown((GUIDE / f"{i18n.language()}.md").read_text(encoding="utf-8"))
         self._typeset()
 
     def _typeset(self) -> None:
-        """Qt's Markdown leaves no room above headings, and never scales a picture."""
-        width = min(_WIDEST_PICTURE, self.width() - 70)
+        """Qt's Markdown leaves no room between paragraphs, and never scales a picture."""
         block = self.document().begin()
         while block.isValid():
             cursor, spacing = QTextCursor(block), block.blockFormat()
-            if spacing.headingLevel() > 1:
-                spacing.setTopMargin(22)
-                spacing.setBottomMargin(6)
-                cursor.setBlockFormat(spacing)
+            spacing.setTopMargin(22 if spacing.headingLevel() > 1 else 0)
+            spacing.setBottomMargin(4 if block.textList() else 10)
+            cursor.setBlockFormat(spacing)
             cursor.movePosition(cursor.MoveOperation.NextCharacter, cursor.MoveMode.KeepAnchor)
-            if (style := cursor.charFormat()).isImageFormat() and block.length() > 1:
-                style.setProperty(QTextFormat.Property.ImageWidth, float(width))
-                cursor.setCharFormat(style)
+            if cursor.charFormat().isImageFormat() and block.length() > 1:
+                cursor.setCharFormat(self._fitted(cursor.charFormat().toImageFormat()))
             block = block.next()
+
+    def _fitted(self, picture: QTextImageFormat) -> QTextImageFormat:
+        width = min(_WIDEST_PICTURE, self.width() - 70)
+        pixels = round(width * self.devicePixelRatioF())
+        smooth = Qt.TransformationMode.SmoothTransformation
+        image = QPixmap(GUIDE / picture.name()).scaledToWidth(pixels, smooth)
+        self.document().addResource(
+            QTextDocument.ResourceType.ImageResource, QUrl(picture.name()), image
+        )
+        picture.setWidth(width)
+        return picture

@@ -44,13 +44,15 @@ class MainWindow(QMainWindow):
         self.workspace.page_wanted.connect(self.show_page)
         self.workspace.records_changed.connect(self._warn_of_records)
         self._warn_of_records()
-        self.show_page("start").setFocus()
+        self.show_page("start")
         if not self.restoreGeometry(QByteArray.fromHex(settings.geometry.encode(errors="ignore"))):
             self.resize(_FIRST_SIZE.boundedTo(self.screen().availableSize() - WINDOW_FRAME))
 
     def show_page(self, name: str, request: object = None) -> Page:
         page = self.pages.show_page(name)
         self.side_bar.mark(name)
+        if not self.side_bar.isAncestorOf(self.focusWidget()):
+            page.setFocus()  # or Qt would hand it to whichever button comes first
         if request is not None:
             page.handle(request)
         return page

@@ -28,7 +28,8 @@ def test_a_fit_changes_nothing_until_accepted_and_survives_a_language_switch(
     assert workspace.calibration is None
     assert page.convergence.errors == sorted(page.convergence.errors, reverse=True)
     assert page.convergence.errors[-1] < page.convergence.errors[0]
-    assert page.verdict.label.text() == "Esta calibración es buena."
+    assert page.verdict.label.text() == "Esta calibración procede de registros simulados."
+    assert not page.fitted.quality.is_doubtful
     assert any("tercio central" in each.label.text() for each in page.review.findChildren(Remark))
     assert {"twin", "measured", "sheet", "ohmic"} <= set(page.review.polarization.names())
     click(page.accept_button)
