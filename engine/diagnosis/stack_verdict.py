@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from enum import Enum, auto
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
+from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
 from engine.diagnosis.detection import abnormal_since_s, detect
 from engine.diagnosis.examination import Contest, Examination
@@ -17,7 +17,7 @@ CLEAR_GAIN = 16.0  # in χ² over the healthy twin: four standard deviations
 _SUSPECT_GAIN = 10.0
 _RIVAL_GAP = 6.0  # a rival that fits this nearly as well is not ruled out
 _CLEAN_LEAD_S = 120.0
-_FAN_ERROR_PCT, _FAN_ERROR_S = 20.0, 120
+_FAN_ERROR_PCT, _FAN_ERROR_S, _FAN_MEMORY_S = 20.0, 120, 1200
 
 
 class Judgement(Enum):
@@ -98,7 +98,10 @@ def _judge_fan(exam: Examination) -> StackVerdict:
     """A duty that is not what this unit's controller asks at the measured temperature."""
     if "fan" in exam.calibration.channels:
         error = exam.readings.bridged("fan")[exam.course.rows] - exam.residuals.fan_pct
-        smooth = uniform_filter1d(np.nan_to_num(error * exam.data.judged), 30)
+        # What the controller does when hotter than it was ever seen is unknown, and it lingers.
+        hotter = exam.course.measured("stack_temp") > exam.calibration.coverage.hottest_c
+        known = exam.data.judged & ~maximum_filter1d(hotter, _FAN_MEMORY_S)
+        smooth = uniform_filter1d(np.nan_to_num(error * known), 30)
         if run := first_run(np.abs(smooth) > _FAN_ERROR_PCT, _FAN_ERROR_S):
             since_s = float(exam.course.time_s[run.start]) if run.start else 0.0
             return StackVerdict(Judgement.UNEXPLAINED, (), since_s, float(np.median(smooth[run])))

@@ -19,7 +19,7 @@ from engine.twin.population import START_OFFSETS, Population, run_population
 from engine.twin.twin import Twin
 
 BLOCK_S = 20.0
-DRIFTS = ("offset_cell_v", "resistance", "cooling", "ambient")
+DRIFTS = ("offset_cell_v", "resistance", "cooling", "ambient", "fan_reset")
 _WANDER_S = 300.0
 _LARGEST_DRIFT = 4.0  # standard deviations
 _AMBIENT_SENSOR_K, _AMBIENT_GUESS_K = 0.3, 8.0
@@ -131,6 +131,9 @@ def _drifted(twin: Twin, course: Course, scatter: Scatter) -> Population:
     coefficients[2, NAMES.index("c_Ohm1")] *= 1 + scatter.resistance
     coefficients[3, [NAMES.index("c_HLh"), NAMES.index("c_HLfan")]] *= 1 + scatter.cooling
     ambient_k[4] = _AMBIENT_SENSOR_K if course.ambient_known else _AMBIENT_GUESS_K
+    # Only the hottest minutes show the fan's integral action, and a calibration may have had none.
+    coefficients[5, NAMES.index("x_FanTarget")] -= 1.5
+    coefficients[5, NAMES.index("x_FanReset")] += 0.3
     starts = np.zeros((size, len(START_OFFSETS)))
     starts[-len(START_OFFSETS) :] = np.diag(_first_state_deviations(twin, course))
     return Population(coefficients, ambient_k, starts)

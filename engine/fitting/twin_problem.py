@@ -17,6 +17,8 @@ _FULL_SCALE_FAN_PCT = 600.0  # the duty guides the controller's fit, and must no
 # Moving a coefficient across its whole range costs as much as this error, in per cent. It holds
 # what the logs cannot pin down near its physical default.
 _PULL_PCT = 0.03
+# These shape the cooling at loads beyond the logs, and would gladly absorb one day's drift.
+_FIRMER_PULL = {"x_FanCurve": 4.0, "x_FanTarget": 8.0, "x_FanReset": 5.0}
 _AMBIENT_SPAN_K = 25.0
 _MOST_RESIDUAL_ROWS = 20_000
 
@@ -51,7 +53,8 @@ class TwinFit:
         default, lower, upper = self._scaled(
             np.array([(entry.default, entry.lower, entry.upper) for entry in self.parameters]).T
         )
-        self._default, self._pull = default, _PULL_PCT / (upper - lower)
+        firmness = np.array([_FIRMER_PULL.get(entry.name, 1.0) for entry in self.parameters])
+        self._default, self._pull = default, _PULL_PCT * firmness / (upper - lower)
 
     def problem(self, start: FloatArray | None = None) -> Problem:
         return Problem(self.parameters, self.cost, self.residuals, start)

@@ -108,7 +108,7 @@ def _despiked(channels: Mapping[str, FloatArray]) -> dict[str, FloatArray]:
     if "voltage" in spikes and "current" in spikes:
         # A brief load moves both, in opposite directions, and is no spike.
         amps, volts = (np.abs(heights[name] / measured[name].clip(1e-3)) for name in _ELECTRICAL)
-        moved = (spikes["current"] | (amps > 0.2)) & (volts > 0.004)
+        moved = (spikes["current"] | (amps > 0.2)) & (volts > 0.004) & (volts < 0.4)
         for name in _ELECTRICAL:
             spikes[name] &= ~(moved & (heights["current"] * heights["voltage"] < 0))
     return {**channels, **{name: np.where(spikes[name], np.nan, measured[name]) for name in spikes}}
