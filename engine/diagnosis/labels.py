@@ -3,6 +3,7 @@
 import csv
 import math
 import os
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path, PureWindowsPath
@@ -34,7 +35,7 @@ def read_labels(path: Path, folder: Path) -> list[Label]:
         table = list(csv.reader(lines, delimiter=max(",;\t", key=heading.count)))
     except csv.Error as error:
         raise InputError("scoring.error.not_labels", path=str(path)) from error
-    names = [name.strip().lower() for name in table[0]] if table else []
+    names = ["_".join(re.findall("[a-z]+", name.lower())) for name in table[0]] if table else []
     labels = [
         _label(dict(zip(names, map(str.strip, row), strict=False)), folder, line)
         for line, row in enumerate(table[1:], start=2)
@@ -65,11 +66,13 @@ def _label(row: Mapping[str, str], folder: Path, line: int) -> Label:
     truth = next((known for known in TRUTHS if known.lower() == written.lower()), None)
     if truth is None:
         raise InputError("scoring.error.truth", line=line, value=written)
+    if re.fullmatch(r"[1-9]\d?[.,]\d{3}", onset := row.get("onset_s", "")):
+        raise InputError("scoring.error.thousands", line=line, value=onset)
     return Label(
         _find_log(row.get("log", ""), folder, line),
         truth,
         _number(row.get("size", ""), line),
-        _number(row.get("onset_s", ""), line),
+        _number(onset, line),
     )
 
 

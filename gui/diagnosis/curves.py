@@ -1,6 +1,7 @@
 """A log's curves: its load by zone, and its readings against the twin."""
 
 from collections.abc import Sequence
+from datetime import datetime, timedelta
 
 import numpy as np
 from PySide6.QtWidgets import QWidget
@@ -14,34 +15,39 @@ from gui.diagnosis.residuals import TIME_AXIS
 from gui.kit.forms import Select
 from gui.kit.layout import STRETCH, Columns, column, row
 from gui.kit.plot import Axis, Plot
-from gui.kit.plot_parts import Stroke
 from gui.kit.text import bind
 from gui.kit.widgets import Label
 
 ZONE_INKS = {Zone.IDLE: 6, Zone.RAMP_UP: 2, Zone.LOAD_CHANGES: 1, Zone.RAMP_DOWN: 4}
-PLOT_HEIGHT = 225  # the longest axis title needs it
-_STROKES: dict[str, Stroke] = {"measured": "solid", "twin": "dashed", "faulty": "dotted"}
-_MOST_SPANS = 60  # of one shading: each is a graphics item, and more could not be told apart
+PLOT_HEIGHT = 216  # the longest axis title needs it
+_MOST_LEFT_OUT = 40  # stretches that are shaded: each is a graphics item, and slow to make
 
 
 def channel_axis(channel: str) -> Axis:
     return Axis(channel_name(channel), CHANNEL_UNITS[channel])
 
 
-def shade_zones(plot: Plot, x: FloatArray, zones: IntArray) -> None:
+def shade_zones(plot: Plot, x: FloatArray, zones: IntArray, current_a: FloatArray) -> None:
+    """One stepped band a zone, as tall as the load, since a day's log has hundreds of spans."""
+    top = 1.05 * np.nanmax(current_a, initial=0.0)
     for zone, ink in ZONE_INKS.items():
-        label = notice(f"signatures.zone.z{zone}")
-        plot.shade(f"zone{zone}", _spans(x, zones == zone), label, ink)
+        if spans := _spans(x, zones == zone):
+            label, steps = notice(f"signatures.zone.z{zone}"), np.tile([0, top, top, 0], len(spans))
+            plot.band(f"zone{zone}", np.repeat(spans, 2), 0.0, steps, label, ink, 0.1)
 
 
-def mark_onset(plot: Plot, onset_s: float | None) -> None:
+def mark_onset(plot: Plot, onset_s: float | None, started_at: datetime | None = None) -> None:
     if onset_s:
-        plot.level("onset", onset_s / 60, notice("evidence.curves.onset"), "text", vertical=True)
+        label = notice("evidence.curves.onset")
+        if started_at is not None:  # the verdict gives it by the clock
+            label = notice("evidence.curves.onset_at", time=started_at + timedelta(seconds=onset_s))
+        plot.level("onset", onset_s / 60, label, "text", vertical=True)
 
 
 def load_plot(traces: Traces) -> Plot:
     plot = Plot(TIME_AXIS, channel_axis("current"), notice("evidence.curves.load"))
-    shade_zones(plot, traces.time_s / 60, np.where(traces.judged, traces.zone, 0))
+    minutes, zones = _broken_at_gaps(traces, np.where(traces.judged, traces.zone, 0.0))
+    shade_zones(plot, minutes, np.nan_to_num(zones).astype(int), traces.current_a)
     _shade_left_out(plot, traces)
     plot.curve("current", *_broken_at_gaps(traces, traces.current_a))
     return plot
@@ -50,7 +56,7 @@ def load_plot(traces: Traces) -> Plot:
 def sensor_plot(session: Session, channel: str, onset_s: float) -> Plot:
     plot = Plot(TIME_AXIS, channel_axis(channel), height=PLOT_HEIGHT)
     plot.curve("measured", session.time_s / 60, session.channels[channel])
-    mark_onset(plot, onset_s)
+    mark_onset(plot, onset_s, session.started_at)
     return plot
 
 
@@ -58,10 +64,17 @@ class TwinComparison(QWidget):
     """Two channels at a time against the twin, or with `gaps` their distance from it."""
 
     def __init__(
-        self, traces: Traces, onset_s: float | None, *, first: str = "", gaps: bool = False
+        self,
+        traces: Traces,
+        onset_s: float | None,
+        started_at: datetime | None,
+        *,
+        first: str = "",
+        gaps: bool = False,
     ) -> None:
         super().__init__()
-        self._traces, self._onset_s, self._gaps = traces, onset_s, gaps
+        self._traces, self._gaps = traces, gaps
+        self._onset_s, self._started_at = onset_s, started_at
         self.plots = [
             Plot(TIME_AXIS, channel_axis("voltage"), height=PLOT_HEIGHT) for _ in range(2)
         ]
@@ -74,7 +87,7 @@ class TwinComparison(QWidget):
         caption = notice("evidence.curves.second")
         bind(self.channel.setAccessibleName, caption)
         chooser = row(STRETCH, Label(caption, "caption", wrap=False), self.channel)
-        column(Columns(*self.plots, narrow=800), chooser, gap=4, on=self)
+        column(chooser, Columns(*self.plots, narrow=800), gap=0, on=self)
         self._draw()
 
     def _draw(self) -> None:
@@ -84,7 +97,7 @@ class TwinComparison(QWidget):
             if channel in self._traces.healthy:
                 (self._draw_gaps if self._gaps else self._draw_readings)(plot, channel)
                 _shade_left_out(plot, self._traces)
-                mark_onset(plot, self._onset_s)
+                mark_onset(plot, self._onset_s, self._started_at)
 
     def _draw_readings(self, plot: Plot, channel: str) -> None:
         traces = self._traces
@@ -94,7 +107,7 @@ class TwinComparison(QWidget):
             if channel in curves:
                 x, y = _broken_at_gaps(traces, curves[channel])
                 label = notice(f"evidence.curves.{ink}")
-                plot.curve(ink, x, y, label, ink, _STROKES[ink])
+                plot.curve(ink, x, y, label, ink, "solid" if ink == "measured" else "dashed")
 
     def _draw_gaps(self, plot: Plot, channel: str) -> None:
         traces = self._traces
@@ -109,17 +122,17 @@ class TwinComparison(QWidget):
 
 def _shade_left_out(plot: Plot, traces: Traces) -> None:
     spans = _spans(traces.time_s / 60, ~traces.judged)
-    plot.shade("left_out", spans, notice("evidence.curves.left_out"), "neutral", 0.25)
+    longest = sorted(spans, key=lambda span: span[0] - span[1])[:_MOST_LEFT_OUT]
+    plot.shade("left_out", longest, notice("evidence.curves.left_out"), "neutral", 0.25)
 
 
 def _broken_at_gaps(traces: Traces, values: FloatArray) -> tuple[FloatArray, FloatArray]:
     """Minutes and values, so that no line is drawn across a pause in the log."""
     minutes = traces.time_s / 60
     pauses = np.flatnonzero(np.diff(traces.time_s) > 1.5) + 1
-    return np.insert(minutes, pauses, minutes[pauses]), np.insert(values, pauses, np.nan)
+    return np.insert(minutes, pauses, minutes[pauses - 1]), np.insert(values, pauses, np.nan)
 
 
 def _spans(x: FloatArray, flags: BoolArray) -> list[tuple[float, float]]:
     edges = np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
-    longest = edges[np.argsort(edges[:, 0] - edges[:, 1])[:_MOST_SPANS]]
-    return [(float(x[first]), float(x[min(stop, x.size - 1)])) for first, stop in longest]
+    return [(float(x[first]), float(x[min(stop, x.size - 1)])) for first, stop in edges]

@@ -107,7 +107,8 @@ class Evidence(QWidget):
         channel = _TELLING_CHANNELS.get(first.id, "") if first else ""
         if step is Step.DETECTION:  # no fault has been tried yet
             traces = replace(traces, faulty={})
-        return TwinComparison(traces, onset_s, first=channel, gaps=step is not Step.VERDICT)
+        started_at, gaps = self._session.started_at, step is not Step.VERDICT
+        return TwinComparison(traces, onset_s, started_at, first=channel, gaps=gaps)
 
     def _zone_tests(self, traces: Traces) -> Disclosure:
         layout = column()

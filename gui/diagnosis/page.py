@@ -1,5 +1,7 @@
 """The Diagnosis page: a simple answer first, and the evidence for it below."""
 
+from itertools import pairwise
+
 from PySide6.QtGui import QShowEvent
 
 from engine.diagnosis.result import Diagnosis, Outcome, Step, Verdict
@@ -38,7 +40,7 @@ class DiagnosisPage(Page):
 
     def _build_header(self) -> None:
         self._simulated = Badge(Tone.INFO, notice("verdict.page.simulated"))
-        self.report_button = Button(notice("verdict.action.report"), self._report, icon="print")
+        self.report_button = Button(notice("checklist.report.action"), self._report, icon="print")
         self.checklist_button = Button(
             notice("verdict.action.checklist"),
             lambda: self.workspace.go_to("maintenance", "checklist"),
@@ -78,6 +80,7 @@ class DiagnosisPage(Page):
         self.checklist_button.setVisible(diagnosis is not None and _has_checklist(diagnosis))
         if session is not None and diagnosis is not None and diagnosis is not self._shown:
             self.answer.show_diagnosis(session, diagnosis)
+            self._order_tabs()
             self.flowchart.show_steps(diagnosis.steps, verdict_status(diagnosis))
             # A live verdict is renewed all the time, and must not move the reader's choice.
             same_story = self._shown is not None and self._shown.verdict is diagnosis.verdict
@@ -85,6 +88,13 @@ class DiagnosisPage(Page):
             self.evidence.show_diagnosis(session, diagnosis, step)
             self.flowchart.choose(step)
         self._shown = diagnosis
+
+    def _order_tabs(self) -> None:
+        """The answer's buttons are made last, and belong before the flowchart."""
+        offers = self.answer.findChildren(Button)
+        offers.sort(key=lambda button: button is self.answer.not_checked.button)
+        for before, after in pairwise([self.checklist_button, *offers]):
+            self.setTabOrder(before, after)
 
     def _report(self) -> None:
         from gui.maintenance.reporting import save_report

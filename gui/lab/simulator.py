@@ -21,7 +21,7 @@ from gui.importing.opening import read_logs
 from gui.kit.dialogs import pick_files, pick_save
 from gui.kit.forms import Choice, Field, Form, Number
 from gui.kit.jobs import JobBar
-from gui.kit.layout import STRETCH, Columns, Flow, panel
+from gui.kit.layout import STRETCH, Columns, panel, row
 from gui.kit.page import Page
 from gui.kit.plot import Plot
 from gui.kit.status import Message
@@ -43,13 +43,16 @@ class SimulatorTool(Page):
     """Every change of the form runs the simulation again."""
 
     def __init__(self, workspace: Workspace) -> None:
-        super().__init__(workspace, summary=notice("simulator.page.summary"))
+        super().__init__(
+            workspace, notice("window.tool.simulator"), notice("simulator.page.summary")
+        )
         self.experiment: Experiment | None = None
         self._loads: list[Session] = []
         self._stale = True
         self.bar = JobBar(workspace.jobs)
-        self.stopped = Message()
-        self.add(self._build_form(), self.bar, self.stopped, self._build_results(), STRETCH)
+        self.stopped, self.beyond = Message(), Message()
+        self.add(self._build_form(), self.bar, self.stopped, self.beyond)
+        self.add(self._build_results(), STRETCH)
         self._fit_size()
         self._show(None)
         workspace.calibration_changed.connect(self._simulate)
@@ -68,8 +71,9 @@ class SimulatorTool(Page):
         self.load_button = Button(notice("simulator.page.pick"), self._pick_load, icon="open")
         self.export_button = Button(notice("simulator.page.export"), self._export, icon="save")
         self.send_button = Button(notice("simulator.page.diagnose"), self._send, "primary", "next")
-        buttons = Flow(self.send_button, self.export_button, self.load_button)
-        return Card("", self.form, self._twin_note, buttons)
+        self.header.addWidget(self.send_button)
+        buttons = row(self._twin_note, self.load_button, self.export_button)
+        return Card("", self.form, buttons)
 
     def _build_results(self) -> QWidget:
         self.plots = {
@@ -136,6 +140,7 @@ class SimulatorTool(Page):
         self._offer(experiment)
         self._results.setVisible(experiment is not None)
         self.stopped.hide()
+        self.beyond.hide()
         if experiment is None:
             return
         time_s = experiment.exact.time_s
@@ -145,8 +150,18 @@ class SimulatorTool(Page):
             self.stopped.set(Tone.WARNING, text)
         for name, plot in self.plots.items():
             _draw_channel(plot, name, experiment)
-        shade_zones(self.plots["current"], time_s / 60, experiment.zones)
+        self._warn_of_range(experiment)
+        current_a = experiment.healthy["current"]
+        shade_zones(self.plots["current"], time_s / 60, experiment.zones, current_a)
         self.grid.show_residuals(time_s, experiment.residuals)
+
+    def _warn_of_range(self, experiment: "Experiment") -> None:
+        from engine.diagnosis.data_check import current_range_a
+
+        if calibration := self.workspace.calibration:
+            _, highest_a = current_range_a(calibration.coverage)
+            if experiment.healthy["current"].max() > highest_a:
+                self.beyond.set(Tone.INFO, notice("simulator.page.beyond", current=highest_a))
 
     def _pick_load(self) -> None:
         if paths := pick_files(self, notice("simulator.page.load")):

@@ -55,7 +55,7 @@ def folder(tmp_path):
     ("text", "encoding"),
     [
         ("log,truth,size,onset_s\nunit/año.csv,F3,0.8,12\n\n", "utf-8"),
-        ("Log;Truth;Size;Onset_s\r\nunit\\año.csv; f3 ;0,8;12\r\n;;;\r\n", "cp1252"),
+        ("Log;Truth;Size;Onset (s)\r\nunit\\año.csv; f3 ;0,8;12\r\n;;;\r\n", "cp1252"),
         ("onset_s\tsize\ttruth\tlog\n12\t0.8\tF3\taño.csv", "utf-16"),
     ],
 )
@@ -72,6 +72,7 @@ def test_labels_are_read_as_spreadsheets_save_them(folder, text, encoding):
         ("log,truth\naño.csv,F15", "truth"),
         ("log,truth\nother.csv,F3", "no_log"),
         ("log,truth,size\naño.csv,F3,nan", "number"),
+        ("log;truth;onset_s\naño.csv;F3;1.068", "thousands"),
         ("log,truth\naño.csv,F3\nunit/año.csv,F4", "repeated"),
     ],
 )

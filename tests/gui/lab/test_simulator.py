@@ -51,6 +51,17 @@ def test_the_load_can_come_from_a_log_and_the_export_is_marked(
     assert saved.duration_s == read_log(HEALTHY_LOG).duration_s
 
 
+def test_a_load_beyond_the_calibration_is_flagged(tool, choose, click, pick, settle, tmp_path):
+    assert not tool.beyond.isVisible()
+    rows = "".join(f"{second},27,{58 + second % 2}\n" for second in range(80))
+    (tmp_path / "heavy.csv").write_text(f"time,voltage,current\n{rows}")
+    pick(tmp_path / "heavy.csv")
+    click(tool.load_button)
+    settle()
+    choose(fault="")
+    assert tool.beyond.isVisible()
+
+
 def test_a_shutdown_and_a_late_onset_are_explained(tool, choose):
     choose(fault="F10", onset=0)
     assert "would shut down" in tool.stopped.label.text()
