@@ -6,13 +6,13 @@ from engine.diagnosis.result import Diagnosis
 from engine.logs.session import Session
 from engine.maintenance.checklist import Checklist, Route
 from engine.maintenance.checklist_file import from_document, to_document
-from engine.maintenance.library import Library, Subject, subjects_of
+from engine.maintenance.library import EXERCISE, Library, Subject, subjects_of
 from engine.maintenance.verification import Verification, judge
 from engine.records.diagnoses import DiagnosisEntry
 from engine.records.sessions import SessionEntry
 from engine.records.store import Records
 from engine.records.units import Unit
-from engine.records.work import Answer, Result, Work
+from engine.records.work import Answer, Result, Work, WorkOutcome
 from engine.twin.profile import profile_from_document
 
 
@@ -41,6 +41,10 @@ class Case:
     @property
     def is_closed(self) -> bool:
         return self.work is not None and self.work.finished_at is not None
+
+    @property
+    def needs_verification(self) -> bool:
+        return self.subject.id != EXERCISE
 
     def refreshed(self, records: Records) -> "Case | None":
         """As the records now have it, since another window may have moved on or deleted it."""
@@ -81,7 +85,9 @@ class Case:
         return replace(self, work=work), result
 
     def closed(self, records: Records, technician: str) -> "Case":
-        return replace(self, work=records.work.close(self._stored(records, technician).id))
+        completed = self.route.complete and not self.needs_verification
+        outcome = WorkOutcome.COMPLETED if completed else WorkOutcome.UNVERIFIED
+        return replace(self, work=records.work.close(self._stored(records, technician).id, outcome))
 
     def _stored(self, records: Records, technician: str) -> Work:
         work = self.work or records.work.start(

@@ -24,6 +24,7 @@ class WorkOutcome(StrEnum):
     OTHER_PROBLEM = "other_problem"  # the run is abnormal in another way
     INCONCLUSIVE = "inconclusive"  # the verification run could not tell
     UNVERIFIED = "unverified"  # closed with no verification run
+    COMPLETED = "completed"  # upkeep, which has no fault to verify
 
 
 @dataclass(frozen=True)
@@ -129,14 +130,14 @@ class WorkLog(Table):
             )
         return self.get(work_id)
 
-    def close(self, work_id: int) -> Work:
+    def close(self, work_id: int, outcome: WorkOutcome = WorkOutcome.UNVERIFIED) -> Work:
         """End the work as it stands, with no run that shows the fault gone."""
         with self._database.writing() as transaction:
             _require_open(transaction, work_id)
             transaction.run(
                 "UPDATE work SET finished_at = ?, outcome = coalesce(outcome, ?) WHERE id = ?",
                 datetime.now(),
-                WorkOutcome.UNVERIFIED,
+                outcome,
                 work_id,
             )
         return self.get(work_id)

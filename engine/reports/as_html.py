@@ -104,6 +104,7 @@ def _picture(plot: Plot) -> str:
     # reportlab names fonts as the PDF knows them, which a browser does not.
     svg = svg.replace(f"font-family: {BOLD};", f"font-family: {FONT}; font-weight: bold;")
     svg = svg.replace(f"font-family: {FONT};", f"font-family: {_FONTS};")
+    svg = svg.replace("fill: None;", "fill: none;")  # some viewers paint “None” black
     svg = re.sub(r"<!DOCTYPE.*?>", "", svg, count=1, flags=re.DOTALL)
     return f"data:image/svg+xml;base64,{base64.b64encode(svg.encode()).decode()}"
 

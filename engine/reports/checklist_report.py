@@ -21,6 +21,7 @@ _WIDTHS = (1, 11.5, 4.4, 5)
 _RESULT_MARKS = {Result.DONE: Mark.GOOD, Result.PROBLEM: Mark.WARNING, Result.SKIPPED: Mark.NEUTRAL}
 _OUTCOME_MARKS = {
     WorkOutcome.CLEARED: Mark.GOOD,
+    WorkOutcome.COMPLETED: Mark.GOOD,
     WorkOutcome.PERSISTS: Mark.BAD,
     WorkOutcome.OTHER_PROBLEM: Mark.BAD,
     WorkOutcome.INCONCLUSIVE: Mark.WARNING,
@@ -49,7 +50,7 @@ def checklist_blocks(visit: Visit, plan: Sequence[Stage]) -> Iterator[Block]:
     else:
         yield Facts(_work_facts(work))
         rows = [_completed_row(step, work) for step in case.route.steps]
-    if not case.route.halted:
+    if case.needs_verification and not case.route.halted:
         rows.append(_verification_row(visit, plan))
     headers = ["", *(tr(f"reports.checklist.{name}") for name in ("step", "result", "notes"))]
     yield Table(headers, _WIDTHS, [[Cell(str(n)), *row] for n, row in enumerate(rows, 1)])

@@ -3,6 +3,7 @@
 import hashlib
 import json
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import datetime
 
 from engine.diagnosis.result import Diagnosis, Outcome, Traces, Verdict
@@ -153,9 +154,10 @@ def _plots(diagnosis: Diagnosis) -> Iterator[Block]:
     onsets_s = [f.onset_s for f in diagnosis.faults] + [alarm.onset_s for alarm in diagnosis.alarms]
     onset_s = diagnosis.abnormal_since_s or next(iter(onsets_s), 0.0)
     onset = (onset_s / 60, tr("reports.plot.onset")) if onset_s else None
-    kept = outline(traces)
-    yield Heading(tr("reports.heading.plots"))
-    for channel in ("current", *_plotted(diagnosis, traces)):
+    channels = _plotted(diagnosis, traces)
+    kept = outline(replace(traces, measured={name: traces.measured[name] for name in channels}))
+    yield Heading(tr("reports.heading.plots") if traces.healthy else tr("reports.fact.log"))
+    for channel in ("current", *channels):
         if channel == "current":
             curves = [Curve("", traces.current_a[kept], MUTED)]
         else:
@@ -174,7 +176,8 @@ def _plotted(diagnosis: Diagnosis, traces: Traces) -> list[str]:
     wanted = {*_ALWAYS_PLOTTED, *(_CHANNEL_OF_SUBSYSTEM.get(kind.subsystem) for kind in kinds)}
     wanted |= {fault.sensor for fault in diagnosis.faults}
     wanted |= {alarm.channel for alarm in diagnosis.alarms}
-    return [channel for channel in traces.measured if channel in wanted]
+    wanted &= traces.measured.keys() - {"current"}
+    return [channel for channel in CHANNEL_UNITS if channel in wanted]
 
 
 def _path(diagnosis: Diagnosis) -> Iterator[Block]:

@@ -1,10 +1,12 @@
 """Everything that one report is about, gathered from a log or from the records."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 
-from engine.diagnosis.result import Diagnosis
+import numpy as np
+
+from engine.diagnosis.result import Diagnosis, Traces
 from engine.fitting.calibration import Calibration, calibration_from_document
 from engine.logs.session import Session
 from engine.maintenance.case import Case, cases_for
@@ -61,6 +63,18 @@ def visit_of(records: Records, case: Case) -> Visit:
     return Visit(case, LogFacts.of(records.sessions.get(entry.session_id)), entry.diagnosis)
 
 
+def with_readings(diagnosis: Diagnosis, log: Session) -> Diagnosis:
+    """Where no twin ran, as with an alarm on an uncalibrated unit, the log alone is plotted."""
+    if diagnosis.traces is not None or not log.has("current"):
+        return diagnosis
+    measured = {name: values for name, values in log.channels.items() if log.has(name)}
+    zone, residuals = np.zeros(log.time_s.size, dtype=int), np.empty((12, 0))
+    traces = Traces(
+        log.time_s, log.channels["current"], zone, zone > 0, measured, {}, {}, residuals
+    )
+    return replace(diagnosis, traces=traces)
+
+
 def from_log(
     log: Session,
     diagnosis: Diagnosis,
@@ -72,6 +86,7 @@ def from_log(
     """A log of no recorded unit, with its checklists blank."""
     subjects = subjects_of(diagnosis)
     visits = [Visit(Case(_NO_UNIT, subject, library.get(subject.id))) for subject in subjects]
+    diagnosis = with_readings(diagnosis, log)
     return Dossier(profile, diagnosis, LogFacts.of(log), calibration, visits, None, technician)
 
 

@@ -13,6 +13,7 @@ from gui.kit.layout import STRETCH, Columns, Flow, column, panel
 from gui.kit.status import Badge, Message
 from gui.kit.theme import Tone
 from gui.kit.widgets import Button, Card, Label
+from gui.maintenance.finish_card import FinishCard
 from gui.maintenance.schematic import Schematic
 from gui.maintenance.step_card import StepCard
 from gui.maintenance.step_list import VERIFICATION, StepList
@@ -28,6 +29,7 @@ class CaseView(QWidget):
         self.step_id = VERIFICATION
         self.problem, self.step, self.steps = Message(), StepCard(), StepList()
         self.verification = VerificationCard(workspace, lambda: self.case)
+        self.finish = FinishCard(self._finish)
         self.schematic, self._subsystem = Schematic(), Badge()
         self._where = Card(notice("checklist.schematic.title"), self.schematic)
         self.technician = Form([Line("name", notice("checklist.list.technician"))])
@@ -62,7 +64,7 @@ class CaseView(QWidget):
         self._where.header.addWidget(self._subsystem)
         endings = Flow(self.close_button, self.discard_button)
         path = Card(notice("checklist.list.title"), self.steps, self.technician, endings)
-        left = panel(self.step, self.verification, self._where, STRETCH)
+        left = panel(self.step, self.verification, self.finish, self._where, STRETCH)
         right = panel(path, Label(notice("maintenance.step.manual"), "caption"), STRETCH)
         column(self.problem, Columns(left, right, weights=(3, 2)), on=self)
 
@@ -71,9 +73,10 @@ class CaseView(QWidget):
         step = next((step for step in steps if step.id == self.step_id), None)
         self.step.setVisible(step is not None)
         self._where.setVisible(step is not None)
-        self.verification.setVisible(step is None)
+        self.verification.setVisible(step is None and case.needs_verification)
+        self.finish.setVisible(step is None and not case.needs_verification)
         if step is None:
-            self.verification.show_case(case)
+            (self.verification if case.needs_verification else self.finish).show_case(case)
         else:
             place = (steps.index(step) + 1, len(steps) + (not case.route.halted))
             self.step.show_step(step, place, case.answer_to(step.id), case.is_closed)
@@ -101,8 +104,6 @@ class CaseView(QWidget):
             self.step_id = _step_in_hand(self.case)
             self._workspace.records_changed.emit()
             self._draw(self.case)
-            if self.step_id == VERIFICATION:
-                self.verification.open_button.setFocus()
 
     def _save_typing(self) -> None:
         if self.case is not None:
@@ -130,14 +131,17 @@ class CaseView(QWidget):
         self.show_case(case)
         self._workspace.records_changed.emit()
 
+    def _finish(self) -> None:
+        if self.case is not None:
+            self._close(self.case)
+            self._workspace.records_changed.emit()
+
+    def _close(self, case: Case) -> None:
+        self.case = case.closed(self._workspace.records, self._workspace.settings.technician)
+        self.step_id = _step_in_hand(self.case)
+
     def _ask_to_close(self) -> None:
-        workspace = self._workspace
-
-        def close(case: Case) -> None:
-            self.case = case.closed(workspace.records, workspace.settings.technician)
-            self.step_id = _step_in_hand(self.case)
-
-        self._confirm("close", close)
+        self._confirm("close", self._close)
 
     def _ask_to_discard(self) -> None:
         def discard(case: Case) -> None:

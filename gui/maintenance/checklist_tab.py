@@ -113,6 +113,7 @@ class ChecklistTab(Page):
 
     def _describe(self, case: Case) -> None:
         self.title.set(lambda: case_title(case))
+        self.report_button.set_kind("primary" if case.is_closed else "normal")
         self._chooser.setVisible(len(self._cases) > 1)
         self.choice.blockSignals(True)
         self.choice.set_options(

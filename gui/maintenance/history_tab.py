@@ -136,5 +136,6 @@ def _cells(event: Event) -> tuple[object, ...]:
         found = Marked(lambda: findings_text(entry.diagnosis), verdict_status(entry.diagnosis).tone)
         return notice("checklist.event.diagnosis"), source, found, ""
     if isinstance(entry, CalibrationEntry):
-        return notice("checklist.event.calibration"), "", "", entry.technician
+        logs = ", ".join(log["name"] for log in entry.document["logs"])
+        return notice("checklist.event.calibration"), logs, "", entry.technician
     return notice("checklist.event.log"), source, "", ""

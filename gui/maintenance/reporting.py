@@ -15,7 +15,7 @@ from engine.notices import notice
 from engine.reports.checklist_report import blank_checklist
 from engine.reports.content import Document
 from engine.reports.diagnosis_report import report
-from engine.reports.dossier import Dossier, LogFacts, from_records, visit_of
+from engine.reports.dossier import Dossier, LogFacts, from_records, visit_of, with_readings
 from gui.kit.dialogs import Dialog, pick_save
 from gui.kit.widgets import Label
 from gui.workspace import Workspace
@@ -34,8 +34,8 @@ def save_report(workspace: Workspace, parent: QWidget) -> None:
         library = load_library(records.learned.all())
         cases = cases_for(records, unit, library, diagnosis, entry.id if entry else None)
         visits = [visit_of(records, case) for case in cases]
-        log = LogFacts.of(session)
-        return report(Dossier(profile, diagnosis, log, calibration, visits, unit, technician))
+        log, plotted = LogFacts.of(session), with_readings(diagnosis, session)
+        return report(Dossier(profile, plotted, log, calibration, visits, unit, technician))
 
     _save(workspace, parent, _report_name(workspace), compose)
 

@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import QTimer, Signal
 
-from engine.maintenance.checklist import ChecklistStep, Source
+from engine.maintenance.checklist import ChecklistStep
 from engine.notices import notice
 from engine.records.work import Answer, Result
 from engine.wording.maintenance import worded
@@ -62,7 +62,6 @@ class StepCard(Card):
         self._look.set(lambda: worded(step.look))
         self._look.setVisible(bool(step.look))
         self._source.set(notice(f"maintenance.source.{step.source}"))
-        self._source.set_tone(None if step.source in (Source.PRACTICE, Source.LAB) else Tone.INFO)
         self._safety.setVisible(step.safety)
         result = answer.result if answer else None
         self._result.setVisible(result is not None)

@@ -47,7 +47,8 @@ class StepList(QListWidget):
             result = route.results.get(step.id)
             lines[step.id] = (worded(step.do), RESULT_TONES[result] if result else None)
         if not route.halted:
-            name = tr("maintenance.step.verification")
+            last = "verification" if case.needs_verification else "finish"
+            name = tr(f"maintenance.step.{last}")
             lines[VERIFICATION] = (name, None)
             if work and work.outcome:
                 lines[VERIFICATION] = (f"{name}: {work_state(work)}", OUTCOME_TONES[work.outcome])

@@ -8,6 +8,7 @@ RESULT_TONES = {Result.DONE: Tone.GOOD, Result.PROBLEM: Tone.WARNING, Result.SKI
 OUTCOME_TONES = {
     None: Tone.INFO,
     WorkOutcome.CLEARED: Tone.GOOD,
+    WorkOutcome.COMPLETED: Tone.GOOD,
     WorkOutcome.PERSISTS: Tone.BAD,
     WorkOutcome.OTHER_PROBLEM: Tone.BAD,
     WorkOutcome.INCONCLUSIVE: Tone.WARNING,

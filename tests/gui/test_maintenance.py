@@ -11,6 +11,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QPlainTextEdit
 
 from engine.demo import DEMO_LOGS, HEALTHY_LOG
+from engine.logs.reader import read_log
 from engine.maintenance.case import Case
 from engine.maintenance.library import Subject, load_library
 from engine.maintenance.upkeep import due
@@ -166,6 +167,17 @@ def test_a_log_opened_from_the_top_bar_can_verify_and_another_fault_keeps_the_wo
     assert view.case.subject.id == "F4"
 
 
+def test_a_live_run_verifies_when_the_monitor_hands_it_back(workspace, view, settle, finish_steps):
+    open_demo(workspace)
+    settle()
+    workspace.go_to("maintenance", "checklist")
+    finish_steps()
+    workspace.show_session(read_log(HEALTHY_LOG), HEALTHY_LOG)
+    workspace.go_to("maintenance", "verify_open_log")  # before its diagnosis has finished
+    settle()
+    assert (view.case.work.outcome, view.case.is_closed) == (WorkOutcome.CLEARED, True)
+
+
 def test_an_unsafe_step_halts_the_list_until_it_is_done(view, start, click):
     start("fuel_leak")
     click(view.step.buttons[PROBLEM])
@@ -213,6 +225,14 @@ def test_a_replaced_part_offers_recalibration_and_the_history_names_who_did_it(
         ("Closed without verification", "s"),
         ("=1+1", "s"),
     ]
+
+
+def test_an_exercise_run_is_finished_with_no_verification(view, start, click, finish_steps):
+    start("exercise")
+    finish_steps()
+    assert not view.verification.isVisible()
+    click(view.finish.button)
+    assert (view.case.is_closed, view.finish.outcome.label.text()) == (True, "Completed")
 
 
 def test_discarding_leaves_no_trace(window, page, view, start, click):

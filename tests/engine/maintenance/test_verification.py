@@ -1,13 +1,18 @@
+from dataclasses import replace
 from datetime import datetime
 
 import numpy as np
 import pytest
 
 import i18n
+from engine.demo import DEMO_CALIBRATION
+from engine.diagnosis.experiment import run_experiment
+from engine.diagnosis.flowchart import diagnose
 from engine.diagnosis.result import Alarm, Diagnosis, Finding, Verdict
+from engine.fitting.calibration import load_calibration
 from engine.logs.session import Session, channel_name
 from engine.maintenance.library import Subject
-from engine.maintenance.verification import check_run, judge
+from engine.maintenance.verification import check_run, judge, load_plan
 from engine.notices import InputError
 from engine.records.store import Records
 from engine.twin.profile import nexa_profile
@@ -68,7 +73,17 @@ def test_only_a_run_that_could_have_shown_the_problem_clears_it(
     original = record[1](a_run())
     result = judge(subject, diagnosis, run, nexa_profile(), original)
     assert result.outcome == outcome
-    assert i18n.say(result.reason).endswith((".", "Air flow"))
+    assert i18n.say(result.reason).endswith(".")
+
+
+def test_a_healthy_run_at_the_planned_load_could_have_shown_every_fault():
+    calibration = load_calibration(DEMO_CALIBRATION)
+    plan = load_plan(nexa_profile(), calibration)
+    load_a = np.concatenate([np.full(60 * stage.minutes, stage.current_a) for stage in plan])
+    diagnosis = diagnose(run_experiment(calibration.twin, None, load_a).log(), calibration)
+    assert (diagnosis.verdict, diagnosis.not_checked) == (Verdict.HEALTHY, {})
+    gentle = replace(calibration, coverage=replace(calibration.coverage, highest_a=12.5))
+    assert max(stage.current_a for stage in load_plan(nexa_profile(), gentle)) == 12.5
 
 
 def test_the_faulty_log_or_a_simulation_is_refused_and_an_older_log_is_doubted(record):

@@ -87,7 +87,11 @@ def test_an_html_report_loads_nothing_and_its_plots_are_valid_pictures(stackscou
     assert len(sources) == 4  # current, voltage, temperature and, for this fault, the fan
     for source in sources:
         picture = base64.b64decode(source.removeprefix("data:image/svg+xml;base64,"), validate=True)
-        assert "Time (min)" in "".join(ElementTree.fromstring(picture).itertext())
+        svg = ElementTree.fromstring(picture)
+        assert "Time (min)" in "".join(svg.itertext())
+        assert {"fill: none;" in line.get("style") for line in svg.findall(".//{*}polyline")} == {
+            True
+        }
     assert not re.search(r"<script|<link|url\(|@import", page)
 
 
@@ -95,6 +99,7 @@ def test_with_no_calibration_a_report_says_what_it_could_not_check(stackscout, t
     assert stackscout("report", DEMO_LOGS[1].path, "--out", tmp_path / "r.html")[0] == 0
     page = (tmp_path / "r.html").read_text("utf-8")
     assert "Not enough data" in page
+    assert page.count("<img") == 3
     assert re.search(r"Not checked, because the unit has no calibration: .*\(F14\)", page)
 
 
