@@ -111,7 +111,8 @@ def _after_jump(readings: Readings, values_c: FloatArray) -> BoolArray:
     """The rows after a rise faster than anything with a mass can warm, while it lasts."""
     wrong = np.zeros(len(values_c), bool)
     rise_k = values_c[_JUMP_S:] - values_c[:-_JUMP_S]
-    unbroken = readings.time_s[_JUMP_S:] - readings.time_s[:-_JUMP_S] == _JUMP_S
+    stretch = np.cumsum(readings.after_gap)
+    unbroken = stretch[_JUMP_S:] == stretch[:-_JUMP_S]
     jump_k = _JUMP_K + 0.5 * (readings.period_s - 1)
     for run in runs_of((rise_k > jump_k) & unbroken):
         first = run.start + _JUMP_S

@@ -22,7 +22,7 @@ _SMALLEST_SPIKE = 0.01  # of the channel's usual size
 class Readings:
     time_s: FloatArray  # whole seconds; a gap has no rows
     channels: Mapping[str, FloatArray]  # NaN where there is no reading
-    after_gap: BoolArray  # also the first row
+    after_gap: BoolArray  # also the first row, and the first of a run pasted after another
     period_s: float  # between readings, and at least 1
 
     def has(self, channel: str) -> bool:
@@ -55,7 +55,7 @@ def readings_of(session: Session) -> Readings:
     channels = _despiked(channels)
     steps_s = np.diff(seconds, prepend=-np.inf)
     period_s = float(np.median(steps_s[1:])) if len(seconds) > 1 else 1.0
-    after_gap = steps_s > _gap_s(period_s)
+    after_gap = (steps_s > _gap_s(period_s)) | _seams(channels)
     rows = np.cumsum(np.where(after_gap, 1, steps_s)).astype(np.int64) - 1
 
     def spread(values: np.ndarray, fill: float | bool) -> np.ndarray:
@@ -83,6 +83,15 @@ def first_run(mask: BoolArray, least_rows: float) -> slice | None:
 
 def _gap_s(period_s: float) -> float:
     return min(max(_SHORTEST_GAP_S, 3.5 * period_s), _LONGEST_STEP_S)
+
+
+def _seams(channels: Mapping[str, FloatArray]) -> BoolArray:
+    """Where one of the module's counters starts again, another run begins."""
+    seams = np.zeros(len(next(iter(channels.values()))), bool)
+    for name in ("fuel_used", "stack_life"):
+        if name in channels and np.isfinite(channels[name]).any():
+            seams[1:] |= np.diff(channels[name]) < -0.2 * np.nanstd(channels[name]) - 1.0
+    return seams
 
 
 def _by_second(session: Session) -> tuple[FloatArray, dict[str, FloatArray]]:

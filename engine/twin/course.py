@@ -66,7 +66,7 @@ def course_of(readings: Readings, twin: Twin) -> Course:
     table["reading_a"] = np.minimum(current_a[rows], 10 * twin.profile.limiting_current_a)
     table["air_slpm"] = twin.supply.air_flow(table["reading_a"])
     table["fuel_barg"] = twin.supply.fuel_pressure(table["reading_a"])
-    table["starts"] = np.diff(time_s, prepend=-np.inf) > 1
+    table["starts"] = readings.after_gap[rows] | (np.diff(rows, prepend=-2) > 1)
     table["ambient_c"] = _filled(readings, "ambient_temp", _USUAL_AMBIENT_C)[rows]
     stack_c = _filled(readings, "stack_temp", table["ambient_c"][0])
     usual_c = median_filter(stack_c, 11, mode="mirror")  # all that follows rests on this reading

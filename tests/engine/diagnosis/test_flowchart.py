@@ -168,6 +168,16 @@ def test_an_awkward_log_keeps_its_verdict(rows):
     ]
 
 
+@pytest.mark.parametrize("pause_s", [1, 3600])
+def test_two_runs_in_one_file_are_simulated_apart(pause_s):
+    first, second = demo("healthy"), demo("baseline-2")
+    time_s = np.append(first.time_s, second.time_s + first.duration_s + pause_s)
+    channels = {
+        name: np.append(values, second.channels[name]) for name, values in first.channels.items()
+    }
+    assert judged(Session(time_s, channels)).verdict == "healthy"
+
+
 def test_spikes_and_holes_in_every_channel_cause_no_diagnosis():
     log, rng = demo("healthy"), np.random.default_rng(3)
     dirty = {name: values.copy() for name, values in log.channels.items() if "code" not in name}
