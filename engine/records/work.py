@@ -109,9 +109,13 @@ class WorkLog(Table):
         return self.get(work_id)
 
     def sign(self, work_id: int, technician: str) -> Work:
-        """Name who is in charge of the work, and of the steps that bear no name yet."""
+        """Name who is in charge of the work, and of the steps that bear no name yet.
+
+        Closed work can still be signed, but only if nobody has signed it.
+        """
         with self._database.writing() as transaction:
-            _require_open(transaction, work_id)
+            if not transaction.run("SELECT 1 FROM work WHERE id = ? AND technician = ''", work_id):
+                _require_open(transaction, work_id)
             transaction.update("work", work_id, technician=technician)
             unsigned = "UPDATE answers SET technician = ? WHERE work_id = ? AND technician = ''"
             transaction.run(unsigned, technician, work_id)

@@ -43,6 +43,7 @@ class CaseView(QWidget):
         self.steps.chosen.connect(self._go_to_step)
         self.verification.recorded.connect(self._verified)
         self.technician.editors["name"].textEdited.connect(self._name_typed)
+        self.technician.editors["name"].editingFinished.connect(self.sign)
 
     def show_case(self, case: Case | None) -> None:
         """Stay on the present step if this is the same work, else go to the first unanswered."""
@@ -86,11 +87,11 @@ class CaseView(QWidget):
         if subsystem is not None:
             self._subsystem.set(Tone.INFO, notice(f"maintenance.subsystem.{subsystem}"))
         self.steps.show_case(case, self.step_id)
-        name = self._workspace.settings.technician
-        name = case.work.technician if case.work and case.is_closed else name
-        if name != self.technician.values()["name"]:
+        signed = case.work.technician if case.work else ""
+        name = signed if case.is_closed else self._workspace.settings.technician
+        if not self.technician.editors["name"].hasFocus():
             self.technician.set_values(name=name)
-        self.technician.setEnabled(not case.is_closed)
+        self.technician.setEnabled(not (case.is_closed and signed))
         for button in (self.close_button, self.discard_button):
             button.setVisible(case.work is not None and not case.is_closed)
 
@@ -126,6 +127,16 @@ class CaseView(QWidget):
 
     def _name_typed(self, name: str) -> None:
         self._workspace.settings.update(technician=name.strip())
+
+    def sign(self) -> None:
+        """Put a newly typed name on the work."""
+        editor, name = self.technician.editors["name"], self.technician.values()["name"]
+        if editor.isModified() and name and self.case and self.case.work:
+            editor.setModified(False)
+            try:
+                self.case = Case.of_work(self._workspace.records.work.sign(self.case.work.id, name))
+            except InputError as error:
+                self.problem.set(Tone.BAD, error.notice)
 
     def _verified(self, case: Case) -> None:
         self.show_case(case)

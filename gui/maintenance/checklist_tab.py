@@ -59,6 +59,7 @@ class ChecklistTab(Page):
 
     def shut_down(self) -> None:
         self.view.flush()
+        self.view.sign()
 
     def showEvent(self, event: QShowEvent) -> None:
         self._refresh()
@@ -151,5 +152,6 @@ class ChecklistTab(Page):
 
     def _report(self) -> None:
         self.view.flush()
+        self.view.sign()  # a click on a button leaves the focus in the name
         if self.view.case is not None:
             save_case_report(self.workspace, self, self.view.case)

@@ -7,7 +7,7 @@ from PySide6.QtCore import Signal
 
 from engine.logs.session import Session
 from engine.maintenance.case import Case
-from engine.maintenance.verification import Verification, check_run, load_plan
+from engine.maintenance.verification import NEEDS_AIR_FLOW, Verification, check_run, load_plan
 from engine.notices import InputError, Notice, notice
 from engine.records.diagnoses import DiagnosisEntry
 from engine.records.work import WorkOutcome
@@ -44,9 +44,11 @@ class VerificationCard(Card):
         self.current_button = Button(notice("checklist.verify.current"), self.use_open_log)
         self.demo_button = Button(notice("checklist.verify.demo"), self._use_demo_log)
         self._stages = Flow(cell_width=150)
+        self._air_flow = Label(notice("checklist.verify.air_flow"), "muted")
         self._instructions = panel(
             Label(notice("maintenance.step.load")),
             self._stages,
+            self._air_flow,
             Flow(self.open_button, self.live_button, self.current_button, self.demo_button),
             gap=10,
         )
@@ -71,6 +73,8 @@ class VerificationCard(Card):
         entry = workspace.diagnosis_entry
         judged = (case.diagnosis_id, work.verification_id if work else None)
         self.current_button.setVisible(entry is not None and entry.id not in judged)
+        self._air_flow.setVisible(case.subject.id in NEEDS_AIR_FLOW)
+        self.live_button.setVisible(case.subject.id not in NEEDS_AIR_FLOW)
         self.demo_button.setVisible(workspace.unit.simulated)
         self._show_plan()
 

@@ -227,12 +227,17 @@ def test_a_replaced_part_offers_recalibration_and_the_history_names_who_did_it(
     ]
 
 
-def test_an_exercise_run_is_finished_with_no_verification(view, start, click, finish_steps):
+def test_an_exercise_needs_no_verification_and_can_be_signed_afterwards(
+    view, start, click, finish_steps, qtbot
+):
     start("exercise")
     finish_steps()
     assert not view.verification.isVisible()
     click(view.finish.button)
     assert (view.case.is_closed, view.finish.outcome.label.text()) == (True, "Completed")
+    qtbot.keyClicks(view.technician.editors["name"], "R. Test\r")
+    work = Records().work.get(view.case.work.id)
+    assert {work.technician, work.answers["ready"].technician} == {"R. Test"}
 
 
 def test_discarding_leaves_no_trace(window, page, view, start, click):

@@ -127,6 +127,8 @@ def test_only_a_cleared_fault_closes_the_work_and_closed_work_cannot_change(reco
     assert records.work.dates(unit.id) == [(finished_at, "F11")]
     assert refusal(records.work.answer, work.id, "stop", Result.DONE) == "closed"
     assert refusal(records.work.discard, work.id) == "closed"
+    assert records.work.sign(work.id, "A").technician == "A"
+    assert refusal(records.work.sign, work.id, "B") == "closed"
 
 
 def test_deleting_a_unit_takes_its_history_and_is_explained_to_another_window(records, unit):
