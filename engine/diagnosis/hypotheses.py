@@ -1,16 +1,17 @@
 """Step 6: injects each fault in the twin, and fits its size and onset to the log."""
 
 from dataclasses import dataclass
+from itertools import count
 
 import numpy as np
 
 from engine.arrays import FloatArray, IntArray
-from engine.fitting.comparison import Comparison
+from engine.fitting.comparison import BLOCK_S, Comparison
 from engine.jobs import Job
 from engine.twin.faults import CATALOGUE, Fault
 from engine.twin.population import Population
 
-_ONSETS = 16
+_FIRST_ONSETS, _JUMPS = 90, 6
 _ONSET_RESOLUTION_S = 4
 _FEWEST_ROUNDS = 3
 _SHORTEST_EVIDENCE_S = 45  # a fault must have lasted this long
@@ -70,12 +71,12 @@ def fit_hypotheses(comparison: Comparison, judged_rows: IntArray, job: Job) -> l
 
 def visibility(comparison: Comparison, fault_ids: tuple[str, ...]) -> dict[str, float]:
     """The χ² by which each fault, at its catalogue size from the start, would beat "healthy"."""
-    cells, count = comparison.twin.profile.cells, len(fault_ids)
-    factors = {CATALOGUE[fault_id].target: np.ones(count) for fault_id in fault_ids}
+    cells, size = comparison.twin.profile.cells, len(fault_ids)
+    factors = {CATALOGUE[fault_id].target: np.ones(size) for fault_id in fault_ids}
     for k, fault_id in enumerate(fault_ids):
         factors[CATALOGUE[fault_id].target][k] = Fault(fault_id).factor(cells)
     population = Population(
-        comparison.twin.copies(count), factors=factors, onset_rows=np.zeros(count, np.int64)
+        comparison.twin.copies(size), factors=factors, onset_rows=np.zeros(size, np.int64)
     )
     effects = comparison.standardised(comparison.healthy - comparison.errors(population))
     return dict(zip(fault_ids, (effects**2).sum(axis=1).tolist(), strict=True))
@@ -84,20 +85,29 @@ def visibility(comparison: Comparison, fault_ids: tuple[str, ...]) -> dict[str, 
 def _fit(comparison: Comparison, mechanism: _Mechanism, judged_rows: IntArray) -> Hypothesis:
     """Zoom in on the onset. An effect is nearly linear in size, so one trial size is enough."""
     observed = comparison.standardised(comparison.healthy[None])[0]
-    first, last = 0, max(len(judged_rows) - _SHORTEST_EVIDENCE_S, 0)
-    latest, size = last, Fault(mechanism.faults[-1]).factor(comparison.twin.profile.cells)
-    for done in range(1, 20):
-        places = np.append(0, np.linspace(first, last, _ONSETS - 1)).astype(np.int64)
+    latest = max(len(judged_rows) - _SHORTEST_EVIDENCE_S, 0)
+    size = Fault(mechanism.faults[-1]).factor(comparison.twin.profile.cells)
+    # A step that is tried a minute off fits no better than none, so the log's own jumps are tried.
+    jumps = np.argsort(-np.abs(observed[comparison.voltage.columns]))[:_JUMPS]
+    at_jumps = np.searchsorted(
+        comparison.course.time_s[judged_rows], comparison.voltage.time_s[jumps]
+    )
+    places = np.append(np.linspace(0, latest, _FIRST_ONSETS), at_jumps)
+    spacing = max(latest / _FIRST_ONSETS, BLOCK_S)
+    for done in count(1):
+        places = places.clip(0, latest).astype(np.int64)
         onsets = np.where(places > 0, judged_rows[places], 0)
-        errors = _errors(comparison, mechanism, np.full(_ONSETS, size), onsets)
+        errors = _errors(comparison, mechanism, np.full(len(onsets), size), onsets)
         per_size = comparison.standardised(comparison.healthy - errors) / (size - 1)
-        sizes = mechanism.allowed(1 + per_size @ observed / ((per_size**2).sum(axis=1) + 1e-12))
-        left = observed - (sizes - 1)[:, None] * per_size
+        changes = per_size @ observed / ((per_size**2).sum(axis=1) + 1e-12)
+        changes = changes.clip(min(mechanism.lowest - 1, 0), max(mechanism.highest - 1, 0))
+        left = observed - changes[:, None] * per_size
         best = int(((left**2).sum(axis=1) + _ONSET_COST * (onsets > 0)).argmin())
-        size, spacing = float(sizes[best]), (last - first) / (_ONSETS - 2)
+        size = float(mechanism.allowed(1 + changes[best : best + 1])[0])
         if done >= _FEWEST_ROUNDS and spacing <= _ONSET_RESOLUTION_S:
             break
-        first, last = max(places[best] - 2 * spacing, 0), min(places[best] + 2 * spacing, latest)
+        spacing /= 4
+        places = np.append(0, places[best] + spacing * np.arange(-7, 8))
     return _polished(comparison, mechanism, size, int(onsets[best]))
 
 

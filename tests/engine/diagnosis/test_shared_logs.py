@@ -29,6 +29,14 @@ def test_a_measured_run_is_healthy_until_it_loses_a_cell(shared_data, h100):
     assert (fault.id, fault.onset_s) == ("F4", pytest.approx(half_s, abs=20))
 
 
+@pytest.mark.parametrize("onset_s", range(700, 1500, 110))
+def test_a_lost_cell_is_named_whenever_it_happens_on_a_drifting_day(shared_data, h100, onset_s):
+    log = read_log(shared_data / "h100/fullRace2.txt", RACE)
+    log = changed(log, voltage=lambda volts: volts - 0.08 * np.cos(log.time_s / 200 + onset_s))
+    found = diagnose(changed(log, onset_s, voltage=lambda volts: volts * 19 / 20), h100)
+    assert [fault.id for fault in found.faults] == ["F4"]
+
+
 @pytest.mark.parametrize(
     ("name", "columns"), [("track_2018-07-11_run3.TXT", RACE), ("base_IV2.txt", SWEEP)]
 )
