@@ -30,10 +30,6 @@ class ResidualGrid(QWidget):
         self._timer = QTimer(self, interval=0)
         self._timer.timeout.connect(self._draw_next)
 
-    @property
-    def drawing(self) -> bool:
-        return self._timer.isActive()
-
     def show_residuals(self, time_s: FloatArray, residuals: FloatArray) -> None:
         self._minutes, self._percent, self._drawn = time_s / 60, 100 * residuals, 0
         self._timer.start()
