@@ -9,6 +9,7 @@ from engine.lab.microgrid.example import example_hours
 from engine.lab.microgrid.hourly import hourly_columns, load_powers
 from engine.lab.microgrid.scenario import HOURS, ShiftableLoad
 from engine.lab.microgrid.scenario_file import example_scenario, save_scenario, with_series
+from engine.lab.predictor.dataset import USUAL_TARGETS
 from engine.notices import InputError, Notice, notice
 from engine.reports.tables import export_table
 from engine.wording.tables import Heading, Rows
@@ -75,7 +76,8 @@ def export_plan(path: Path, result: Dispatch, planner: str, *, local_style: bool
     headers = [tr("microgrid.heading.day"), tr("microgrid.heading.hour")]
     columns = [day + 1, hour]
     for name, (unit, values) in hourly_columns(result.scenario, result.site, schedule).items():
-        headers.append(f"{tr(f'microgrid.column.{name}')} ({unit})")
+        symbol = f" {name}" if name in USUAL_TARGETS else ""  # the predictor looks for these
+        headers.append(f"{tr(f'microgrid.column.{name}')}{symbol} ({unit})")
         columns.append(values.round(6) + 0.0)
     headers += [f"{say(load_name(load))} (kW)" for load in result.scenario.present_loads]
     columns += list(load_powers(result.site, schedule).round(6))

@@ -19,9 +19,9 @@ def score_table(forecast: Forecast) -> tuple[list[Heading], Rows]:
     unit = forecast.target.unit
     headings = [
         Heading(notice("predictor.heading.model")),
-        Heading(notice("predictor.heading.mae"), unit, ".4g"),
-        Heading(notice("predictor.heading.rmse"), unit, ".4g"),
-        Heading(notice("predictor.heading.following"), unit, ".6g"),
+        Heading(notice("predictor.heading.mae"), unit, ".3g"),
+        Heading(notice("predictor.heading.rmse"), unit, ".3g"),
+        Heading(notice("predictor.heading.following"), unit, ".5g"),
     ]
     rows = [
         (model_name(model), forecast.mae(model), forecast.rmse(model), forecast.following[model])

@@ -38,7 +38,7 @@ class PredictorTool(Page):
         self._empty = EmptyState(
             "lab", notice("predictor.tool.empty"), notice("predictor.tool.empty_hint")
         )
-        self.plot = Plot(_STEP, Axis(""), notice("predictor.tool.test"), 220)
+        self.plot = Plot(_STEP, Axis(""), notice("predictor.tool.test"), 260)
         self.scores = Table((), notice("predictor.tool.scores"))
         self.scores.footer.addWidget(self.export_button)
         self._summary = Label(role="muted")
@@ -127,7 +127,7 @@ class PredictorTool(Page):
         self._summary.set(summary(forecast))
         steps, actual = forecast.rows + 1, notice("predictor.heading.actual")
         self.plot.clear()
-        self.plot.set_axes(_STEP, Axis(notice("predictor.heading.value"), forecast.target.unit))
+        self.plot.set_axes(_STEP, Axis(forecast.target.title, forecast.target.unit))
         self.plot.curve("actual", steps, forecast.actual, actual)
         hybrid = forecast.predicted["hybrid"]
         self.plot.curve("hybrid", steps, hybrid, model_name("hybrid"), "twin", "dashed")
