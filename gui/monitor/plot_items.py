@@ -8,12 +8,11 @@ from PySide6.QtCore import QRectF
 from PySide6.QtGui import QImage, QPainter
 
 from engine.live.history import Samples
-from gui.diagnosis.curves import ZONE_INKS
+from gui.diagnosis.curves import ZONE_ALPHA, ZONE_INKS
 from gui.kit.plot_parts import LocalAxis
 from gui.kit.theme import colour
 from gui.monitor.thinning import gap_s
 
-ZONE_ALPHA = 0.14
 _ZONE_COLUMNS = 1000
 _TICK_PIXELS = 90
 _STEPS_S = (

@@ -8,14 +8,13 @@ from PySide6.QtWidgets import QMenu, QWidget
 
 from engine.logs.session import channel_name
 from engine.notices import notice
-from gui.diagnosis.curves import ZONE_INKS
+from gui.diagnosis.curves import ZONE_ALPHA, ZONE_INKS
 from gui.kit.forms import Select
 from gui.kit.layout import Flow, column, row
 from gui.kit.plot_parts import LegendKey
 from gui.kit.text import bind, set_tip, words
 from gui.kit.widgets import Button, Card
 from gui.monitor.channel_plot import ChannelPlot
-from gui.monitor.plot_items import ZONE_ALPHA
 from gui.monitor.scene import MAIN_CHANNELS, Scene
 
 _SPANS_S = {"minutes_2": 120.0, "minutes_10": 600.0, "hour": 3600.0, "all": math.inf}
@@ -176,7 +175,7 @@ class Plots(Card):
 
 def _zone_keys() -> QWidget:
     keys = [
-        LegendKey(notice(f"signatures.zone.z{zone}"), ink, "area", 2 * ZONE_ALPHA)
+        LegendKey(notice(f"signatures.zone.z{zone}"), ink, "area", 3 * ZONE_ALPHA)
         for zone, ink in ZONE_INKS.items()
     ]
     holder = QWidget()

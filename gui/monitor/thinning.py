@@ -1,5 +1,7 @@
 """Cuts a curve to the view and to the pixel, keeping every peak and every gap."""
 
+import statistics
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -7,15 +9,16 @@ from engine.arrays import FloatArray
 
 _SHORTEST_GAP_S = 1.5
 _GAP_PERIODS = 3.5
-_PERIOD_SAMPLES = 200
+_PERIOD_SAMPLES = 64
 
 
 def gap_s(time_s: FloatArray) -> float:
     """The longest step that is still no gap, judged from steps all along the run."""
     if time_s.size < 2:
         return _SHORTEST_GAP_S
-    picks = np.linspace(1, time_s.size - 1, _PERIOD_SAMPLES).astype(int)
-    return max(_SHORTEST_GAP_S, _GAP_PERIODS * float(np.median(time_s[picks] - time_s[picks - 1])))
+    stride = time_s.size // _PERIOD_SAMPLES + 1
+    steps_s = (time_s[1::stride] - time_s[:-1:stride]).tolist()
+    return max(_SHORTEST_GAP_S, _GAP_PERIODS * statistics.median_low(steps_s))
 
 
 def thin(
