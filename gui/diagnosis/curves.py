@@ -18,6 +18,7 @@ from gui.kit.plot import Axis, Plot
 from gui.kit.text import bind
 from gui.kit.widgets import Label
 
+ZONE_ALPHA = 0.08  # any stronger, and a tint reads as a warning
 ZONE_INKS = {Zone.IDLE: 6, Zone.RAMP_UP: 2, Zone.LOAD_CHANGES: 1, Zone.RAMP_DOWN: 4}
 PLOT_HEIGHT = 216  # the longest axis title needs it
 _MOST_LEFT_OUT = 40  # stretches that are shaded: each is a graphics item, and slow to make
