@@ -34,7 +34,7 @@ def shade_zones(plot: Plot, x: FloatArray, zones: IntArray, current_a: FloatArra
     for zone, ink in ZONE_INKS.items():
         if spans := _spans(x, zones == zone):
             label, steps = notice(f"signatures.zone.z{zone}"), np.tile([0, top, top, 0], len(spans))
-            plot.band(f"zone{zone}", np.repeat(spans, 2), 0.0, steps, label, ink, 0.1)
+            plot.band(f"zone{zone}", np.repeat(spans, 2), 0.0, steps, label, ink, ZONE_ALPHA)
 
 
 def mark_onset(plot: Plot, onset_s: float | None, started_at: datetime | None = None) -> None:
