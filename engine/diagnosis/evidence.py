@@ -50,14 +50,15 @@ def advice_of(case: Case) -> Iterator[Notice]:
         yield notice("diagnosis.advice.died")
     if exam is None:
         return
-    if exam.data.outside_s > exam.data.loaded_s or (exam.data.outside_s and not exam.data.enough):
+    outside = exam.data.outside_s > (exam.data.loaded_s if exam.data.enough else 0.0)
+    if outside:
         yield notice("diagnosis.advice.outside", range=_range(exam))
     elif not exam.data.enough and not case.findings:
         current_a = 2 * loaded_current_a(exam.calibration.coverage)
         yield notice("diagnosis.advice.longer_run", current=current_a)
     if not exam.data.has_temperature:
         yield notice("diagnosis.advice.no_temperature")
-    if stack is None:
+    if stack is None or (outside and case.verdict is Verdict.INSUFFICIENT_DATA):
         return
     suspects = tuple(notice(f"diagnosis.fault.{finding.id}") for finding in stack.findings)
     if stack.judgement is Judgement.STANDING:

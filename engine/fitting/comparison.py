@@ -5,6 +5,7 @@ of three parts: quick noise, a slow wander, and a few drifts that hold for the w
 misfit is the χ² under that model, so that autocorrelated samples are not counted as independent.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,7 +20,6 @@ from engine.twin.population import START_OFFSETS, Population, run_population
 from engine.twin.twin import Twin
 
 BLOCK_S = 20.0
-DRIFTS = ("offset_cell_v", "resistance", "cooling", "ambient", "fan_reset")
 _WANDER_S = 300.0
 _LARGEST_DRIFT = 4.0  # standard deviations
 _AMBIENT_SENSOR_K, _AMBIENT_GUESS_K = 0.3, 8.0
@@ -67,7 +67,7 @@ class Comparison:
         return float((self.standardised(errors[None]) ** 2).sum())
 
     def drifts(self, errors: FloatArray) -> FloatArray:
-        """The likeliest drifts in standard deviations: DRIFTS, then the first states."""
+        """The likeliest drifts in standard deviations; offset, resistance and cooling come first."""
         white = self._whiten(errors[None])[0]
         return np.linalg.solve(self._triangle, white @ self._basis[: len(white)])
 
@@ -90,10 +90,10 @@ class Comparison:
         """Each stretch starts from its own unknown state."""
         time_s = np.concatenate([self.voltage.time_s, self.heat.time_s])
         stretches = sorted(self.course.stretches(), key=lambda rows: rows.start - rows.stop)
-        parts = [slopes[: len(DRIFTS)]]
+        parts = [slopes[: -len(START_OFFSETS)]]
         for rows in stretches[:_MOST_STRETCHES]:
             first_s, last_s = self.course.time_s[[rows.start, rows.stop - 1]]
-            parts.append(slopes[len(DRIFTS) :] * ((time_s >= first_s) & (time_s <= last_s)))
+            parts.append(slopes[-len(START_OFFSETS) :] * ((time_s >= first_s) & (time_s <= last_s)))
         return np.vstack(parts)
 
     def _whiten(self, errors: FloatArray) -> FloatArray:
@@ -125,18 +125,32 @@ def _well_filled(counts: FloatArray) -> BoolArray:
 
 def _drifted(twin: Twin, course: Course, scatter: Scatter) -> Population:
     """The twin itself, then one copy for each drift and first state, moved by one deviation."""
-    size = 1 + len(DRIFTS) + len(START_OFFSETS)
+    moves = _coefficient_drifts(twin.coefficients, scatter)
+    size = 2 + len(moves) + len(START_OFFSETS)
     coefficients, ambient_k = twin.copies(size), np.zeros((size, 1))
-    coefficients[1, NAMES.index("c_Act1")] += scatter.offset_cell_v
-    coefficients[2, NAMES.index("c_Ohm1")] *= 1 + scatter.resistance
-    coefficients[3, [NAMES.index("c_HLh"), NAMES.index("c_HLfan")]] *= 1 + scatter.cooling
-    ambient_k[4] = _AMBIENT_SENSOR_K if course.ambient_known else _AMBIENT_GUESS_K
-    # Only the hottest minutes show the fan's integral action, and a calibration may have had none.
-    coefficients[5, NAMES.index("x_FanTarget")] -= 1.5
-    coefficients[5, NAMES.index("x_FanReset")] += 0.3
+    for row, move in enumerate(moves, 1):
+        coefficients[row, [NAMES.index(name) for name in move]] += list(move.values())
+    ambient_k[1 + len(moves)] = _AMBIENT_SENSOR_K if course.ambient_known else _AMBIENT_GUESS_K
     starts = np.zeros((size, len(START_OFFSETS)))
     starts[-len(START_OFFSETS) :] = np.diag(_first_state_deviations(twin, course))
     return Population(coefficients, ambient_k, starts)
+
+
+def _coefficient_drifts(fitted: Mapping[str, float], scatter: Scatter) -> list[dict[str, float]]:
+    return [
+        # From day to day, as measured at calibration.
+        {"c_Act1": scatter.offset_cell_v},
+        {"c_Ohm1": scatter.resistance * fitted["c_Ohm1"]},
+        {name: scatter.cooling * fitted[name] for name in ("c_HLh", "c_HLfan")},
+        # What a calibration pins down loosely, and another kind of run brings out: the hottest
+        # minutes, the largest steps, a high load on a cold stack.
+        {"x_FanTarget": -1.5, "x_FanReset": 0.3},
+        {"c_TDDG": 0.02 + 0.3 * fitted["c_TDDG"]},
+        {"x_Water": 0.15 + 0.3 * fitted["x_Water"]},
+        {"x_WaterLag": 0.6 * fitted["x_WaterLag"]},
+        {"x_OhmT": 0.3},
+        {"x_ActT": 0.06, "c_Act1": 0.06e-3 * 25},  # the tilt pivots at 50 °C
+    ]
 
 
 def _first_state_deviations(twin: Twin, course: Course) -> list[float]:

@@ -17,8 +17,8 @@ _FULL_SCALE_FAN_PCT = 600.0  # the duty guides the controller's fit, and must no
 # Moving a coefficient across its whole range costs as much as this error, in per cent. It holds
 # what the logs cannot pin down near its physical default.
 _PULL_PCT = 0.03
-# These shape the cooling at loads beyond the logs, and would gladly absorb one day's drift.
-_FIRMER_PULL = {"x_FanCurve": 4.0, "x_FanTarget": 8.0, "x_FanReset": 5.0}
+# These shape the twin beyond the logs' loads, and would gladly absorb a purge or a day's drift.
+_FIRMER_PULL = {"c_TDD": 4.0, "x_FanCurve": 4.0, "x_FanTarget": 8.0, "x_FanReset": 5.0}
 _AMBIENT_SPAN_K = 25.0
 _MOST_RESIDUAL_ROWS = 20_000
 

@@ -185,7 +185,7 @@ def _path(diagnosis: Diagnosis) -> Iterator[Block]:
     rows = [
         [
             Cell(f"{number}. " + tr(f"diagnosis.step.{step.step}")),
-            Cell(tr(f"diagnosis.outcome.{step.outcome}"), mark=_STEP_MARKS[step.outcome]),
+            Cell(say(wording.outcome_word(step)), mark=_STEP_MARKS[step.outcome]),
             Cell("\n".join(map(_sentence, step.evidence))),
         ]
         for number, step in enumerate(diagnosis.steps, 1)

@@ -22,8 +22,8 @@ COEFFICIENTS = (
     Parameter("c_Conc", "", 2.0, 0.0, 8.0),  # gain on the concentration loss
     Parameter("c_Pot1", "", 1.0, 0.97, 1.03),  # gain on the standard potential
     Parameter("c_Pot2", "", 1.0, 0.9, 1.2),  # gain on ΔG; 1.19 means that all water condenses
-    Parameter("c_TDD", "s", 40.0, 2.0, 400.0, logarithmic=True),  # gas delay
-    Parameter("c_TDDG", "Ω·cm²", 0.05, 0.0, 0.8),  # its depth
+    Parameter("c_TDD", "s", 4.0, 0.5, 60.0, logarithmic=True),  # gas delay
+    Parameter("c_TDDG", "Ω·cm²", 0.03, 0.0, 0.4),  # its depth
     Parameter("c_HLh", "W/(m²·K)", 3.0, 0.3, 40.0, logarithmic=True),  # cooling with no fan
     Parameter("c_HLaf", "", 1.5, 0.0, 8.0),  # gain on the heat that the cathode air takes
     Parameter("c_HLfan", "W/(m²·K)", 62.0, 3.0, 300.0, logarithmic=True),  # at full duty
@@ -31,6 +31,8 @@ COEFFICIENTS = (
     _Extension("x_ActT", "mV/K", 1.8, -2.0, 5.0),  # fall of the activation loss with temperature
     _Extension("x_OhmT", "%/K", 0.5, -1.0, 1.5),  # fall of the resistance with temperature
     _Extension("x_Layer", "F/cm²", 0.03, 0.002, 2.0, logarithmic=True),  # double layer
+    _Extension("x_Water", "Ω·cm⁴/A", 0.3, 0.0, 2.5),  # a membrane still dry for its new load
+    _Extension("x_WaterLag", "s", 60.0, 15.0, 400.0, logarithmic=True),
     _Extension("x_Housing", "J/(m²·K)", 4000.0, 500.0, 50000.0, logarithmic=True),  # second mass
     _Extension("x_Contact", "W/(m²·K)", 8.0, 0.5, 100.0, logarithmic=True),  # stack to housing
     _Extension("x_Sensor", "s", 6.0, 0.5, 60.0, logarithmic=True),  # temperature sensor's lag

@@ -39,6 +39,7 @@ def derive(m: Any) -> None:
     """Hoist what time does not change. Call it again after changing a coefficient or factor."""
     for i in range(m.count):
         m.gas_step[i] = 1.0 - math.exp(-m.step_s / m.c_TDD[i])
+        m.water_step[i] = 1.0 - math.exp(-m.step_s / m.x_WaterLag[i])
         m.sensor_step[i] = 1.0 - math.exp(-m.step_s / m.x_Sensor[i])
         m.stack_k_per_w[i] = m.step_s / (m.c_PEMh[i] * m.surface_m2)
         m.housing_k_per_w[i] = m.step_s / (m.x_Housing[i] * m.surface_m2)
@@ -48,10 +49,10 @@ def derive(m: Any) -> None:
 
 @inlined
 def start(m: Any, reading_a: float, stack_c: float) -> None:
-    """Every mass at one temperature, and the gases and the double layer settled."""
+    """Every mass at one temperature, and the gases, the water and the double layer settled."""
     for i in range(m.count):
         m.stack_k[i] = m.housing_k[i] = m.sensor_k[i] = stack_c + ZERO_C_K
-        m.gas_density[i] = reading_a * m.density_per_a[i]
+        m.gas_density[i] = m.wet_density[i] = reading_a * m.density_per_a[i]
         m.fan_reset[i] = 0.0
     _gas_pressures(m, reading_a, 1.0, 0.0)
     _losses(m, 0.0)
@@ -116,7 +117,10 @@ def _losses(m: Any, oxygen_used: float) -> None:
         kelvin, density = m.stack_k[i], m.density[i]
         m.activation1_v[i] = m.c_Act1[i] - 1e-3 * m.x_ActT[i] * (kelvin - _STANDARD_K)
         warm = max(1.0 - 1e-2 * m.x_OhmT[i] * (kelvin - (50.0 + ZERO_C_K)), 0.1)
-        m.ohmic_v[i] = density * (m.c_Ohm1[i] * warm + m.c_Ohm2[i] * density)
+        # Extension: the water that a load makes takes a while to reach the membrane.
+        m.wet_density[i] += m.water_step[i] * (density - m.wet_density[i])
+        dry = m.x_Water[i] * (density - m.wet_density[i])
+        m.ohmic_v[i] = density * max(m.c_Ohm1[i] * warm + m.c_Ohm2[i] * density + dry, 0.0)
 
 
 @inlined

@@ -16,6 +16,7 @@ ZERO_C_K = 273.15
 FACTORS = ("area_factor", "cells_factor", "reading_factor", "fan_factor")
 _DERIVED = (
     "gas_step",
+    "water_step",
     "sensor_step",
     "stack_k_per_w",
     "housing_k_per_w",
@@ -23,7 +24,7 @@ _DERIVED = (
     "density_per_a",
     "cell_amps_per_a",
 )
-_STATE = ("stack_k", "housing_k", "sensor_k", "gas_density", "layer_v", "fan_reset")
+_STATE = ("stack_k", "housing_k", "sensor_k", "gas_density", "wet_density", "layer_v", "fan_reset")
 # In the order of the residuals R1 to R12.
 SIGNALS = (
     "hydrogen_atm",

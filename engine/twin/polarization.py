@@ -24,7 +24,7 @@ class Polarization:
 
 
 def polarization(twin: Twin, current_a: FloatArray, stack_c: FloatArray | float) -> Polarization:
-    settled = {**twin.coefficients, "c_TDDG": 0.0, "x_Layer": 0.0}
+    settled = {**twin.coefficients, "c_TDDG": 0.0, "x_Water": 0.0, "x_Layer": 0.0}
     held_c = np.broadcast_to(np.asarray(stack_c, dtype=float), current_a.shape)
     running = RunningTwin(replace(twin, values=tuple(settled.values())), float(held_c[0]))
     run = running.run(current_a, held_c, held={"stack_temp": held_c})

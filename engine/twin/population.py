@@ -16,7 +16,7 @@ from engine.twin.lanes import FACTORS, WIDTH, new_lanes
 from engine.twin.profile import StackProfile
 
 OUTPUTS = ("voltage", "stack_temp", "fan")
-START_OFFSETS = ("stack_k", "housing_k", "fan_reset", "gas_density")  # added to the first state
+START_OFFSETS = ("stack_k", "housing_k", "fan_reset", "wet_density")  # added to the first state
 STEP_S = 1.0
 _BATCH = 8  # lanes in one pass of the vector loop; padding to it avoids a scalar remainder
 
@@ -148,7 +148,7 @@ def _kernel(
                 m.stack_k[i] += start_offsets[i, 0]
                 m.housing_k[i] += start_offsets[i, 1]
                 m.fan_reset[i] += start_offsets[i, 2]
-                m.gas_density[i] += start_offsets[i, 3]
+                m.wet_density[i] += start_offsets[i, 3]
         advance(m, row.reading_a, row.ambient_c, row.air_slpm, row.fuel_barg)
         _accumulate(m, row, squares, sums)
 

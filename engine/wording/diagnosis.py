@@ -2,7 +2,7 @@
 
 from datetime import datetime, timedelta
 
-from engine.diagnosis.result import Alarm, Diagnosis, Finding, Verdict
+from engine.diagnosis.result import Alarm, Diagnosis, Finding, Outcome, Step, StepResult, Verdict
 from engine.logs.session import CHANNEL_UNITS
 from engine.notices import Notice, notice
 
@@ -11,6 +11,12 @@ _FROM_THE_START_S = 5.0
 
 def verdict_word(verdict: Verdict) -> Notice:
     return notice(f"diagnosis.verdict.{verdict}")
+
+
+def outcome_word(result: StepResult) -> Notice:
+    if result.outcome is Outcome.CLEAR and result.step in (Step.DATA, Step.RESIDUALS):
+        return notice(f"diagnosis.done.{result.step}")  # these two look for no fault
+    return notice(f"diagnosis.outcome.{result.outcome}")
 
 
 def headline(diagnosis: Diagnosis, started_at: datetime | None, cells: int) -> Notice:

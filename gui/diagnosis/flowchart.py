@@ -16,7 +16,7 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QAbstractButton, QWidget
 
 from engine.diagnosis.result import Outcome, Step, StepResult
-from engine.notices import notice
+from engine.wording.diagnosis import outcome_word
 from gui.kit.status import Status
 from gui.kit.text import bind, words
 from gui.kit.theme import Tone, colour, icon
@@ -47,10 +47,7 @@ def step_title(step: Step) -> str:
 
 
 def step_status(result: StepResult) -> Status:
-    word = notice(f"diagnosis.outcome.{result.outcome}")
-    if result.outcome is Outcome.CLEAR and result.step in (Step.DATA, Step.RESIDUALS):
-        word = notice(f"verdict.done.{result.step}")  # these two look for no fault
-    return Status(_OUTCOME_TONES[result.outcome], word)
+    return Status(_OUTCOME_TONES[result.outcome], outcome_word(result))
 
 
 class StepNode(QAbstractButton):

@@ -14,14 +14,15 @@ def squared_error(c, ambient_offsets, inputs, cells, area, limiting_a):
     """`c` is the coefficients: a number each, or an array each."""
     c_apcd, c_apa, c_apc1, c_apc2, c_act1, c_act2, c_ohm1, c_ohm2, c_conc = c[:9]
     c_pot1, c_pot2, c_tdd, c_tddg, c_hlh, c_hlaf, c_hlfan, c_pemh = c[9:17]
-    act_t, ohm_t, layer_f, housing_c, contact, sensor_s = c[17:23]
-    curve, idle, fan_start, slope, target, reset_rate = c[23:29]
+    act_t, ohm_t, layer_f, water, water_s, housing_c, contact, sensor_s = c[17:25]
+    curve, idle, fan_start, slope, target, reset_rate = c[25:31]
     surface, internal = cells * area * 1e-4, c_apcd * 1e-3
     gas_step, sensor_step = 1 - np.exp(-1 / c_tdd), 1 - np.exp(-1 / sensor_s)
+    water_step = 1 - np.exp(-1 / water_s)
     anode_k = 82.06 * 333.15 * 0.1 / (2 * F * 0.35) * c_apa
     cathode_k = 82.06 * 333.15 * 0.1 / (4 * F * 0.09) * c_apc1
     zero = 0.0 * c_apa
-    total = t = housing = sensor = gas = layer = reset = offset = zero
+    total = t = housing = sensor = gas = wet = layer = reset = offset = zero
 
     for k in range(len(inputs)):
         amps, ambient, air, fuel = inputs[k, 0], inputs[k, 1], inputs[k, 2], inputs[k, 3]
@@ -31,7 +32,7 @@ def squared_error(c, ambient_offsets, inputs, cells, area, limiting_a):
         j = amps / area
         if starts:
             t = housing = sensor = zero + start_c + 273.15
-            gas, reset, offset = zero + j, zero, ambient_offsets[int(log)]
+            gas, wet, reset, offset = zero + j, zero + j, zero, ambient_offsets[int(log)]
 
         used = min(cells * amps * 60 * 22.414 / (4 * F * 0.2095) / max(air, 1e-6), 1.0)
         vapour = c_apc2 * np.exp(13.669 - 5096.23 / t)
@@ -45,7 +46,9 @@ def squared_error(c, ambient_offsets, inputs, cells, area, limiting_a):
         act1 = c_act1 - act_t * 1e-3 * (t - 298.15)
         act2 = c_act2 * R * t / F * np.log(1 + j / internal)
         conc = -c_conc * R * t / (2 * F) * np.log(max(1 - max(amps / limiting_a, used**4), 1e-12))
-        ohm = j * (c_ohm1 * np.maximum(1 - ohm_t / 100 * (t - 323.15), 0.1) + c_ohm2 * j)
+        wet = wet + water_step * (j - wet)
+        warm = np.maximum(1 - ohm_t / 100 * (t - 323.15), 0.1)
+        ohm = j * np.maximum(c_ohm1 * warm + c_ohm2 * j + water * (j - wet), 0.0)
         if starts:
             layer = act2 - c_conc * R * t / (2 * F) * np.log(max(1 - amps / limiting_a, 1e-12))
         gas = gas + gas_step * (j - gas)
