@@ -27,7 +27,7 @@ UNUSED_MODULES = [
 ]
 UNUSED_FILES = re.compile(
     r"""ucrtbase\.dll | api-ms-win-.*                 # part of Windows 10, and not ours to ship
-      | .*/opengl32sw\.dll
+      | PySide6/(opengl32sw|Qt6Network)\.dll
       | PySide6/translations/(?!qtbase_(es|en)\.qm).*
       | PySide6/plugins/(?!platforms/q(windows|offscreen)|iconengines|imageformats/q(svg|ico)).*
       | reportlab/fonts/.*                            # reports use resources/fonts
@@ -95,6 +95,7 @@ analysis = Analysis(
     datas=our_data(),
     hiddenimports=[
         *our_modules(),
+        "numba._devicearray",  # imported from C
         *(f"serial.urlhandler.protocol_{name}" for name in ("loop", "socket", "rfc2217", "hwgrep")),
     ],
     excludes=UNUSED_MODULES,
