@@ -3,7 +3,6 @@
 import json
 
 from engine.demo import DEMO_CALIBRATION, DEMO_LOGS
-
 from engine.records.store import Records
 from engine.records.units import Unit
 from engine.twin.profile import nexa_profile, profile_document
