@@ -15,6 +15,7 @@ _FIRST_ONSETS, _JUMPS = 90, 6
 _ONSET_RESOLUTION_S = 4
 _FEWEST_ROUNDS = 3
 _SHORTEST_EVIDENCE_S = 45  # a fault must have lasted this long
+_SETTLING_S = 90  # an earlier onset could not be told from an unknown first state
 _ONSET_COST = 14.0  # in χ²: the price of the freedom to choose an onset
 _MOST_CELLS_LOST = 3
 _AMBIENT_TRIALS_K = np.arange(-32.0, 32.0, 2.0)
@@ -96,7 +97,7 @@ def _fit(comparison: Comparison, mechanism: _Mechanism, judged_rows: IntArray) -
     spacing = max(latest / _FIRST_ONSETS, BLOCK_S)
     for done in count(1):
         places = places.clip(0, latest).astype(np.int64)
-        onsets = np.where(places > 0, judged_rows[places], 0)
+        onsets = np.where(places > _SETTLING_S, judged_rows[places], 0)
         errors = _errors(comparison, mechanism, np.full(len(onsets), size), onsets)
         per_size = comparison.standardised(comparison.healthy - errors) / (size - 1)
         changes = per_size @ observed / ((per_size**2).sum(axis=1) + 1e-12)

@@ -67,7 +67,7 @@ class Comparison:
         return float((self.standardised(errors[None]) ** 2).sum())
 
     def drifts(self, errors: FloatArray) -> FloatArray:
-        """The likeliest drifts in standard deviations; offset, resistance and cooling come first."""
+        """The likeliest drifts in deviations; offset, resistance and cooling come first."""
         white = self._whiten(errors[None])[0]
         return np.linalg.solve(self._triangle, white @ self._basis[: len(white)])
 
@@ -161,4 +161,4 @@ def _first_state_deviations(twin: Twin, course: Course) -> list[float]:
     fan_awake = first["start_c"].max() > twin.coefficients["x_FanTarget"] - 8.0
     stack_k = 0.4 + 0.03 * warmth_k if np.isfinite(course.measured("stack_temp")).any() else 15.0
     rated_density = twin.profile.rated_current_a / twin.profile.area_cm2
-    return [stack_k, 0.5 + 0.3 * warmth_k, 8.0 * fan_awake, rated_density * (0.05 + 0.3 * load)]
+    return [stack_k, 0.5 + 0.3 * warmth_k, 8.0 * fan_awake, rated_density * (0.05 + 0.6 * load)]

@@ -17,8 +17,13 @@ _FULL_SCALE_FAN_PCT = 600.0  # the duty guides the controller's fit, and must no
 # Moving a coefficient across its whole range costs as much as this error, in per cent. It holds
 # what the logs cannot pin down near its physical default.
 _PULL_PCT = 0.03
-# These shape the twin beyond the logs' loads, and would gladly absorb a purge or a day's drift.
-_FIRMER_PULL = {"c_TDD": 4.0, "x_FanCurve": 4.0, "x_FanTarget": 8.0, "x_FanReset": 5.0}
+# These shape the twin beyond the logs' loads, and would gladly bend to fit a purge.
+_FIRMER_PULL = {
+    **dict.fromkeys(("c_Pot2", "x_OhmT", "x_Water"), 2.5),
+    **dict.fromkeys(("c_TDD", "x_WaterLag", "x_FanCurve", "x_FanIdle", "x_FanReset"), 4.0),
+    "x_FanTarget": 8.0,
+}
+_MOST_DAYS = 8  # with more logs, their drifts average out by themselves
 _AMBIENT_SPAN_K = 25.0
 _MOST_RESIDUAL_ROWS = 20_000
 
@@ -33,8 +38,9 @@ def error_pct(profile: StackProfile, rmse_v: float, rmse_t: float) -> float:
 
 
 class TwinFit:
-    """An individual is the coefficients, then the ambient of each log that lacks that channel.
+    """An individual is the coefficients, each missing ambient, and the drift of each log.
 
+    Without the drifts, the fit would bend the twin to account for the differences between days.
     Its cost is the quadratic mean of the voltage and temperature errors in per cent of full scale,
     so that least squares and the searches minimise one and the same thing.
     """
@@ -48,6 +54,12 @@ class TwinFit:
         self.parameters = COEFFICIENTS + tuple(
             Parameter(f"ambient_{k + 1}", "K", 0.0, -_AMBIENT_SPAN_K, _AMBIENT_SPAN_K)
             for k in self._guessed
+        )
+        self._days = len(courses) if 1 < len(courses) <= _MOST_DAYS else 0
+        self.parameters += tuple(
+            Parameter(f"{name}_{k + 1}", unit, 0.0, -span, span)
+            for name, unit, span in (("offset", "V", 0.04), ("cooling", "", 0.3))
+            for k in range(self._days)
         )
         self._logarithmic = np.array([entry.logarithmic for entry in self.parameters])
         default, lower, upper = self._scaled(
@@ -75,8 +87,12 @@ class TwinFit:
 
     def population(self, individuals: FloatArray) -> Population:
         offsets_k = np.zeros((len(individuals), self._logs))
-        offsets_k[:, self._guessed] = individuals[:, len(COEFFICIENTS) :]
-        return Population(individuals[:, : len(COEFFICIENTS)], offsets_k)
+        edges = np.cumsum([len(COEFFICIENTS), len(self._guessed), self._days])
+        coefficients, offsets_k[:, self._guessed], *drifts = np.split(individuals, edges, axis=1)
+        if not self._days:
+            return Population(coefficients, offsets_k)
+        offsets_v, coolings = (drift - drift.mean(axis=1, keepdims=True) for drift in drifts)
+        return Population(coefficients, offsets_k, day_offsets_v=offsets_v, day_coolings=coolings)
 
     def pulls(self, individuals: FloatArray) -> FloatArray:
         return (self._scaled(individuals) - self._default) * self._pull

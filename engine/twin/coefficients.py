@@ -32,7 +32,7 @@ COEFFICIENTS = (
     _Extension("x_OhmT", "%/K", 0.5, -1.0, 1.5),  # fall of the resistance with temperature
     _Extension("x_Layer", "F/cm²", 0.03, 0.002, 2.0, logarithmic=True),  # double layer
     _Extension("x_Water", "Ω·cm⁴/A", 0.3, 0.0, 2.5),  # a membrane still dry for its new load
-    _Extension("x_WaterLag", "s", 60.0, 15.0, 400.0, logarithmic=True),
+    _Extension("x_WaterLag", "s", 50.0, 15.0, 400.0, logarithmic=True),
     _Extension("x_Housing", "J/(m²·K)", 4000.0, 500.0, 50000.0, logarithmic=True),  # second mass
     _Extension("x_Contact", "W/(m²·K)", 8.0, 0.5, 100.0, logarithmic=True),  # stack to housing
     _Extension("x_Sensor", "s", 6.0, 0.5, 60.0, logarithmic=True),  # temperature sensor's lag

@@ -135,7 +135,7 @@ def _terminal_voltage(m: Any) -> None:
         charge = step_s * (density + 1e-3 * m.c_APCD[i])
         m.layer_v[i] += (settled_v - m.layer_v[i]) * charge / (charge + m.x_Layer[i] * settled_v)
         losses_v = delay_v + m.layer_v[i] + m.activation1_v[i] + m.ohmic_v[i]
-        m.cell_v[i] = max(m.nernst_v[i] - losses_v, 0.0)
+        m.cell_v[i] = max(m.nernst_v[i] - losses_v + m.day_offset_v[i], 0.0)
         m.stack_v[i] = cells * m.cells_factor[i] * m.cell_v[i]
 
 
@@ -159,6 +159,7 @@ def _heat_balance(m: Any, reading_a: float, ambient_k: float, air_slpm: float) -
         flow = 1e-2 * m.fan_pct[i] * m.fan_factor[i]
         forced = m.c_HLfan[i] * flow * (1.0 + m.x_FanCurve[i] * (1.0 - flow))
         cooling_w_k = surface_m2 * (m.c_HLh[i] + forced) + m.c_HLaf[i] * air_w_k
+        cooling_w_k += m.day_cooling[i] * cooling_w_k
         m.heat_loss_w[i] = cooling_w_k * (m.stack_k[i] - ambient_k - m.ambient_offset_k[i])
     for i in range(m.count):
         kelvin, cell_amps = m.stack_k[i], reading_a * m.cell_amps_per_a[i]

@@ -21,6 +21,8 @@ _DERIVED = (
     "stack_k_per_w",
     "housing_k_per_w",
     "ambient_offset_k",
+    "day_offset_v",
+    "day_cooling",
     "density_per_a",
     "cell_amps_per_a",
 )

@@ -31,7 +31,7 @@ COURSE = np.dtype(
         ("measured", "f8", len(OUTPUTS)),
         ("weight", "f8", len(OUTPUTS)),  # on each error; 0 where there is no reading
         ("starts", "i4"),
-        ("log", "i4"),  # which column of `ambient_offsets_k` applies
+        ("log", "i4"),  # which column applies, of what a population gives for each log
         ("block", "i8"),  # where this row's errors are summed; below 0 for nowhere
     ]
 )
@@ -42,6 +42,8 @@ class Population:
     coefficients: FloatArray  # (individuals, coefficients)
     ambient_offsets_k: FloatArray | None = None  # (individuals, logs)
     start_offsets: FloatArray | None = None  # (individuals, START_OFFSETS)
+    day_offsets_v: FloatArray | None = None  # (individuals, logs): on each cell's voltage
+    day_coolings: FloatArray | None = None  # (individuals, logs): a fraction more cooling
     factors: Mapping[str, FloatArray] = field(default_factory=dict)  # by name, from the onset on
     onset_rows: IntArray | None = None
 
@@ -104,8 +106,8 @@ def _run_group(
             table[:size] = values[group].reshape(size, -1)
         return table
 
-    offsets = population.ambient_offsets_k
-    logs = course["log"][-1] + 1 if offsets is None else offsets.shape[1]
+    logs = course["log"][-1] + 1
+    by_log = (population.ambient_offsets_k, population.day_offsets_v, population.day_coolings)
     factors = np.ones((WIDTH, len(FACTORS)))
     for name, values in population.factors.items():
         factors[:size, FACTORS.index(name)] = values[group]
@@ -113,7 +115,7 @@ def _run_group(
     _kernel(
         lanes,
         course,
-        padded(offsets, logs, 0.0),
+        np.array([padded(values, logs, 0.0) for values in by_log]),
         padded(population.start_offsets, len(START_OFFSETS), 0.0),
         factors,
         padded(population.onset_rows, 1, np.inf)[:, 0].copy(),
@@ -128,7 +130,7 @@ def _run_group(
 def _kernel(
     lanes: Any,
     course: Any,
-    ambient_offsets_k: FloatArray,
+    by_log: FloatArray,
     start_offsets: FloatArray,
     factors: FloatArray,
     onset_rows: FloatArray,
@@ -144,7 +146,8 @@ def _kernel(
         if row.starts:
             start(m, row.reading_a, row.start_c)
             for i in range(m.count):
-                m.ambient_offset_k[i] = ambient_offsets_k[i, row.log]
+                m.ambient_offset_k[i] = by_log[0, i, row.log]
+                m.day_offset_v[i], m.day_cooling[i] = by_log[1, i, row.log], by_log[2, i, row.log]
                 m.stack_k[i] += start_offsets[i, 0]
                 m.housing_k[i] += start_offsets[i, 1]
                 m.fan_reset[i] += start_offsets[i, 2]

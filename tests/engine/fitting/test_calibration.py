@@ -92,7 +92,7 @@ def test_a_version_1_file_still_gives_its_verdicts():
     """The fixture is frozen: a change that fails here needs a new version and a migration."""
     released = load_calibration(Path(__file__).with_name("calibration-v1.json"))
     healthy = diagnose(demo("healthy"), released)
-    assert (healthy.verdict, healthy.rmse_v) == ("healthy", pytest.approx(0.106, abs=0.005))
+    assert (healthy.verdict, healthy.rmse_v) == ("healthy", pytest.approx(0.1075, abs=0.001))
     assert diagnose(demo("cooling"), released).faults[0].id == "F14"
 
 

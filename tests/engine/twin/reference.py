@@ -10,7 +10,7 @@ from numba import njit
 R, F = 8.3143, 96487.0
 
 
-def squared_error(c, ambient_offsets, inputs, cells, area, limiting_a):
+def squared_error(c, by_log, inputs, cells, area, limiting_a):
     """`c` is the coefficients: a number each, or an array each."""
     c_apcd, c_apa, c_apc1, c_apc2, c_act1, c_act2, c_ohm1, c_ohm2, c_conc = c[:9]
     c_pot1, c_pot2, c_tdd, c_tddg, c_hlh, c_hlaf, c_hlfan, c_pemh = c[9:17]
@@ -22,7 +22,7 @@ def squared_error(c, ambient_offsets, inputs, cells, area, limiting_a):
     anode_k = 82.06 * 333.15 * 0.1 / (2 * F * 0.35) * c_apa
     cathode_k = 82.06 * 333.15 * 0.1 / (4 * F * 0.09) * c_apc1
     zero = 0.0 * c_apa
-    total = t = housing = sensor = gas = wet = layer = reset = offset = zero
+    total = t = housing = sensor = gas = wet = layer = reset = offset = day_v = day_gain = zero
 
     for k in range(len(inputs)):
         amps, ambient, air, fuel = inputs[k, 0], inputs[k, 1], inputs[k, 2], inputs[k, 3]
@@ -32,7 +32,8 @@ def squared_error(c, ambient_offsets, inputs, cells, area, limiting_a):
         j = amps / area
         if starts:
             t = housing = sensor = zero + start_c + 273.15
-            gas, wet, reset, offset = zero + j, zero + j, zero, ambient_offsets[int(log)]
+            gas, wet, reset = zero + j, zero + j, zero
+            offset, day_v, day_gain = by_log[0, int(log)], by_log[1, int(log)], by_log[2, int(log)]
 
         used = min(cells * amps * 60 * 22.414 / (4 * F * 0.2095) / max(air, 1e-6), 1.0)
         vapour = c_apc2 * np.exp(13.669 - 5096.23 / t)
@@ -53,7 +54,7 @@ def squared_error(c, ambient_offsets, inputs, cells, area, limiting_a):
             layer = act2 - c_conc * R * t / (2 * F) * np.log(max(1 - amps / limiting_a, 1e-12))
         gas = gas + gas_step * (j - gas)
         layer = layer + (act2 + conc - layer) / (1 + layer_f * (act2 + conc) / (j + internal))
-        cell = np.maximum(nernst - c_tddg * (j - gas) - layer - act1 - ohm, 0.0)
+        cell = np.maximum(nernst - c_tddg * (j - gas) - layer - act1 - ohm + day_v, 0.0)
 
         sensed = sensor - 273.15
         reset = np.minimum(np.maximum(reset + reset_rate / 60 * (sensed - target), 0.0), 50.0)
@@ -62,6 +63,7 @@ def squared_error(c, ambient_offsets, inputs, cells, area, limiting_a):
         loss = (surface * (c_hlh + forced) + c_hlaf * 0.0216 * air) * (
             t - 273.15 - ambient - offset
         )
+        loss = loss * (1 + day_gain)
         heat = cells * amps * (1.254 + (c_pot2 - 1) * nernst - cell)
         stored = surface * contact * (t - housing)
         t = np.minimum(t + (heat - loss - stored) / (c_pemh * surface), 420.0)
@@ -88,7 +90,12 @@ def plain_cost(fit):
 
 def numpy_cost(fit):
     """The same, vectorised over the population by NumPy."""
-    return _cost(fit, lambda rows, offsets, *rest: squared_error(rows.T.copy(), offsets.T, *rest))
+    return _cost(
+        fit,
+        lambda rows, offsets, *rest: squared_error(
+            rows.T.copy(), np.moveaxis(offsets, 0, -1), *rest
+        ),
+    )
 
 
 def _cost(fit, evaluate):
@@ -99,7 +106,10 @@ def _cost(fit, evaluate):
     def cost(individuals):
         population = fit.population(individuals)
         rows = np.ascontiguousarray(population.coefficients)
-        squares = evaluate(rows, population.ambient_offsets_k, inputs, *stack)
+        ambient = population.ambient_offsets_k
+        drifts = (population.day_offsets_v, population.day_coolings)
+        by_log = np.stack([ambient, *(0 * ambient if each is None else each for each in drifts)], 1)
+        squares = evaluate(rows, by_log, inputs, *stack)
         return np.sqrt(squares + (fit.pulls(individuals) ** 2).sum(axis=1))
 
     return cost

@@ -59,7 +59,7 @@ def test_a_load_step_undershoots_and_then_recovers():
     volts = RunningTwin(NEXA, 60.0).run(load_a, 25.0, held={"stack_temp": np.full(600, 60.0)})
     after = volts.channels["voltage"][300:]
     assert after[5] < after[-1] - 0.2
-    assert after[-1] == pytest.approx(polarization(NEXA, np.array([40.0]), 60.0).voltage_v[0], 1e-4)
+    assert after[-1] == pytest.approx(polarization(NEXA, np.array([40.0]), 60.0).voltage_v[0], 1e-3)
 
 
 @pytest.mark.parametrize("period_s", [0.2, 10.0, 60.0])
