@@ -1,64 +1,22 @@
-"""Turns blocks of lines into columns, and keeps count of the lines that do not fit."""
+"""Decides which lines of a table are rows of data, and keeps count of the others."""
 
-import csv
-import io
 import re
 from collections import Counter
-from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from engine.arrays import FloatArray, IntArray
+from engine.arrays import IntArray
 from engine.logs.column import Column
 from engine.logs.dialect import CELL_BREAK, Dialect, is_comment, is_value, trimmed
+from engine.logs.growing_columns import GrowingColumns
 from engine.logs.heading import Heading, count_known, heading_cells, is_units_row
 from engine.logs.limits import MAX_CELLS, MAX_ROWS, MAX_STRAY_LINES
 from engine.logs.names import plain_name
 from engine.notices import InputError
 
-_SWAP_MARKS = str.maketrans(".,", ",.")
 _SUMMARY = re.compile(
     r"(?i)\W*(total(es)?|suma?|average|mean|(pro)?medi[ao]|m[aá]x|m[ií]n)(im\w+)?\b"
 )
-
-
-@dataclass
-class _Cells:
-    """One column while it grows."""
-
-    plain: list[FloatArray] = field(default_factory=list)
-    word_rows: list[IntArray] = field(default_factory=list)
-    word_codes: list[IntArray] = field(default_factory=list)
-    words: list[str] = field(default_factory=list)
-
-    def add(self, series: Any, first_row: int, decimal_mark: str) -> None:
-        if series.dtype.kind in "fiu":
-            self.plain.append(series.to_numpy(np.float64, copy=True))
-            return
-        codes, distinct = pd.factorize(series.to_numpy(object))
-        texts = np.array([str(text) for text in distinct], dtype=object)
-        numbers = _plain_numbers(texts, decimal_mark)
-        is_word = np.append(np.isnan(numbers), False)  # an empty cell has the code -1
-        rows = np.flatnonzero(is_word[codes])
-        self.plain.append(np.append(numbers, np.nan)[codes])
-        self.word_rows.append(first_row + rows)
-        self.word_codes.append((len(self.words) + np.cumsum(is_word) - 1)[codes[rows]])
-        self.words += texts[is_word[:-1]].tolist()
-
-    def column(self, index: int, heading: Heading) -> Column:
-        plain, self.plain = np.concatenate(self.plain), []
-        return Column(
-            index + 1,
-            heading.names[index],
-            plain,
-            np.concatenate([np.empty(0, np.int64), *self.word_rows]),
-            np.concatenate([np.empty(0, np.int64), *self.word_codes]).astype(np.int32),
-            self.words,
-            heading.decimal_mark,
-            heading.units[index],
-        )
 
 
 class RowCollector:
@@ -66,10 +24,9 @@ class RowCollector:
         self._dialect, self._heading, self._log = dialect, heading, log
         self._width = len(heading.names)
         self._preamble = {self._words(line) for line in preamble}
-        self._cells = [_Cells() for _ in heading.names]
+        self._columns = GrowingColumns(heading)
         self._line_numbers: list[IntArray] = []
         self._next_line = heading.first_row + 1
-        self._row_count = 0
         self.skipped_lines: list[int] = []
         self.empty_lines: list[int] = []
 
@@ -89,7 +46,7 @@ class RowCollector:
         rows = np.flatnonzero(keep)
         self._check_limits(rows.size, len(lines))
         if rows.size:
-            self._parse([cut[row] for row in rows.tolist()], separator)
+            self._columns.add([cut[row] for row in rows.tolist()], separator)
             self._line_numbers.append(self._next_line + rows)
         self._next_line += len(lines)
 
@@ -99,10 +56,9 @@ class RowCollector:
         self.add(last_lines[:-1] if is_cut else last_lines)
         if is_cut:
             self.skipped_lines.append(self._next_line)
-        if not self._row_count:
+        if not self._columns.row_count:
             raise InputError("logs.error.no_data", log=self._log)
-        columns = tuple(cells.column(n, self._heading) for n, cells in enumerate(self._cells))
-        return columns, np.concatenate(self._line_numbers)
+        return self._columns.finish(), np.concatenate(self._line_numbers)
 
     def _is_cut_short(self, line: str, earlier: list[str]) -> bool:
         """Whether a line has fewer cells, or a shorter last cell, than every line before it."""
@@ -118,7 +74,7 @@ class RowCollector:
 
     def _check_limits(self, new_rows: int, new_lines: int) -> None:
         limit = min(MAX_ROWS, MAX_CELLS // self._width)
-        if self._row_count + new_rows > limit or self._next_line + new_lines > 3 * MAX_ROWS:
+        if self._columns.row_count + new_rows > limit or self._next_line + new_lines > 3 * MAX_ROWS:
             raise InputError("logs.error.many_rows", log=self._log, limit=limit)
 
     def _accepted_widths(self, widths: IntArray) -> set[int]:
@@ -151,7 +107,7 @@ class RowCollector:
             raise InputError("logs.error.columns_change", log=self._log, line=number)
         if not is_comment(line):
             self.skipped_lines.append(number)
-        if len(self.skipped_lines) > max(MAX_STRAY_LINES, 3 * self._row_count):
+        if len(self.skipped_lines) > max(MAX_STRAY_LINES, 3 * self._columns.row_count):
             raise InputError(
                 "logs.error.mostly_unreadable", log=self._log, line=self.skipped_lines[0]
             )
@@ -165,37 +121,6 @@ class RowCollector:
     def _words(self, line: str) -> tuple[str, ...]:
         return tuple(map(plain_name, trimmed(heading_cells(line, self._dialect))))
 
-    def _parse(self, lines: list[str], separator: str) -> None:
-        mark = self._heading.decimal_mark
-        # The empty first row sets the width, which pandas would otherwise take from the data.
-        text = separator * (self._width - 1) + "\n" + "\n".join(lines) + "\n"
-        frame = pd.read_csv(
-            io.BytesIO(text.encode("utf-8", "replace")),
-            sep=separator,
-            header=0,
-            names=range(self._width),
-            index_col=False,
-            decimal=mark if mark != separator else ".",
-            quoting=csv.QUOTE_NONE,
-            lineterminator="\n",
-            skip_blank_lines=False,
-            keep_default_na=False,
-            na_values=[""],
-            low_memory=False,
-        )
-        for index, cells in enumerate(self._cells):
-            cells.add(frame[index], self._row_count, mark)
-        self._row_count += len(lines)
-
 
 def _is_aside(line: str) -> bool:
     return is_comment(line) or _SUMMARY.match(line) is not None
-
-
-def _plain_numbers(texts: Any, decimal_mark: str) -> FloatArray:
-    """The texts that are plain numbers with the file's decimal mark; NaN for the others."""
-    if all(":" in text for text in texts[:50]):  # times, or labelled cells: nothing to gain
-        return np.full(len(texts), np.nan)
-    if decimal_mark == ",":
-        texts = np.array([text.translate(_SWAP_MARKS) for text in texts], dtype=object)
-    return np.asarray(pd.to_numeric(texts, errors="coerce"), dtype=np.float64)
