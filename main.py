@@ -32,7 +32,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
             return run_self_test(words)
         log = window_parser().parse_args(words).log
-        if log is not None and not Path(log).exists():
+        if log is not None and not os.path.exists(log):  # noqa: PTH110 - it never raises
             raise InputError("commands.error.neither", name=log)
     except InputError as error:
         warn(error.notice)

@@ -1,18 +1,29 @@
 """Where the user's data lives, and how a file is written without risking the old one."""
 
+import errno
 import json
 import os
 import secrets
+import stat
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import platformdirs
 
 from engine.documents import checked_document
-from engine.notices import InputError
+from engine.notices import InputError, notice
 
 _MAX_DOCUMENT_BYTES = 20_000_000
+# The system words its errors in its own language, so the usual ones come from the catalogue.
+_CAUSES = {
+    errno.ENOSPC: "common.cause.disk_full",
+    errno.ENAMETOOLONG: "common.cause.long_name",
+    errno.ENOTDIR: "common.cause.not_a_folder",
+    errno.EEXIST: "common.cause.not_a_folder",
+    errno.EROFS: "common.cause.read_only",
+}
 
 
 def home_folder() -> Path:
@@ -23,9 +34,12 @@ def home_folder() -> Path:
 
 def write_atomically(path: Path, content: bytes) -> None:
     """Replace `path` whole or not at all."""
-    draft = path.parent / f".{secrets.token_hex(6)}.tmp"
     try:
+        if _is_stream(path):
+            path.write_bytes(content)
+            return
         path.parent.mkdir(parents=True, exist_ok=True)
+        draft = _draft_in(path.parent)
         try:
             with draft.open("wb") as file:
                 file.write(content)
@@ -38,23 +52,49 @@ def write_atomically(path: Path, content: bytes) -> None:
         raise file_error(path, error, writing=True) from error
 
 
+def check_writable(path: Path) -> None:
+    """Raise now what `write_atomically` would raise after a long run. It leaves nothing behind."""
+    try:
+        if _is_stream(path):
+            return
+        if path.is_dir():
+            raise IsADirectoryError
+        draft = _draft_in(next(filter(Path.exists, path.parents), path.parent))
+        draft.touch(exist_ok=False)
+        draft.unlink()
+    except OSError as error:
+        raise file_error(path, error, writing=True) from error
+
+
+def _is_stream(path: Path) -> bool:
+    """A pipe or a device, such as the null device, takes bytes and must never be replaced."""
+    with suppress(FileNotFoundError):
+        mode = path.stat().st_mode
+        return stat.S_ISFIFO(mode) or stat.S_ISCHR(mode)
+    return False
+
+
+def _draft_in(folder: Path) -> Path:
+    return folder / f".{secrets.token_hex(6)}.tmp"
+
+
 def file_error(path: Path, error: OSError, *, writing: bool = False) -> InputError:
-    if path.is_dir():
+    if os.path.isdir(path):  # noqa: PTH112 - Path.is_dir raises on too long a name
         return InputError("common.error.is_folder", path=str(path))
     if isinstance(error, PermissionError):  # also what Windows says of a file open in Excel
         return InputError("common.error.locked", path=str(path))
-    if writing:
-        return InputError("common.error.cannot_write", path=str(path), cause=error.strerror)
-    if isinstance(error, FileNotFoundError):
+    if isinstance(error, FileNotFoundError) and not writing:
         return InputError("common.error.not_found", path=str(path))
-    return InputError("common.error.cannot_read", path=str(path), cause=error.strerror)
+    known = _CAUSES.get(error.errno or 0)
+    key = "common.error.cannot_write" if writing else "common.error.cannot_read"
+    return InputError(key, path=str(path), cause=notice(known) if known else error.strerror)
 
 
 def write_document(path: Path, kind: str, version: int, body: Mapping[str, Any]) -> None:
     """Save JSON that names its own format and version."""
     document = {"format": f"stackscout-{kind}", "version": version, **body}
     text = json.dumps(document, indent=1, ensure_ascii=False, allow_nan=False)
-    write_atomically(path, (text + "\n").encode())
+    write_atomically(path, (text + "\n").encode(errors="replace"))  # a name may not be Unicode
 
 
 def read_document(path: Path, kind: str, newest_version: int) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""stackscout backup: save the lab's records as one file."""
+"""`stackscout backup`: save the lab's records as one file."""
 
 import argparse
 from dataclasses import asdict

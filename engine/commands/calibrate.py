@@ -4,9 +4,10 @@ import argparse
 from collections.abc import Sequence
 from pathlib import Path
 
-from engine.commands.log_options import add_log_options, open_log
+from engine.commands.log_options import add_log_options, open_logs
 from engine.commands.output import Output, terminal_job, warn
 from engine.commands.parser import real_number, whole_number
+from engine.commands.paths import check_output
 from engine.fitting.algorithms import ALGORITHMS
 from engine.fitting.calibration import Calibration, save_calibration
 from engine.fitting.problem import SearchOptions
@@ -41,9 +42,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> Output:
     if arguments.capacity is not None and arguments.device != "battery":
         raise InputError("fit.error.capacity")
-    if arguments.out.resolve() in [Path(log).resolve() for log in arguments.logs]:
-        raise InputError("fit.error.overwrites_log", path=str(arguments.out))
-    sessions = [open_log(log, arguments) for log in arguments.logs]
+    check_output(arguments.out, *arguments.logs)
+    sessions = list(open_logs(arguments.logs, arguments))
     options = SearchOptions(
         arguments.algorithm,
         arguments.population,

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import asdict
 
 from engine.commands.calibrate_device import device_size
-from engine.commands.log_options import add_log_options, open_log
+from engine.commands.log_options import add_log_options, open_logs
 from engine.commands.output import Output, terminal_job
 from engine.commands.parser import real_number, whole_number
 from engine.fitting.algorithms import ALGORITHMS
@@ -63,7 +63,7 @@ def run(arguments: argparse.Namespace) -> Output:
 def _calibrations(arguments: argparse.Namespace, algorithms: Sequence[str]) -> Output:
     device = arguments.device or FUEL_CELL
     size = _size(arguments, device)
-    sessions = [open_log(path, arguments) for path in arguments.logs]
+    sessions = list(open_logs(arguments.logs, arguments))
     budget = SearchOptions(
         population=arguments.population or THESIS_POPULATION,
         iterations=arguments.iterations or THESIS_ITERATIONS,

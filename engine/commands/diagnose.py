@@ -4,7 +4,7 @@ import argparse
 from collections.abc import Iterator
 from pathlib import Path
 
-from engine.commands.log_options import add_log_options, open_log
+from engine.commands.log_options import add_log_options, open_logs
 from engine.commands.output import Output, terminal_job
 from engine.diagnosis.result import Diagnosis
 from engine.fitting.calibration import load_calibration
@@ -30,8 +30,7 @@ def run(arguments: argparse.Namespace) -> Output:
     profile = calibration.twin.profile if calibration else nexa_profile()
     learned = named_faults()
     entries, texts = [], []
-    for log in arguments.logs:
-        session = open_log(log, arguments)
+    for log, session in zip(arguments.logs, open_logs(arguments.logs, arguments), strict=True):
         diagnosis = diagnose(session, calibration, profile, learned, terminal_job())
         entries.append({"log": log, **diagnosis_document(diagnosis)})
         heading = f"{log}: {say(wording.verdict_word(diagnosis.verdict))}"

@@ -1,4 +1,4 @@
-"""`dispatch`: plan the microgrid by its rules, by evolution and by a MILP."""
+"""`stackscout dispatch`: plan the microgrid by its rules, by evolution and by a MILP."""
 
 import argparse
 from dataclasses import replace
@@ -6,8 +6,10 @@ from pathlib import Path
 
 from engine.commands.output import Output, terminal_job, warn
 from engine.commands.parser import whole_number
+from engine.commands.paths import check_output
 from engine.lab.microgrid.scenario import MAX_DAYS, MAX_HOUSEHOLDS, PLANNERS, Scenario
 from engine.lab.microgrid.scenario_file import example_scenario, load_scenario, with_series
+from engine.reports.tables import check_table_name
 from engine.wording.tables import text_table
 from i18n import say, tr
 
@@ -28,13 +30,17 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> Output:
     from engine.lab.microgrid.dispatch import dispatch, with_optimum
-    from engine.wording.microgrid import cost_table, export_plan, optimum_remarks, save_example
+    from engine.reports.microgrid_files import export_plan, save_example
+    from engine.wording.microgrid import cost_table, optimum_remarks
 
     if path := arguments.save_example:
         files = {"scenario": str(path), "series": str(save_example(path))}
         return Output(files, tr("microgrid.text.saved", **files))
-    job = terminal_job()
-    result = dispatch(_scenario(arguments), arguments.seed, job.part(0, 0.5))
+    scenario, job = _scenario(arguments), terminal_job()
+    if arguments.out:
+        check_table_name(arguments.out)
+        check_output(arguments.out, arguments.scenario, scenario.series.file)
+    result = dispatch(scenario, arguments.seed, job.part(0, 0.5))
     for warning in result.series.warnings:
         warn(warning)
     result = with_optimum(result, job.part(0.5, 1))

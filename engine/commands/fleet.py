@@ -1,14 +1,9 @@
-"""`fleet`: share a load among stacks for the longest service."""
+"""`stackscout fleet`: share a load among stacks for the longest service."""
 
 import argparse
-import ctypes
-import os
-import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
-from engine.commands.output import Output, terminal_job, warn
+from engine.commands.output import Output, native_output_to_stderr, terminal_job, warn
 from engine.commands.parser import real_number, whole_number
 from engine.life.fleet import model
 from engine.life.fleet.planning import STRATEGIES, plan_fleet
@@ -44,7 +39,7 @@ def run(arguments: argparse.Namespace) -> Output:
         demand = parse_demand(arguments.demand)
     else:
         demand = model.constant_demand(arguments.load * model.nominal_total_w(stacks))
-    with _solver_output_to_stderr():
+    with native_output_to_stderr():
         plan = plan_fleet(stacks, demand, arguments.strategy, terminal_job())
     if arguments.json and not plan.schedule:
         warn(plan.ending)
@@ -65,22 +60,6 @@ def run(arguments: argparse.Namespace) -> Output:
         *_period_lines(stacks, plan),
     ]
     return Output(document, "\n".join(lines))
-
-
-@contextmanager
-def _solver_output_to_stderr() -> Iterator[None]:
-    """HiGHS now and then prints a line from C, which would spoil the JSON."""
-    if sys.stdout is None or sys.stderr is None:  # started with no console
-        yield
-        return
-    kept = os.dup(1)
-    os.dup2(2, 1)
-    try:
-        yield
-    finally:
-        ctypes.CDLL("ucrtbase" if sys.platform == "win32" else None).fflush(None)
-        os.dup2(kept, 1)
-        os.close(kept)
 
 
 def _period_lines(stacks: tuple[model.Stack, ...], plan: model.Plan) -> list[str]:

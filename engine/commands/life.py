@@ -1,8 +1,8 @@
-"""`life`: the health trend and the remaining life of one stack, from its logs."""
+"""`stackscout life`: the health trend and the remaining life of one stack, from its logs."""
 
 import argparse
 
-from engine.commands.log_options import add_log_options, open_log
+from engine.commands.log_options import add_log_options, open_logs
 from engine.commands.output import Output, terminal_job, warn
 from engine.commands.parser import real_number
 from engine.life.assessment import DEFAULT_LOSS_PCT, Assessment, LifeOptions, assess
@@ -34,7 +34,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> Output:
-    history = build_history([open_log(path, arguments) for path in arguments.logs])
+    history = build_history(list(open_logs(arguments.logs, arguments)))
     options = LifeOptions(arguments.loss, arguments.data_sheet, arguments.current, arguments.until)
     assessment = assess(history, options, terminal_job())
     for warning in assessment.warnings:

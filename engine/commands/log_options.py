@@ -1,10 +1,12 @@
 """The options of every command that reads a log."""
 
 import argparse
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from engine.commands.output import terminal_job, warn
 from engine.commands.parser import real_number
+from engine.commands.paths import check_inputs
 from engine.logs.limits import PERIOD_RANGE_S
 from engine.logs.question import LayoutError
 from engine.logs.session import Session
@@ -20,6 +22,12 @@ def add_log_options(parser: argparse.ArgumentParser) -> None:
         metavar="SECONDS",
         help=tr("logs.option.period"),
     )
+
+
+def open_logs(paths: Sequence[Path | str], arguments: argparse.Namespace) -> Iterator[Session]:
+    """One at a time, once it is known that none is missing."""
+    check_inputs(*paths)
+    return (open_log(path, arguments) for path in paths)
 
 
 def open_log(path: Path | str, arguments: argparse.Namespace) -> Session:

@@ -2,8 +2,10 @@
 
 import json
 import math
+import os
 import sys
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 from engine.jobs import Job, Progress
@@ -32,6 +34,24 @@ def terminal_job() -> Job:
         print(f"{progress.fraction:4.0%}", end="\r", file=sys.stderr, flush=True)
 
     return Job(show if sys.stderr.isatty() else None)
+
+
+@contextmanager
+def native_output_to_stderr() -> Iterator[None]:
+    """HiGHS now and then prints a line from C, which would spoil the JSON."""
+    import ctypes
+
+    if sys.__stdout__ is None or sys.__stderr__ is None:  # started with no console
+        yield
+        return
+    kept = os.dup(1)
+    os.dup2(2, 1)
+    try:
+        yield
+    finally:
+        ctypes.CDLL("ucrtbase" if sys.platform == "win32" else None).fflush(None)
+        os.dup2(kept, 1)
+        os.close(kept)
 
 
 def _plain(value: object) -> object:

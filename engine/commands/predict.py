@@ -1,11 +1,13 @@
-"""`predict`: the next step of a table's columns, by the hybrid model and three simpler ones."""
+"""`stackscout predict`: the next step of a table's columns, by four models."""
 
 import argparse
 from pathlib import Path
 
 from engine.commands.output import Output, terminal_job, warn
 from engine.commands.parser import whole_number
+from engine.commands.paths import check_output
 from engine.notices import InputError
+from engine.reports.tables import check_table_name
 from engine.wording.tables import text_table
 from i18n import local, say, tr
 
@@ -22,8 +24,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> Output:
     from engine.lab.predictor.dataset import load_dataset
     from engine.lab.predictor.forecast import MODELS, forecast_columns
-    from engine.wording.predictor import export_forecasts, score_table, summary
+    from engine.reports.predictions import export_forecasts
+    from engine.wording.predictor import score_table, summary
 
+    if arguments.out:
+        check_table_name(arguments.out)
+        check_output(arguments.out, arguments.table)
     job = terminal_job()
     dataset = load_dataset(arguments.table, job.part(0, 0.1))
     for warning in dataset.warnings:

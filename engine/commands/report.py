@@ -1,10 +1,11 @@
-"""stackscout report: write a log's diagnosis as PDF or HTML."""
+"""`stackscout report`: write a log's diagnosis as PDF or HTML."""
 
 import argparse
 from pathlib import Path
 
 from engine.commands.log_options import add_log_options, open_log
 from engine.commands.output import Output, terminal_job, warn
+from engine.commands.paths import check_output
 from i18n import tr
 
 
@@ -33,10 +34,11 @@ def run(arguments: argparse.Namespace) -> Output:
     from engine.maintenance.library import load_library
     from engine.reports.diagnosis_report import report
     from engine.reports.dossier import from_log
-    from engine.reports.saving import check_name, save_document
+    from engine.reports.saving import check_report_name, save_document
     from engine.twin.profile import nexa_profile
 
-    check_name(arguments.out)
+    check_report_name(arguments.out)
+    check_output(arguments.out, arguments.log, arguments.calibration)
     calibration = load_calibration(arguments.calibration) if arguments.calibration else None
     profile = calibration.twin.profile if calibration else nexa_profile()
     session, learned = open_log(arguments.log, arguments), named_faults()

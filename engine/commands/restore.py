@@ -1,4 +1,4 @@
-"""stackscout restore: bring the lab's records back from a back-up."""
+"""`stackscout restore`: bring the lab's records back from a back-up."""
 
 import argparse
 from dataclasses import asdict

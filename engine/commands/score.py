@@ -7,6 +7,7 @@ from pathlib import Path
 
 from engine.commands.log_options import add_log_options, open_log
 from engine.commands.output import Output, terminal_job
+from engine.commands.paths import check_inputs
 from engine.diagnosis.flowchart import diagnose
 from engine.diagnosis.labels import HEALTHY, TRUTHS, read_labels
 from engine.diagnosis.scoring import Rate, Score, Trial, score, trial
@@ -40,6 +41,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> Output:
+    check_inputs(arguments.folder)
     labels = read_labels(arguments.labels, arguments.folder)
     calibration = load_calibration(arguments.calibration)
     job = terminal_job()

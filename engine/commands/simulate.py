@@ -7,6 +7,7 @@ from typing import Any
 from engine.commands.log_options import add_log_options, open_log
 from engine.commands.output import Output
 from engine.commands.parser import real_number, whole_number
+from engine.commands.paths import check_output
 from engine.diagnosis.load_cycle import AMBIENT_RANGE_C, USUAL_AMBIENT_C
 from engine.logs.writer import write_log
 from engine.notices import InputError
@@ -37,13 +38,11 @@ def run(arguments: argparse.Namespace) -> Output:
     from engine.fitting.calibration import load_calibration
 
     fault = _fault(arguments)
+    check_output(arguments.out, arguments.load, arguments.calibration)
     twin = default_twin(nexa_profile())
     if arguments.calibration:
         twin = load_calibration(arguments.calibration).twin
     load_a = load_of(open_log(arguments.load, arguments)) if arguments.load else None
-    for source in (arguments.load, arguments.calibration):
-        if source and source.resolve() == arguments.out.resolve():
-            raise InputError("simulator.error.overwrites", path=str(source))
     experiment = run_experiment(twin, fault, load_a, arguments.ambient)
     experiment.require_fault()
     write_log(arguments.out, experiment.log(arguments.seed))

@@ -1,9 +1,9 @@
-"""`usage`: the daily profiles of a power or irradiance series."""
+"""`stackscout usage`: the daily profiles of a power or irradiance series."""
 
 import argparse
 from datetime import date
 
-from engine.commands.log_options import add_log_options, open_log
+from engine.commands.log_options import add_log_options, open_logs
 from engine.commands.output import Output, terminal_job, warn
 from engine.commands.parser import real_number, whole_number
 from engine.life.usage.analysis import Usage, analyse_usage
@@ -63,7 +63,7 @@ def _days(arguments: argparse.Namespace) -> Days:
         table = read_table(paths[0], terminal_job())
         return days_of_column(table, table.find(arguments.column))
     try:
-        sessions = [open_log(path, arguments) for path in paths]
+        sessions = list(open_logs(paths, arguments))
     except InputError as error:
         if len(paths) > 1 or arguments.map:
             raise

@@ -11,11 +11,11 @@ from engine.storage import write_atomically
 _WRITERS = {".pdf": pdf_bytes, ".html": html_bytes}
 
 
-def check_name(path: Path) -> None:
+def check_report_name(path: Path) -> None:
     if path.suffix.lower() not in _WRITERS:
         raise InputError("reports.error.report_suffix", path=str(path))
 
 
 def save_document(path: Path, document: Document) -> None:
-    check_name(path)
+    check_report_name(path)
     write_atomically(path, _WRITERS[path.suffix.lower()](document))

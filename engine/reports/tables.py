@@ -33,17 +33,20 @@ def export_table(
     With `local_style`, a CSV takes the current language's decimal mark and separator, as a
     spreadsheet in that language expects. Without it, it has points and commas.
     """
+    check_table_name(path)
     table = [[_cell(value) for value in row] for row in (headers, *rows)]
-    suffix = path.suffix.lower()
-    if suffix == ".csv":
+    if path.suffix.lower() == ".csv":
         content = _csv(table, tr("common.format.decimal") if local_style else ".")
-    elif suffix != ".xlsx":
-        raise InputError("reports.error.table_suffix", path=str(path))
     elif len(table) > _SHEET_ROWS:
         raise InputError("reports.error.too_many_rows", rows=len(table))
     else:
         content = _workbook(table)
     write_atomically(path, content)
+
+
+def check_table_name(path: Path) -> None:
+    if path.suffix.lower() not in (".csv", ".xlsx"):
+        raise InputError("reports.error.table_suffix", path=str(path))
 
 
 def printable(text: str) -> str:

@@ -1,14 +1,8 @@
-"""The predictor's results in words and files, for the window and the terminal."""
+"""The predictor's results in words, for the window and the terminal."""
 
-from collections.abc import Sequence
-from pathlib import Path
-
-from engine.lab.predictor.dataset import Dataset
 from engine.lab.predictor.forecast import MODELS, Forecast
 from engine.notices import Notice, notice
-from engine.reports.tables import export_table
 from engine.wording.tables import Heading, Rows
-from i18n import say, tr
 
 
 def model_name(model: str) -> Notice:
@@ -39,20 +33,3 @@ def summary(forecast: Forecast) -> Notice:
         training=forecast.training_rows,
         test=forecast.rows.size,
     )
-
-
-def export_forecasts(
-    path: Path, dataset: Dataset, forecasts: Sequence[Forecast], *, local_style: bool = False
-) -> None:
-    """The test rows of each column in turn, then the step after the table's end."""
-    headers = [tr(f"predictor.heading.{name}") for name in ("column", "unit", "step", "actual")]
-    headers += [*(say(model_name(model)) for model in MODELS), tr("predictor.text.simulated")]
-    rows: list[Sequence[object]] = []
-    for each in forecasts:
-        tested = zip(each.rows + 1, each.actual, *map(each.predicted.get, MODELS), strict=True)
-        following = (each.target.values.size + 1, None, *map(each.following.get, MODELS))
-        rows += [
-            (each.target.title, each.target.unit, *row, int(dataset.simulated))
-            for row in (*tested, following)
-        ]
-    export_table(path, headers, rows, local_style=local_style)

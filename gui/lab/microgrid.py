@@ -142,7 +142,7 @@ class MicrogridTool(Page):
             return
 
         def work(_job: Job) -> Path:
-            from engine.wording.microgrid import save_example
+            from engine.reports.microgrid_files import save_example
 
             return save_example(path)
 

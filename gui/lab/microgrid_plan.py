@@ -8,9 +8,9 @@ from engine.lab.microgrid.dispatch import Dispatch
 from engine.lab.microgrid.hourly import hourly_columns
 from engine.lab.microgrid.scenario import HOURS, PLANNERS
 from engine.notices import notice
+from engine.reports.microgrid_files import export_plan
 from engine.wording.microgrid import (
     cost_table,
-    export_plan,
     load_name,
     optimum_remarks,
     planner_name,

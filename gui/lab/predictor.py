@@ -133,7 +133,7 @@ class PredictorTool(Page):
         self.plot.curve("hybrid", steps, hybrid, model_name("hybrid"), "twin", "dashed")
 
     def _export(self) -> None:
-        from engine.wording.predictor import export_forecasts
+        from engine.reports.predictions import export_forecasts
 
         dataset, forecasts = self.dataset, list(self.forecasts.values())
         name = words(notice("predictor.tool.title"))

@@ -14,7 +14,7 @@ from engine.lab.microgrid.renewables import pv_power_kw, shape_coefficients, win
 from engine.lab.microgrid.scenario import SeriesColumn, SeriesSource
 from engine.lab.microgrid.scenario_file import example_scenario, load_scenario, save_scenario
 from engine.notices import InputError
-from engine.wording.microgrid import save_example
+from engine.reports.microgrid_files import save_example
 
 EXAMPLE = example_scenario()
 
