@@ -7,7 +7,7 @@ from dataclasses import replace
 from datetime import datetime
 
 from engine.diagnosis.result import Diagnosis, Outcome, Traces, Verdict
-from engine.fitting.calibration import Calibration, calibration_document
+from engine.fitting.calibration import calibration_document
 from engine.logs.session import CHANNEL_UNITS, channel_name
 from engine.maintenance.verification import load_plan
 from engine.notices import Notice, notice
@@ -115,7 +115,7 @@ def _identity(dossier: Dossier) -> Iterator[tuple[str, str]]:
         yield "sha256", dossier.log.sha256
     if dossier.log.warnings:
         yield "warnings", "\n".join(map(say, dossier.log.warnings))
-    yield "calibration", _calibration(dossier.calibration)
+    yield "calibration", _calibration(dossier)
     errors = ((diagnosis.rmse_v, "V"), (diagnosis.rmse_t, "K"))
     if known := [f"{local(value, '.2f')} {unit}" for value, unit in errors if value is not None]:
         yield "error", "; ".join(known)
@@ -126,8 +126,10 @@ def _log(log: LogFacts) -> str:
     return tr("reports.note.log", name=log.name, date=when, minutes=log.duration_s / 60)
 
 
-def _calibration(calibration: Calibration | None) -> str:
-    if calibration is None:
+def _calibration(dossier: Dossier) -> str:
+    if dossier.unreadable_calibration_at:
+        return tr("reports.note.unreadable_calibration", date=dossier.unreadable_calibration_at)
+    if (calibration := dossier.calibration) is None:
         return tr("reports.note.uncalibrated")
     content = json.dumps(calibration_document(calibration), sort_keys=True).encode()
     return tr(

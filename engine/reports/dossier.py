@@ -11,7 +11,7 @@ from engine.fitting.calibration import Calibration, calibration_from_document
 from engine.logs.session import Session
 from engine.maintenance.case import Case, cases_for
 from engine.maintenance.library import Library, load_library, subjects_of
-from engine.notices import Notice
+from engine.notices import InputError, Notice
 from engine.records.sessions import SessionEntry
 from engine.records.store import Records
 from engine.records.units import Unit
@@ -54,6 +54,7 @@ class Dossier:
     visits: Sequence[Visit]
     unit: Unit | None = None
     technician: str = ""
+    unreadable_calibration_at: datetime | None = None
 
 
 def visit_of(records: Records, case: Case) -> Visit:
@@ -102,6 +103,11 @@ def from_records(
         stored = records.calibrations.get(entry.calibration_id) if entry.calibration_id else None
         library = load_library(records.learned.all())
         cases = cases or cases_for(records, unit, library, diagnosis, diagnosis_id)
-    calibration = calibration_from_document(stored.document) if stored else None
+    calibration, unreadable_at = None, None
+    if stored:
+        try:
+            calibration = calibration_from_document(stored.document)
+        except InputError:  # the verdict and the work are in the records all the same
+            unreadable_at = stored.created_at
     visits = [visit_of(records, each) for each in cases]
-    return Dossier(profile, diagnosis, log, calibration, visits, unit, technician)
+    return Dossier(profile, diagnosis, log, calibration, visits, unit, technician, unreadable_at)

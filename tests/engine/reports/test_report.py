@@ -158,3 +158,12 @@ def test_a_note_longer_than_a_page_is_printed_whole(version_1):
     case = case.answered(version_1, "stop", None, "x" * 300, "word " * 900 + "end\x07", "")
     dossier = from_records(version_1, replace(unit, name="N" * 300), None, case, "")
     assert " ".join(pages_of(pdf_bytes(report(dossier)))).count("word") == 900
+
+
+def test_old_work_is_reported_even_if_its_calibration_cannot_be_read(version_1):
+    with version_1.database.writing() as transaction:
+        transaction.run("UPDATE calibrations SET document = '{}'")
+    (unit,) = version_1.units.all()
+    cleared, _ = version_1.work.of_unit(unit.id)
+    document = report(from_records(version_1, unit, cleared.diagnosis_id, None, ""))
+    assert "cannot read it" in html_bytes(document).decode()
