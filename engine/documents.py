@@ -1,4 +1,4 @@
-"""Taking values out of a stored JSON document that a person may have edited."""
+"""Taking values out of a stored document that a person may have edited."""
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -10,20 +10,26 @@ from engine.notices import InputError
 _Numbers = TypeVar("_Numbers")
 
 
-@contextmanager
-def checked_document(document: Any, kind: str, newest_version: int, source: str) -> Iterator[None]:
-    """Check the format and version, and turn a missing or wrong entry into a clear error."""
+def check_format(document: Any, kind: str, newest_version: int, source: str) -> None:
+    """Refuse another kind of document, and one from a later release."""
     expected = f"stackscout-{kind}"
     named = isinstance(document, Mapping) and document.get("format") == expected
     if not named or type(document.get("version")) is not int or document["version"] < 1:
         raise InputError("common.error.wrong_format", path=source, expected=expected)
     if document["version"] > newest_version:
         raise InputError("common.error.newer_format", path=source)
+
+
+@contextmanager
+def checked_document(document: Any, kind: str, newest_version: int, source: str) -> Iterator[None]:
+    """Check the format and version, and turn a missing or wrong entry into a clear error."""
+    check_format(document, kind, newest_version, source)
     try:
         yield
     except KeyError as error:
         raise InputError("common.error.bad_entry", path=source, entry=str(error.args[0])) from error
     except (TypeError, ValueError, AttributeError, IndexError) as error:
+        expected = f"stackscout-{kind}"
         raise InputError("common.error.wrong_format", path=source, expected=expected) from error
 
 

@@ -12,10 +12,10 @@ from typing import Any
 
 import platformdirs
 
-from engine.documents import checked_document
+from engine.documents import check_format
 from engine.notices import InputError, notice
 
-_MAX_DOCUMENT_BYTES = 20_000_000
+_MAX_TEXT_BYTES = 20_000_000
 # The system words its errors in its own language, so the usual ones come from the catalogue.
 _CAUSES = {
     errno.ENOSPC: "common.cause.disk_full",
@@ -97,16 +97,25 @@ def write_document(path: Path, kind: str, version: int, body: Mapping[str, Any])
     write_atomically(path, (text + "\n").encode(errors="replace"))  # a name may not be Unicode
 
 
+def read_text(path: Path) -> str:
+    """A small file that a person may have edited, in any encoding that Notepad saves."""
+    try:
+        with path.open("rb") as file:
+            content = file.read(_MAX_TEXT_BYTES)
+    except OSError as error:
+        raise file_error(path, error) from error
+    is_wide = content.startswith((b"\xff\xfe", b"\xfe\xff"))
+    try:
+        return content.decode("utf-16" if is_wide else "utf-8-sig")
+    except UnicodeError:
+        return content.decode("cp1252", "replace")
+
+
 def read_document(path: Path, kind: str, newest_version: int) -> dict[str, Any]:
     """Open what `write_document` saved, refusing other formats and later versions."""
     try:
-        with path.open("rb") as file:
-            content = file.read(_MAX_DOCUMENT_BYTES)
-    except OSError as error:
-        raise file_error(path, error) from error
-    try:
-        document = json.loads(content)
+        document = json.loads(read_text(path))
     except (ValueError, RecursionError) as error:
         raise InputError("common.error.not_json", path=str(path)) from error
-    with checked_document(document, kind, newest_version, str(path)):
-        return dict(document)
+    check_format(document, kind, newest_version, str(path))
+    return dict(document)

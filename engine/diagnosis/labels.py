@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path, PureWindowsPath
 
 from engine.notices import InputError
-from engine.storage import file_error
+from engine.storage import read_text
 
 HEALTHY = "healthy"
 UNKNOWN = "unknown"
@@ -29,7 +29,7 @@ def read_labels(path: Path, folder: Path) -> list[Label]:
     """The rows of a CSV with the columns log and truth, and optionally size and onset_s."""
     if not folder.is_dir():
         raise InputError("scoring.error.no_folder", path=str(folder))
-    lines = _text(path).splitlines()
+    lines = read_text(path).splitlines()
     heading = lines[0] if lines else ""
     try:
         table = list(csv.reader(lines, delimiter=max(",;\t", key=heading.count)))
@@ -47,18 +47,6 @@ def read_labels(path: Path, folder: Path) -> list[Label]:
     if repeated := next((log for log in logs if logs.count(log) > 1), None):
         raise InputError("scoring.error.repeated", log=str(repeated))
     return labels
-
-
-def _text(path: Path) -> str:
-    try:
-        content = path.read_bytes()
-    except OSError as error:
-        raise file_error(path, error) from error
-    is_wide = content.startswith((b"\xff\xfe", b"\xfe\xff"))
-    try:
-        return content.decode("utf-16" if is_wide else "utf-8-sig")
-    except UnicodeDecodeError:
-        return content.decode("cp1252", errors="replace")
 
 
 def _label(row: Mapping[str, str], folder: Path, line: int) -> Label:

@@ -47,7 +47,6 @@ class Remark:
 class Quality:
     remarks: tuple[Remark, ...]  # doubts first
     left_out_v: float  # NaN when the logs share no conditions
-    left_out_k: float
     leeway: Mapping[str, float]  # by coefficient: see sensitivity.leeway
     curves: CurveComparison
 
@@ -84,9 +83,8 @@ def assess(
         *([_change(previous, calibration, courses)] if previous else []),
     ]
     remarks.sort(key=lambda remark: remark.grade != Grade.DOUBT)
-    return Quality(
-        tuple(remarks), *pooled(unseen).rms, shares, compare_curves(calibration, courses)
-    )
+    left_out_v, _ = pooled(unseen).rms
+    return Quality(tuple(remarks), left_out_v, shares, compare_curves(calibration, courses))
 
 
 def _accuracy(calibration: Calibration, unseen: Errors, logs: int) -> Remark:

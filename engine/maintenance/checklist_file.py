@@ -8,12 +8,14 @@ from enum import StrEnum
 from pathlib import Path
 from typing import Any, TypeVar
 
+from engine.documents import check_format
 from engine.logs.session import CHANNEL_UNITS
 from engine.maintenance.checklist import Checklist, ChecklistStep, Source, Subsystem, Wording
 from engine.notices import InputError
-from engine.storage import file_error
+from engine.storage import read_text
 
-FORMAT = "stackscout-checklists"
+_KIND = "checklists"
+FORMAT = f"stackscout-{_KIND}"
 VERSION = 1
 _STEP_KEYS = {field.name for field in fields(ChecklistStep)} - {"id"}
 _Choice = TypeVar("_Choice", bound=StrEnum)
@@ -24,27 +26,12 @@ def read_file(path: Path) -> Tables:
     return parse(read_text(path), path)
 
 
-def read_text(path: Path) -> str:
-    try:
-        content = path.read_bytes()
-        # Notepad may save with a byte-order mark, or as UTF-16.
-        is_utf16 = content.startswith((b"\xff\xfe", b"\xfe\xff"))
-        return content.decode("utf-16" if is_utf16 else "utf-8-sig")
-    except OSError as error:
-        raise file_error(path, error) from error
-    except UnicodeDecodeError as error:
-        raise InputError("maintenance.error.encoding", path=str(path)) from error
-
-
 def parse(text: str, path: Path) -> Tables:
     try:
         document = tomllib.loads(text)
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError("maintenance.error.syntax", path=str(path), cause=str(error)) from error
-    if document.get("format") != FORMAT or type(document.get("version")) is not int:
-        raise InputError("common.error.wrong_format", path=str(path), expected=FORMAT)
-    if document["version"] > VERSION:
-        raise InputError("common.error.newer_format", path=str(path))
+    check_format(document, _KIND, VERSION, str(path))
     return document
 
 

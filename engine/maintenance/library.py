@@ -13,12 +13,11 @@ from engine.maintenance.checklist_file import (
     parse,
     read_checklists,
     read_file,
-    read_text,
     to_toml,
 )
 from engine.notices import InputError, Notice, notice
 from engine.records.learned import LearnedEntry
-from engine.storage import home_folder, write_atomically
+from engine.storage import home_folder, read_text, write_atomically
 from engine.twin.faults import CATALOGUE
 from resources import RESOURCES
 

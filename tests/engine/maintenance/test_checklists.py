@@ -127,7 +127,7 @@ def test_an_edited_copy_replaces_only_its_own_checklist(shipped):
     assert library.get("F12") == shipped["F12"]
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
 def test_a_lab_adds_a_checklist_and_changes_an_interval_in_notepad(encoding):
     own = '[checklist.own]\ntitle = "Año"\nsteps = ["stop", "a"]\n[step.a]\ndo = "Mire"\n'
     write_lab_file(f"{HEAD}{own}[schedule]\nexercise_days = 30", encoding)
