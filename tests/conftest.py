@@ -6,6 +6,7 @@ import pytest
 from hypothesis import settings
 
 import i18n
+from tests.shared_data import SHARED_DATA
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -27,10 +28,9 @@ def home(tmp_path, monkeypatch):
 
 @pytest.fixture(scope="session")
 def shared_data():
-    folder = Path(__file__).resolve().parents[2] / "shared" / "data"
-    if not folder.is_dir():
+    if not SHARED_DATA.is_dir():
         pytest.skip("../shared/data is absent: its measured files may not be redistributed")
-    return folder
+    return SHARED_DATA
 
 
 @pytest.fixture
@@ -43,3 +43,12 @@ def stackscout(capsys):
         return (code, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture
+def fewer_topologies(monkeypatch):
+    """A smaller search for the predictor, which then trains in a moment."""
+    from engine.lab.predictor import hybrid
+
+    monkeypatch.setattr(hybrid, "CLUSTER_COUNTS", (1, 2, 3))
+    monkeypatch.setattr(hybrid, "NEURON_COUNTS", (1, 3))

@@ -26,9 +26,10 @@ from engine.fitting.twin_problem import TwinFit
 from engine.logs.reader import read_log
 from engine.twin.profile import nexa_profile
 from tests.engine.twin.reference import plain_cost
+from tests.shared_data import SHARED_DATA
 
 ROOT = Path(__file__).parents[2]
-CURVES = ROOT.parent / "shared" / "data" / "polarization"
+CURVES = SHARED_DATA / "polarization"
 CURVE_FLAGS = ("cells", "area", "membrane", "jmax", "temp", "ph2", "po2", "lambda-max")
 THESIS_SAMPLES = 2547
 MARGIN = 1.02

@@ -1,8 +1,7 @@
-"""The table of docs/microgrid.md: python tests/studies/microgrid.py [RYE.csv]"""
+"""The table of docs/microgrid.md: python -m tests.studies.microgrid [RYE.csv]"""
 
 import sys
 from dataclasses import replace
-from pathlib import Path
 
 from engine.jobs import Job
 from engine.lab.microgrid.dispatch import dispatch, load_series, with_optimum
@@ -11,8 +10,9 @@ from engine.lab.microgrid.plant import BATTERY_LIMIT_KW
 from engine.lab.microgrid.scenario import SeriesColumn, SeriesSource
 from engine.lab.microgrid.scenario_file import example_scenario
 from engine.lab.microgrid.schedule import carry_out
+from tests.shared_data import SHARED_DATA
 
-RYE = Path(__file__).resolve().parents[3] / "shared" / "data" / "microgrid" / "rye.csv"
+RYE = SHARED_DATA / "microgrid" / "rye.csv"
 JUNE_13 = 164  # of the Rye series, whose first whole day is 2 January 2020
 EURO_PER_KRONE = 0.093
 

@@ -1,4 +1,4 @@
-"""The table of docs/predictor.md: python tests/studies/predictor.py [FOLDER OF MEASURED SERIES]"""
+"""The table of docs/predictor.md: python -m tests.studies.predictor [FOLDER OF SERIES]"""
 
 import sys
 from pathlib import Path
@@ -6,8 +6,9 @@ from pathlib import Path
 from engine.jobs import Job
 from engine.lab.predictor.dataset import USUAL_TARGETS, load_dataset
 from engine.lab.predictor.forecast import MODELS, forecast_columns
+from tests.shared_data import SHARED_DATA
 
-MEASURED = Path(__file__).resolve().parents[3] / "shared" / "data" / "microgrid"
+MEASURED = SHARED_DATA / "microgrid"
 
 
 def report(path, names):

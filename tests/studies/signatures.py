@@ -4,7 +4,6 @@ Run `python -m tests.studies.signatures`. It needs ../shared/data/simulated-nexa
 """
 
 from collections import Counter, defaultdict
-from pathlib import Path
 
 from engine.diagnosis.flowchart import diagnose
 from engine.diagnosis.isolation import isolable
@@ -14,8 +13,9 @@ from engine.diagnosis.signatures import Statistic
 from engine.fitting.calibrate import calibrate
 from engine.logs.reader import read_log
 from engine.twin.profile import nexa_profile
+from tests.shared_data import SHARED_DATA
 
-DATA = Path(__file__).resolve().parents[3] / "shared" / "data" / "simulated-nexa"
+DATA = SHARED_DATA / "simulated-nexa"
 COUNTS = ("runs", "isolated", "isolated wrongly", "first", "in the first three")
 
 

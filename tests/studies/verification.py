@@ -4,7 +4,6 @@
 """
 
 from collections import Counter
-from pathlib import Path
 
 import numpy as np
 
@@ -19,8 +18,9 @@ from engine.maintenance.library import Subject
 from engine.maintenance.verification import judge, load_plan
 from engine.twin.faults import CATALOGUE, Fault
 from engine.twin.profile import nexa_profile
+from tests.shared_data import SHARED_DATA
 
-DATA = Path(__file__).resolve().parents[3] / "shared" / "data" / "simulated-nexa"
+DATA = SHARED_DATA / "simulated-nexa"
 
 
 def outcomes(dropped):

@@ -3,13 +3,7 @@ import json
 
 import pytest
 
-from engine.lab.predictor import hybrid
-
-
-@pytest.fixture(autouse=True)
-def fewer_topologies(monkeypatch):
-    monkeypatch.setattr(hybrid, "CLUSTER_COUNTS", (1, 2))
-    monkeypatch.setattr(hybrid, "NEURON_COUNTS", (2,))
+pytestmark = pytest.mark.usefixtures("fewer_topologies")
 
 
 def rows_of(path):

@@ -5,18 +5,13 @@ import pytest
 from scipy.optimize import least_squares
 
 from engine.jobs import Cancelled, Job
-from engine.lab.predictor import hybrid
 from engine.lab.predictor.dataset import Dataset, Variable, load_dataset
 from engine.lab.predictor.forecast import MODELS, forecast_columns
 from engine.lab.predictor.network import WEIGHT_DECAY, Network, train_network
 from engine.lab.predictor.samples import MAX_INPUTS, make_samples
 from engine.notices import InputError
 
-
-@pytest.fixture(autouse=True)
-def fewer_topologies(monkeypatch):
-    monkeypatch.setattr(hybrid, "CLUSTER_COUNTS", (1, 2, 3))
-    monkeypatch.setattr(hybrid, "NEURON_COUNTS", (1, 3))
+pytestmark = pytest.mark.usefixtures("fewer_topologies")
 
 
 def dataset_of(*columns, seconds=None):
