@@ -1,5 +1,6 @@
 import itertools
 import select
+import sys
 from types import SimpleNamespace
 
 import numpy as np
@@ -148,6 +149,10 @@ def test_windows_errors_are_recognised_in_any_language(monkeypatch, cause, key):
     assert raised.value.notice.key == f"live.port.{key}"
 
 
+def list_ports_with(monkeypatch, comports):
+    monkeypatch.setitem(sys.modules, "serial.tools.list_ports", SimpleNamespace(comports=comports))
+
+
 def adapter(name, serial_number, location):
     port = ListPortInfo(name, skip_link_detection=True)
     port.vid, port.pid, port.serial_number, port.location = 0x1A86, 0x7523, serial_number, location
@@ -157,7 +162,7 @@ def adapter(name, serial_number, location):
 @pytest.mark.parametrize(("ours", "theirs"), [("A1", "B2"), (None, None)])
 def test_the_same_adapter_is_found_under_a_new_number(monkeypatch, ours, theirs):
     present = [adapter("COM3", ours, "1-1"), adapter("COM4", theirs, "1-2")]
-    monkeypatch.setattr("serial.tools.list_ports.comports", lambda: present)
+    list_ports_with(monkeypatch, lambda: present)
     monkeypatch.setattr(ports, "open_serial", lambda *_, **__: None)
     opener = AdapterOpener("com3", FRAMES.port)
     opener()
@@ -170,7 +175,7 @@ def test_the_same_adapter_is_found_under_a_new_number(monkeypatch, ours, theirs)
 
 
 def test_a_failing_port_listing_leaves_typed_ports_working(monkeypatch):
-    monkeypatch.setattr("serial.tools.list_ports.comports", lambda: 1 / 0)
+    list_ports_with(monkeypatch, lambda: 1 / 0)
     assert list_adapters() == []
     port = AdapterOpener("loop://", FRAMES.port)()
     assert port.read() == b""
