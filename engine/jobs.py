@@ -4,6 +4,9 @@ import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
+# Compiling a kernel recurses deeply, and Windows gives a thread 1 MB.
+THREAD_STACK_BYTES = 16 * 2**20
+
 
 class Cancelled(Exception):  # noqa: N818 - an outcome, not an error
     """Raised inside a job after its owner has cancelled it."""

@@ -7,6 +7,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any, NoReturn
 
+from engine.documents import check_format
 from engine.live.layout import (
     CHECKSUMS,
     FAILURE_CODES,
@@ -19,13 +20,11 @@ from engine.live.layout import (
 )
 from engine.logs.session import CHANNEL_UNITS
 from engine.notices import InputError, Notice, notice
-from engine.storage import file_error, home_folder, write_atomically
+from engine.storage import home_folder, read_text, write_atomically
 from resources import RESOURCES
 
 BUILT_IN_PATH = RESOURCES / "frames" / "nexa.toml"
-_FORMAT = "stackscout-frames"
 _VERSION = 1
-_MAX_FILE_BYTES = 1_000_000
 _MAX_MESSAGE_BYTES = 4096
 _LARGEST_NUMBER = 1e30
 _TYPES = dict(zip(("u8", "i8", "u16", "i16", "u32", "i32", "f32", "f64"), "BbHhIifd", strict=True))
@@ -58,11 +57,10 @@ def make_own_profile() -> Path:
 
 
 def load_profile(path: Path) -> FrameProfile:
-    top = _Table(path, "", _read_toml(path))
-    if top.take("format", "") != _FORMAT:
-        raise InputError("common.error.wrong_format", path=str(path), expected=_FORMAT)
-    if top.whole("version", 1, 1_000_000) > _VERSION:
-        raise InputError("common.error.newer_format", path=str(path))
+    document = _read_toml(path)
+    check_format(document, "frames", _VERSION, str(path))
+    del document["format"], document["version"]
+    top = _Table(path, "", document)
     message = top.table("message")
     shortest = message.whole("shortest", 2, _MAX_MESSAGE_BYTES)
     longest = message.whole("longest", shortest, _MAX_MESSAGE_BYTES)
@@ -85,18 +83,7 @@ def load_profile(path: Path) -> FrameProfile:
 
 def _read_toml(path: Path) -> dict[str, Any]:
     try:
-        with path.open("rb") as file:
-            content = file.read(_MAX_FILE_BYTES)
-    except OSError as error:
-        raise file_error(path, error) from error
-    # Notepad saves in any of these.
-    unicode = "utf-16" if content.startswith((b"\xff\xfe", b"\xfe\xff")) else "utf-8-sig"
-    try:
-        text = content.decode(unicode)
-    except UnicodeError:
-        text = content.decode("cp1252", "replace")
-    try:
-        return tomllib.loads(text)
+        return tomllib.loads(read_text(path))
     except (ValueError, RecursionError) as error:
         raise InputError("live.profile.syntax", path=str(path), cause=str(error)) from error
 

@@ -51,9 +51,10 @@ class Recorder:
     """
 
     def __init__(self, path: Path, profile: FrameProfile, *, decimal_comma: bool = False) -> None:
+        _refuse_to_overwrite(path)
         self.path, self.raw_path = path, _raw_path(path)
         paths = (path, self.raw_path, times_path(self.raw_path))
-        for each in paths:
+        for each in paths[1:]:
             _refuse_to_overwrite(each)
         self.started_at = datetime.now()
         self._profile, self._decimal_comma = profile, decimal_comma

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from engine.arrays import FloatArray
+from engine.diagnosis.load_cycle import USUAL_AMBIENT_C
 from engine.diagnosis.zones import find_zones
 from engine.live.history import History, Samples
 from engine.twin.profile import StackProfile
@@ -13,7 +14,6 @@ from engine.twin.twin import Twin
 _INPUTS = ("current", "ambient_temp", "stack_temp")
 _KEPT_S = 24 * 3600
 _LONGEST_HOLD_S = 10  # after a longer gap the twin starts again from the measured temperature
-_USUAL_AMBIENT_C = 25.0
 _ZONED_S = 1800  # a ramp is only known to be one some minutes later
 
 
@@ -60,7 +60,7 @@ class Shadow:
             if not np.isfinite(inputs[2, 0]):
                 return {}
             self._running = RunningTwin(twin, inputs[2, 0])
-            self._ambient_guess_c, missed_s = min(inputs[2, 0], _USUAL_AMBIENT_C), 0
+            self._ambient_guess_c, missed_s = min(inputs[2, 0], USUAL_AMBIENT_C), 0
         self._last_s = time_s[-1]
         held = int(missed_s)
         current_a, ambient_c, _ = np.pad(inputs, ((0, 0), (held, 0)), mode="edge")

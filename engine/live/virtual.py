@@ -9,6 +9,7 @@ from engine.live.layout import FAILURE_CODES, WARNING_BITS
 from engine.live.present import is_beyond
 from engine.live.profile_file import built_in_profile
 from engine.logs.module_codes import ModuleState
+from engine.twin.equations import HYDROGEN_L_PER_CELL_C
 from engine.twin.faults import Fault
 from engine.twin.profile import is_restartable
 from engine.twin.simulation import RunningTwin
@@ -22,7 +23,6 @@ _LOAD_STEPS = (0.1, 0.3, 0.5, 0.65, 0.8, 0.55, 0.35, 0.7, 0.2, 0.45)  # of the r
 _BACKGROUND_PPM = 40.0
 _FULL_LEAK_PPM = 12_000.0
 _LEAK_PPM_PER_S = 1000.0
-_HYDROGEN_L_PER_AS = 22.414 / (2 * 96485.0)  # for each cell
 _NOISE = {
     "stack_temp": 0.08,
     "voltage": 0.05,
@@ -86,7 +86,7 @@ class VirtualNexa:
             true["voltage"] = 0.0
         growth_ppm = _LEAK_PPM_PER_S * period_s * (1.0 if self.leaking else -1.0)
         self._leak_ppm = min(max(self._leak_ppm + growth_ppm, _BACKGROUND_PPM), _FULL_LEAK_PPM)
-        self._used_l += load_a * period_s * self.profile.cells * _HYDROGEN_L_PER_AS
+        self._used_l += load_a * period_s * self.profile.cells * HYDROGEN_L_PER_CELL_C
         return true | {
             "fuel_leak": self._leak_ppm,
             "fuel_used": self._used_l,

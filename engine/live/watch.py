@@ -6,7 +6,7 @@ import threading
 from collections.abc import Callable
 from contextlib import suppress
 
-from engine.jobs import Cancelled, Job
+from engine.jobs import THREAD_STACK_BYTES, Cancelled, Job
 from engine.live.connection import Connection
 from engine.live.replay import Replay
 from engine.live.shadow import Shadow
@@ -14,7 +14,6 @@ from engine.live.verdict import Baseline, RunningVerdict
 from engine.notices import InputError, Notice, notice
 
 _TICK_S = 0.2
-_STACK_BYTES = 16 * 2**20  # compiling a kernel recurses deeply, and Windows gives a thread 1 MB
 _log = logging.getLogger(__name__)
 
 
@@ -40,7 +39,7 @@ class Watch:
     def start(self) -> None:
         if len(self._threads) > 1:  # two threads importing one library can each get half of it
             importlib.import_module("engine.diagnosis.flowchart")
-        usual = threading.stack_size(_STACK_BYTES)
+        usual = threading.stack_size(THREAD_STACK_BYTES)
         for thread in self._threads:
             thread.start()
         threading.stack_size(usual)

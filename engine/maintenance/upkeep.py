@@ -46,11 +46,20 @@ def due(records: Records, now: datetime | None = None) -> list[Upkeep]:
     return sorted((item for item in items if item.urgency), key=lambda item: -item.urgency)
 
 
+def counted_runs(records: Records, unit: Unit) -> list[SessionEntry]:
+    """A simulated log that was opened under a real unit says nothing of its age."""
+    return [run for run in records.sessions.of_unit(unit.id) if unit.simulated or not run.simulated]
+
+
+def operating_hours(unit: Unit, runs: Sequence[SessionEntry]) -> float:
+    """By the records, or by the module's own meter if it reads higher."""
+    return max([unit.earlier_hours + _hours(runs), *(run.meter_h or 0.0 for run in runs)])
+
+
 def upkeep_of(records: Records, unit: Unit, schedule: Schedule, now: datetime) -> list[Upkeep]:
     """Where the unit stands on each item, due or not."""
-    runs = [s for s in records.sessions.of_unit(unit.id) if unit.simulated or not s.simulated]
-    works = records.work.of_unit(unit.id)
-    hours = max([unit.earlier_hours + _hours(runs), *(run.meter_h or 0.0 for run in runs)])
+    runs, works = counted_runs(records, unit), records.work.of_unit(unit.id)
+    hours = operating_hours(unit, runs)
     starts = unit.earlier_starts + sum(run.starts for run in runs)
     recalibration = _recalibration(records, unit, runs, works, schedule, now)
     if unit.profile.get("model") != "nexa":  # the other intervals are the Nexa's specification

@@ -11,7 +11,7 @@ from PySide6.QtCore import QObject, QThread, Signal
 from PySide6.QtWidgets import QProgressBar, QWidget
 from shiboken6 import isValid
 
-from engine.jobs import Cancelled, Job, Progress
+from engine.jobs import THREAD_STACK_BYTES, Cancelled, Job, Progress
 from engine.notices import InputError, Notice, notice
 from gui.kit.layout import column, row
 from gui.kit.status import Message
@@ -22,7 +22,6 @@ from gui.kit.widgets import Button, Label
 Result = TypeVar("Result")
 _REPORT_PERIOD_S = 0.03
 _BAR_STEPS = 1000
-_STACK_BYTES = 16 * 2**20  # compiling a kernel recurses deeply, and Windows gives a thread 1 MB
 
 
 class Worker(QThread):
@@ -36,7 +35,7 @@ class Worker(QThread):
 
     def __init__(self, function: Callable[[Job], object], parent: QObject) -> None:
         super().__init__(parent)
-        self.setStackSize(_STACK_BYTES)
+        self.setStackSize(THREAD_STACK_BYTES)
         self._function = function
         self._job = Job(self._collect)
         self._reports: list[Progress] = []
