@@ -24,6 +24,7 @@ READERS = [
     "diagnose log.csv --calibration FILE",
     "report FILE --out new.html",
     "monitor --port loop:// --seconds 0 --frames FILE",
+    "monitor --port loop:// --seconds 0 --calibration FILE",
     "simulate --load FILE --out new.csv",
     "score FILE --labels log.csv --calibration unit.json",
     "score . --labels FILE --calibration unit.json",

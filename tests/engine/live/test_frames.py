@@ -81,6 +81,16 @@ def test_each_kind_of_damage_is_counted_and_a_late_start_is_not():
     assert (decoder.good, decoder.rejections) == (1, dict.fromkeys(Rejection, 1))
 
 
+@pytest.mark.parametrize(
+    ("rule", "last_byte"), [("sum", 0x2C), ("negated_sum", 0xD4), ("xor", 0xAC)]
+)
+def test_each_checksum_rule_takes_its_own_last_byte_and_no_other(rule, last_byte):
+    edit_profile(('checksum = "sum"', f'checksum = "{rule}"'))
+    body, decoder = bytes([200, 100]) + bytes(38), Decoder(active_profile())
+    frames = decoder.feed(b"".join(b"\xc0" + body + bytes([byte]) + b"\xc0" for byte in range(256)))
+    assert [frame.content[-1] for frame in frames if frame.rejection is None] == [last_byte]
+
+
 def test_the_encoder_speaks_the_same_bytes():
     profile = built_in_profile()
     stored = dict(zip((f.name for f in profile.fields), (2, 0, 0, 0, *READINGS), strict=True))

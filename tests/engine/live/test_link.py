@@ -60,7 +60,8 @@ def test_the_capture_gives_its_990_messages_in_chunks_of_any_size(
 
 
 @needs_pty
-def test_replugging_resumes_and_loses_nothing(cable, connection):
+def test_replugging_resumes_and_loses_nothing(cable, connection, monkeypatch):
+    monkeypatch.setattr(connection_module, "steady_seconds", lambda: 0.0)  # so it is never silent
     numbered = [message((*READINGS[:5], number, *READINGS[6:])) for number in range(20)]
     cable.send(b"".join(numbered[:10]) + numbered[10][:15])
     wait_until(lambda: connection.recent_bytes.endswith(numbered[10][:15]))

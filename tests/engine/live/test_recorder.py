@@ -88,6 +88,12 @@ def test_a_recording_never_overwrites(tmp_path):
     assert (tmp_path / "run.csv").read_text() == "last week"
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows only says so on opening")
+def test_too_long_a_name_is_explained(tmp_path):
+    with pytest.raises(InputError, match="long_name"):
+        Recorder(tmp_path / f"{'x' * 300}.csv", FRAMES)
+
+
 @needs_pty
 def test_a_killed_recording_keeps_its_rows_and_is_offered(tmp_path):
     path = tmp_path / "run.csv"

@@ -51,7 +51,8 @@ def record():
         (FILTER, found(Verdict.AMBIGUOUS, "F3", "F11"), a_run(), "inconclusive"),
         (FILTER, UNCALIBRATED, a_run(), "inconclusive"),
         (FILTER, HEALTHY, a_run(minutes=5), "inconclusive"),
-        (FILTER, HEALTHY, a_run(current_a=3.0), "inconclusive"),
+        (FILTER, HEALTHY, a_run(current_a=12.0), "inconclusive"),  # 64 % of half the rating
+        (FILTER, HEALTHY, a_run(current_a=14.0), "cleared"),  # 75 %
         (
             FILTER,
             Diagnosis(Verdict.HEALTHY, (), not_checked={"F11": channel_name("air_flow")}),

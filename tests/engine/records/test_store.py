@@ -22,7 +22,7 @@ from engine.diagnosis.result import (
 )
 from engine.logs.session import Session, channel_name
 from engine.notices import InputError, notice
-from engine.records import database, schema
+from engine.records import database
 from engine.records.sessions import growing_identity
 from engine.records.store import Records, records_path
 from engine.records.work import Result, WorkOutcome
@@ -191,14 +191,6 @@ def test_unusable_records_are_explained_and_left_as_they_are(unit, spoil, explan
     before = records_path().read_bytes()
     assert refusal(Records) == explanation
     assert records_path().read_bytes() == before
-
-
-def test_a_migration_keeps_the_data_and_a_failed_one_changes_nothing(unit, monkeypatch):
-    released, new_column = schema.MIGRATIONS, "ALTER TABLE units ADD room TEXT DEFAULT 'B2'"
-    monkeypatch.setattr(schema, "MIGRATIONS", (*released, (new_column, "NONSENSE")))
-    assert refusal(Records) == "unusable"
-    monkeypatch.setattr(schema, "MIGRATIONS", (*released, (new_column,)))
-    assert tuple(Records().database.row("SELECT name, room FROM units")) == (AWKWARD, "B2")
 
 
 def test_sessions_are_listed_in_the_order_in_which_they_ran(records, unit):

@@ -31,6 +31,7 @@ from engine.reports.dossier import Dossier, LogFacts, from_records
 from engine.reports.drawing import BOLD, FONT, register_fonts
 from engine.twin.profile import nexa_profile
 
+RELEASED_RECORDS = Path(__file__).parents[1] / "records" / "records-1.sql"
 AWKWARD = '<b>ñ</b> =1+1 "a" &amp;'
 COOLING = (DEMO_LOGS[0].path, "--calibration", DEMO_CALIBRATION)
 
@@ -54,7 +55,7 @@ def version_1():
     """Records as release 1.0 wrote them. The file is never regenerated."""
     records_path().parent.mkdir()
     with closing(sqlite3.connect(records_path())) as connection:
-        connection.executescript((Path(__file__).parent / "records-1.sql").read_text("utf-8"))
+        connection.executescript(RELEASED_RECORDS.read_text("utf-8"))
     return Records()
 
 
