@@ -45,6 +45,7 @@ class Workspace(QObject):
 
     records: Records
     unit: Unit
+    calibration: Calibration | None
     calibration_entry: CalibrationEntry | None
 
     def __init__(self, settings: Settings, parent: QObject) -> None:
@@ -67,10 +68,6 @@ class Workspace(QObject):
     @property
     def profile(self) -> StackProfile:
         return profile_from_document(self.unit.profile, self.unit.name)
-
-    @property
-    def calibration(self) -> Calibration | None:
-        return _decoded(self.calibration_entry)
 
     def go_to(self, page: str, request: object = None) -> None:
         """Show a page, and pass `request` to its `handle`."""
@@ -107,7 +104,7 @@ class Workspace(QObject):
 
     def reload_calibration(self) -> None:
         """Take up the calibration that the records now have in use, and diagnose again."""
-        self.calibration_entry = self.records.calibrations.current(self.unit.id)
+        self._load_calibration(self.unit)
         self.calibration_changed.emit()
         self.records_changed.emit()
         self.diagnose()
@@ -169,19 +166,19 @@ class Workspace(QObject):
         if self.session is None:
             return
         session, path, keep = self.session, self.session_path, self._keep_session
-        records, unit, calibration = self.records, self.unit, self.calibration_entry
-        profile = self.profile
+        records, unit, calibration = self.records, self.unit, self.calibration
+        profile, entry = self.profile, self.calibration_entry
 
         def work(job: Job) -> _Finished:
             from engine.diagnosis.flowchart import diagnose
 
-            result = diagnose(session, _decoded(calibration), profile, records.learned.all(), job)
+            result = diagnose(session, calibration, profile, records.learned.all(), job)
             job.report(1.0)
             if not keep:
                 return _Finished(result)
             try:
                 stored = records.sessions.add(unit.id, session, path)
-                calibration_id = calibration.id if calibration else None
+                calibration_id = entry.id if entry else None
                 return _Finished(result, records.diagnoses.add(stored.id, result, calibration_id))
             except InputError as error:
                 return _Finished(result, problem=error.notice)
@@ -229,16 +226,22 @@ class Workspace(QObject):
         return next((unit for unit in units if unit.id == self.settings.unit_id), units[0])
 
     def _load_unit(self, unit: Unit) -> None:
-        self.calibration_entry = self.records.calibrations.current(unit.id)
+        self._load_calibration(unit)
         self.unit = unit
         if not unit.simulated and self.records_problem is None:
             self.settings.update(unit_id=unit.id)
+
+    def _load_calibration(self, unit: Unit) -> None:
+        """One that another version stored may be unreadable, and the unit then has none."""
+        self.calibration_entry = entry = self.records.calibrations.current(unit.id)
+        self.calibration_problem: Notice | None = None
+        try:
+            self.calibration = calibration_from_document(entry.document) if entry else None
+        except InputError:
+            self.calibration = self.calibration_entry = None
+            self.calibration_problem = notice("window.unit.unreadable", name=unit.name)
 
     def _announce_unit(self) -> None:
         self.unit_changed.emit()
         self.calibration_changed.emit()
         self.records_changed.emit()
-
-
-def _decoded(entry: CalibrationEntry | None) -> Calibration | None:
-    return calibration_from_document(entry.document) if entry else None

@@ -13,7 +13,6 @@ from engine.notices import notice
 from engine.wording.maintenance import findings_text
 from gui.kit.dialogs import Dialog
 from gui.kit.jobs import JobBar
-from gui.kit.layout import STRETCH
 from gui.kit.status import Message
 from gui.kit.table import Column, Marked, Table
 from gui.kit.theme import Tone
@@ -30,7 +29,6 @@ _COLUMNS = (
     Column(notice("batch.column.error"), "V", ".2f"),
     Column(notice("batch.column.error"), "K", ".2f"),
 )
-_HEIGHT_AROUND_TABLE, _ROW_HEIGHT = 330, 30
 
 
 class BatchDialog(Dialog):
@@ -40,13 +38,13 @@ class BatchDialog(Dialog):
         super().__init__(parent, notice("batch.dialog.title", unit=workspace.unit.name))
         self._workspace, self._paths = workspace, paths
         self._rows: list[BatchRow] = []
-        rows = max(4, (parent.height() - _HEIGHT_AROUND_TABLE) // _ROW_HEIGHT)
-        self.table = Table(_COLUMNS, notice("batch.dialog.export"), rows)
+        self.table = Table(_COLUMNS, notice("batch.dialog.export"), max_rows=None)
         self.summary, self.caution, self.detail = Label(role="muted"), Message(), Label()
         self.open_button = Button(notice("batch.dialog.open"), self._open, "primary", "open")
         self.keep_button = Button(notice("batch.dialog.keep"), lambda: self._run(keep=True))
         self.bar = JobBar(workspace.jobs)
-        self.add(self.summary, self.caution, self.bar, self.table, STRETCH)
+        self.add(self.summary, self.caution, self.bar, self.table)
+        self.body.setStretchFactor(self.table, 1)
         self.table.footer.insertWidget(0, self.detail, 100)
         self.buttons.insertWidget(0, self.keep_button)
         self.buttons.insertWidget(2, self.open_button)
@@ -54,6 +52,7 @@ class BatchDialog(Dialog):
         self.table.selected.connect(self._selected)
         self.table.activated.connect(self._open)
         self.bar.running_changed.connect(self._show_rows)
+        self.bar.cancelled.connect(lambda: self.bar.say(Tone.WARNING, notice("batch.dialog.cut")))
         self.finished.connect(self.bar.cancel)
         self._run(keep=False)
 

@@ -50,7 +50,11 @@ class History(Card):
         self._offer_actions()
 
     def _row(self, entry: CalibrationEntry) -> tuple[object, ...]:
-        calibration = calibration_from_document(entry.document)
+        try:
+            calibration = calibration_from_document(entry.document)
+        except InputError:
+            unreadable = Marked(notice("calibration_page.history.unreadable"), Tone.WARNING)
+            return entry.created_at, None, None, None, unreadable
         in_use = entry == self._workspace.calibration_entry
         state = Marked(notice("calibration_page.history.in_use"), Tone.GOOD) if in_use else ""
         names = tuple(log.name for log in calibration.logs)

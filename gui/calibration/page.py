@@ -1,10 +1,9 @@
 """Pick healthy logs, press one button, watch the fit, and accept it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
-
-from PySide6.QtWidgets import QSizePolicy
 
 from engine.fitting.calibration import Calibration, calibration_document
 from engine.jobs import Job, Progress
@@ -19,7 +18,7 @@ from gui.kit.convergence import ConvergencePlot
 from gui.kit.jobs import JobBar
 from gui.kit.layout import STRETCH, Columns, row
 from gui.kit.page import Page
-from gui.kit.status import EmptyState, Message
+from gui.kit.status import Message
 from gui.kit.theme import Tone
 from gui.kit.widgets import Button, Card, Disclosure, Label
 from gui.workspace import Workspace
@@ -52,23 +51,20 @@ class CalibrationPage(Page):
         )
         self.discard_button = Button(notice("calibration_page.action.discard"), self._discard)
         self.verdict.line.addLayout(row(self.accept_button, self.discard_button))
-        self.add(Columns(self._log_card(), self._fit_card(), narrow=780), self.bar)
-        self.empty = Card(
-            "",
-            EmptyState(
-                "calibration",
-                notice("calibration_page.none.title"),
-                notice("calibration_page.none.hint"),
-            ),
-        )
-        self.empty.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)
-        self.add(self.verdict, self.review, self.empty, self._advanced(), STRETCH)
+        self.add(self.bar, Columns(self._log_card(), self._fit_card(), narrow=780))
+        self.add(self.verdict, self.review, self._advanced(), STRETCH)
         self.bar.running_changed.connect(self._offer_actions)
         self.logs.changed.connect(self._offer_actions)
         workspace.unit_changed.connect(self._follow_unit)
         workspace.calibration_changed.connect(self._show_result)
         self._offer_actions()
         self._show_result()
+
+    def take_dropped(self, paths: Sequence[Path]) -> None:
+        if self.bar.running or any(path.is_dir() for path in paths):
+            super().take_dropped(paths)
+        else:
+            self.logs.add_files(paths)
 
     def _log_card(self) -> Card:
         self.logs = LogList(self.workspace, self.bar)
@@ -103,6 +99,8 @@ class CalibrationPage(Page):
         self.logs.setEnabled(not self.bar.running)
         self.logs.add_button.setEnabled(not self.bar.running)
         self.calibrate_button.setEnabled(bool(self.logs.logs) and not self.bar.running)
+        if not self.bar.running and not self.convergence.errors:  # refused, or cancelled at once
+            self._show_convergence(False)
 
     def _stack_in_use(self) -> tuple[int, int, float]:
         profile = self.workspace.profile
@@ -177,7 +175,6 @@ class CalibrationPage(Page):
             fitted = self.fitted = None  # another was loaded or restored meanwhile
         shown = fitted.calibration if fitted else in_use
         self._announce(shown, pending=shown != in_use)
-        self.empty.setVisible(shown is None)
         self.review.setVisible(shown is not None)
         self._coefficients_card.setVisible(shown is not None)
         if shown is not None:
@@ -188,9 +185,10 @@ class CalibrationPage(Page):
     def _announce(self, shown: Calibration | None, pending: bool) -> None:
         self.accept_button.setVisible(pending)
         self.discard_button.setVisible(pending)
-        self.calibrate_button.set_kind("normal" if pending else "primary")
+        self.calibrate_button.set_kind("normal" if self.fitted else "primary")
         if shown is None:
-            self.verdict.set(Tone.INFO, "")
+            title, hint = (notice(f"calibration_page.none.{part}") for part in ("title", "hint"))
+            self.verdict.set(Tone.NEUTRAL, title, hint)
         elif pending and self.fitted is not None:
             word, tone = "good", Tone.GOOD
             if shown.simulated and not self.workspace.unit.simulated:

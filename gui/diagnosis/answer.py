@@ -33,9 +33,8 @@ class Answer(QWidget):
         cells = self._workspace.profile.cells
         headline = wording.headline(diagnosis, session.started_at, cells)
         detail = _detail(session, diagnosis, headline, cells)
-        self.verdict.set(
-            VERDICT_TONES[diagnosis.verdict], headline, partial(_joined, detail, " · ")
-        )
+        tone = VERDICT_TONES[diagnosis.verdict]
+        self.verdict.set(tone, headline, partial(_joined, detail, " · ") if detail else "")
         clear(self._details)
         for alarm in diagnosis.alarms:
             self._details.addWidget(_alarm_message(alarm, session, headline))
@@ -60,8 +59,6 @@ class Answer(QWidget):
 
     def _offers(self, session: Session, diagnosis: Diagnosis) -> Iterator[Message]:
         workspace = self._workspace
-        if workspace.calibration_entry is None:
-            yield _offer("calibrate", partial(workspace.go_to, "calibration"))
         if workspace.live is not None:  # the run keeps the baseline and the faults it began with
             return
         if diagnosis.verdict is Verdict.UNKNOWN and diagnosis.fingerprint:
@@ -78,8 +75,8 @@ def _detail(session: Session, diagnosis: Diagnosis, headline: Notice, cells: int
         if wording.finding_sentence(found, session.started_at, cells) == headline:
             name = notice("verdict.answer.fault", name=wording.fault_name(found), id=found.id)
             parts += [name, wording.confidence_sentence(found)]
-    parts += [session.source] if session.source else []
-    parts += [session.started_at] if session.started_at else []
+    if session.started_at:
+        parts.append(notice("verdict.answer.run", date=session.started_at))
     return parts
 
 

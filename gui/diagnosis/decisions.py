@@ -1,4 +1,4 @@
-"""What an operator can tell the diagnosis: an unknown fault's name, or a deliberate change."""
+"""What an operator can tell the diagnosis: a fault's name, a deliberate change, a new unit."""
 
 from PySide6.QtWidgets import QPlainTextEdit, QWidget
 
@@ -11,6 +11,7 @@ from gui.kit.forms import Form, Line
 from gui.kit.layout import column
 from gui.kit.text import bind
 from gui.kit.widgets import Label
+from gui.units.dialog import UnitDialog
 from gui.workspace import Workspace
 
 _LONGEST_NAME = 80
@@ -21,6 +22,27 @@ def supply_findings(diagnosis: Diagnosis) -> list[Finding]:
     from engine.diagnosis.supply_check import SUPPLY_FAULTS
 
     return [found for found in diagnosis.faults if found.id in SUPPLY_FAULTS and found.size]
+
+
+def is_of_another_stack(diagnosis: Diagnosis) -> bool:
+    return any(line.key == "diagnosis.advice.other_stack" for line in diagnosis.advice)
+
+
+def ask_unit_for_log(workspace: Workspace, parent: QWidget) -> None:
+    """Add a unit and move the open log to it, so that its hours do not age the wrong one."""
+    session, path, entry = workspace.session, workspace.session_path, workspace.diagnosis_entry
+    assert session is not None
+
+    def move_log() -> None:
+        if entry is not None:
+            workspace.records.sessions.remove(entry.session_id)
+        workspace.show_session(session, path, keep=entry is not None)
+
+    dialog = UnitDialog(workspace, None, parent)
+    if workspace.profile.model == "nexa":
+        dialog.stack.set_values(model="other")
+    dialog.accepted.connect(move_log)
+    dialog.open()
 
 
 def ask_fault_name(workspace: Workspace, parent: QWidget, diagnosis: Diagnosis) -> None:

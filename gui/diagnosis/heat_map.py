@@ -67,8 +67,9 @@ class HeatMap(QWidget):
 
     def _paint_row(self, painter: QPainter, line: int, row: MarkRow) -> None:
         strip = QRectF(0, (line + 1) * _ROW_HEIGHT, self.width() - 1, _ROW_HEIGHT)
+        # Cut in the middle, as some names differ only in their last word.
         name = painter.fontMetrics().elidedText(
-            words(row.name), Qt.TextElideMode.ElideRight, self._name_width - 8
+            words(row.name), Qt.TextElideMode.ElideMiddle, self._name_width - 8
         )
         painter.setPen(colour("text"))
         painter.drawText(strip.adjusted(4, 0, 0, 0), Qt.AlignmentFlag.AlignVCenter, name)

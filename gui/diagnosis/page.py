@@ -7,12 +7,12 @@ from PySide6.QtGui import QShowEvent
 from engine.diagnosis.result import Diagnosis, Outcome, Step, Verdict
 from engine.notices import notice
 from gui.diagnosis.answer import Answer
+from gui.diagnosis.decisions import ask_unit_for_log, is_of_another_stack
 from gui.diagnosis.evidence import Evidence
 from gui.diagnosis.flowchart import Flowchart
-from gui.kit.layout import STRETCH, panel
+from gui.kit.layout import STRETCH, add, panel
 from gui.kit.page import Page
-from gui.kit.status import Badge, EmptyState
-from gui.kit.theme import Tone
+from gui.kit.status import EmptyState
 from gui.kit.widgets import Button, Card, Label, Rule
 from gui.start.demo import open_demo
 from gui.verdicts import verdict_status
@@ -39,16 +39,24 @@ class DiagnosisPage(Page):
         self._refresh()
 
     def _build_header(self) -> None:
-        self._simulated = Badge(Tone.INFO, notice("verdict.page.simulated"))
+        self.calibrate_button = Button(
+            notice("verdict.action.calibrate"), lambda: self.workspace.go_to("calibration")
+        )
         self.report_button = Button(notice("checklist.report.action"), self._report, icon="print")
+        self.unit_button = Button(
+            notice("verdict.action.unit"),
+            lambda: ask_unit_for_log(self.workspace, self),
+            "primary",
+            "add",
+        )
         self.checklist_button = Button(
             notice("verdict.action.checklist"),
             lambda: self.workspace.go_to("maintenance", "checklist"),
             "primary",
             "next",
         )
-        for widget in (self._simulated, self.report_button, self.checklist_button):
-            self.header.addWidget(widget)
+        actions = (self.calibrate_button, self.unit_button, self.checklist_button)
+        add(self.header, self.report_button, *actions)
 
     def _build_empty_states(self) -> None:
         def state(name: str, *buttons: Button) -> EmptyState:
@@ -56,7 +64,7 @@ class DiagnosisPage(Page):
             return EmptyState("diagnosis", title, hint, *buttons)
 
         workspace = self.workspace
-        self.demo_button = Button(notice("verdict.action.demo"), lambda: open_demo(workspace))
+        self.demo_button = Button(notice("start.demo.title"), lambda: open_demo(workspace))
         self.again_button = Button(notice("verdict.action.again"), workspace.diagnose, "primary")
         open_log = Button(notice("window.action.open"), workspace.ask_for_logs, "primary", "open")
         self.no_log = state("no_log", open_log, self.demo_button)
@@ -75,9 +83,7 @@ class DiagnosisPage(Page):
         self.waiting.setVisible(diagnosis is None and coming)
         self.not_diagnosed.setVisible(session is not None and diagnosis is None and not coming)
         self._result.setVisible(diagnosis is not None)
-        self._simulated.setVisible(session is not None and session.simulated)
-        self.report_button.setVisible(diagnosis is not None)
-        self.checklist_button.setVisible(diagnosis is not None and _has_checklist(diagnosis))
+        self._offer_actions(diagnosis)
         if session is not None and diagnosis is not None and diagnosis is not self._shown:
             self.answer.show_diagnosis(session, diagnosis)
             self._order_tabs()
@@ -88,6 +94,16 @@ class DiagnosisPage(Page):
             self.evidence.show_diagnosis(session, diagnosis, step)
             self.flowchart.choose(step)
         self._shown = diagnosis
+
+    def _offer_actions(self, diagnosis: Diagnosis | None) -> None:
+        has_checklist = diagnosis is not None and _has_checklist(diagnosis)
+        is_stranger = diagnosis is not None and is_of_another_stack(diagnosis)
+        uncalibrated = diagnosis is not None and self.workspace.calibration is None
+        self.report_button.setVisible(diagnosis is not None)
+        self.checklist_button.setVisible(has_checklist)
+        self.unit_button.setVisible(is_stranger and self.workspace.live is None)
+        self.calibrate_button.setVisible(uncalibrated and not is_stranger)
+        self.calibrate_button.set_kind("normal" if has_checklist else "primary")
 
     def _order_tabs(self) -> None:
         """The answer's buttons are made last, and belong before the flowchart."""

@@ -63,7 +63,7 @@ class ImportDialog(Dialog):
             notice("importing.reading", log=self._table.source),
             lambda job: work(),
             self._finish,
-            on_failed=lambda problem: self.message.set(Tone.BAD, problem, _HINT),
+            on_failed=lambda problem: self.message.set(Tone.BAD, problem),
         )
 
     def _finish(self, session: Session) -> None:

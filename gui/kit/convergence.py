@@ -37,7 +37,7 @@ class ConvergencePlot(Plot):
     def clear(self) -> None:
         self._percents, self.errors = [], []
         super().clear()
-        self.item.setXRange(0, 100, padding=0.01)
+        self.item.setXRange(0, 100, padding=0.05)
 
     def _draw(self) -> None:
         self.curve("best", self._percents, self.errors, ink="twin")

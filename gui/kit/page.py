@@ -3,6 +3,7 @@
 import importlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QPoint, Qt, QTimer
@@ -57,6 +58,9 @@ class Page(QScrollArea):
 
     def handle(self, request: object) -> None:
         """Act on the request of `workspace.go_to(page, request)`."""
+
+    def take_dropped(self, paths: Sequence[Path]) -> None:
+        self.workspace.open_logs(paths)
 
     def shut_down(self) -> None:
         """The window is closing, and is about to cancel every job."""

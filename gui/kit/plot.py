@@ -78,7 +78,7 @@ class Plot(QWidget):
         line = old.items[0] if old and old.key[2] == stroke else pg.PlotDataItem()
         style = _Layer(
             [line],
-            lambda: line.setPen(pen(ink, stroke, 1 if long else 1.6)),
+            lambda: line.setPen(pen(ink, stroke, 1 if long else 1.6 * self.devicePixelRatioF())),
             (label, ink, stroke, 1.0),
         )
         self._put(name, style)

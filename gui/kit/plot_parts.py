@@ -68,7 +68,8 @@ class LocalAxis(pg.AxisItem):
     def tickStrings(self, values: Sequence[float], scale: float, spacing: float) -> list[str]:
         if self.logMode:
             return [local(10.0**value, ".3g") for value in values]
-        return [local(round(value, 12) + 0.0, ".8g") for value in values]
+        decimals = next((n for n in range(12) if math.isclose(round(spacing, n), spacing)), 12)
+        return [local(round(value, decimals) + 0.0, f".{decimals}f") for value in values]
 
     def logTickValues(self, low: float, high: float, size: float, ticks: Any) -> Any:
         """Whole decades where there are several, and round values between them where not."""

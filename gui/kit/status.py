@@ -74,6 +74,18 @@ class Message(QFrame):
         self.detail.setVisible(bool(detail))
 
 
+class Emergency(Message):
+    """Solid red, which nothing else in the window is."""
+
+    def __init__(self) -> None:
+        super().__init__(large=True)
+        self.setObjectName("emergency")
+
+    def _fill(self, tone: Tone, text: Text, detail: Text) -> None:
+        super()._fill(tone, text, detail)
+        self._icon.set(Tone.WARNING, "on_accent")
+
+
 class Remark(QWidget):
     """One line of a list of findings: an icon and a sentence, with no background."""
 

@@ -97,7 +97,7 @@ class _Sorter(QSortFilterProxyModel):
 
 
 class Table(QWidget):
-    """As tall as its rows, up to `max_rows`. With a `name` it has an Export button.
+    """As tall as its rows up to `max_rows`, or with None as its place. A `name` adds Export.
 
     Signals and `current_row` count rows as they were given, however the view is sorted.
     """
@@ -105,7 +105,9 @@ class Table(QWidget):
     selected = Signal(int)
     activated = Signal(int)
 
-    def __init__(self, columns: Sequence[Column], name: Text = "", max_rows: int = 10) -> None:
+    def __init__(
+        self, columns: Sequence[Column], name: Text = "", max_rows: int | None = 10
+    ) -> None:
         super().__init__()
         self._name, self._max_rows = name, max_rows
         self._model, self._sorter = _Model(self), _Sorter(self)
@@ -202,7 +204,8 @@ class Table(QWidget):
         view, header = self.view, self.view.horizontalHeader()
         view.ensurePolished()
         bar = view.verticalScrollBar().sizeHint().width()
-        room = self.width() - 2 - (bar if self.row_count > self._max_rows else 0)
+        most_rows = self._max_rows or view.viewport().height() // _ROW_HEIGHT
+        room = self.width() - 2 - (bar if self.row_count > most_rows else 0)
         view.resizeColumnsToContents()
         wanted = [header.sectionSize(section) for section in range(header.count())]
         if sum(wanted) > room:  # the headings give up the room kept for a sort arrow
@@ -210,9 +213,10 @@ class Table(QWidget):
         widths = _share(room, wanted, [not each.spec for each in self._model.columns])
         for section, width in enumerate(widths):
             header.resizeSection(section, width)
-        rows = min(max(self.row_count, 1), self._max_rows)
-        sideways = bar if sum(widths) > room else 0
-        view.setFixedHeight(header.sizeHint().height() + rows * _ROW_HEIGHT + sideways + 2)
+        if self._max_rows is not None:
+            rows = min(max(self.row_count, 1), most_rows)
+            sideways = bar if sum(widths) > room else 0
+            view.setFixedHeight(header.sizeHint().height() + rows * _ROW_HEIGHT + sideways + 2)
 
     def _tight_width(self, section: int) -> int:
         title = self._model.headerData(section, Qt.Orientation.Horizontal, _Role.DisplayRole)

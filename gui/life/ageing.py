@@ -46,25 +46,23 @@ _FIELDS: tuple[Field, ...] = (
 
 class AgeingTool(Page):
     def __init__(self, workspace: Workspace) -> None:
-        super().__init__(workspace)
+        super().__init__(workspace, notice("life.tool.ageing"), notice("life.summary.ageing"))
         self.records_button = Button(
             notice("life.source.records"), self._use_records, "primary", "unit"
         )
         self.files_button = Button(notice("life.source.logs"), self._use_files, icon="open")
-        self.example_button = Button(notice("life.source.example"), self._use_example, "quiet")
-        self.sources = SourceBar(
-            workspace, self.records_button, self.files_button, self.example_button
-        )
+        self.sources = SourceBar(workspace, self._use_example, self.files_button)
         self.form = Form(_FIELDS)
+        self.sources.card.add(self.form)
+        self.header.addWidget(self.records_button)
         self.answer, self.warnings = Message(large=True), Remarks(Tone.WARNING)
         self.forecast, self.trend = ForecastCard(), TrendCard()
         self.curves, self.back_test = CurvesCard(), BackTestCard()
         self.results = panel(
             self.answer, self.warnings, self.forecast, self.trend, self.curves, self.back_test
         )
-        self.add(self.sources, self.form, self.results, STRETCH)
+        self.add(self.sources, self.results, STRETCH)
         self.form.changed.connect(self._assess)
-        workspace.unit_changed.connect(self._leave_other_unit)
         self._use_example()
 
     def _use_example(self) -> None:
@@ -74,16 +72,10 @@ class AgeingTool(Page):
         self.sources.read_files(self._use)
 
     def _use_records(self) -> None:
-        unit_id = self.workspace.unit.id
-        self.sources.read_records(lambda source, logs: self._use(source, logs, unit_id))
+        self.sources.read_records(self._use)
 
-    def _leave_other_unit(self) -> None:
-        """One unit's life must not stay on show under another's name in the top bar."""
-        if self._unit_id not in (None, self.workspace.unit.id):
-            self._use_example()
-
-    def _use(self, source: Source, logs: Logs, unit_id: int | None = None) -> None:
-        self._source, self._logs, self._unit_id = source, logs, unit_id
+    def _use(self, source: Source, logs: Logs) -> None:
+        self._logs = logs
         self.sources.show_source(source)
         self.results.hide()
         self._assess()
@@ -96,7 +88,7 @@ class AgeingTool(Page):
             assessment = assess(history, options, job.part(0, 0.3))
             return assessment, back_tests(history, assessment.health, options, job.part(0.3, 1))
 
-        outlook_of(self.workspace).set(self._source, None)
+        outlook_of(self.workspace).set(self.sources.source, None)
         self.sources.run(notice("life.remaining.working"), work, self._show, self.results)
 
     def _options(self) -> LifeOptions:
@@ -110,14 +102,15 @@ class AgeingTool(Page):
         assessment, tests = result
         forecast, end = assessment.forecast, wording.end_sentence(assessment)
         remaining_h = forecast.remaining_h if forecast else None
-        self.answer.set(_tone(remaining_h), wording.remaining_sentence(assessment), end)
+        answer = self.sources.source.marked(wording.remaining_sentence(assessment))
+        self.answer.set(_tone(remaining_h), answer, end)
         self.warnings.set((*self._logs.warnings, *assessment.warnings))
         maintained_h = map(assessment.history.hour_at, self._logs.maintained_at)
         self.trend.fill(assessment, [hour for hour in maintained_h if hour is not None])
         self.forecast.fill(assessment)
         self.curves.fill(assessment.curves)
         self.back_test.fill(tests)
-        outlook_of(self.workspace).set(self._source, remaining_h)
+        outlook_of(self.workspace).set(self.sources.source, remaining_h)
 
 
 def _tone(remaining_h: tuple[float, float, float] | None) -> Tone:

@@ -17,9 +17,9 @@ from gui.kit.layout import STRETCH, Columns, panel
 from gui.kit.page import Page
 from gui.kit.status import Message
 from gui.kit.theme import Tone
-from gui.kit.widgets import Button, Card
+from gui.kit.widgets import Button
 from gui.life.fleet_plans import PlansCard
-from gui.life.fleet_stacks import StacksCard
+from gui.life.fleet_stacks import StacksTable
 from gui.life.sources import EXAMPLE, Remarks, Source, SourceBar
 from gui.workspace import Workspace
 
@@ -36,21 +36,20 @@ _FIELDS: tuple[Field, ...] = (
 
 class FleetTool(Page):
     def __init__(self, workspace: Workspace) -> None:
-        super().__init__(workspace)
+        super().__init__(workspace, notice("life.tool.fleet"), notice("life.summary.fleet"))
         self.units_button = Button(notice("fleet.stacks.units"), self._use_units, "primary", "unit")
         self.table_button = Button(notice("fleet.stacks.table"), self._use_table, icon="open")
-        self.example_button = Button(notice("life.source.example"), self._use_example, "quiet")
-        self.sources = SourceBar(
-            workspace, self.units_button, self.table_button, self.example_button
-        )
-        self.stacks, self.remarks = StacksCard(), Remarks(Tone.INFO)
-        self.stacks.add(self.remarks, STRETCH)
+        self.sources = SourceBar(workspace, self._use_example, self.table_button)
+        self.stacks, self.remarks = StacksTable(), Remarks(Tone.INFO)
         self.kind = Form([Choice("kind", notice("fleet.demand.kind"), _KINDS)])
         self.form = Form(_FIELDS, cell_width=170)
         self.answer, self.plans = Message(large=True), PlansCard()
         self.results = panel(self.answer, self.plans)
-        demand = Card(notice("fleet.demand.title"), self.kind, self.form, STRETCH)
-        self.add(self.sources, Columns(self.stacks, demand, weights=(3, 2)), self.results, STRETCH)
+        demand = panel(self.kind, self.form, STRETCH)
+        stacks = panel(self.stacks, self.remarks, STRETCH)
+        self.sources.card.add(Columns(stacks, demand, weights=(3, 2), narrow=760))
+        self.header.addWidget(self.units_button)
+        self.add(self.sources, self.results, STRETCH)
         self.stacks.edited.connect(self._edited)
         self.kind.changed.connect(self._plan)
         self.form.changed.connect(self._plan)
@@ -127,4 +126,5 @@ class FleetTool(Page):
         gain_h = best.horizon_h - plans["nominal"].horizon_h
         key = "fleet.text.gain" if gain_h else "fleet.text.no_gain"
         detail = notice("fleet.text.checked", ending=best.ending)
-        self.answer.set(Tone.INFO, notice(key, hours=best.horizon_h, gain=gain_h), detail)
+        answer = notice(key, hours=best.horizon_h, gain=gain_h)
+        self.answer.set(Tone.INFO, self.sources.source.marked(answer), detail)

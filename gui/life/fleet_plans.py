@@ -35,7 +35,8 @@ class PlansCard(Card):
         self.lanes = Plot(_TIME, Axis(_STACK), notice("fleet.plan.each"))
         plots = Columns(self.total, panel(self.lanes, self.scale, gap=2))
         self.details = panel(plots, Disclosure(schedule, self.schedule))
-        super().__init__(title, self.table, self.ending, self.details)
+        about = Label(notice("fleet.plan.about"), "muted")
+        super().__init__(title, about, self.table, self.ending, self.details)
         self.table.selected.connect(self._show_plan)
 
     def fill(self, stacks: Sequence[Stack], demand: Demand, plans: Mapping[str, Plan]) -> None:

@@ -3,25 +3,27 @@
 from collections.abc import Sequence
 
 from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QWidget
 
 from engine.life.fleet.model import GREATEST_POWER_W, LONGEST_LIFE_H, MOST_STACKS, Stack
 from engine.notices import Notice, notice
 from gui.kit.dialogs import Dialog
 from gui.kit.forms import Form, Line, Number
+from gui.kit.layout import column
 from gui.kit.table import Column, Table
-from gui.kit.widgets import Button, Card
+from gui.kit.widgets import Button
 
 _NAME, _POWER, _LIFE = (notice(f"fleet.stacks.{key}") for key in ("stack", "power", "life"))
 
 
-class StacksCard(Card):
+class StacksTable(QWidget):
     edited = Signal()
 
     def __init__(self) -> None:
-        title = notice("fleet.stacks.title")
+        super().__init__()
         columns = [Column(_NAME), Column(_POWER, "W", ",.0f"), Column(_LIFE, "h", ",.0f")]
-        self.table = Table(columns, title, max_rows=4)
-        super().__init__(title, self.table)
+        self.table = Table(columns, notice("fleet.stacks.title"), max_rows=4)
+        column(self.table, on=self)
         self.stacks: tuple[Stack, ...] = ()
         self.add_button = Button(notice("fleet.stacks.add"), self._add, "quiet", "add")
         self.edit_button = Button(notice("fleet.stacks.edit"), self._edit, "quiet", "edit")

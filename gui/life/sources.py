@@ -13,10 +13,10 @@ from engine.notices import Notice, notice
 from gui.importing.opening import read_logs
 from gui.kit.dialogs import pick_files
 from gui.kit.jobs import JobBar, Result
-from gui.kit.layout import Flow, clear, column
+from gui.kit.layout import add, clear, column
 from gui.kit.status import Badge, Remark
 from gui.kit.theme import Tone
-from gui.kit.widgets import Button, Label
+from gui.kit.widgets import Button, Card
 from gui.workspace import Workspace
 
 
@@ -24,6 +24,11 @@ from gui.workspace import Workspace
 class Source:
     name: Notice | str
     simulated: bool = False
+    unit_id: int | None = None  # when the data are one unit's records
+
+    def marked(self, answer: Notice) -> Notice:
+        """An example's answer must not be taken for that of the unit in the top bar."""
+        return notice("life.source.in_example", answer=answer) if self is EXAMPLE else answer
 
 
 EXAMPLE = Source(notice("life.source.of_example"), simulated=True)
@@ -31,20 +36,27 @@ OnLogs = Callable[[Source, Logs], object]
 
 
 class SourceBar(QWidget):
-    """The buttons that choose the data, the name of what is shown, and the tool's job bar."""
+    """A card that names the data shown and offers others, and below it the tool's job bar."""
 
-    def __init__(self, workspace: Workspace, *buttons: Button) -> None:
+    def __init__(
+        self, workspace: Workspace, use_example: Callable[[], object], *buttons: Button
+    ) -> None:
         super().__init__()
-        self._workspace = workspace
-        self.name = Label(role="strong")
+        self._workspace, self._use_example = workspace, use_example
+        self.card = Card(EXAMPLE.name)
         self.badge = Badge(Tone.INFO, notice("life.source.simulated"))
+        self.example_button = Button(notice("life.source.example"), use_example, "quiet")
+        add(self.card.header, self.badge, self.example_button, *buttons)
         self.bar = JobBar(workspace.jobs)
-        column(Flow(*buttons, self.badge, self.name), self.bar, on=self)
+        column(self.card, self.bar, on=self)
         self.show_source(EXAMPLE)
+        workspace.unit_changed.connect(self._leave_other_unit)
 
     def show_source(self, source: Source) -> None:
-        self.name.set(source.name)
+        self.source = source
+        self.card.title.set(source.name)
         self.badge.setVisible(source.simulated)
+        self.example_button.setVisible(source is not EXAMPLE)
 
     def run(
         self,
@@ -72,7 +84,8 @@ class SourceBar(QWidget):
 
         def deliver(logs: Logs) -> None:
             name = notice("life.source.of_unit", name=unit.name, count=len(logs.sessions))
-            on_logs(Source(name, _any_simulated(logs.sessions)), logs)
+            on_logs(Source(name, _any_simulated(logs.sessions), unit.id), logs)
+            self._leave_other_unit()  # it may have changed while the logs were read
 
         reading = notice("life.source.reading")
         self.bar.run(reading, lambda job: recorded_logs(records, unit, job), deliver)
@@ -84,6 +97,11 @@ class SourceBar(QWidget):
 
         if paths := pick_files(self, notice("life.source.pick")):
             read_logs(self.bar, paths, deliver)
+
+    def _leave_other_unit(self) -> None:
+        """One unit's results must not stay on show under another's name in the top bar."""
+        if self.source.unit_id not in (None, self._workspace.unit.id):
+            self._use_example()
 
 
 class Remarks(QWidget):

@@ -34,15 +34,13 @@ _Cut = Callable[[int], Days]  # cuts a source into days, given the number of the
 
 class UsageTool(Page):
     def __init__(self, workspace: Workspace) -> None:
-        super().__init__(workspace)
+        super().__init__(workspace, notice("life.tool.usage"), notice("life.summary.usage"))
         self.records_button = Button(
             notice("life.source.records"), self._use_records, "primary", "unit"
         )
         self.files_button = Button(notice("life.source.logs"), self._use_files, icon="open")
         self.table_button = Button(notice("usage.source.table"), self._use_table, icon="file")
-        self.example_button = Button(notice("life.source.example"), self._use_example, "quiet")
-        buttons = (self.records_button, self.files_button, self.table_button, self.example_button)
-        self.sources = SourceBar(workspace, *buttons)
+        self.sources = SourceBar(workspace, self._use_example, self.files_button, self.table_button)
         classes = Number(
             "classes", notice("usage.source.classes"), DEFAULT_CLASSES, 1, MOST_CLASSES
         )
@@ -50,7 +48,9 @@ class UsageTool(Page):
         self.answer, self.warnings = Message(large=True), Remarks(Tone.WARNING)
         self.classes, self.forecasters = ClassesCard(), ForecastersCard()
         self.results = panel(self.answer, self.warnings, self.classes, self.forecasters)
-        self.add(self.sources, self.form, self.results, STRETCH)
+        self.sources.card.add(self.form)
+        self.header.addWidget(self.records_button)
+        self.add(self.sources, self.results, STRETCH)
         self._usage: Usage | None = None
         self.form.changed.connect(self._analyse)
         outlook_of(workspace).changed.connect(self._show_date)
@@ -78,7 +78,7 @@ class UsageTool(Page):
         self._use(Source(table.source), lambda number: _days_of_table(table, number), columns)
 
     def _use(self, source: Source, cut: _Cut, columns: Mapping[int, Text] | None = None) -> None:
-        self._source, self._cut = source, cut
+        self._cut = cut
         self.sources.show_source(source)
         self.form.editors["column"].set_options(columns or {0: notice("usage.series.power")})
         self.form.editors["column"].setEnabled(bool(columns))
@@ -105,14 +105,15 @@ class UsageTool(Page):
             return
         outlook, mix = outlook_of(self.workspace), wording.mix_sentence(self._usage)
         # A date from real data and an example would look real and mean nothing.
-        mixed = (outlook.source is EXAMPLE) != (self._source is EXAMPLE)
+        source = self.sources.source
+        mixed = (outlook.source is EXAMPLE) != (source is EXAMPLE)
         if outlook.remaining_h is None or mixed:
-            self.answer.set(Tone.NEUTRAL, mix, notice("usage.date.no_forecast"))
+            self.answer.set(Tone.NEUTRAL, source.marked(mix), notice("usage.date.no_forecast"))
         else:
             hours = self._usage.running_h_per_day
             dates = wording.dates_sentence(outlook.remaining_h, hours, date.today())
             basis = notice("usage.date.basis", mix=mix, source=outlook.source.name)
-            self.answer.set(Tone.INFO, dates, basis)
+            self.answer.set(Tone.INFO, source.marked(dates), basis)
 
 
 # The three below run in a job, which is where pandas gets imported.

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
 from engine.maintenance.case import Case
@@ -22,6 +23,8 @@ from gui.workspace import Workspace
 
 
 class CaseView(QWidget):
+    step_chosen = Signal()
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace = workspace
@@ -99,6 +102,7 @@ class CaseView(QWidget):
         self.flush()
         self.step_id = step_id
         self.show_case(self.case)
+        self.step_chosen.emit()
 
     def _answer(self, result: Result) -> None:
         if self._store(result) and self.case is not None:

@@ -42,6 +42,8 @@ class ChecklistTab(Page):
         self._content = panel(self._chooser, self._caution, self.view, STRETCH)
         self.add(self._content, self.empty)
         self.choice.changed.connect(lambda: self.open_case(self._cases[self.choice.value()]))
+        # In a narrow window the list of steps lies a screen below the step itself.
+        self.view.step_chosen.connect(lambda: self.verticalScrollBar().setValue(0))
         workspace.unit_changed.connect(self._refresh)
         workspace.diagnosis_changed.connect(self._refresh)
         workspace.records_changed.connect(self._refresh)

@@ -61,7 +61,8 @@ class StepCard(Card):
         self.action.set(lambda: worded(step.do))
         self._look.set(lambda: worded(step.look))
         self._look.setVisible(bool(step.look))
-        self._source.set(notice(f"maintenance.source.{step.source}"))
+        source = notice(f"maintenance.source.{step.source}")
+        self._source.set(notice("checklist.step.source", source=source))
         self._safety.setVisible(step.safety)
         result = answer.result if answer else None
         self._result.setVisible(result is not None)

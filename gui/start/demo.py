@@ -20,8 +20,11 @@ def use_demo_unit(workspace: Workspace) -> bool:
     """False if a live run forbids the change of unit."""
     records = workspace.records
     unit = next((unit for unit in records.units.all() if unit.simulated), None) or _add(records)
-    if records.calibrations.current(unit.id) is None:
-        records.calibrations.add(unit.id, json.loads(DEMO_CALIBRATION.read_bytes()))
+    shipped = json.loads(DEMO_CALIBRATION.read_bytes())
+    # A new release brings its own, while one that the user has made since then stays in use.
+    is_new = all(entry.document != shipped for entry in records.calibrations.of_unit(unit.id))
+    if is_new or records.calibrations.current(unit.id) is None:
+        records.calibrations.add(unit.id, shipped)
     return workspace.use_unit(unit)
 
 

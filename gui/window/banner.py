@@ -22,13 +22,12 @@ class Banner(QFrame):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self.setObjectName("banner")
-        self._workspace = workspace
+        self._workspace, self._brief = workspace, False
         self._icon = Icon(Tone.NEUTRAL)
         self.word = Label(role="heading", wrap=False)
         self.detail = Label(wrap=False)
         self.detail.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.source = Label(role="caption", wrap=False)
-        self.source.setMaximumWidth(260)
         self.preparing = Label(notice("window.job.preparing"), "caption", wrap=False)
         self.notes_button = Button("", self._show_notes, "quiet", "info")
         line = row(
@@ -54,11 +53,16 @@ class Banner(QFrame):
             signal.connect(self._show_status)
         self._show_status()
 
+    def set_brief(self, brief: bool) -> None:
+        """Leave out the verdict's sentence, over a page that opens with it."""
+        self._brief = brief
+        self._show_status()
+
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._elide()
 
     def _show_status(self) -> None:
-        self.status = status = _status(self._workspace)
+        self.status = status = _status(self._workspace, self._brief)
         restyle(self, "fill", status.tone.value)
         self._icon.set(status.tone, status.tone)
         self.word.set(status.word)
@@ -66,7 +70,9 @@ class Banner(QFrame):
         session = None if self._workspace.live else self._workspace.session
         name = session.source if session else ""
         simulated = session is not None and session.simulated
-        self.source.set(notice("window.status.simulated", log=name) if simulated else name)
+        short = self.source.fontMetrics().elidedText(name, Qt.TextElideMode.ElideMiddle, 200)
+        self.source.set(notice("window.status.simulated", log=short) if simulated else short)
+        set_tip(self.source, name)
         self._notes = session.warnings if session else ()
         self.notes_button.set(notice("window.status.notes", count=len(self._notes)))
         self.notes_button.setVisible(bool(self._notes))
@@ -87,14 +93,14 @@ class Banner(QFrame):
         )
 
 
-def _status(workspace: Workspace) -> Status:
+def _status(workspace: Workspace, brief: bool) -> Status:
     if workspace.live is not None:
         return workspace.live
     if workspace.diagnosis is not None and workspace.session is not None:
         sentence = headline(
             workspace.diagnosis, workspace.session.started_at, workspace.profile.cells
         )
-        return replace(verdict_status(workspace.diagnosis), detail=sentence)
+        return replace(verdict_status(workspace.diagnosis), detail="" if brief else sentence)
     if workspace.diagnosing:
         return Status(Tone.NEUTRAL, notice("window.job.diagnosing"))
     if workspace.session is not None:

@@ -51,6 +51,7 @@ class MainWindow(QMainWindow):
     def show_page(self, name: str, request: object = None) -> Page:
         page = self.pages.show_page(name)
         self.side_bar.mark(name)
+        self.banner.set_brief(name == "diagnosis")
         if not self.side_bar.isAncestorOf(self.focusWidget()):
             page.setFocus()  # or Qt would hand it to whichever button comes first
         if request is not None:
@@ -62,9 +63,10 @@ class MainWindow(QMainWindow):
             event.acceptProposedAction()
 
     def dropEvent(self, event: QDropEvent) -> None:
-        paths = _local_paths(event.mimeData())
+        paths, page = _local_paths(event.mimeData()), self.pages.currentWidget()
+        assert isinstance(page, Page)
         # Later, because the file manager waits for this method to return.
-        QTimer.singleShot(0, self, lambda: self.workspace.open_logs(paths))
+        QTimer.singleShot(0, self, lambda: page.take_dropped(paths))
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self.side_bar.set_compact(self.width() < _COMPACT_BELOW)
@@ -94,8 +96,10 @@ class MainWindow(QMainWindow):
         self.setCentralWidget(centre)
 
     def _warn_of_records(self) -> None:
-        problem = self.workspace.records_problem
-        self.records_warning.set(Tone.WARNING, problem or "", notice("window.records.temporary"))
+        if problem := self.workspace.records_problem:
+            self.records_warning.set(Tone.WARNING, problem, notice("window.records.temporary"))
+        else:
+            self.records_warning.set(Tone.WARNING, self.workspace.calibration_problem or "")
 
     def _show_guide(self) -> None:
         from gui.window.guide import GuideDialog

@@ -1,3 +1,5 @@
+import json
+
 import pytest
 
 from engine.demo import BASELINE_LOGS, DEMO_CALIBRATION
@@ -67,3 +69,24 @@ def test_a_calibration_file_is_taken_only_by_a_stack_of_its_size(window, pick, c
     click(page.history.load_button)
     assert workspace.calibration is None
     assert window.findChild(Dialog).isVisible()
+
+
+def test_an_unreadable_stored_calibration_leaves_the_unit_ready_for_another(
+    workspace, open_window, pick, click
+):
+    newer = {**json.loads(DEMO_CALIBRATION.read_bytes()), "version": 99}
+    workspace.records.calibrations.add(workspace.unit.id, newer)
+    window = open_window()
+    page = window.show_page("calibration")
+    assert "Calibrate the unit again" in window.records_warning.label.text()
+    assert page.history.table.texts()[0][-1] == "Unreadable"
+    page.advanced.set_open(True)
+    pick(DEMO_CALIBRATION)
+    click(page.history.load_button)
+    assert not window.records_warning.isVisible()
+
+
+def test_logs_dropped_on_the_page_join_its_list(page, workspace, settle):
+    page.take_dropped(BASELINE_LOGS)
+    settle()
+    assert (page.logs.table.row_count, workspace.session) == (len(BASELINE_LOGS), None)

@@ -17,6 +17,7 @@ from gui.kit.table import Table
 from gui.kit.text import switch_language
 from gui.kit.widgets import Button
 from gui.start.demo import use_demo_unit
+from gui.units.dialog import UnitDialog
 
 
 @pytest.fixture
@@ -195,3 +196,22 @@ def test_a_cancelled_diagnosis_can_be_run_again(page, show, workspace, click, se
     click(page.again_button)
     settle()
     assert page.answer.isVisible()
+
+
+def test_another_stacks_log_moves_to_a_unit_added_for_it(window, page, workspace, click, settle):
+    log, nexa = read_log(HEALTHY_LOG), workspace.unit
+    channels = {name: log.channels[name] for name in ("current", "stack_temp")}
+    channels["voltage"] = log.channels["voltage"] * 15 / 47
+    workspace.show_session(replace(log, channels=channels))
+    settle()
+    assert not page.calibrate_button.isVisible()
+    click(page.unit_button)
+    dialog = window.findChild(UnitDialog)
+    dialog.identity.set_values(name="Small")
+    dialog.stack.set_values(cells=15)
+    click(dialog.accept_button)
+    settle()
+    assert (workspace.unit.name, workspace.profile.cells) == ("Small", 15)
+    assert page.calibrate_button.isVisible()
+    assert workspace.records.sessions.of_unit(nexa.id) == []
+    assert len(workspace.records.sessions.of_unit(workspace.unit.id)) == 1

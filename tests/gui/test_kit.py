@@ -13,6 +13,7 @@ from gui.kit.dialogs import pick_save
 from gui.kit.forms import Choice, Form, Line, Number
 from gui.kit.jobs import JobBar
 from gui.kit.plot import Axis, Plot
+from gui.kit.plot_parts import LocalAxis
 from gui.kit.table import Column, Table
 from gui.kit.text import switch_language
 from gui.kit.theme import colour
@@ -172,3 +173,11 @@ def test_closing_cancels_every_job_and_waits(window):
     window.close()
     assert all(worker.isFinished() for worker in workers)
     assert not window.workspace.jobs.start(endless).isRunning()
+
+
+@pytest.mark.parametrize(
+    ("values", "spacing", "texts"),
+    [([33.8, 34.0], 0.2, ["33.8", "34.0"]), ([-1e-17, 0.25], 0.25, ["0.00", "0.25"])],
+)
+def test_the_ticks_of_an_axis_have_equal_decimals(values, spacing, texts):
+    assert LocalAxis("left").tickStrings(values, 1, spacing) == texts

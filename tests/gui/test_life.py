@@ -2,6 +2,7 @@ from dataclasses import replace
 from datetime import datetime, timedelta
 
 import pytest
+from PySide6.QtWidgets import QTableView
 
 from engine.life.examples import example_sessions
 from engine.logs.reader import read_log
@@ -38,7 +39,8 @@ def recorded(workspace, tmp_path):
     return paths
 
 
-def test_each_tool_opens_on_a_labelled_example_in_both_languages(life, settle):
+def test_each_tool_opens_on_a_labelled_example_that_fits_910_px(life, window, settle, qtbot):
+    window.resize(910, 480)
     for name, english, spanish in (
         ("ageing", "Remaining life", "Vida restante"),
         ("usage", "end of life falls", "fin de vida llega"),
@@ -50,6 +52,9 @@ def test_each_tool_opens_on_a_labelled_example_in_both_languages(life, settle):
         assert english in tool.answer.label.text()
         switch_language("es")
         assert spanish in tool.answer.label.text()
+        qtbot.wait(20)
+        areas = [each for each in (tool, *tool.findChildren(QTableView)) if each.isVisible()]
+        assert [each for each in areas if each.horizontalScrollBar().maximum()] == []
         switch_language("en")
 
 
@@ -80,7 +85,8 @@ def test_the_records_feed_all_three_tools(life, workspace, recorded, click, sett
 
     workspace.use_unit(workspace.records.units.add("Other", workspace.unit.profile))
     settle()
-    assert life.tool("ageing").sources.badge.isVisible()
+    for name in ("ageing", "usage"):
+        assert life.tool(name).answer.label.text().startswith("Example")
 
 
 def test_few_files_and_bad_choices_are_explained(life, recorded, pick, click, settle):

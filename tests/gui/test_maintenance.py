@@ -308,3 +308,21 @@ def test_a_folder_gives_a_sortable_table_and_a_bad_file_does_not_stop_it(
     click(dialog.open_button)
     settle()
     assert workspace.session_path == folder / "c.csv"
+
+
+def test_a_cancelled_batch_says_that_it_is_incomplete(window, workspace, click):
+    workspace.open_logs([log.path for log in DEMO_LOGS])
+    dialog = open_dialog(window, BatchDialog)
+    click(dialog.bar.cancel_button)
+    assert dialog.bar.message.isVisible()
+    assert "were not diagnosed" in dialog.bar.message.label.text()
+
+
+def test_a_step_chosen_in_a_narrow_window_comes_into_sight(window, page, view, start, qtbot):
+    window.resize(910, 480)
+    start("F14")
+    scroll = page.checklist.verticalScrollBar()
+    qtbot.waitUntil(lambda: scroll.maximum() > view.step.height())
+    scroll.setValue(scroll.maximum())
+    view.steps.setCurrentRow(2)
+    assert not view.step.action.visibleRegion().isEmpty()

@@ -1,18 +1,21 @@
+import json
 import re
 
 import pytest
 from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
-from PySide6.QtGui import QDropEvent, QImage
-from PySide6.QtWidgets import QAbstractButton
+from PySide6.QtGui import QCloseEvent, QDropEvent, QImage
+from PySide6.QtWidgets import QAbstractButton, QApplication
 
 import i18n
-from engine.demo import HEALTHY_LOG
+from engine.demo import DEMO_CALIBRATION, HEALTHY_LOG
 from engine.diagnosis.result import Verdict
 from engine.records.store import records_path
 from engine.records.work import Result
+from gui.kit.dialogs import Dialog
 from gui.kit.page import Page, ToolHost
-from gui.kit.status import Message
+from gui.kit.status import Message, Status
 from gui.kit.text import switch_language
+from gui.kit.theme import Tone
 from gui.start.demo import open_demo, use_demo_unit
 from gui.window.guide import GUIDE, GuideDialog
 from gui.window.side_bar import PAGES
@@ -164,3 +167,37 @@ def test_the_guides_pictures_exist(language):
     names = re.findall(r"!\[.*\]\((.+)\)", (GUIDE / f"{language}.md").read_text("utf-8"))
     assert names
     assert [name for name in names if QImage(str(GUIDE / name)).isNull()] == []
+
+
+def test_the_verdicts_sentence_stands_once_on_every_page(window, workspace, settle):
+    open_demo(workspace)
+    settle()
+    sentence = window.pages.built["diagnosis"].answer.verdict.label.text()
+    assert (window.banner.word.text(), window.banner.detail.text()) == ("Fault", "")
+    window.show_page("start")
+    assert window.banner.detail.text() == sentence
+
+
+def test_the_demo_takes_up_a_new_releases_calibration_but_keeps_the_users(workspace):
+    shipped = json.loads(DEMO_CALIBRATION.read_bytes())
+    other, records = {**shipped, "seed": shipped["seed"] + 1}, workspace.records
+    unit = records.units.add("Nexa demo", workspace.unit.profile, simulated=True)
+    records.calibrations.add(unit.id, other)
+    use_demo_unit(workspace)
+    assert workspace.calibration_entry.document == shipped
+    workspace.accept_calibration(other)
+    use_demo_unit(workspace)
+    assert workspace.calibration_entry.document == other
+
+
+def test_closing_while_connected_asks_first(window, workspace, click, qtbot):
+    def press_the_title_bars_cross():
+        QApplication.sendEvent(window.windowHandle(), QCloseEvent())
+        return next(each for each in window.findChildren(Dialog) if each.isVisible())
+
+    workspace.set_live(Status(Tone.GOOD, "Live"))
+    click(press_the_title_bars_cross().cancel_button)
+    assert window.isVisible()
+    with qtbot.waitSignal(window.closed):
+        click(press_the_title_bars_cross().accept_button)
+    assert not window.isVisible()
