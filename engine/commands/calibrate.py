@@ -6,7 +6,7 @@ from pathlib import Path
 
 from engine.commands.log_options import add_log_options, open_logs
 from engine.commands.output import Output, terminal_job, warn
-from engine.commands.parser import real_number, whole_number
+from engine.commands.parser import SEED, real_number, whole_number
 from engine.commands.paths import check_output
 from engine.fitting.algorithms import ALGORITHMS
 from engine.fitting.calibration import Calibration, save_calibration
@@ -29,7 +29,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     option("out", "CAL.json", type=Path, required=True)
     option("cells", "N", type=whole_number(1, MAX_CELLS))
     option("area", "CM2", type=real_number(*AREA_RANGE_CM2))
-    option("seed", "N", type=whole_number(0, 2**53), default=0)
+    option("seed", "N", type=SEED, default=0)
     option("algorithm", "NAME", choices=ALGORITHMS)
     option("population", "N", type=whole_number(MIN_POPULATION, MAX_POPULATION))
     option("iterations", "N", type=whole_number(1, MAX_ITERATIONS))

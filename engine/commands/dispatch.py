@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from engine.commands.output import Output, terminal_job, warn
-from engine.commands.parser import whole_number
+from engine.commands.parser import SEED, whole_number
 from engine.commands.paths import check_output
 from engine.lab.microgrid.scenario import MAX_DAYS, MAX_HOUSEHOLDS, PLANNERS, Scenario
 from engine.lab.microgrid.scenario_file import example_scenario, load_scenario, with_series
@@ -21,8 +21,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     households = whole_number(1, MAX_HOUSEHOLDS)
     add("--households", type=households, metavar="N", help=tr("microgrid.option.households"))
     add("--days", type=whole_number(1, MAX_DAYS), metavar="N", help=tr("microgrid.option.days"))
-    seed = whole_number(0, 2**63)
-    add("--seed", type=seed, default=0, metavar="N", help=tr("microgrid.option.seed"))
+    add("--seed", type=SEED, default=0, metavar="N", help=tr("microgrid.option.seed"))
     add("--out", type=Path, metavar="FILE", help=tr("microgrid.option.out"))
     add("--plan", choices=PLANNERS, default="evolutionary", help=tr("microgrid.option.plan"))
     add("--save-example", type=Path, metavar="FILE.json", help=tr("microgrid.option.example"))

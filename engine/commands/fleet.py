@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 from engine.commands.output import Output, native_output_to_stderr, terminal_job, warn
-from engine.commands.parser import real_number, whole_number
+from engine.commands.parser import SEED, real_number, whole_number
 from engine.life.fleet import model
 from engine.life.fleet.planning import STRATEGIES, plan_fleet
 from engine.life.fleet.sources import parse_demand, read_stacks
@@ -23,8 +23,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--load", type=share, default=0.5, metavar="FRACTION", help=tr("fleet.option.load")
     )
     demand.add_argument("--demand", metavar="W[:HOURS,…]", help=tr("fleet.option.demand"))
-    seed = whole_number(0, 2**63)
-    parser.add_argument("--seed", type=seed, default=0, metavar="N", help=tr("fleet.option.seed"))
+    parser.add_argument("--seed", type=SEED, default=0, metavar="N", help=tr("fleet.option.seed"))
     parser.add_argument(
         "--strategy", choices=STRATEGIES, default="best", help=tr("fleet.option.strategy")
     )

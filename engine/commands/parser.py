@@ -64,6 +64,9 @@ def real_number(lowest: float, highest: float) -> Callable[[str], float]:
     return number
 
 
+SEED = whole_number(0, 2**63)
+
+
 def _within(value: float, lowest: float, highest: float) -> float:
     if not lowest <= value <= highest or math.isnan(value):
         raise argparse.ArgumentTypeError(

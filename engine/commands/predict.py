@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 from engine.commands.output import Output, terminal_job, warn
-from engine.commands.parser import whole_number
+from engine.commands.parser import SEED
 from engine.commands.paths import check_output
 from engine.notices import InputError
 from engine.reports.tables import check_table_name
@@ -16,8 +16,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("table", nargs="?", type=Path, metavar="TABLE", help=tr("predictor.option.table"))
     add("--column", action="append", metavar="NAME", help=tr("predictor.option.column"))
-    seed = whole_number(0, 2**63)
-    add("--seed", type=seed, default=0, metavar="N", help=tr("predictor.option.seed"))
+    add("--seed", type=SEED, default=0, metavar="N", help=tr("predictor.option.seed"))
     add("--out", type=Path, metavar="FILE", help=tr("predictor.option.out"))
 
 

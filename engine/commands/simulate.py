@@ -6,7 +6,7 @@ from typing import Any
 
 from engine.commands.log_options import add_log_options, open_log
 from engine.commands.output import Output
-from engine.commands.parser import real_number, whole_number
+from engine.commands.parser import SEED, real_number
 from engine.commands.paths import check_output
 from engine.diagnosis.load_cycle import AMBIENT_RANGE_C, USUAL_AMBIENT_C
 from engine.logs.writer import write_log
@@ -29,7 +29,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     option("load", "LOG", type=Path)
     option("calibration", "CAL.json", type=Path)
     option("ambient", "CELSIUS", type=real_number(*AMBIENT_RANGE_C), default=USUAL_AMBIENT_C)
-    option("seed", "N", type=whole_number(0, 2**32 - 1), default=0)
+    option("seed", "N", type=SEED, default=0)
     add_log_options(parser)
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from engine.commands.output import Output
-from engine.commands.parser import real_number, whole_number
+from engine.commands.parser import SEED, real_number
 from engine.twin.faults import CATALOGUE, Fault
 from i18n import tr
 
@@ -35,7 +35,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     seconds = real_number(0, 1e9)
     add("--onset", type=seconds, default=0.0, metavar="SECONDS", help=tr("live.option.onset"))
     add("--seconds", type=seconds, default=math.inf, metavar="N", help=tr("live.option.seconds"))
-    add("--seed", type=whole_number(0, 2**32), default=0, metavar="N", help=tr("live.option.seed"))
+    add("--seed", type=SEED, default=0, metavar="N", help=tr("live.option.seed"))
 
 
 def run(arguments: argparse.Namespace) -> Output:
