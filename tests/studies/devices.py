@@ -16,15 +16,16 @@ from engine.logs.reader import read_log
 
 DATA = Path(__file__).resolve().parents[3] / "shared" / "data"
 SEEDS = range(5)
+INERT = {"pressure_resistance": 0.0, "v_overcharge": 100.0, "v_depletion": 0.0, "tail_rate": 0.0}
 
 
-def as_published(device):
-    """The device with each extension held where it has no effect."""
-    inert = {"pressure_resistance": 0.0, "v_overcharge": 100.0}
+def without(device, *extensions):
+    """The device with these extensions held where they have no effect."""
 
     def pinned(parameter):
-        value = inert.get(parameter.name)
-        return parameter if value is None else replace(parameter, lower=value, upper=value)
+        if parameter.name not in extensions:
+            return parameter
+        return replace(parameter, lower=INERT[parameter.name], upper=INERT[parameter.name])
 
     return replace(device, parameters=lambda size: tuple(map(pinned, device.parameters(size))))
 
@@ -47,7 +48,7 @@ def electrolyser():
         [read_log(DATA / "electrolyser" / f"test{run}_subset.csv", period_s=1)] for run in "23"
     )
     report("Electrolyser, run 2 then run 3", device, size, two, three)
-    report("  without the extension", as_published(device), size, two, three)
+    report("  without the extension", without(device, *INERT), size, two, three)
     report("Electrolyser, run 3 then run 2", device, size, three, two)
 
 
@@ -63,7 +64,9 @@ def battery():
         print(
             f"  held out, {name}: {errors_pct[rows].mean():.2f} % on {rows.mean():.0%} of samples"
         )
-    report("  without the extension", as_published(device), size, first, second)
+    report("  without the float stage", without(device, "tail_rate"), size, first, second)
+    report("  without depletion", without(device, "v_depletion"), size, first, second)
+    report("  without any extension", without(device, *INERT), size, first, second)
     report("Battery, second half then first", device, size, second, first)
 
 

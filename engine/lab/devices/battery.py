@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.arrays import FloatArray
+from engine.arrays import BoolArray, FloatArray
 from engine.fitting.problem import Parameter
 from engine.lab.devices.device import (
     Coefficients,
@@ -28,6 +28,7 @@ _SOC_MARGIN = 0.01  # eqs. 2 and 3 are infinite for an empty and for a full batt
 _SOC_GRID = np.linspace(0, 1, 101)
 _PLAUSIBLE_CELL_V = (1.7, 2.6)
 _LONGEST_GAP_S = 3600.0
+_STEADY_SAMPLES = 5  # a pulsing charger's single readings do not show that it has tapered
 _CHARGE_GAINS = ("k_soc", "k_i", "k_c_bat")  # eq. 5 only ever uses their product
 
 
@@ -52,8 +53,13 @@ def _mode_parameters(mode: str, *copetti: float) -> tuple[Parameter, ...]:
 PARAMETERS = (
     *_mode_parameters("dc", 2.085, 0.12, 4.0, 1.3, 0.27, 1.5, 0.02, 0.007),
     *_mode_parameters("c", 2.0, 0.16, 6.0, 0.86, 0.48, 1.2, 0.036, 0.025),
-    # The annex names an overcharge zone and gives it no equation: here it is a ceiling.
+    # Nernst's logarithm: as the acid runs out the voltage collapses, however small the current.
+    Parameter("v_depletion", "V", 0.0, 0.0, 0.2, extension=True),
+    # The annex names an overcharge zone and gives it no equation. There the charger holds the
+    # voltage: at one ceiling until the current has tapered, and then at a lower one.
     Parameter("v_overcharge", "V", 2.4, 2.2, 2.8, extension=True),
+    Parameter("v_float", "V", 2.27, 2.2, 2.33, extension=True),
+    Parameter("tail_rate", "1/h", 0.01, 0.0, 0.04, extension=True),
 )
 
 
@@ -67,7 +73,9 @@ def cell_voltage(
 
     level, amps = soc[..., ~charging], np.abs(current_a[~charging])
     drop_v = _drop(c, "dc", amps, temp_c[~charging], level, capacity_ah)
-    voltage_v[..., ~charging] = np.maximum(c["v_bo_dc"] - c["k_bo_dc"] * (1 - level) - drop_v, 0)
+    open_v = c["v_bo_dc"] - c["k_bo_dc"] * (1 - level)
+    depletion_v = c["v_depletion"] * np.log(_SOC_MARGIN + (1 - _SOC_MARGIN) * level)
+    voltage_v[..., ~charging] = np.maximum(open_v + depletion_v - drop_v, 0)
 
     level, amps = soc[..., charging], -current_a[charging]
     rise_v = _drop(c, "c", amps, temp_c[charging], 1 - level, capacity_ah)
@@ -127,7 +135,24 @@ def state_of_charge(c: Coefficients, stretch: Stretch, size: Size) -> FloatArray
 def _voltage(c: Coefficients, stretch: Stretch, size: Size) -> FloatArray:
     current_a, temp_c = stretch.inputs["current_a"], stretch.inputs["temp_c"]
     soc = state_of_charge(c, stretch, size)
-    return size.cells * cell_voltage(c, current_a, temp_c, soc, _capacity_ah(size))
+    cell_v = cell_voltage(c, current_a, temp_c, soc, _capacity_ah(size))
+    floating = _floating(c, stretch.inputs["steady_a"] / _capacity_ah(size), soc)
+    return size.cells * np.where(floating, np.minimum(cell_v, c["v_float"]), cell_v)
+
+
+def _floating(c: Coefficients, rate: FloatArray, soc: FloatArray) -> BoolArray:
+    """From when a full battery's current tapers below the tail, until it is no longer full."""
+    full = soc > 1 - _SOC_MARGIN
+    tapered = full & (rate < -_REST_RATE) & (-rate < c["tail_rate"])
+    last_tapered, last_not_full = (
+        np.maximum.accumulate(event * np.arange(rate.size), axis=-1) for event in (tapered, ~full)
+    )
+    return np.asarray(last_tapered > last_not_full)
+
+
+def _running_median(values: FloatArray) -> FloatArray:
+    padded = np.pad(values, _STEADY_SAMPLES // 2, mode="edge")
+    return np.median(np.lib.stride_tricks.sliding_window_view(padded, _STEADY_SAMPLES), axis=1)
 
 
 def _capacity_ah(size: Size) -> float:
@@ -163,7 +188,8 @@ def _stretches(session: Session, size: Size) -> list[Stretch]:
         time_s = session.time_s[part]
         out_ah, in_ah = charge_totals(time_s, current_a[part])
         inputs = {"current_a": current_a[part], "temp_c": temp_c[part]}
-        inputs |= {"out_ah": out_ah, "in_ah": in_ah}
+        steady_a = _running_median(current_a[part])
+        inputs |= {"out_ah": out_ah, "in_ah": in_ah, "steady_a": steady_a}
         stretches.append(Stretch(time_s, voltage_v[part], inputs, tuple(notices)))
     return stretches
 

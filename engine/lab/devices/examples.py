@@ -34,6 +34,7 @@ WORN_BATTERY = defaults(battery.PARAMETERS) | {
     "k_bo_c": 0.2,
     "p3_c": 0.3,
     "v_overcharge": 2.38,
+    "tail_rate": 0.0,  # its charger has no float stage
 }
 
 

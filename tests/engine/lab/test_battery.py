@@ -13,6 +13,7 @@ from engine.lab.devices.device import Size, defaults
 from engine.lab.devices.examples import EXAMPLE_SIZES, WORN_BATTERY, example_log
 from engine.lab.devices.model_file import load_model, save_model
 from engine.logs.reader import read_log
+from engine.logs.session import Session
 from engine.logs.writer import write_log
 from engine.notices import InputError
 
@@ -27,6 +28,28 @@ def test_the_voltage_is_that_of_the_published_equations():
     charge = 2 + 0.16 * 0.6 + 0.1 * (6 / (1 + 10**0.86) + 0.48 / 0.4**1.2 + 0.036) * 0.75
     found = battery.cell_voltage(COPETTI, current_a, temp_c, soc, 100.0)
     assert found == pytest.approx([discharge, charge, 2.085 - 0.12 * 0.4])
+
+
+def test_the_voltage_at_rest_falls_by_the_logarithm_of_the_charge_left():
+    state = np.zeros(2), np.full(2, 25.0), np.array([1.0, 0.0]), 100.0
+    found = battery.cell_voltage(COPETTI | {"v_depletion": 0.03}, *state)
+    assert found == pytest.approx([2.085, 2.085 - 0.12 - 0.03 * np.log(100)])
+
+
+def test_the_charger_floats_from_a_lasting_taper_until_the_next_discharge():
+    stages = {
+        "rest": [0.0] * 5,
+        "absorption with a stray reading": [-5.0] * 5 + [-0.5] + [-5.0] * 5,
+        "taper": [-0.5] * 5,
+        "float with pulses": [-3.0] * 5,
+        "discharge": [10.0] * 5,
+        "bulk": [-10.0] * 10,
+    }
+    current_a = np.concatenate(list(stages.values()))
+    channels = {"current": current_a, "voltage": np.where(current_a < 0, 2.4, 2.1)}
+    log = Session(600.0 * np.arange(current_a.size), channels)
+    model_v = score(DeviceModel(BATTERY, Size(1, 100.0), COPETTI), [log]).model_v
+    assert model_v[[15, 25, -1]] == pytest.approx([2.4, 2.27, 2.4])
 
 
 @given(st.lists(st.floats(-30, 3), min_size=2, max_size=30))
@@ -58,8 +81,8 @@ def test_a_logger_with_the_other_sign_gives_the_same_result_and_a_notice():
 def test_the_measured_first_half_predicts_the_second(shared_data):
     first, second = hold_out([read_log(shared_data / "lead-acid" / "telemetry.csv")])
     fit = calibrate_device(BATTERY, Size(6, 17.0), first)
-    assert fit.score.mape_pct < 0.6
-    assert score(fit.model, second).mape_pct < 1.5
+    assert fit.score.mape_pct < 0.45
+    assert score(fit.model, second).mape_pct < 1
 
 
 @pytest.fixture
