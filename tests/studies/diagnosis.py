@@ -6,7 +6,6 @@ python -m tests.studies.diagnosis
 import csv
 from collections import Counter
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 
@@ -16,8 +15,9 @@ from engine.logs.reader import read_log
 from engine.twin.profile import nexa_profile, stack_profile
 from tests.engine.demo_logs import changed, kept
 from tests.engine.diagnosis.test_shared_logs import RACE, SWEEP
+from tests.shared_data import SHARED_DATA
 
-DATA = Path(__file__).resolve().parents[3] / "shared" / "data"
+
 BARE = ("current", "voltage", "stack_temp")
 RNG = np.random.default_rng(0)
 
@@ -71,7 +71,7 @@ def outcome(truth, found):
 
 
 def simulated():
-    folder, units = DATA / "simulated-nexa", []
+    folder, units = SHARED_DATA / "simulated-nexa", []
     for unit in ("unit-a", "unit-b"):
         labels = csv.DictReader((folder / f"{unit}-labels.csv").read_text().splitlines())
         runs = [(row["truth"], read_log(folder / row["log"])) for row in labels]
@@ -94,7 +94,7 @@ def simulated():
 def measured():
     logs = {
         path.stem: read_log(path, SWEEP if "IV" in path.name else RACE)
-        for path in sorted(DATA.glob("h100/*"))
+        for path in sorted(SHARED_DATA.glob("h100/*"))
     }
     calibration = calibrate([logs["fullRace"]], stack_profile(20, 22.0))
     for since_s in (logs["fullRace2"].duration_s / 2, 0.0):
