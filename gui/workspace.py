@@ -61,6 +61,7 @@ class Workspace(QObject):
         self.diagnosis_entry: DiagnosisEntry | None = None
         self.diagnosing = False
         self.live: Status | None = None
+        self.connected = False
         self.records_problem: Notice | None = None
         self._keep_session = False
         self._open_records()
@@ -73,8 +74,9 @@ class Workspace(QObject):
         """Show a page, and pass `request` to its `handle`."""
         self.page_wanted.emit(page, request)
 
-    def set_live(self, status: Status | None) -> None:
-        """While a module is connected the banner shows `status`, and the unit cannot change."""
+    def set_live(self, status: Status | None, *, connected: bool = False) -> None:
+        """During a live run or a replay the banner shows `status`, and the unit cannot change."""
+        self.connected = connected
         if status != self.live:
             self.live = status
             self.live_changed.emit()

@@ -25,23 +25,35 @@ class InProcessPort:
 
     def __init__(self, module: VirtualNexa, speed: float = 1.0) -> None:
         self.module, self.speed = module, speed
+        self.plugged = True
         self._owed_s = 0.0
         self._read_at_s = time.monotonic()
 
     def clock(self) -> float:
         return self.module.time_s
 
+    def open(self) -> "InProcessPort":
+        if not self.plugged:
+            self._sent_meanwhile()  # the module runs on, unheard
+            raise InputError("live.advice.lost")
+        return self
+
     def read(self) -> bytes:
-        period_s = self.module.frames.period_s
+        if not self.plugged:
+            raise OSError("unplugged")
         time.sleep(READ_TIMEOUT_S / 2)
+        return self._sent_meanwhile()
+
+    def close(self) -> None:
+        """There is nothing to release."""
+
+    def _sent_meanwhile(self) -> bytes:
+        period_s = self.module.frames.period_s
         now_s = time.monotonic()
         self._owed_s += min(now_s - self._read_at_s, _LONGEST_CATCH_UP_S) * self.speed
         self._read_at_s = now_s
         due, self._owed_s = divmod(self._owed_s, period_s)
         return b"".join(self.module.next_message() for _ in range(int(due)))
-
-    def close(self) -> None:
-        """There is nothing to release."""
 
 
 class Outlet(Protocol):

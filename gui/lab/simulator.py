@@ -28,6 +28,7 @@ from gui.kit.status import Message
 from gui.kit.text import Text
 from gui.kit.theme import Tone
 from gui.kit.widgets import Button, Card, Label
+from gui.start.demo import use_demo_unit
 from gui.workspace import Workspace
 from i18n import tr
 
@@ -55,6 +56,7 @@ class SimulatorTool(Page):
         self.add(self._build_results(), STRETCH)
         self._fit_size()
         self._show(None)
+        self.bar.cancelled.connect(self._explain_cancel)
         workspace.calibration_changed.connect(self._simulate)
         workspace.unit_changed.connect(self._simulate)
 
@@ -72,8 +74,11 @@ class SimulatorTool(Page):
         self.export_button = Button(notice("simulator.page.export"), self._export, icon="save")
         self.send_button = Button(notice("simulator.page.diagnose"), self._send, "primary", "next")
         self.header.addWidget(self.send_button)
-        buttons = row(self._twin_note, self.load_button, self.export_button)
-        return Card("", self.form, buttons)
+        self.demo_button = Button(
+            notice("simulator.page.use_demo"), lambda: use_demo_unit(self.workspace), "quiet"
+        )
+        buttons = row(self.demo_button, STRETCH, self.load_button, self.export_button)
+        return Card("", self.form, self._twin_note, buttons)
 
     def _build_results(self) -> QWidget:
         self.plots = {
@@ -116,6 +121,7 @@ class SimulatorTool(Page):
         log = self._loads[values["load"] - 1] if values["load"] else None
         note = "simulator.page.own_twin" if calibration else "simulator.page.default_twin"
         self._twin_note.set(notice(note, unit=workspace.unit.name))
+        self.demo_button.setVisible(calibration is None)
 
         def work(_: Job) -> "Experiment":
             from engine.diagnosis.experiment import load_of, run_experiment
@@ -130,6 +136,11 @@ class SimulatorTool(Page):
     def _refuse(self, problem: Notice) -> None:
         self._show(None)
         self.bar.show_problem(problem)
+
+    def _explain_cancel(self) -> None:
+        if self.experiment is None:
+            self._show(None)
+            self.bar.say(Tone.INFO, notice("kit.job.cancelled"))
 
     def _offer(self, experiment: "Experiment | None") -> None:
         self.experiment = experiment

@@ -50,6 +50,7 @@ class SourceBar(QWidget):
         self.bar = JobBar(workspace.jobs)
         column(self.card, self.bar, on=self)
         self.show_source(EXAMPLE)
+        self.bar.cancelled.connect(self._explain_cancel)
         workspace.unit_changed.connect(self._leave_other_unit)
 
     def show_source(self, source: Source) -> None:
@@ -77,6 +78,7 @@ class SourceBar(QWidget):
             self.bar.show_problem(problem)
 
         results.setEnabled(False)
+        self._results = results
         self.bar.run(text, work, succeed, on_failed=fail)
 
     def read_records(self, on_logs: OnLogs) -> None:
@@ -97,6 +99,11 @@ class SourceBar(QWidget):
 
         if paths := pick_files(self, notice("life.source.pick")):
             read_logs(self.bar, paths, deliver)
+
+    def _explain_cancel(self) -> None:
+        if not self._results.isEnabled():  # else it was only a file's reading that was cancelled
+            self._results.hide()
+            self.bar.say(Tone.INFO, notice("kit.job.cancelled"))
 
     def _leave_other_unit(self) -> None:
         """One unit's results must not stay on show under another's name in the top bar."""

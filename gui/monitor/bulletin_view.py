@@ -9,7 +9,7 @@ from engine.live.run import Run
 from engine.notices import notice
 from engine.wording.live import Item
 from gui.kit.layout import column
-from gui.kit.status import Message, Status
+from gui.kit.status import Emergency, Message, Status
 from gui.kit.theme import Tone
 from gui.kit.widgets import Button
 from gui.monitor.control import Control
@@ -34,7 +34,7 @@ class BulletinView(QWidget):
         super().__init__()
         self._control = control
         self._shown: list[Item] = []
-        self.leak = Message(large=True)
+        self.leak = Emergency()
         self.alerts = [Message() for _ in range(_MOST_ALERTS)]
         self.verdict = Message()
         self.evidence_button = Button(

@@ -15,7 +15,7 @@ from gui.monitor.plot_items import ClockAxis, ZoneShading
 from gui.monitor.scene import Scene
 from gui.monitor.thinning import thin
 
-_HEIGHT = 96
+_HEIGHT = 80
 _FEWEST_COLUMNS = 300
 _LEAST_SPAN = 0.1  # of the reading or its limit, so that noise does not fill the plot
 _LIMIT_REACH = 0.6  # of the readings' span: a limit further off would flatten them

@@ -81,9 +81,7 @@ class Control(QObject):
             assert calibration is not None
             virtual = self.virtual = port or InProcessPort(VirtualNexa(calibration.twin))
             frames = virtual.module.frames
-            return Connection(
-                lambda: virtual, frames, _recorder(frames, "simulated_"), virtual.clock
-            )
+            return Connection(virtual.open, frames, _recorder(frames, "simulated_"), virtual.clock)
 
         self.stop_replay()
         use_demo_unit(self.workspace)

@@ -4,11 +4,13 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QApplication
 
 from engine.live.run import Run
-from engine.notices import notice
+from engine.maintenance.verification import load_plan
+from engine.notices import Notice, notice
 from engine.wording.live import bulletin
 from gui.kit.layout import clear, column
 from gui.kit.page import Page
-from gui.kit.status import EmptyState
+from gui.kit.status import EmptyState, Message
+from gui.kit.theme import Tone
 from gui.kit.widgets import Button
 from gui.monitor.bulletin_view import BulletinView, banner_status
 from gui.monitor.connect_dialog import ConnectDialog
@@ -29,6 +31,7 @@ class MonitorPage(Page):
         self.control = Control(workspace, self)
         self.bar, self.bulletin = Header(self.control), BulletinView(self.control)
         self.tiles, self.plots = Tiles(), Plots()
+        self.load_plan = Message()
         self.virtual_panel: VirtualPanel | None = None
         self.empty = EmptyState(
             "monitor",
@@ -45,7 +48,8 @@ class MonitorPage(Page):
         self.header.setStretch(0, 0)
         self.header.setSpacing(14)
         self.header.addWidget(self.bar, 1)
-        self.add(self.bulletin, self._virtual_place, self.tiles, self.plots, self.empty)
+        self.add(self.bulletin, self.load_plan, self._virtual_place)
+        self.add(self.tiles, self.plots, self.empty)
         self.body.setStretchFactor(self.plots, 1)
         self.body.setSpacing(8)
         self.body.setContentsMargins(20, 12, 20, 12)
@@ -94,6 +98,7 @@ class MonitorPage(Page):
             self._virtual_place.addWidget(self.virtual_panel)
         self.bar.arrange()
         self.bulletin.setVisible(run is not None)
+        self.load_plan.set(Tone.INFO, _plan(self.workspace) if run and self._verifying else "")
         self.empty.setVisible(self._scene is None)
         for widget in (self.tiles, self.plots):
             widget.setVisible(self._scene is not None)
@@ -137,8 +142,10 @@ class MonitorPage(Page):
 
     def _announce(self, run: Run) -> None:
         items = bulletin(run)
-        self.workspace.set_live(banner_status(run, items))
+        self.workspace.set_live(banner_status(run, items), connected=run.connection is not None)
         self.bulletin.show_items(run, items)
+        # Nobody must be told to apply a load while an alarm stands.
+        self.load_plan.setVisible(self._verifying and items[0].grade != "bad")
         if run.connection is not None:
             self.bar.show_link(run.connection)
         if self.virtual_panel is not None:
@@ -160,3 +167,11 @@ class MonitorPage(Page):
         self._pointed_s = time_s
         if self._scene is not None:
             self.tiles.show_moment(self._scene, time_s)
+
+
+def _plan(workspace: Workspace) -> Notice:
+    stages = tuple(
+        notice("monitor.verify.stage", current=stage.current_a, minutes=stage.minutes)
+        for stage in load_plan(workspace.profile, workspace.calibration)
+    )
+    return notice("monitor.verify.plan", stages=stages)

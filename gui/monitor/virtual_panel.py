@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 _SPEEDS = (1, 5, 20, 60)
 _MODES = {True: "cycle", False: "fixed"}
-_LEAK = "leak"
+_LEAK, _CABLE = "leak", "cable"
 
 
 def speed_select(speeds: tuple[int, ...]) -> Select:
@@ -44,7 +44,7 @@ class VirtualPanel(Card):
         self.faults_button = Button("")
         menu = QMenu(self.faults_button)
         self.faults_button.setMenu(menu)
-        self.switches = {name: menu.addAction("") for name in (*CATALOGUE, _LEAK)}
+        self.switches = {name: menu.addAction("") for name in (*CATALOGUE, _LEAK, _CABLE)}
         self._take_up_settings()
         for name, switch in self.switches.items():
             bind(switch.setText, _switch_name(name))
@@ -68,16 +68,19 @@ class VirtualPanel(Card):
         self.mode.set_value(module.load_a is None)
         self.load.setValue(self.load.value() if module.load_a is None else module.load_a)
         self.speed.set_value(self._port.speed)
+        on = {fault.id: True for fault in module.faults}
+        on |= {_LEAK: module.leaking, _CABLE: not self._port.plugged}
         for name, switch in self.switches.items():
             switch.setCheckable(True)
-            switch.setChecked(module.leaking if name == _LEAK else Fault(name) in module.faults)
+            switch.setChecked(on.get(name, False))
 
     def _apply(self) -> None:
         automatic = self.mode.value()
         on = [name for name, switch in self.switches.items() if switch.isChecked()]
         self._module.load_a = None if automatic else self.load.value()
-        self._module.faults = tuple(Fault(name) for name in on if name != _LEAK)
+        self._module.faults = tuple(Fault(name) for name in on if name in CATALOGUE)
         self._module.leaking = _LEAK in on
+        self._port.plugged = _CABLE not in on
         self._port.speed = self.speed.value()
         self.load.setEnabled(not automatic)
         self.faults_button.set(notice("monitor.virtual.faults", count=len(on)))
@@ -86,4 +89,6 @@ class VirtualPanel(Card):
 def _switch_name(name: str) -> Text:
     if name == _LEAK:
         return notice("live.leak.word")
+    if name == _CABLE:
+        return notice("monitor.virtual.cable")
     return notice("live.item.fault", id=name, name=notice(f"diagnosis.fault.{name}"))

@@ -72,7 +72,7 @@ class MainWindow(QMainWindow):
         self.side_bar.set_compact(self.width() < _COMPACT_BELOW)
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        if event.spontaneous() and self.workspace.live is not None:
+        if event.spontaneous() and self.workspace.connected:
             event.ignore()
             title, question = notice("window.leave.title"), notice("window.leave.question")
             leave = partial(QTimer.singleShot, 0, self, self.close)

@@ -131,3 +131,11 @@ def test_editing_the_fleet_plans_again(life, window, click, settle):
     click(tool.stacks.remove_button)
     settle()
     assert "cannot meet" in tool.answer.label.text()
+
+
+def test_a_cancelled_forecast_says_so_in_place_of_the_old_one(life, click):
+    tool = life.tool("ageing")
+    tool.form.set_values(loss=5.0)
+    click(tool.sources.bar.cancel_button)
+    assert "Cancelled" in tool.sources.bar.message.label.text()
+    assert not tool.answer.isVisible()

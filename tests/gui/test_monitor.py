@@ -3,6 +3,7 @@ import pytest
 from PySide6.QtCore import Qt
 
 from engine.demo import HEALTHY_LOG
+from engine.live.connection import LinkState
 from engine.logs.reader import read_log
 from gui.kit.dialogs import Dialog
 from gui.kit.forms import Form
@@ -75,6 +76,7 @@ def test_a_replay_runs_the_live_path_and_returns_to_the_log(log_page, workspace,
     click(log_page.bar.replay_button)
     wait(lambda: workspace.live and log_page.control.run.latched)
     assert words(workspace.live.word).startswith("Replay")
+    assert not workspace.connected  # so closing the window asks nothing
     log_page.bar.speed.set_value(600)
     wait(lambda: workspace.live is None)
     assert workspace.diagnosis is diagnosis
@@ -147,6 +149,33 @@ def test_the_virtual_nexa_leads_from_a_fault_to_its_checklist_and_a_fresh_run(
     wait(lambda: not page.isVisible())
     assert workspace.diagnosis.faults == ()
     assert len(workspace.records.sessions.of_unit(workspace.unit.id)) == 2
+
+
+def test_a_verification_asks_for_no_load_during_a_leak(window, page, click, settle, wait):
+    page.handle("verify")
+    settle()
+    click(window.findChild(ConnectDialog).virtual_button)
+    wait(page.load_plan.isVisible)
+    assert "A for 3 min" in page.load_plan.label.text()
+    page.virtual_panel.speed.set_value(20)
+    page.virtual_panel.switches["leak"].setChecked(True)
+    wait(page.bulletin.leak.isVisible)
+    assert not page.load_plan.isVisible()
+
+
+def test_the_virtual_cable_can_be_pulled_and_leaves_a_gap(workspace, page, dialog, click, wait):
+    click(dialog.virtual_button)
+    wait(lambda: page.virtual_panel and page.control.run.connection.decoder.good)
+    connection, cable = page.control.run.connection, page.virtual_panel.switches["cable"]
+    page.virtual_panel.speed.set_value(20)
+    cable.setChecked(True)
+    wait(lambda: connection.state is LinkState.LOST)
+    heard, lost_at_s = connection.decoder.good, connection.now_s
+    wait(lambda: connection.now_s > lost_at_s + 5)
+    assert (connection.decoder.good, workspace.connected) == (heard, True)
+    cable.setChecked(False)
+    wait(lambda: connection.history.samples().end_s > lost_at_s + 5)
+    assert np.diff(connection.history.samples().time_s).max() > 5
 
 
 @needs_pty

@@ -195,7 +195,7 @@ def test_closing_while_connected_asks_first(window, workspace, click, qtbot):
         QApplication.sendEvent(window.windowHandle(), QCloseEvent())
         return next(each for each in window.findChildren(Dialog) if each.isVisible())
 
-    workspace.set_live(Status(Tone.GOOD, "Live"))
+    workspace.set_live(Status(Tone.GOOD, "Live"), connected=True)
     click(press_the_title_bars_cross().cancel_button)
     assert window.isVisible()
     with qtbot.waitSignal(window.closed):

@@ -2,13 +2,12 @@ import pytest
 
 from engine.demo import HEALTHY_LOG
 from engine.logs.reader import read_log
-from gui.start.demo import use_demo_unit
 
 
 @pytest.fixture
-def tool(window, workspace, settle):
-    use_demo_unit(workspace)
+def tool(window, click, settle):
     tool = window.show_page("lab").tool("simulator")
+    click(tool.demo_button)
     settle()
     return tool
 
@@ -68,3 +67,10 @@ def test_a_shutdown_and_a_late_onset_are_explained(tool, choose):
     choose(onset=500)
     assert "before the load ends" in tool.bar.message.label.text()
     assert not tool.send_button.isEnabled()
+
+
+def test_a_cancelled_run_says_so_in_place_of_the_old_curves(tool, workspace, click):
+    workspace.reload_calibration()
+    click(tool.bar.cancel_button)
+    assert "Cancelled" in tool.bar.message.label.text()
+    assert not tool.grid.isVisible()
