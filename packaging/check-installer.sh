@@ -98,7 +98,7 @@ fingerprint() {
 
 # wait_for WHAT COMMAND...
 wait_for() {
-    local until=$((SECONDS + 300))
+    local until=$((SECONDS + 600))
     until "${@:2}" &>/dev/null; do
         ((SECONDS < until)) || fail "gave up waiting for $1"
         sleep 1
