@@ -23,11 +23,11 @@ from gui.workspace import Workspace
 _COLUMNS = (
     Column(notice("batch.column.log")),
     Column(notice("batch.column.date")),
-    Column(notice("batch.column.duration"), "min", ".0f"),
+    Column(notice("batch.column.duration"), "min", ".0f", minor=True),
     Column(notice("batch.column.verdict")),
     Column(notice("batch.column.found")),
-    Column(notice("batch.column.error"), "V", ".2f"),
-    Column(notice("batch.column.error"), "K", ".2f"),
+    Column(notice("batch.column.error"), "V", ".2f", minor=True),
+    Column(notice("batch.column.error"), "K", ".2f", minor=True),
 )
 
 
@@ -48,7 +48,7 @@ class BatchDialog(Dialog):
         self.table.footer.insertWidget(0, self.detail, 100)
         self.buttons.insertWidget(0, self.keep_button)
         self.buttons.insertWidget(2, self.open_button)
-        self.resize(parent.size() * 0.9)
+        self.resize(parent.size() * 0.95)
         self.table.selected.connect(self._selected)
         self.table.activated.connect(self._open)
         self.bar.running_changed.connect(self._show_rows)

@@ -13,7 +13,7 @@ from shiboken6 import isValid
 
 from engine.jobs import THREAD_STACK_BYTES, Cancelled, Job, Progress
 from engine.notices import InputError, Notice, notice
-from gui.kit.layout import column, row
+from gui.kit.layout import bring_into_sight, column, row
 from gui.kit.status import Message
 from gui.kit.text import Text
 from gui.kit.theme import Tone
@@ -207,6 +207,7 @@ class JobBar(QWidget):
         self.message.set(tone, text)
         self._progress.setVisible(self.running)
         self.show()
+        bring_into_sight(self)
 
     def dismiss(self) -> None:
         self.message.hide()

@@ -1,6 +1,8 @@
 """Rows, columns and the two arrangements that let a page fit a narrow window."""
 
-from PySide6.QtCore import QPoint, QRect, QSize, Qt
+from functools import partial
+
+from PySide6.QtCore import QPoint, QRect, QSize, Qt, QTimer
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import (
     QBoxLayout,
@@ -13,6 +15,7 @@ from PySide6.QtWidgets import (
 )
 
 GAP = 12
+LAYOUT_MS = 50  # by when a widget that has just been shown has its place
 STRETCH = None  # among the items of a row or a column, takes up the spare room
 Item = QWidget | QLayout | None
 
@@ -166,6 +169,15 @@ class Flow(QLayout):
 
 def _height(item: QLayoutItem, width: int) -> int:
     return item.heightForWidth(width) if item.hasHeightForWidth() else item.sizeHint().height()
+
+
+def bring_into_sight(widget: QWidget) -> None:
+    """Scroll no more than it takes to show a widget that has just appeared."""
+    area = widget.parentWidget()
+    while area is not None and not isinstance(area, QScrollArea):
+        area = area.parentWidget()
+    if area is not None:
+        QTimer.singleShot(LAYOUT_MS, widget, partial(area.ensureWidgetVisible, widget, 0, GAP))
 
 
 def scrolling(content: QWidget) -> QScrollArea:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QPoint, Qt, QTimer
 from PySide6.QtWidgets import QScrollArea, QStackedWidget, QTabBar, QWidget
 
-from gui.kit.layout import GAP, Item, add, column, row
+from gui.kit.layout import GAP, LAYOUT_MS, Item, add, column, row
 from gui.kit.text import Text, keep_fresh, words
 from gui.kit.widgets import Label, Rule
 
@@ -17,7 +17,6 @@ if TYPE_CHECKING:
     from gui.workspace import Workspace
 
 MARGIN = 20
-_LAYOUT_MS = 50
 
 
 class Page(QScrollArea):
@@ -54,7 +53,7 @@ class Page(QScrollArea):
             top = widget.mapTo(self.widget(), QPoint()).y()
             self.verticalScrollBar().setValue(top - GAP)
 
-        QTimer.singleShot(_LAYOUT_MS, widget, scroll)
+        QTimer.singleShot(LAYOUT_MS, widget, scroll)
 
     def handle(self, request: object) -> None:
         """Act on the request of `workspace.go_to(page, request)`."""

@@ -1,19 +1,11 @@
 """A sortable table of values that follows the language and exports what it shows."""
 
-import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from datetime import date
-from numbers import Real
 from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import (
-    QAbstractTableModel,
     QModelIndex,
-    QObject,
-    QPersistentModelIndex,
-    QSortFilterProxyModel,
     Qt,
     Signal,
 )
@@ -23,77 +15,14 @@ from PySide6.QtWidgets import QTableView, QWidget
 from engine.notices import notice
 from gui.kit.dialogs import save_as
 from gui.kit.layout import STRETCH, column, row
-from gui.kit.status import NO_VALUE
-from gui.kit.text import Text, as_tip, keep_fresh, with_unit, words
-from gui.kit.theme import Tone, colour, icon
+from gui.kit.table_model import Column, Marked, Sorter, TableModel, plain
+from gui.kit.text import Text, keep_fresh, with_unit, words
 from gui.kit.widgets import Button
-from i18n import local
 
-_Index = QModelIndex | QPersistentModelIndex
-_Role = Qt.ItemDataRole
-_ROOT = QModelIndex()
+__all__ = ["Column", "Marked", "Table"]
+
 _ROW_HEIGHT = 30
 _NARROWEST_TEXT_COLUMN = 110
-
-
-@dataclass(frozen=True)
-class Column:
-    title: Text
-    unit: Text = ""
-    spec: str = ""  # a format such as ".2f" marks a column of numbers, set to the right
-
-
-@dataclass(frozen=True)
-class Marked:
-    """A cell with a status icon. Other cells are a Text, a number, a date or None."""
-
-    value: object
-    tone: Tone
-
-
-class _Model(QAbstractTableModel):
-    def __init__(self, parent: QObject) -> None:
-        super().__init__(parent)
-        self.columns: Sequence[Column] = ()
-        self.rows: Sequence[Sequence[object]] = ()
-
-    def rowCount(self, parent: _Index = _ROOT) -> int:
-        return 0 if parent.isValid() else len(self.rows)
-
-    def columnCount(self, parent: _Index = _ROOT) -> int:
-        return 0 if parent.isValid() else len(self.columns)
-
-    def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> Any:
-        if orientation != Qt.Orientation.Horizontal or section >= len(self.columns):
-            return None
-        if role == _Role.DisplayRole:
-            return with_unit(self.columns[section].title, self.columns[section].unit)
-        return self._alignment(section) if role == _Role.TextAlignmentRole else None
-
-    def data(self, index: _Index, role: int = 0) -> Any:
-        cell = self.rows[index.row()][index.column()]
-        if role == _Role.DisplayRole:
-            value = _plain(cell)
-            spec = "" if isinstance(value, str) else self.columns[index.column()].spec
-            return NO_VALUE if value is None else local(value, spec)
-        if role == _Role.ToolTipRole and not self.columns[index.column()].spec:
-            return as_tip(self.data(index))
-        if role == _Role.DecorationRole and isinstance(cell, Marked):
-            return icon(cell.tone, cell.tone)
-        if role == _Role.ForegroundRole and isinstance(cell, Marked):
-            return colour(cell.tone)
-        return self._alignment(index.column()) if role == _Role.TextAlignmentRole else None
-
-    def _alignment(self, section: int) -> Qt.AlignmentFlag:
-        flags = Qt.AlignmentFlag
-        side = flags.AlignRight if self.columns[section].spec else flags.AlignLeft
-        return side | flags.AlignVCenter
-
-
-class _Sorter(QSortFilterProxyModel):
-    def lessThan(self, left: _Index, right: _Index) -> bool:
-        rows = self.sourceModel().rows  # type: ignore[attr-defined]
-        return _rank(rows[left.row()][left.column()]) < _rank(rows[right.row()][right.column()])
 
 
 class Table(QWidget):
@@ -110,7 +39,7 @@ class Table(QWidget):
     ) -> None:
         super().__init__()
         self._name, self._max_rows = name, max_rows
-        self._model, self._sorter = _Model(self), _Sorter(self)
+        self._model, self._sorter = TableModel(self), Sorter(self)
         self._sorter.setSourceModel(self._model)
         self.view = self._make_view()
         self.footer = row(STRETCH)
@@ -155,7 +84,7 @@ class Table(QWidget):
         from engine.reports.tables import export_table
 
         headers = [with_unit(each.title, each.unit) for each in self._model.columns]
-        rows = self._cells(lambda index: _plain(self._model.rows[index.row()][index.column()]))
+        rows = self._cells(lambda index: plain(self._model.rows[index.row()][index.column()]))
         export_table(path, headers, rows, local_style=True)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
@@ -206,10 +135,16 @@ class Table(QWidget):
         bar = view.verticalScrollBar().sizeHint().width()
         most_rows = self._max_rows or view.viewport().height() // _ROW_HEIGHT
         room = self.width() - 2 - (bar if self.row_count > most_rows else 0)
+        for section in range(header.count()):
+            view.showColumn(section)
         view.resizeColumnsToContents()
         wanted = [header.sectionSize(section) for section in range(header.count())]
         if sum(wanted) > room:  # the headings give up the room kept for a sort arrow
             wanted = [self._tight_width(section) for section in range(header.count())]
+        for section, each in reversed(list(enumerate(self._model.columns))):
+            if each.minor and sum(wanted) > room:
+                wanted[section] = 0
+                view.hideColumn(section)
         widths = _share(room, wanted, [not each.spec for each in self._model.columns])
         for section, width in enumerate(widths):
             header.resizeSection(section, width)
@@ -219,7 +154,9 @@ class Table(QWidget):
             view.setFixedHeight(header.sizeHint().height() + rows * _ROW_HEIGHT + sideways + 2)
 
     def _tight_width(self, section: int) -> int:
-        title = self._model.headerData(section, Qt.Orientation.Horizontal, _Role.DisplayRole)
+        title = self._model.headerData(
+            section, Qt.Orientation.Horizontal, Qt.ItemDataRole.DisplayRole
+        )
         metrics = self.view.horizontalHeader().fontMetrics()
         return max(self.view.sizeHintForColumn(section), metrics.horizontalAdvance(title) + 16)
 
@@ -239,19 +176,3 @@ def _share(room: int, wanted: list[int], is_text: list[bool]) -> list[int]:
     scale = max(1.0, room / max(sum(widths), 1))
     widths = [int(width * scale) for width in widths]
     return [*widths[:-1], max(widths[-1], room - sum(widths[:-1]))] if widths else []
-
-
-def _plain(cell: Any) -> object:
-    value: Any = cell.value if isinstance(cell, Marked) else cell
-    if isinstance(value, Real):
-        return value if math.isfinite(value) else None
-    return value if value is None or isinstance(value, date | tuple) else words(value)
-
-
-def _rank(cell: object) -> tuple[int, Any]:
-    value = _plain(cell)
-    if isinstance(value, Real):
-        return 0, float(value)
-    if isinstance(value, date):
-        return 1, value.isoformat()
-    return (3, 0) if value is None else (2, local(value).casefold())

@@ -21,7 +21,9 @@ class RecentLogs(Card):
         self._workspace = workspace
         self._entries: list[SessionEntry] = []
         titles = ("log", "unit", "opened")
-        self.table = Table([Column(notice(f"start.recent.{title}")) for title in titles])
+        self.table = Table(
+            [Column(notice(f"start.recent.{title}"), minor=title == "opened") for title in titles]
+        )
         self.table.activate_on_one_click()
         self.table.activated.connect(self._reopen)
         self._nothing = Label(notice("start.recent.none"), "muted")

@@ -24,7 +24,7 @@ class StartPage(Page):
         self.recent, self.due = RecentLogs(workspace), DueUpkeep(workspace)
         if (offer := recovery_offer(workspace)) is not None:
             self.add(offer)
-        lists = Columns(self.recent, self.due, narrow=860)
+        lists = Columns(self.recent, self.due, narrow=760)
         self.add(self._ways_in(), self._other_ways(), lists, self._demo_logs(), STRETCH)
         workspace.records_changed.connect(self._refresh)
 

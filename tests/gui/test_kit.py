@@ -181,3 +181,14 @@ def test_closing_cancels_every_job_and_waits(window):
 )
 def test_the_ticks_of_an_axis_have_equal_decimals(values, spacing, texts):
     assert LocalAxis("left").tickStrings(values, 1, spacing) == texts
+
+
+def test_a_minor_column_makes_way_in_a_narrow_table(qtbot):
+    table = Table([Column("Log"), Column("Error of the voltage", "V", ".2f", minor=True)])
+    qtbot.addWidget(table)
+    table.set_rows([("a rather long name of a log.csv", 0.1)])
+    table.show()
+    for width, hidden in ((250, True), (600, False)):
+        table.resize(width, 100)
+        assert table.view.isColumnHidden(1) == hidden
+        assert table.texts()[0][1] == "0.10"

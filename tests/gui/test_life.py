@@ -139,3 +139,14 @@ def test_a_cancelled_forecast_says_so_in_place_of_the_old_one(life, click):
     click(tool.sources.bar.cancel_button)
     assert "Cancelled" in tool.sources.bar.message.label.text()
     assert not tool.answer.isVisible()
+
+
+def test_a_wrong_files_message_comes_into_sight(life, window, pick, click, settle, qtbot, tmp_path):
+    window.resize(910, 440)
+    tool = life.tool("fleet")
+    settle()
+    (tmp_path / "empty.csv").touch()
+    pick(tmp_path / "empty.csv")
+    click(tool.table_button)
+    settle()
+    qtbot.waitUntil(lambda: not tool.sources.bar.message.label.visibleRegion().isEmpty())
