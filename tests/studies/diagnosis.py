@@ -17,7 +17,6 @@ from tests.engine.demo_logs import changed, kept
 from tests.engine.diagnosis.test_shared_logs import RACE, SWEEP
 from tests.shared_data import SHARED_DATA
 
-
 BARE = ("current", "voltage", "stack_temp")
 RNG = np.random.default_rng(0)
 
