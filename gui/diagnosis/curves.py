@@ -88,7 +88,7 @@ class TwinComparison(QWidget):
         caption = notice("evidence.curves.second")
         bind(self.channel.setAccessibleName, caption)
         chooser = row(STRETCH, Label(caption, "caption", wrap=False), self.channel)
-        column(chooser, Columns(*self.plots, narrow=740), gap=0, on=self)
+        column(chooser, Columns(*self.plots, narrow=740), gap=3, on=self)
         self._draw()
 
     def _draw(self) -> None:

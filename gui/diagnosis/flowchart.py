@@ -24,7 +24,7 @@ from i18n import tr
 
 _STEPS = tuple(Step)
 _NODE_HEIGHT, _GAP = 78, 22
-_COMPACT_NODE_WIDTH, _COMPACT_GAP = 125, 13  # a narrower node takes smaller letters
+_COMPACT_NODE_WIDTH, _COMPACT_GAP = 125, 10  # a narrower node takes smaller letters
 _NARROWEST_NODE = 80
 _RAIL = 18  # the room below the nodes for a path that skips some of them
 _ARROW = 7
@@ -93,7 +93,7 @@ class StepNode(QAbstractButton):
 
     def _paint_words(self, painter: QPainter) -> None:
         compact, tone = self.width() < _COMPACT_NODE_WIDTH, self.status.tone
-        inner = self.rect().adjusted(7 if compact else 10, 7, -2, -7)
+        inner = self.rect().adjusted(7 if compact else 10, 7, -4, -7)
         font = self.font()
         font.setPixelSize(11 if compact else 12)
         painter.setFont(font)

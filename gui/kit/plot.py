@@ -12,6 +12,7 @@ from PySide6.QtCore import QBuffer, QMargins, QPoint
 from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QWidget
 
+from engine.arrays import FloatArray
 from engine.notices import notice
 from engine.storage import write_atomically
 from gui.kit.dialogs import save_as
@@ -23,7 +24,8 @@ from gui.kit.widgets import Button, Label
 
 __all__ = ["Axis", "Plot"]
 
-_LONG_CURVE = 1500  # beyond it a wide or smoothed pen is several times slower
+_FEW_POINTS, _MANY_POINTS = 1500, 5000
+_MOST_TRAVEL = 60  # up and down, in heights of the curve
 _EXPORT_SCALE = 2
 _EXPORT_MARGINS = QMargins(12, 10, 12, 10)
 
@@ -73,19 +75,19 @@ class Plot(QWidget):
     ) -> None:
         """A line, broken at NaN. Cheap to call again with new data, as a live plot does."""
         xs, ys = np.asarray(x, float), np.asarray(y, float)
-        long = xs.size > _LONG_CURVE
+        slow = _is_slow_to_smooth(ys)
         old = self._layers.get(name)
         line = old.items[0] if old and old.key[2] == stroke else pg.PlotDataItem()
         style = _Layer(
             [line],
-            lambda: line.setPen(pen(ink, stroke, 1 if long else 1.6 * self.devicePixelRatioF())),
+            lambda: line.setPen(pen(ink, stroke, 1 if slow else 1.6 * self.devicePixelRatioF())),
             (label, ink, stroke, 1.0),
         )
         self._put(name, style)
-        thin = long and bool(xs[0] < xs[-1])
+        thin = slow and bool(xs[0] < xs[-1])
         line.setDownsampling(auto=thin, ds=1, method="peak")
         line.setClipToView(thin)
-        line.setData(xs, ys, connect="finite", antialias=not long)
+        line.setData(xs, ys, connect="finite", antialias=not slow)
 
     def points(
         self,
@@ -227,3 +229,13 @@ class Plot(QWidget):
     def _ask_export(self) -> None:
         name = words(self._title or self._axes["left"].label)
         save_as(self, notice("kit.plot.export"), name, self.export, ".png")
+
+
+def _is_slow_to_smooth(values: FloatArray) -> bool:
+    """A wide, smoothed pen takes several times longer over a long or noisy curve."""
+    if values.size > _MANY_POINTS:
+        return True
+    known = values[np.isfinite(values)]
+    if known.size <= _FEW_POINTS:
+        return False
+    return bool(np.abs(np.diff(known)).sum() > _MOST_TRAVEL * np.ptp(known))

@@ -43,7 +43,7 @@ def photograph(language):
     settle(window)
     window.show_page("diagnosis")
     if language == "en":
-        save(window, README_PICTURE, (1366, 800))
+        save(window, README_PICTURE, (1366, 768))
     save(window, GUIDE / f"{language}-diagnosis.png", (1120, 780))
     window.show_page("maintenance", "checklist")
     save(window, GUIDE / f"{language}-checklist.png", (1120, 740))
