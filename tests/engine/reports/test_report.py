@@ -145,7 +145,9 @@ def test_records_of_version_1_open_and_report_their_work(version_1):
     cleared, unfinished = version_1.work.of_unit(unit.id)
     assert (unit.name, version_1.learned.all()[0].actions) == (AWKWARD, ("Drain the exhaust",))
     assert [item.work_id for item in due(version_1)] == [unfinished.id]
-    document = report(from_records(version_1, unit, cleared.diagnosis_id, None, ""))
+    dossier = from_records(version_1, unit, cleared.diagnosis_id, None, "")
+    assert dossier.calibration.twin.profile.cells == 47
+    document = report(dossier)
     banners = [block.mark for block in document.blocks if isinstance(block, Banner)]
     assert banners[:2] == [Mark.BAD, Mark.GOOD]
     page = html_bytes(document).decode()
