@@ -121,6 +121,13 @@ def test_an_unknown_fault_once_named_is_recognised_and_a_different_one_is_not():
     assert judged(too_high, learned=learned).verdict == "unknown"
 
 
+@pytest.mark.parametrize(("peak_k", "verdict"), [(1.5, "healthy"), (4.0, "unknown")])
+def test_a_passing_rise_in_temperature_counts_from_a_few_degrees(peak_k, verdict):
+    log = demo("healthy")
+    rise_k = peak_k * np.sin(np.pi * (log.time_s - 1000) / 80) ** 2
+    assert judged(changed(log, 1000, 1080, stack_temp=lambda c: c + rise_k)).verdict == verdict
+
+
 def test_a_fan_duty_that_the_controller_would_not_ask_is_unknown():
     assert judged(changed(demo("healthy"), 900, fan=100.0)).verdict == "unknown"
 
