@@ -93,13 +93,17 @@ def test_a_missing_port_is_explained_in_the_dialog(dialog, click, settle, tmp_pa
 
 @needs_pty
 def test_a_leak_interrupts_any_page_and_the_recording_keeps_the_note(
-    window, workspace, page, dialog, click, wait, tmp_path
+    window, workspace, page, dialog, click, wait, qtbot, tmp_path
 ):
     with Cable(tmp_path / "adapter") as cable:
         dialog.port.setCurrentText(str(cable.name))
         click(dialog.accept_button)
-        cable.send(message() * 10)
-        wait(lambda: page.tiles.tiles["voltage"].value.text() == "41.50")
+        sent = 0
+        while sent < 10 or page.tiles.tiles["voltage"].value.text() != "41.50":
+            assert sent < 3000
+            cable.send(message())  # the tile goes blank soon after the last message
+            sent += 1
+            qtbot.wait(20)
         click(page.bar.inspector_button)
         inspector = window.findChild(Inspector)
         assert ["Voltage (V)", "8", "00 00 26 42", "41.5"] in inspector.fields.texts()
@@ -121,7 +125,7 @@ def test_a_leak_interrupts_any_page_and_the_recording_keeps_the_note(
                 and workspace.diagnosis_entry
             )
         )
-    assert workspace.session.time_s.size == 11
+    assert workspace.session.time_s.size == sent + 1
     assert "[valve opened]" in workspace.session_path.read_text(encoding="utf-8")
     assert len(workspace.records.sessions.of_unit(workspace.unit.id)) == 1
 
