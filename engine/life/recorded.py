@@ -9,14 +9,12 @@ from engine.life.fleet.model import Stack
 from engine.life.history import build_history
 from engine.logs.session import Session
 from engine.maintenance.library import load_library
+from engine.maintenance.upkeep import counted_runs, operating_hours
 from engine.notices import InputError, Notice, notice
 from engine.records.sessions import SessionEntry
 from engine.records.store import Records
 from engine.records.units import Unit
 from engine.twin.profile import profile_from_document
-
-_NEXA_RATED_W = 1200.0
-_RATED_CELL_V = 0.6  # of any other stack, at its rated current
 
 
 @dataclass(frozen=True)
@@ -30,7 +28,7 @@ class Logs:
 
 
 def recorded_logs(records: Records, unit: Unit, job: Job) -> Logs:
-    entries = _entries(records, unit)
+    entries = counted_runs(records, unit)
     sessions, lost = [], []
     for done, entry in enumerate(entries):
         session = _read_again(entry, job.part(done / len(entries), (done + 1) / len(entries)))
@@ -56,17 +54,12 @@ def lab_stacks(records: Records, job: Job) -> tuple[list[Stack], list[Notice]]:
         part = job.part(done / len(units), (done + 1) / len(units))
         life_h, remark = _forecast_life(records, unit, part) or _rated_life(records, unit)
         if life_h >= 1:
-            stacks.append(Stack(unit.name, _rated_w(unit), round(life_h)))
+            profile = profile_from_document(unit.profile, unit.name)
+            stacks.append(Stack(unit.name, profile.rated_power_w, round(life_h)))
         remarks.append(remark if life_h >= 1 else notice("fleet.stacks.spent", name=unit.name))
     if not stacks:
         raise InputError("fleet.error.no_units")
     return stacks, remarks
-
-
-def _entries(records: Records, unit: Unit) -> list[SessionEntry]:
-    """A simulated log that was opened under a real unit says nothing of its age."""
-    entries = records.sessions.of_unit(unit.id)
-    return [entry for entry in entries if unit.simulated or not entry.simulated]
 
 
 def _read_again(entry: SessionEntry, job: Job) -> Session | None:
@@ -77,13 +70,6 @@ def _read_again(entry: SessionEntry, job: Job) -> Session | None:
     except InputError:
         return None
     return session if session and session.sha256 == entry.sha256 else None
-
-
-def _rated_w(unit: Unit) -> float:
-    profile = profile_from_document(unit.profile, unit.name)
-    if profile.model == "nexa":
-        return _NEXA_RATED_W
-    return profile.cells * _RATED_CELL_V * profile.rated_current_a
 
 
 def _forecast_life(records: Records, unit: Unit, job: Job) -> tuple[float, Notice] | None:
@@ -101,8 +87,7 @@ def _forecast_life(records: Records, unit: Unit, job: Job) -> tuple[float, Notic
 
 
 def _rated_life(records: Records, unit: Unit) -> tuple[float, Notice]:
-    entries, life_h = _entries(records, unit), load_library().schedule.life_hours
-    counted_h = unit.earlier_hours + sum(entry.operating_h for entry in entries)
-    run_h = max([counted_h, *(entry.meter_h or 0.0 for entry in entries)])
+    life_h = load_library().schedule.life_hours
+    run_h = operating_hours(unit, counted_runs(records, unit))
     remark = notice("fleet.stacks.by_rating", name=unit.name, life=life_h, hours=run_h)
     return life_h - run_h, remark

@@ -12,8 +12,8 @@ from engine.records.sessions import SessionEntry
 from engine.records.store import Records
 from engine.records.units import Unit
 from engine.records.work import Result, Work
+from engine.twin.profile import nexa_profile
 
-NEXA_RATED_W = 1200.0
 _HALF_POWER = 0.45  # of the rating, with room for a load set by hand
 _NEARLY = 0.8  # of an interval or a life
 _NEARLY_FOR_EXERCISE = 2 / 3  # "every 2 to 3 months"
@@ -103,7 +103,7 @@ def _exercise(
     dates = [
         min(run.date, run.added_at)  # a logger's clock may be set ahead
         for run in runs
-        if run.held_power_w >= _HALF_POWER * NEXA_RATED_W
+        if run.held_power_w >= _HALF_POWER * nexa_profile().rated_power_w
     ]
     dates += [
         work.answers["rejuvenate"].answered_at

@@ -21,7 +21,6 @@ _STAGES = ((3, 0.1), (4, 0.35), (5, 0.65), (10, 1.0), (4, 0.5), (4, 0.85))
 NEEDS_AIR_FLOW = ("F11", "F12")  # and the serial port does not give it
 _HIGHEST_OF_RATED = 0.8
 _COMPARABLE_POWER = 0.7
-_RATED_CELL_V = 0.55
 _SHORTEST_RUN_H = 10 / 60
 
 
@@ -112,7 +111,7 @@ def _too_light(run: Session, profile: StackProfile, original: SessionEntry | Non
     wear = measure_wear(run)
     if wear.operating_h < _SHORTEST_RUN_H:
         return notice("maintenance.verify.too_short")
-    half_rated_w = profile.rated_current_a * profile.cells * _RATED_CELL_V / 2
+    half_rated_w = profile.rated_power_w / 2
     needed_w = _COMPARABLE_POWER * min(original.held_power_w if original else 0.0, half_rated_w)
     if wear.held_power_w < needed_w:
         return notice("maintenance.verify.too_light", held=wear.held_power_w, needed=needed_w)

@@ -14,6 +14,8 @@ from resources import RESOURCES
 
 MAX_CELLS = 1000
 AREA_RANGE_CM2 = (0.1, 5000.0)
+_NEXA_RATED_W = 1200.0
+_RATED_CELL_V = 0.6  # of any other stack, at its rated current
 _NOT_RESTARTABLE = ("fuel_leak", "self_test", "software")
 
 
@@ -40,6 +42,12 @@ class StackProfile:
     limiting_current_a: float
     supply: Supply
     limits: tuple[AlarmLimit, ...]
+
+    @property
+    def rated_power_w(self) -> float:
+        if self.model == "nexa":
+            return _NEXA_RATED_W
+        return self.cells * _RATED_CELL_V * self.rated_current_a
 
     def limit(self, alarm_id: str) -> AlarmLimit:
         return next(limit for limit in self.limits if limit.id == alarm_id)

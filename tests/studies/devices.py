@@ -4,7 +4,6 @@ Run from the project's folder: python -m tests.studies.devices
 """
 
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 
@@ -13,8 +12,9 @@ from engine.lab.devices import DEVICES
 from engine.lab.devices.calibration import calibrate_device, hold_out, score
 from engine.lab.devices.device import Size
 from engine.logs.reader import read_log
+from tests.shared_data import SHARED_DATA
 
-DATA = Path(__file__).resolve().parents[3] / "shared" / "data"
+DATA = SHARED_DATA
 SEEDS = range(5)
 INERT = {"pressure_resistance": 0.0, "v_overcharge": 100.0, "v_depletion": 0.0, "tail_rate": 0.0}
 

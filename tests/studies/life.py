@@ -3,8 +3,6 @@
 `python -m tests.studies.life`; the measured part needs ../shared/data.
 """
 
-from pathlib import Path
-
 import numpy as np
 
 from engine.jobs import Job
@@ -15,8 +13,9 @@ from engine.life.health import Health, Reference
 from engine.life.history import build_history
 from engine.life.trend import fit_trend, is_quickening
 from engine.logs.reader import read_log
+from tests.shared_data import SHARED_DATA
 
-DATA = Path(__file__).resolve().parents[3] / "shared" / "data" / "phm2014"
+DATA = SHARED_DATA / "phm2014"
 STARTS_H = {"FC1_30min.csv": range(200, 1001, 100), "FC2_first_550h.csv": range(150, 501, 50)}
 FACTORS = {
     "rmse_v": 1000,

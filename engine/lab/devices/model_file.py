@@ -3,6 +3,7 @@
 from dataclasses import asdict
 from pathlib import Path
 
+from engine.documents import checked_document, number
 from engine.lab.devices.calibration import DeviceModel
 from engine.lab.devices.device import Device, Size
 from engine.notices import InputError, notice
@@ -26,22 +27,17 @@ def load_model(path: Path, device: Device) -> DeviceModel:
         wanted = notice(f"devices.name.{device.name}")
         raise InputError("devices.error.other_device", path=str(path), device=wanted)
 
-    def number(table: object, name: str, lowest: float, highest: float) -> float:
-        value = table.get(name) if isinstance(table, dict) else None
-        if not isinstance(value, int | float) or not lowest <= value <= highest:
-            raise InputError("devices.error.bad_value", path=str(path), name=name)
-        return float(value)
-
     def optional(name: str, limits: tuple[float, float]) -> float | None:
         return None if document.get(name) is None else number(document, name, *limits)
 
-    size = Size(
-        int(number(document, "cells", 1, MAX_CELLS)),
-        optional("capacity_ah", CAPACITY_RANGE_AH),
-        optional("area_cm2", AREA_RANGE_CM2),
-    )
-    coefficients = {
-        entry.name: number(document.get("coefficients"), entry.name, entry.lower, entry.upper)
-        for entry in device.parameters(size) + device.heat_parameters
-    }
+    with checked_document(document, _KIND, _VERSION, str(path)):
+        size = Size(
+            int(number(document, "cells", 1, MAX_CELLS)),
+            optional("capacity_ah", CAPACITY_RANGE_AH),
+            optional("area_cm2", AREA_RANGE_CM2),
+        )
+        coefficients = {
+            entry.name: number(document["coefficients"], entry.name, entry.lower, entry.upper)
+            for entry in device.parameters(size) + device.heat_parameters
+        }
     return DeviceModel(device, size, coefficients, document.get("simulated") is True)

@@ -24,8 +24,7 @@ class Quality:
 class DayClass:
     days: IntArray  # rows of the series
     share: float
-    lowest_energy: float  # in the series' unit times hours
-    mean_energy: float
+    mean_energy: float  # in the series' unit times hours
     highest_energy: float
     running_h: float  # a day, on average
     usual_start: int  # slot
@@ -85,7 +84,6 @@ def _day_class(values: FloatArray, days: IntArray, off_level: float) -> DayClass
     return DayClass(
         days=days,
         share=days.size / len(values),
-        lowest_energy=float(energies.min()),
         mean_energy=float(energies.mean()),
         highest_energy=float(energies.max()),
         running_h=float(running.sum(axis=1).mean() * slot_h),

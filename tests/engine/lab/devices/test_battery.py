@@ -125,5 +125,5 @@ def test_a_damaged_or_foreign_file_is_refused(tmp_path, damage):
     with pytest.raises(InputError, match="other_device"):
         load_model(path, DEVICES["electrolyser"])
     path.write_text(json.dumps(json.loads(path.read_text()) | damage))
-    with pytest.raises(InputError, match="bad_value"):
+    with pytest.raises(InputError, match=r"bad_entry|wrong_format"):
         load_model(path, BATTERY)
