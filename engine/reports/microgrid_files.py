@@ -12,6 +12,7 @@ from engine.lab.microgrid.scenario_file import example_scenario, save_scenario, 
 from engine.lab.predictor.dataset import USUAL_TARGETS
 from engine.notices import InputError
 from engine.reports.tables import export_table
+from engine.storage import check_writable
 from engine.wording.microgrid import load_name
 from i18n import say, tr
 
@@ -45,6 +46,7 @@ def save_example(path: Path) -> Path:
     if path.suffix.lower() != ".json":
         raise InputError("microgrid.error.suffix", path=str(path))
     table = path.with_name(f"{path.stem}-series.csv")
+    check_writable(table)
     if table.exists():  # it may hold the user's own data by now
         raise InputError("microgrid.error.exists", path=str(table))
     hourly = example_hours(1, _EXAMPLE_DAYS)
