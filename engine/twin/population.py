@@ -81,10 +81,13 @@ def run_population(
 
 
 def _groups(size: int, threads: int) -> list[slice]:
-    """Even groups of whole batches, the same number for each thread."""
+    """Even groups of whole batches, the same number for each thread.
+
+    The larger come first, for the calling thread, which has a head start.
+    """
     batches = -(-size // _BATCH)
     count = min(batches, threads * -(-size // (WIDTH * threads)))
-    edges = [min(_BATCH * (batches * k // count), size) for k in range(count + 1)]
+    edges = [min(_BATCH * -(-batches * k // count), size) for k in range(count + 1)]
     return [slice(edges[k], edges[k + 1]) for k in range(count)]
 
 

@@ -13,15 +13,19 @@ from engine.twin.profile import nexa_profile
 from tests.engine.twin.reference import numpy_cost, plain_cost
 
 POPULATION = 100
+ROUNDS, TURN_S = 15, 0.3
 
 
-def best_seconds(cost, individuals, repeats):
-    times = []
-    for _ in range(repeats + 1):
-        started = time.perf_counter()
-        cost(individuals)
-        times.append(time.perf_counter() - started)
-    return min(times[1:])
+def median_seconds(costs, individuals):
+    """They take turns, so that a change in the machine's speed falls on all of them alike."""
+    times = [[] for _ in costs]
+    for _ in range(ROUNDS):
+        for cost, taken in zip(costs, times, strict=True):
+            until = time.perf_counter() + TURN_S
+            while (started := time.perf_counter()) < until:
+                cost(individuals)
+                taken.append(time.perf_counter() - started)
+    return [np.median(taken) for taken in times]
 
 
 def measure():
@@ -30,9 +34,8 @@ def measure():
     one, two = (TwinFit(profile, courses, threads) for threads in (1, 2))
     points = np.random.default_rng(0).random((POPULATION, len(one.parameters)))
     individuals = Space(one.problem()).from_unit(points)
-    ours, both = (best_seconds(fit.cost, individuals, 200) for fit in (one, two))
-    plain = best_seconds(plain_cost(one), individuals, 20)
-    vectorised = best_seconds(numpy_cost(one), individuals, 3)
+    costs = (one.cost, two.cost, plain_cost(one), numpy_cost(one))
+    ours, both, plain, vectorised = median_seconds(costs, individuals)
 
     def against(peer):
         each = 1e9 / (POPULATION * len(one.table))

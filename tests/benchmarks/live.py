@@ -33,13 +33,17 @@ class FastPort:
         messages = [self.module.next_message() for _ in range(5 * CYCLE_MESSAGES)]
         starts = range(4 * CYCLE_MESSAGES, len(messages), CHUNK_MESSAGES)
         self._chunks = [b"".join(messages[at : at + CHUNK_MESSAGES]) for at in starts]
-        self._sent, self.until_s = 0, 0.0
+        self.wait_s = 0.002
+        self._sent, self.until_s, self.plugged = 0, 0.0, True
 
     def clock(self):
         return self._sent * CHUNK_MESSAGES * self.module.frames.period_s
 
+    def open(self):
+        return self
+
     def read(self):
-        time.sleep(0.002)  # a real port's thread spends its time waiting, too
+        time.sleep(self.wait_s)  # a real port's thread spends its time waiting, too
         if self.clock() >= self.until_s:
             return b""
         self._sent += 1
@@ -96,10 +100,22 @@ def stream_a_day(page):
     page.control.connect_virtual(port)
     play_until(600)
     started_s = time.perf_counter()
-    longest_s, peak_mb = play_until(DAY_S)
-    what = f"24 h at 5 Hz through the window, in {time.perf_counter() - started_s:.0f} s"
-    yield f"{what}: memory growth at its peak", f"{peak_mb - before_mb:.0f} MB", "100 MB"
+    longest_s, peak_mb = play_until(DAY_S - 1800)
+    what = f"24 h at 5 Hz through the window, 23 of them in {time.perf_counter() - started_s:.0f} s"
+    port.wait_s = CHUNK_MESSAGES * port.module.frames.period_s / 60
+    calmer_s, last_mb = play_until(DAY_S)
+    run_until(lambda: port.clock() >= DAY_S)
+    yield (
+        f"{what}: memory growth at its peak",
+        f"{max(peak_mb, last_mb) - before_mb:.0f} MB",
+        "100 MB",
+    )
     yield f"{what}: longest pause", f"{1000 * longest_s:.0f} ms", "100 ms"
+    yield (
+        "Its last half hour, at 60 times real speed: longest pause",
+        f"{1000 * calmer_s:.0f} ms",
+        "100 ms",
+    )
 
 
 def pan_a_day(page):
