@@ -12,12 +12,11 @@ from engine.fitting.algorithms import ALGORITHMS
 from engine.fitting.calibration import Calibration, save_calibration
 from engine.fitting.problem import SearchOptions
 from engine.fitting.search import MAX_ITERATIONS, MAX_POPULATION, MIN_POPULATION
+from engine.lab.devices import DEVICES
 from engine.logs.session import Session
 from engine.notices import InputError, notice
 from engine.twin.profile import AREA_RANGE_CM2, MAX_CELLS, stack_profile
 from i18n import say, tr
-
-_DEVICES = ("battery", "electrolyser")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -34,7 +33,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     option("population", "N", type=whole_number(MIN_POPULATION, MAX_POPULATION))
     option("iterations", "N", type=whole_number(1, MAX_ITERATIONS))
     parser.add_argument("--no-polish", action="store_true", help=tr("fit.option.no_polish"))
-    option("device", "|".join(_DEVICES), choices=_DEVICES)
+    option("device", "|".join(sorted(DEVICES)), choices=sorted(DEVICES))
     option("capacity", "AH", type=real_number(0.1, 100_000))
     add_log_options(parser)
 

@@ -8,11 +8,11 @@ from engine.commands.log_options import add_log_options, open_log
 from engine.commands.output import Output
 from engine.commands.parser import SEED, real_number
 from engine.commands.paths import check_output
-from engine.diagnosis.load_cycle import AMBIENT_RANGE_C, USUAL_AMBIENT_C
+from engine.diagnosis.load_cycle import AMBIENT_RANGE_C
 from engine.logs.writer import write_log
 from engine.notices import InputError
 from engine.twin.faults import CATALOGUE, Fault
-from engine.twin.profile import nexa_profile
+from engine.twin.profile import USUAL_AMBIENT_C, nexa_profile
 from engine.twin.twin import default_twin
 from i18n import tr
 

@@ -3,14 +3,13 @@
 from collections.abc import Iterator, Sequence
 
 import numpy as np
-from scipy.ndimage import maximum_filter1d
 
 from engine.arrays import BoolArray
 from engine.diagnosis.result import Alarm
 from engine.diagnosis.sensors import FailedSensor, powered_rows
 from engine.logs.module_codes import FAILURE_ALARMS, WARNING_ALARMS, ModuleState
 from engine.logs.readings import Readings, first_run
-from engine.twin.course import SETTLING_S, stopped_rows
+from engine.twin.course import OPEN_CIRCUIT_SHARE, stopped_rows, unsettled_rows
 from engine.twin.profile import AlarmLimit, StackProfile, is_restartable
 
 _SUSTAINED_S = 3
@@ -46,10 +45,11 @@ def _limit_alarms(
     readings: Readings, profile: StackProfile, limits: Sequence[AlarmLimit]
 ) -> Iterator[Alarm]:
     stopped, powered = stopped_rows(readings, profile.cells), powered_rows(readings)
-    loaded = readings.bridged("current") > 0.005 * profile.rated_current_a
+    current_a = readings.bridged("current")
+    loaded = current_a > OPEN_CIRCUIT_SHARE * profile.rated_current_a
     # Low readings are normal on the way up and down, unless the stack is carrying a real load.
-    strained = readings.bridged("current") > 0.1 * profile.rated_current_a
-    running = loaded & (strained | ~maximum_filter1d(stopped, 2 * SETTLING_S + 1))
+    strained = current_a > 0.1 * profile.rated_current_a
+    running = loaded & (strained | ~unsettled_rows(stopped))
     running &= ~np.isin(
         readings.get("state_code"), (ModuleState.STARTING, ModuleState.NORMAL_SHUTDOWN)
     )

@@ -16,7 +16,7 @@ from engine.diagnosis.isolation import SignaturePass, signature_pass
 from engine.diagnosis.matrix import unit_matrix
 from engine.diagnosis.result import Diagnosis, Finding, Traces, Verdict
 from engine.diagnosis.sensors import failed_sensors, without_failed
-from engine.diagnosis.stack_verdict import Judgement, StackVerdict, judge_stack
+from engine.diagnosis.stack_verdict import Judgement, StackVerdict, fault_of, judge_stack
 from engine.diagnosis.supply_check import SUPPLY_FAULTS, supply_fault, supply_ratio
 from engine.diagnosis.traces import traces_of
 from engine.fitting.calibration import Calibration
@@ -28,7 +28,7 @@ from engine.logs.session import Session
 from engine.notices import notice
 from engine.twin.course import misfit_cell_v
 from engine.twin.profile import StackProfile, nexa_profile
-from engine.twin.tracking import rmse
+from engine.twin.tracking import rmse, true_current_a
 
 _MOST_FAILED_SENSORS = 2  # more at once is a misread file or frame, not a coincidence
 _STARVING_AIR = 0.75
@@ -109,11 +109,9 @@ def _investigate(
 def _supply_findings(exam: Examination, stack: StackVerdict | None) -> list[Finding]:
     """A supply that is right for either the reading or the true current is not at fault."""
     currents_a = [exam.course.current_a]
-    named = stack.findings[:1] if stack and stack.judgement is Judgement.NAMED else ()
-    for wrong in named:
-        if wrong.id in ("F7", "F8") and wrong.size:
-            factor = np.where(exam.course.time_s >= wrong.onset_s, wrong.size, 1.0)
-            currents_a.append(exam.course.current_a / factor)
+    if stack and stack.judgement is Judgement.NAMED and stack.findings[0].id in ("F7", "F8"):
+        cells = exam.calibration.twin.profile.cells
+        currents_a.append(true_current_a(exam.course, [fault_of(stack.findings[0])], cells))
 
     def finding(fault_id: str, current_a: np.ndarray) -> Finding | None:
         channel = SUPPLY_FAULTS[fault_id]

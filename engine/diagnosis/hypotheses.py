@@ -120,7 +120,7 @@ def _polished(comparison: Comparison, mechanism: _Mechanism, size: float, onset:
     size, onset_s = float(sizes[best]), float(comparison.course.time_s[onset]) if onset else 0.0
     mildest = CATALOGUE[mechanism.faults[-1]].size_range
     fault_id = mechanism.faults[0 if mildest and size < mildest[0] else -1]
-    significant = mildest is None or abs(size - 1) >= min(abs(edge - 1) for edge in mildest)
+    significant = abs(size - 1) >= CATALOGUE[mechanism.faults[-1]].least_change
     return Hypothesis(
         Fault(fault_id, size, onset_s), float(misfits[best]), errors[best], significant
     )

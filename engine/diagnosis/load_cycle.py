@@ -4,7 +4,6 @@ import numpy as np
 
 from engine.arrays import FloatArray
 
-USUAL_AMBIENT_C = 25.0
 AMBIENT_RANGE_C = (0.0, 45.0)
 _NEXA_RATED_A = 46.0
 

@@ -8,7 +8,7 @@ from scipy.ndimage import maximum_filter1d, minimum_filter1d, uniform_filter1d
 
 from engine.arrays import BoolArray, FloatArray
 from engine.logs.readings import Readings, first_run, runs_of
-from engine.twin.course import stopped_rows
+from engine.twin.course import OPEN_CIRCUIT_SHARE, stopped_rows
 from engine.twin.profile import StackProfile
 
 _SUSTAINED_S = 8  # longer than a stack lives on the gas left in its channels
@@ -130,7 +130,7 @@ def _loaded_without_current(
     running: BoolArray, current_a: FloatArray, cell_v: FloatArray, profile: StackProfile
 ) -> BoolArray:
     """The voltage of a stack under load, and not the steady fall of one that has stopped."""
-    wrong = running & (current_a < 0.005 * profile.rated_current_a) & (cell_v < 0.8)
+    wrong = running & (current_a < OPEN_CIRCUIT_SHARE * profile.rated_current_a) & (cell_v < 0.8)
     for run in runs_of(wrong):
         wrong[run] = (
             cell_v[run][-1] > 0.5 and np.mean(np.diff(cell_v[run][::10], append=0) < 0) < 0.8

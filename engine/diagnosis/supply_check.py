@@ -10,6 +10,7 @@ import numpy as np
 from scipy.ndimage import median_filter
 
 from engine.arrays import FloatArray
+from engine.diagnosis.data_check import MARGIN_CURRENT
 from engine.diagnosis.result import Finding
 from engine.fitting.calibration import Calibration
 from engine.logs.readings import Readings, first_run, readings_of, runs_of
@@ -48,7 +49,7 @@ def supply_ratio(
     known = np.isfinite(ratio)
     if channel == "air_flow":  # the compressor has a floor and a ceiling that no log may have met
         known &= (current_a >= _LOWEST_SHARE * coverage.lowest_a) & (
-            current_a <= 1.2 * coverage.highest_a
+            current_a <= (1 + MARGIN_CURRENT) * coverage.highest_a
         )
     if channel not in calibration.channels or known.sum() * readings.period_s < _SUSTAINED_S:
         return None
@@ -57,7 +58,7 @@ def supply_ratio(
 
 def tolerance(calibration: Calibration, fault_id: str) -> float:
     """The change of the channel that counts as this fault, as a fraction."""
-    least = min(abs(size - 1) for size in CATALOGUE[fault_id].size_range or ())
+    least = CATALOGUE[fault_id].least_change
     return max(least, _SIGMAS * getattr(calibration.scatter, SUPPLY_FAULTS[fault_id]))
 
 

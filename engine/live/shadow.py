@@ -5,10 +5,9 @@ import math
 import numpy as np
 
 from engine.arrays import FloatArray
-from engine.diagnosis.load_cycle import USUAL_AMBIENT_C
 from engine.diagnosis.zones import find_zones
 from engine.live.history import History, Samples
-from engine.twin.profile import StackProfile
+from engine.twin.profile import USUAL_AMBIENT_C, StackProfile
 from engine.twin.twin import Twin
 
 _INPUTS = ("current", "ambient_temp", "stack_temp")

@@ -29,7 +29,9 @@ class Readings:
         return channel in self.channels and bool(np.isfinite(self.channels[channel]).any())
 
     def get(self, channel: str) -> FloatArray:
-        return self.channels.get(channel, np.full(len(self.time_s), np.nan))
+        if channel in self.channels:
+            return self.channels[channel]
+        return np.full(len(self.time_s), np.nan)
 
     def bridged(self, channel: str) -> FloatArray:
         """The channel with its short holes filled from the nearest reading."""

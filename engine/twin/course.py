@@ -9,15 +9,15 @@ from engine.arrays import BoolArray, FloatArray, IntArray
 from engine.logs.module_codes import ModuleState
 from engine.logs.readings import Readings, runs_of
 from engine.twin.population import COURSE, OUTPUTS
+from engine.twin.profile import USUAL_AMBIENT_C
 from engine.twin.twin import Twin
 
 _DEAD_CELL_V, _LIVE_CELL_V = 0.01, 0.25
 _WORKING_CELL_V = (0.45, 1.25)
-_OPEN_CIRCUIT_SHARE = 0.005  # of the rated current
-SETTLING_S = 30
+OPEN_CIRCUIT_SHARE = 0.005  # of the rated current
+_SETTLING_S = 30
 _SHORTEST_STOP_S = 5
 _SHORTEST_RUN_S = 10
-_USUAL_AMBIENT_C = 25.0
 _NOT_RUNNING = [state for state in ModuleState if state.name not in ("RUNNING", "WARNING")]
 
 
@@ -53,6 +53,11 @@ def stopped_rows(readings: Readings, cells: int) -> BoolArray:
     return dead | np.isin(readings.bridged("state_code"), _NOT_RUNNING)
 
 
+def unsettled_rows(stopped: BoolArray) -> BoolArray:
+    """The stopped rows, and those near enough to them for the voltage to be on its ramp."""
+    return maximum_filter1d(stopped, 2 * _SETTLING_S + 1)
+
+
 def course_of(readings: Readings, twin: Twin) -> Course:
     stopped = stopped_rows(readings, twin.profile.cells)
     current_a = np.maximum(readings.bridged("current"), 0.0)
@@ -67,19 +72,18 @@ def course_of(readings: Readings, twin: Twin) -> Course:
     table["air_slpm"] = twin.supply.air_flow(table["reading_a"])
     table["fuel_barg"] = twin.supply.fuel_pressure(table["reading_a"])
     table["starts"] = readings.after_gap[rows] | (np.diff(rows, prepend=-2) > 1)
-    table["ambient_c"] = _filled(readings, "ambient_temp", _USUAL_AMBIENT_C)[rows]
+    table["ambient_c"] = _filled(readings, "ambient_temp", USUAL_AMBIENT_C)[rows]
     stack_c = _filled(readings, "stack_temp", table["ambient_c"][0])
     usual_c = median_filter(stack_c, 11, mode="mirror")  # all that follows rests on this reading
     table["start_c"] = np.where(np.abs(stack_c - usual_c) < 1.0, stack_c, usual_c)[rows]
     if not readings.has("ambient_temp"):
-        table["ambient_c"] = min(table["start_c"].min(), _USUAL_AMBIENT_C)
+        table["ambient_c"] = min(table["start_c"].min(), USUAL_AMBIENT_C)
 
     measured = np.column_stack([readings.get(name) for name in OUTPUTS])
     # The twin knows nothing of the voltage's ramps at start-up and shutdown, nor of a load that
     # holds an idle stack's voltage.
-    unsettled = maximum_filter1d(stopped, 2 * SETTLING_S + 1)
-    unloaded = current_a < _OPEN_CIRCUIT_SHARE * twin.profile.rated_current_a
-    measured[unsettled | unloaded, 0] = np.nan
+    unloaded = current_a < OPEN_CIRCUIT_SHARE * twin.profile.rated_current_a
+    measured[unsettled_rows(stopped) | unloaded, 0] = np.nan
     table["weight"] = np.isfinite(measured[rows])
     table["measured"] = np.nan_to_num(measured[rows])
     return Course(rows, time_s, table, readings.has("ambient_temp"))

@@ -13,6 +13,11 @@ class FaultKind:
     size_range: tuple[float, float] | None = None
     stuck_at: float | None = None  # a failed sensor's reading
 
+    @property
+    def least_change(self) -> float:
+        """How far from 1 a size must be to count as this fault."""
+        return min((abs(edge - 1) for edge in self.size_range or ()), default=0.0)
+
 
 CATALOGUE = {
     kind.id: kind

@@ -12,6 +12,7 @@ from engine.storage import read_document
 from engine.twin.supply import Supply
 from resources import RESOURCES
 
+USUAL_AMBIENT_C = 25.0
 MAX_CELLS = 1000
 AREA_RANGE_CM2 = (0.1, 5000.0)
 _NEXA_RATED_W = 1200.0

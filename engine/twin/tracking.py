@@ -36,12 +36,18 @@ def with_estimated_ambient(twin: Twin, course: Course) -> Course:
     return replace(course, table=table)
 
 
-def free_run(twin: Twin, course: Course, faults: Sequence[Fault] = ()) -> Simulation:
-    """It takes from the log its current, its ambient and the first temperature of each stretch."""
+def true_current_a(course: Course, faults: Sequence[Fault], cells: int) -> FloatArray:
+    """The logged current, corrected for any of these faults that is the current sensor's."""
     load_a = course.current_a.copy()
     for fault in faults:
         if fault.kind.target == "reading_factor":
-            load_a[course.time_s >= fault.onset_s] /= fault.factor(twin.profile.cells)
+            load_a[course.time_s >= fault.onset_s] /= fault.factor(cells)
+    return load_a
+
+
+def free_run(twin: Twin, course: Course, faults: Sequence[Fault] = ()) -> Simulation:
+    """It takes from the log its current, its ambient and the first temperature of each stretch."""
+    load_a = true_current_a(course, faults, twin.profile.cells)
     parts = []
     for rows in course.stretches():
         table, first_s = course.table[rows], course.time_s[rows.start]
