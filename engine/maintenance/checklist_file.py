@@ -5,18 +5,24 @@ import tomllib
 from collections.abc import Mapping
 from dataclasses import fields
 from enum import StrEnum
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
 
 from engine.documents import check_format
 from engine.logs.session import CHANNEL_UNITS
-from engine.maintenance.checklist import Checklist, ChecklistStep, Source, Subsystem, Wording
+from engine.maintenance.checklist import Checklist
+from engine.maintenance.order import in_safe_order
+from engine.maintenance.step import ChecklistStep, Role, Source, Subsystem, Wording
 from engine.notices import InputError
 from engine.storage import read_text
+from resources import RESOURCES
 
 _KIND = "checklists"
 FORMAT = f"stackscout-{_KIND}"
-VERSION = 1
+VERSION = 2  # adds `role` and `opens_hydrogen`
+SHIPPED = RESOURCES / "checklists"
+_FIXED_ROLES = (Role.LEAK_TEST, Role.READY, Role.RUN, Role.REFERRAL)
 _STEP_KEYS = {field.name for field in fields(ChecklistStep)} - {"id"}
 _Choice = TypeVar("_Choice", bound=StrEnum)
 Tables = Mapping[str, Any]
@@ -35,11 +41,17 @@ def parse(text: str, path: Path) -> Tables:
     return document
 
 
-def read_checklists(document: Tables, shared_steps: Tables) -> dict[str, Checklist]:
-    """The document's checklists. Its own steps take the place of shared ones of the same id."""
+@cache
+def shipped_steps() -> Tables:
+    paths = sorted((SHIPPED / "steps").glob("*.toml"))
+    return {name: step for path in paths for name, step in read_file(path)["step"].items()}
+
+
+def read_checklists(document: Tables) -> dict[str, Checklist]:
+    """The document's checklists. Its own steps take the place of shipped ones of the same id."""
     known = ("format", "version", "checklist", "step", "schedule")
     checked_table(document, "TOML", set(known))
-    steps = {**shared_steps, **checked_table(document.get("step", {}), "step")}
+    steps = {**shipped_steps(), **checked_table(document.get("step", {}), "step")}
     tables = checked_table(document.get("checklist", {}), "checklist")
     return {name: _checklist(name, table, steps) for name, table in tables.items()}
 
@@ -64,7 +76,7 @@ def to_document(checklist: Checklist) -> dict[str, Any]:
 
 
 def from_document(document: Tables) -> Checklist:
-    (checklist,) = read_checklists(document, {}).values()
+    (checklist,) = read_checklists(document).values()
     return checklist
 
 
@@ -118,7 +130,7 @@ def _checklist(name: str, table: Any, definitions: Tables) -> Checklist:
         revision=revision,
         title=_wording(table, "title", where, required=True),
         subsystem=_choice(table, "subsystem", Subsystem, where),
-        steps=tuple(steps.values()),
+        steps=in_safe_order(tuple(steps.values())),
     )
 
 
@@ -133,6 +145,8 @@ def _step(entry: Any, definitions: Tables, checklist: str) -> ChecklistStep:
     sensors = _names(table, "sensors", where)
     if not CHANNEL_UNITS.keys() >= set(sensors):
         raise InputError("maintenance.error.value", where=f"{where}.sensors")
+    # A shipped id keeps its safeguards, even if a lab's file or stored work rewrites the step.
+    shipped = shipped_steps().get(name, {})
     return ChecklistStep(
         id=name,
         do=_wording(table, "do", where, required=True),
@@ -140,12 +154,21 @@ def _step(entry: Any, definitions: Tables, checklist: str) -> ChecklistStep:
         reading=_wording(table, "reading", where),
         source=_choice(table, "source", Source, where) or Source.LAB,
         subsystem=_choice(table, "subsystem", Subsystem, where),
-        safety=_flag(table, "safety", where),
+        role=_role(table, shipped, where),
+        safety=_flag(table, "safety", where) or _flag(shipped, "safety", where),
+        opens_hydrogen=any(_flag(each, "opens_hydrogen", where) for each in (table, shipped)),
         recalibrate=_flag(table, "recalibrate", where),
         if_problem=_names(table, "if_problem", where),
         unless_problem=_names(table, "unless_problem", where),
         sensors=sensors,
     )
+
+
+def _role(table: Tables, shipped: Tables, where: str) -> Role:
+    own, usual = (_choice(each, "role", Role, where) for each in (table, shipped))
+    if usual is not None and usual in _FIXED_ROLES:
+        return usual
+    return own or usual or (Role.REMEDY if table.get("if_problem") else Role.TASK)
 
 
 def _wording(table: Tables, key: str, where: str, *, required: bool = False) -> Wording:

@@ -8,6 +8,7 @@ from pathlib import Path
 from engine.diagnosis.result import Diagnosis, Verdict
 from engine.maintenance.checklist import Checklist
 from engine.maintenance.checklist_file import (
+    SHIPPED,
     Tables,
     checked_table,
     parse,
@@ -19,11 +20,9 @@ from engine.notices import InputError, Notice, notice
 from engine.records.learned import LearnedEntry
 from engine.storage import home_folder, read_text, write_atomically
 from engine.twin.faults import CATALOGUE
-from resources import RESOURCES
 
 UNKNOWN = "unknown"
 EXERCISE = "exercise"
-_SHIPPED = RESOURCES / "checklists"
 _DANGER_TO_PEOPLE = ("fuel_leak", "oxygen_low")
 
 
@@ -67,7 +66,7 @@ def load_library(learned: Iterable[LearnedEntry] = ()) -> Library:
     for path in sorted(lab_folder().glob("*.toml")):
         try:
             document = read_file(path)
-            own = read_checklists(document, _shared_steps())
+            own = read_checklists(document)
             schedule = replace(schedule, **_intervals(document))
             checklists.update(own)
         except InputError as error:
@@ -92,7 +91,7 @@ def editable_text(checklist: Checklist) -> tuple[Path, str]:
 def save_lab_file(path: Path, text: str) -> None:
     """Refuses text that would be left out of the library."""
     document = parse(text, path)
-    read_checklists(document, _shared_steps())
+    read_checklists(document)
     _intervals(document)
     write_atomically(path, text.encode())
 
@@ -119,19 +118,13 @@ def subjects_of(diagnosis: Diagnosis) -> list[Subject]:
 
 
 @cache
-def _shared_steps() -> Tables:
-    paths = sorted((_SHIPPED / "steps").glob("*.toml"))
-    return {name: step for path in paths for name, step in read_file(path)["step"].items()}
-
-
-@cache
 def _shipped() -> Library:
     faults, alarms, upkeep = (
-        read_file(_SHIPPED / f"{name}.toml") for name in ("faults", "alarms", "upkeep")
+        read_file(SHIPPED / f"{name}.toml") for name in ("faults", "alarms", "upkeep")
     )
     checklists = {}
     for document in (faults, alarms, upkeep):
-        checklists.update(read_checklists(document, _shared_steps()))
+        checklists.update(read_checklists(document))
     return Library(checklists, Schedule(**_intervals(upkeep)))
 
 
@@ -152,4 +145,4 @@ def _of_learned(fault: LearnedEntry) -> Checklist:
     actions = {f"action_{n}": {"do": text} for n, text in enumerate(fault.actions, 1)}
     table = {"title": title, "steps": ["stop", "close_hydrogen", "ventilate", *actions, "ready"]}
     document = {"checklist": {fault.id: table}, "step": actions}
-    return read_checklists(document, _shared_steps())[fault.id]
+    return read_checklists(document)[fault.id]

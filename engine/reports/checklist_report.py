@@ -7,7 +7,7 @@ from engine import __version__
 from engine.fitting.calibration import Calibration
 from engine.logs.session import channel_name
 from engine.maintenance.case import Case
-from engine.maintenance.checklist import ChecklistStep
+from engine.maintenance.step import ChecklistStep
 from engine.maintenance.verification import Stage, load_plan
 from engine.records.work import Answer, Result, Work, WorkOutcome
 from engine.reports.content import Banner, Block, Cell, Document, Facts, Mark, Paragraph, Table

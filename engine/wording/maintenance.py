@@ -3,7 +3,7 @@
 from engine.diagnosis.result import Diagnosis, Verdict
 from engine.logs.session import channel_name
 from engine.maintenance.case import Case
-from engine.maintenance.checklist import Wording
+from engine.maintenance.step import Wording
 from engine.maintenance.verification import Stage
 from engine.records.work import Work
 from engine.wording.diagnosis import fault_name, verdict_word

@@ -4,7 +4,7 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter, QPaintEvent, QPen, QPolygonF
 from PySide6.QtWidgets import QWidget
 
-from engine.maintenance.checklist import Subsystem
+from engine.maintenance.step import Subsystem
 from gui.kit.text import keep_fresh
 from gui.kit.theme import colour
 from i18n import tr

@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import QTimer, Signal
 
-from engine.maintenance.checklist import ChecklistStep
+from engine.maintenance.step import ChecklistStep
 from engine.notices import notice
 from engine.records.work import Answer, Result
 from engine.wording.maintenance import worded

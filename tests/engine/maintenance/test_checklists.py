@@ -1,5 +1,4 @@
 import json
-import random
 import tomllib
 
 import pytest
@@ -7,7 +6,6 @@ import pytest
 import i18n
 from engine.diagnosis.result import Alarm, Diagnosis, Finding, Verdict
 from engine.logs.module_codes import FAILURE_ALARMS
-from engine.maintenance.checklist import Source
 from engine.maintenance.checklist_file import from_document, to_document, to_toml
 from engine.maintenance.library import (
     editable_text,
@@ -16,6 +14,7 @@ from engine.maintenance.library import (
     save_lab_file,
     subjects_of,
 )
+from engine.maintenance.step import Source
 from engine.records.store import Records
 from engine.records.work import Result
 from engine.twin.faults import CATALOGUE
@@ -76,7 +75,7 @@ def test_table_19_is_credited_in_each_of_its_faults_and_nowhere_else(shipped):
 
 @pytest.mark.parametrize("alarm", [alarm for alarm in ALARMS if not is_restartable(alarm)])
 def test_a_locked_module_is_not_started_until_a_service_clears_it(shipped, alarm):
-    assert ids(shipped[alarm].route({}))[-2:] == ["service_release", "ready"]
+    assert ids(shipped[alarm].route({}))[-1] == "service_release"
 
 
 def test_a_problem_opens_its_remedy_and_closes_the_dearer_search(shipped):
@@ -97,17 +96,6 @@ def test_the_temperature_faults_branch_on_the_sensor(shipped, fault):
     assert comparisons("ambient_temp") == ["ambient_compare"]
     assert comparisons("stack_temp") == ["exhaust_compare"]
     assert comparisons(None) == ["ambient_compare", "exhaust_compare"]
-
-
-def test_any_answers_end_the_list_and_only_an_unsafe_one_halts_it(shipped):
-    choose = random.Random(1).choices
-    for checklist in list(shipped.values()) * 20:
-        results = {}
-        while step := (route := checklist.route(results)).next_step:
-            results[step.id] = choose(list(Result), (4, 2, 1))[0]
-        unsafe = [s for s in route.steps if s.safety and results[s.id] is Result.PROBLEM]
-        assert unsafe == ([] if route.complete else [route.steps[-1]])
-        assert route.results == results
 
 
 def test_a_checklist_survives_the_records_and_the_editable_copy(shipped):

@@ -1,0 +1,78 @@
+"""One step of a checklist, and the role that the rules of the route know it by."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from enum import StrEnum
+
+Wording = Mapping[str, str]  # by language code
+
+
+class Subsystem(StrEnum):
+    HYDROGEN = "hydrogen"
+    AIR = "air"
+    COOLING = "cooling"
+    STACK = "stack"
+    ELECTRICAL = "electrical"
+    CONTROL = "control"
+    ROOM = "room"
+
+
+class Source(StrEnum):
+    TABLE_19 = "table-19"
+    TABLE_8 = "table-8"
+    SPECIFICATION = "specification"
+    PRACTICE = "practice"
+    LAB = "lab"
+
+
+class Role(StrEnum):
+    TASK = "task"
+    CHECK = "check"  # an inspection: "done" means that nothing is wrong
+    NOTE = "note"  # only informs, so a problem here needs no remedy
+    REMEDY = "remedy"  # puts right what the steps in `if_problem` found
+    LEAK_TEST = "leak_test"
+    READY = "ready"  # opens the hydrogen for a run
+    RUN = "run"
+    REFERRAL = "referral"
+
+
+@dataclass(frozen=True)
+class ChecklistStep:
+    id: str
+    do: Wording
+    look: Wording  # what to look for; may be empty
+    reading: Wording  # what to measure, with its unit; may be empty
+    source: Source
+    subsystem: Subsystem | None
+    role: Role
+    safety: bool  # it cannot be skipped, and a problem here halts the work
+    opens_hydrogen: bool  # for a test with the module off
+    recalibrate: bool  # doing it changes what "healthy" looks like
+    if_problem: tuple[str, ...]  # only when one of these steps found a problem
+    unless_problem: tuple[str, ...]  # only when none of these did
+    sensors: tuple[str, ...]  # only when the fault is in one of these channels
+
+    @property
+    def may_skip(self) -> bool:
+        return not self.safety and self.role is not Role.LEAK_TEST
+
+    @property
+    def is_for_a_run(self) -> bool:
+        return self.role in (Role.READY, Role.RUN)
+
+    @property
+    def uses_hydrogen(self) -> bool:
+        return self.opens_hydrogen or self.is_for_a_run or self.role is Role.LEAK_TEST
+
+    @property
+    def is_last_resort(self) -> bool:
+        """A referral for having found nothing, as version 1 lists have. A repeat run goes first."""
+        found_nothing = bool(self.unless_problem) and not self.if_problem
+        return self.role is Role.REFERRAL and found_nothing and not self.safety
+
+    def applies(self, sensor: str | None, problems: set[str]) -> bool:
+        if sensor and self.sensors and sensor not in self.sensors:
+            return False
+        if self.if_problem and problems.isdisjoint(self.if_problem):
+            return False
+        return problems.isdisjoint(self.unless_problem)
