@@ -19,11 +19,13 @@ class Settings:
     geometry: str = ""
 
     def update(self, **values: str | int) -> None:
-        for name, value in values.items():
+        """Only what changes here is written over the stored settings."""
+        changes = {name: value for name, value in values.items() if value != getattr(self, name)}
+        for name, value in changes.items():
             setattr(self, name, value)
         with suppress(InputError):
-            if not _is_newer():
-                write_document(_path(), "settings", _VERSION, asdict(self))
+            if changes and not _is_newer():
+                write_document(_path(), "settings", _VERSION, asdict(load_settings()) | changes)
 
 
 def load_settings() -> Settings:

@@ -11,9 +11,13 @@ from engine.diagnosis.result import Diagnosis
 from engine.fitting.calibration import Calibration, calibration_from_document
 from engine.jobs import Job
 from engine.logs.session import Session
+from engine.maintenance.no_run import safely_advised
 from engine.notices import InputError, Notice, notice
 from engine.records.calibrations import CalibrationEntry
 from engine.records.diagnoses import DiagnosisEntry
+from engine.records.holds import ServiceState
+from engine.records.service import forbidding_alarms
+from engine.records.sessions import LogIdentity
 from engine.records.store import Records, records_path
 from engine.records.units import Unit
 from engine.twin.profile import StackProfile, nexa_profile, profile_document, profile_from_document
@@ -40,11 +44,13 @@ class Workspace(QObject):
     session_changed = Signal()
     diagnosis_changed = Signal()  # also when one starts or is dropped
     records_changed = Signal()  # emitted by whoever writes to the records
+    service_changed = Signal()
     live_changed = Signal()
     page_wanted = Signal(str, object)
 
     records: Records
     unit: Unit
+    service: ServiceState
     calibration: Calibration | None
     calibration_entry: CalibrationEntry | None
 
@@ -57,7 +63,7 @@ class Workspace(QObject):
         self.bar.running_changed.connect(self._bar_changed)
         self.session: Session | None = None
         self.session_path: Path | None = None
-        self.diagnosis: Diagnosis | None = None
+        self.diagnosis = None
         self.diagnosis_entry: DiagnosisEntry | None = None
         self.diagnosing = False
         self.live: Status | None = None
@@ -65,6 +71,21 @@ class Workspace(QObject):
         self.records_problem: Notice | None = None
         self._keep_session = False
         self._open_records()
+        self.records_changed.connect(self.check_service)  # first, so that the pages see the result
+
+    @property
+    def may_run(self) -> bool:
+        return self.service.may_run
+
+    @property
+    def diagnosis(self) -> Diagnosis | None:
+        """The open log's. Its advice asks for no run while the unit may not run."""
+        return self._advised
+
+    @diagnosis.setter
+    def diagnosis(self, diagnosis: Diagnosis | None) -> None:
+        self._found = diagnosis
+        self._advised = diagnosis and safely_advised(diagnosis, may_run=self.may_run)
 
     @property
     def profile(self) -> StackProfile:
@@ -73,6 +94,16 @@ class Workspace(QObject):
     def go_to(self, page: str, request: object = None) -> None:
         """Show a page, and pass `request` to its `handle`."""
         self.page_wanted.emit(page, request)
+
+    def check_service(self) -> None:
+        """Read again whether the unit may run: a job or a command may have changed that."""
+        state, before = self.records.service.state(self.unit.id), self.diagnosis
+        if state != self.service:
+            self.service = state
+            self.diagnosis = self._found
+            self.service_changed.emit()
+            if before and self.diagnosis and before.advice != self.diagnosis.advice:
+                self.diagnosis_changed.emit()
 
     def set_live(self, status: Status | None, *, connected: bool = False) -> None:
         """During a live run or a replay the banner shows `status`, and the unit cannot change."""
@@ -91,6 +122,7 @@ class Workspace(QObject):
         self._load_unit(unit)
         if is_other:
             self.close_log()
+        self.diagnosis = self._found  # the service state was read again
         self._announce_unit()
         if not judged_alike:
             self.diagnose()
@@ -175,10 +207,12 @@ class Workspace(QObject):
             from engine.diagnosis.flowchart import diagnose
 
             result = diagnose(session, calibration, profile, records.learned.all(), job)
-            job.report(1.0)
-            if not keep:
-                return _Finished(result)
             try:
+                log = LogIdentity.of(session)
+                records.service.take_out_for_alarms(unit.id, forbidding_alarms(result), log)
+                job.report(1.0)
+                if not keep:
+                    return _Finished(result)
                 stored = records.sessions.add(unit.id, session, path)
                 calibration_id = entry.id if entry else None
                 return _Finished(result, records.diagnoses.add(stored.id, result, calibration_id))
@@ -199,6 +233,7 @@ class Workspace(QObject):
             self.go_to("diagnosis")
 
     def _diagnosed(self, finished: _Finished) -> None:
+        self.check_service()
         self.diagnosis, self.diagnosis_entry = finished.diagnosis, finished.entry
         if finished.problem is not None:
             self.bar.say(Tone.WARNING, notice("window.records.not_kept", why=finished.problem))
@@ -217,7 +252,9 @@ class Workspace(QObject):
         except InputError as error:
             # The file is left as it is, and the technician can still diagnose.
             self._spare_folder = QTemporaryDir()
-            self.records = Records(Path(self._spare_folder.path()) / records_path().name)
+            self.records = Records(
+                Path(self._spare_folder.path()) / records_path().name, stand_in=True
+            )
             self.records_problem = error.notice
             self._load_unit(self._usual_unit())
 
@@ -229,7 +266,7 @@ class Workspace(QObject):
 
     def _load_unit(self, unit: Unit) -> None:
         self._load_calibration(unit)
-        self.unit = unit
+        self.unit, self.service = unit, self.records.service.state(unit.id)
         if not unit.simulated and self.records_problem is None:
             self.settings.update(unit_id=unit.id)
 
@@ -245,5 +282,6 @@ class Workspace(QObject):
 
     def _announce_unit(self) -> None:
         self.unit_changed.emit()
+        self.service_changed.emit()
         self.calibration_changed.emit()
         self.records_changed.emit()

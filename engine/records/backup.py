@@ -14,7 +14,8 @@ from engine.documents import checked_document
 from engine.jobs import Job
 from engine.notices import InputError
 from engine.records.database import Database
-from engine.records.store import records_path
+from engine.records.service_copy import synchronise
+from engine.records.store import Records, records_path
 from engine.storage import file_error, home_folder
 
 _MANIFEST = "stackscout-backup.json"
@@ -50,8 +51,10 @@ def restore(path: Path) -> tuple[Contents, Path | None]:
             names = _unpack(path, Path(scratch))
             database = _checked_records(Path(scratch) / _RECORDS, path)
             _relink_recordings(database, names)
+            _secure_holds()
             kept = _set_aside()
             database.copy_to(records_path())
+            database = Records().database  # opening them brings the holds back
             for file in _files(*_LAB_FILES):
                 file.unlink()
             for name in names:
@@ -128,6 +131,18 @@ def _relink_recordings(database: Database, names: Sequence[str]) -> None:
             name = "/".join(row["path"].replace("\\", "/").split("/")[-2:])
             if name in names:
                 transaction.update("sessions", row["id"], path=home_folder().absolute() / name)
+
+
+def _secure_holds() -> None:
+    """Go on only if the copy of the holds is up to date, or the records cannot add to it."""
+    if not records_path().exists():
+        return
+    try:
+        database = Database(records_path())
+    except InputError:
+        return  # _set_aside keeps them, or refuses
+    if not synchronise(database):
+        raise InputError("service.error.no_copy", path=str(home_folder()))
 
 
 def _set_aside() -> Path | None:

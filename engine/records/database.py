@@ -7,7 +7,7 @@ the writes of two windows. The rollback journal keeps the records in one file be
 import json
 import sqlite3
 from collections.abc import Iterator, Mapping
-from contextlib import closing, contextmanager
+from contextlib import AbstractContextManager, closing, contextmanager
 from datetime import datetime
 from pathlib import Path
 from typing import Any
@@ -60,8 +60,11 @@ class Database:
             self._version(transaction)  # a newer StackScout may have migrated the file meanwhile
             yield transaction
 
+    def reading(self) -> AbstractContextManager[Transaction]:
+        return self._transaction("BEGIN")
+
     def rows(self, statement: str, *values: object) -> list[sqlite3.Row]:
-        with self._transaction("BEGIN") as transaction:
+        with self.reading() as transaction:
             return transaction.run(statement, *values)
 
     def row(self, statement: str, *values: object) -> sqlite3.Row:
@@ -79,8 +82,14 @@ class Database:
         with self.writing() as transaction:
             # Read again under the lock: another window may have got here first.
             for migration in schema.MIGRATIONS[self._version(transaction) :]:
-                for statement in migration:
-                    transaction.run(statement)
+                for change in migration:
+                    if isinstance(change, str):
+                        transaction.run(change)
+                        continue
+                    try:
+                        change(transaction)
+                    except (ValueError, KeyError, TypeError) as error:  # in a stored document
+                        raise InputError("records.error.damaged", path=str(self.path)) from error
             transaction.run(f"PRAGMA application_id = {schema.APPLICATION_ID}")
             transaction.run(f"PRAGMA user_version = {len(schema.MIGRATIONS)}")
 

@@ -6,8 +6,10 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from engine.diagnosis.result import Diagnosis
-from engine.records.database import Table
+from engine.records.database import Database, Table
 from engine.records.diagnosis_document import diagnosis_document, read_diagnosis, traces_document
+from engine.records.service import Service, forbidding_alarms
+from engine.records.sessions import LogIdentity, Sessions
 
 
 @dataclass(frozen=True)
@@ -20,10 +22,20 @@ class DiagnosisEntry:
 
 
 class Diagnoses(Table):
+    def __init__(self, database: Database, sessions: Sessions, service: Service) -> None:
+        super().__init__(database)
+        self._sessions, self._service = sessions, service
+
     def add(
         self, session_id: int, diagnosis: Diagnosis, calibration_id: int | None = None
     ) -> DiagnosisEntry:
-        """Record a diagnosis. Repeating one, with the same result, adds nothing."""
+        """Record a diagnosis. Repeating one, with the same result, adds nothing.
+
+        An alarm that forbids a restart takes the unit out of service first.
+        """
+        if alarm_ids := forbidding_alarms(diagnosis):
+            log = self._sessions.get(session_id)
+            self._service.take_out_for_alarms(log.unit_id, alarm_ids, LogIdentity.of(log))
         document = diagnosis_document(diagnosis)
         traces = traces_document(diagnosis.traces) if diagnosis.traces else None
         with self._database.writing() as transaction:

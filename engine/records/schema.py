@@ -1,5 +1,15 @@
 """The tables of the records. A released migration never changes: add another to the end."""
 
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+from engine.records.first_holds import add_first_holds
+
+if TYPE_CHECKING:
+    from engine.records.database import Transaction
+
+Migration = tuple[str | Callable[["Transaction"], None], ...]
+
 APPLICATION_ID = 0x53536374  # "SSct", so that another program's database is never taken for ours
 
 _VERSION_1 = (
@@ -79,4 +89,22 @@ _VERSION_1 = (
     )""",
 )
 
-MIGRATIONS: tuple[tuple[str, ...], ...] = (_VERSION_1,)
+_VERSION_2 = (
+    # It refers to no log or checklist, so that deleting one of them cannot end it.
+    """CREATE TABLE holds (
+        id INTEGER PRIMARY KEY AUTOINCREMENT,
+        unit_id INTEGER NOT NULL REFERENCES units ON DELETE CASCADE,
+        cause TEXT NOT NULL,
+        subject TEXT NOT NULL,
+        detail TEXT NOT NULL,
+        log_sha256 TEXT NOT NULL DEFAULT '',
+        technician TEXT NOT NULL DEFAULT '',
+        since TEXT NOT NULL,
+        released_at TEXT,
+        released_by TEXT NOT NULL DEFAULT '',
+        action TEXT NOT NULL DEFAULT ''
+    )""",
+    add_first_holds,
+)
+
+MIGRATIONS: tuple[Migration, ...] = (_VERSION_1, _VERSION_2)

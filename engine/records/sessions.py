@@ -10,6 +10,8 @@ from engine.logs.session import Session
 from engine.records.database import Table, moment
 from engine.records.wear import measure_wear
 
+_GROWING = "live:"
+
 
 @dataclass(frozen=True)
 class SessionEntry:
@@ -34,15 +36,32 @@ class SessionEntry:
         return self.started_at or self.added_at
 
 
+@dataclass(frozen=True)
+class LogIdentity:
+    source: str
+    sha256: str
+    simulated: bool
+
+    @classmethod
+    def of(cls, log: Session | SessionEntry) -> "LogIdentity":
+        if isinstance(log, Session) and not log.sha256:
+            return cls(log.source, _digest_of_readings(log), log.simulated)
+        return cls(log.source, log.sha256, log.simulated)
+
+    @property
+    def is_growing(self) -> bool:
+        return self.sha256.startswith(_GROWING)
+
+
 def growing_identity(path: Path) -> str:
     """Stands for the SHA-256 of a live recording, until the finished file takes over its entry."""
-    return f"live:{path.absolute()}"
+    return f"{_GROWING}{path.absolute()}"
 
 
 class Sessions(Table):
     def add(self, unit_id: int, session: Session, path: Path | None = None) -> SessionEntry:
         """Record a log. Opened again, even under another name, it keeps its one entry."""
-        sha256 = session.sha256 or _digest_of_readings(session)
+        sha256 = LogIdentity.of(session).sha256
         now = datetime.now()
         values = {
             "sha256": sha256,
@@ -63,6 +82,9 @@ class Sessions(Table):
                 path and growing_identity(path),
                 sha256,
             )
+            if path:  # an alarm raised live is the same alarm in the finished file
+                query = "UPDATE holds SET log_sha256 = ? WHERE log_sha256 = ?"
+                transaction.run(query, sha256, growing_identity(path))
             if known:
                 session_id = known[0]["id"]
                 transaction.update("sessions", session_id, **values)

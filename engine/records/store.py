@@ -6,6 +6,8 @@ from engine.records.calibrations import Calibrations
 from engine.records.database import Database
 from engine.records.diagnoses import Diagnoses
 from engine.records.learned import LearnedFaults
+from engine.records.service import Service
+from engine.records.service_copy import synchronise
 from engine.records.sessions import Sessions
 from engine.records.units import Units
 from engine.records.work import WorkLog
@@ -19,11 +21,14 @@ def records_path() -> Path:
 class Records:
     """Holds no connection, so there is nothing to close. Every method may raise InputError."""
 
-    def __init__(self, path: Path | None = None) -> None:
+    def __init__(self, path: Path | None = None, *, stand_in: bool = False) -> None:
+        """With `stand_in`, these replace records that cannot be read, and no unit may run."""
         self.database = Database(path or records_path())
+        synchronise(self.database)
+        self.service = Service(self.database, is_known=not stand_in)
         self.units = Units(self.database)
         self.calibrations = Calibrations(self.database)
         self.sessions = Sessions(self.database)
-        self.diagnoses = Diagnoses(self.database)
+        self.diagnoses = Diagnoses(self.database, self.sessions, self.service)
         self.learned = LearnedFaults(self.database)
         self.work = WorkLog(self.database)

@@ -10,6 +10,9 @@ from typing import Any
 from engine.notices import InputError
 from engine.records.database import Table, Transaction
 
+_EDITABLE = ("name", "serial", "earlier_hours", "earlier_starts")
+_Values = Mapping[str, Any]
+
 
 @dataclass(frozen=True)
 class Unit:
@@ -47,30 +50,53 @@ class Units(Table):
             )
         return self.get(unit_id)
 
-    def save(self, unit: Unit) -> Unit:
-        """Store a unit that was changed with `dataclasses.replace`."""
+    def save(self, edited: Unit, seen: Unit) -> Unit:
+        """Store what differs between the two. What was changed elsewhere since `seen` stays."""
         with self._database.writing() as transaction:
-            transaction.update(
-                "units",
-                unit.id,
-                name=_free_name(transaction, unit.name, unit.id),
-                profile=unit.profile,
-                serial=unit.serial,
-                earlier_hours=unit.earlier_hours,
-                earlier_starts=unit.earlier_starts,
+            rows = transaction.run("SELECT * FROM units WHERE id = ?", seen.id)
+            if not rows:
+                raise InputError("records.error.gone")
+            stored = unit_of(rows[0])
+            values = _merged(
+                *({n: getattr(u, n) for n in _EDITABLE} for u in (edited, seen, stored))
             )
-        return self.get(unit.id)
+            values["name"] = _free_name(transaction, values["name"], seen.id)
+            values["profile"] = _merged_profile(edited.profile, seen.profile, stored.profile)
+            transaction.update("units", seen.id, **values)
+        return self.get(seen.id)
 
     def remove(self, unit_id: int) -> None:
-        """Delete the unit with its whole history."""
+        """Delete the unit with its whole history, unless it is out of service."""
         with self._database.writing() as transaction:
+            query = "SELECT 1 FROM holds WHERE unit_id = ? AND released_at IS NULL"
+            if transaction.run(query, unit_id):
+                raise InputError("service.error.removal")
             transaction.run("DELETE FROM units WHERE id = ?", unit_id)
 
     def get(self, unit_id: int) -> Unit:
-        return _unit(self._database.row("SELECT * FROM units WHERE id = ?", unit_id))
+        return unit_of(self._database.row("SELECT * FROM units WHERE id = ?", unit_id))
 
     def all(self) -> list[Unit]:
-        return [_unit(row) for row in self._database.rows("SELECT * FROM units ORDER BY id")]
+        return [unit_of(row) for row in self._database.rows("SELECT * FROM units ORDER BY id")]
+
+
+def _merged(edited: _Values, seen: _Values, stored: _Values) -> dict[str, Any]:
+    return {**stored, **{name: new for name, new in edited.items() if new != seen.get(name)}}
+
+
+def _merged_profile(edited: _Values, seen: _Values, stored: _Values) -> _Values:
+    """Limits merge level by level. They mean nothing for a stack of another size."""
+    edited, seen = (json.loads(json.dumps(profile)) for profile in (edited, seen))
+    if edited == seen:
+        return stored
+    if any({**other, "limits": None} != {**edited, "limits": None} for other in (seen, stored)):
+        return edited
+    new, old = ({limit["id"]: limit for limit in each["limits"]} for each in (edited, seen))
+    limits = [
+        _merged(new.get(limit["id"], {}), old.get(limit["id"], {}), limit)
+        for limit in stored["limits"]
+    ]
+    return {**stored, "limits": limits}
 
 
 def _free_name(transaction: Transaction, name: str, own_id: int | None) -> str:
@@ -83,7 +109,7 @@ def _free_name(transaction: Transaction, name: str, own_id: int | None) -> str:
     return name
 
 
-def _unit(row: sqlite3.Row) -> Unit:
+def unit_of(row: sqlite3.Row | _Values) -> Unit:
     return Unit(
         id=row["id"],
         name=row["name"],

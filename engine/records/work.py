@@ -97,16 +97,41 @@ class WorkLog(Table):
         step: str,
         result: Result | None,
         *,
-        reading: str = "",
-        note: str = "",
+        reading: str | None = None,
+        note: str | None = None,
         technician: str = "",
     ) -> Work:
-        """Put one step on the disk at once, so that a crash loses nothing."""
+        """Put one step on the disk at once, so that a crash loses nothing.
+
+        Whatever is None stays as it is stored.
+        """
         with self._database.writing() as transaction:
             _require_open(transaction, work_id)
-            values = (work_id, step, result, reading, note, technician, datetime.now())
-            transaction.run("INSERT OR REPLACE INTO answers VALUES (?, ?, ?, ?, ?, ?, ?)", *values)
+            values: dict[str, object] = {"result": result, "reading": reading, "note": note}
+            now = datetime.now()
+            if result is not None:
+                values |= {"technician": technician, "answered_at": now}
+            blank = (work_id, step, technician, now)
+            transaction.run(
+                "INSERT OR IGNORE INTO answers VALUES (?, ?, NULL, '', '', ?, ?)", *blank
+            )
+            for name, value in values.items():
+                if value is not None:
+                    query = f"UPDATE answers SET {name} = ? WHERE work_id = ? AND step = ?"
+                    transaction.run(query, value, work_id, step)
         return self.get(work_id)
+
+    def annotate(
+        self,
+        work_id: int,
+        step: str,
+        *,
+        reading: str | None = None,
+        note: str | None = None,
+        technician: str = "",
+    ) -> Work:
+        """Store what is being typed. The step's result, with its name and time, stays."""
+        return self.answer(work_id, step, None, reading=reading, note=note, technician=technician)
 
     def sign(self, work_id: int, technician: str) -> Work:
         """Name who is in charge of the work, and of the steps that bear no name yet.

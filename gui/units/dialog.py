@@ -1,6 +1,7 @@
 """Adds a unit, or edits or removes the one in use."""
 
 from dataclasses import replace
+from typing import Any
 
 from PySide6.QtWidgets import QWidget
 
@@ -59,6 +60,7 @@ class UnitDialog(Dialog):
         self.limits.show_profile(self._profile)
         self.stack.changed.connect(self._resize_stack)
         self._resize_stack()
+        self._seen = self._values()  # as the editors round them
         self.fit_screen(740, 540)
         self.identity.editors["name"].setFocus()
 
@@ -102,16 +104,21 @@ class UnitDialog(Dialog):
     def _reset_limits(self) -> None:
         self.limits.show_profile(self._default_profile())
 
+    def _values(self) -> dict[str, Any]:
+        profile = profile_document(self.limits.applied_to(self._profile))
+        return {**self.identity.values(), **self.past.values(), "profile": profile}
+
     def _save(self) -> None:
         self._refuse_while_live()
         self._resize_stack()
         records = self._workspace.records
-        profile = profile_document(self.limits.applied_to(self._profile))
-        values = {**self.identity.values(), **self.past.values(), "profile": profile}
+        values = self._values()
         if self._unit is None:
             unit = records.units.add(**values)
         else:
-            unit = records.units.save(replace(self._unit, **values))
+            unit = records.units.save(
+                replace(self._unit, **values), replace(self._unit, **self._seen)
+            )
             if self._drops_calibration():
                 records.calibrations.use(unit.id, None)
         self._workspace.use_unit(unit)

@@ -126,7 +126,9 @@ def test_fault_checklist_kill_resume_verification_and_report(
     assert view.verification.outcome.label.text() == "Cleared"
     assert not any(item.kind == "unfinished" for item in due(workspace.records))
 
-    workspace.use_unit(workspace.records.units.save(replace(workspace.unit, name=AWKWARD)))
+    workspace.use_unit(
+        workspace.records.units.save(replace(workspace.unit, name=AWKWARD), workspace.unit)
+    )
     pick(tmp_path / "report.html")
     click(page.checklist.report_button)
     settle()
@@ -272,7 +274,7 @@ def test_an_edit_is_checked_before_it_is_saved_and_then_prints(
 def test_damaged_records_are_recovered_from_the_windows_own_backup(
     window, page, workspace, click, pick, settle, tmp_path
 ):
-    workspace.records.units.save(replace(workspace.unit, name=AWKWARD))
+    workspace.records.units.save(replace(workspace.unit, name=AWKWARD), workspace.unit)
     card = page.tool("history").backup
     pick(tmp_path / "lab.zip")
     click(card.save_button)

@@ -56,7 +56,7 @@ def test_a_unit_keeps_its_name_as_typed_and_names_are_unique(records, unit):
     assert [each.name for each in Records().units.all()] == [AWKWARD]
     assert refusal(records.units.add, AWKWARD.upper(), {}) == "name_taken"
     assert refusal(records.units.add, "  ", {}) == "no_name"
-    assert records.units.save(replace(unit, serial="7")).serial == "7"
+    assert records.units.save(replace(unit, serial="7"), unit).serial == "7"
 
 
 def test_the_newest_calibration_is_in_use_and_an_earlier_one_can_return(records, unit):

@@ -1,0 +1,34 @@
+"""A diagnosis for a unit that may not run: the same findings, with no advice to run it."""
+
+from dataclasses import replace
+
+from engine.diagnosis.result import Diagnosis
+from engine.notices import Notice
+from engine.records.service import forbidding_alarms
+
+# Each keeps its explanation, under the same name in `service.advice`.
+_REWORDED = (
+    "no_calibration",
+    "never_ran",
+    "died",
+    "outside",
+    "longer_run",
+    "no_temperature",
+    "standing",
+    "suspect",
+    "more_is_wrong",
+)
+_ONLY_A_RUN = ("diagnosis.advice.clamp", "diagnosis.advice.full_cycle")
+
+
+def safely_advised(diagnosis: Diagnosis, *, may_run: bool = True) -> Diagnosis:
+    """The log's own alarms may forbid a run, whatever the records say of the unit."""
+    if may_run and not forbidding_alarms(diagnosis):
+        return diagnosis
+    advice = tuple(without_run(line) for line in diagnosis.advice if line.key not in _ONLY_A_RUN)
+    return diagnosis if advice == diagnosis.advice else replace(diagnosis, advice=advice)
+
+
+def without_run(advice: Notice) -> Notice:
+    name = advice.key.removeprefix("diagnosis.advice.")
+    return Notice(f"service.advice.{name}", advice.values) if name in _REWORDED else advice

@@ -1,0 +1,133 @@
+"""Whether a unit may run. Several things take it out of service, and only a release ends that."""
+
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from datetime import datetime
+
+from engine.diagnosis.result import Diagnosis
+from engine.notices import InputError
+from engine.records.database import Database, Table, Transaction
+from engine.records.holds import Cause, Hold, ServiceState, hold_of, is_practice
+from engine.records.service_copy import synchronise
+from engine.records.sessions import LogIdentity
+from engine.records.work import Work
+
+__all__ = ["Cause", "Service", "forbidding_alarms"]
+
+
+class Service(Table):
+    def __init__(self, database: Database, *, is_known: bool = True) -> None:
+        super().__init__(database)
+        self._is_known = is_known
+
+    def state(self, unit_id: int) -> ServiceState:
+        """Never raises: a state that cannot be read allows no run."""
+        try:
+            holds = self.of_unit(unit_id)
+        except InputError:
+            return ServiceState(is_known=False)
+        return ServiceState(tuple(hold for hold in holds if not hold.release), self._is_known)
+
+    def is_out(self, unit_id: int) -> bool:
+        return not self.state(unit_id).may_run
+
+    def of_unit(self, unit_id: int) -> list[Hold]:
+        """Oldest first, released or not."""
+        query = "SELECT * FROM holds WHERE unit_id = ? ORDER BY since, id"
+        return [hold_of(row) for row in self._database.rows(query, unit_id)]
+
+    def take_out(self, work: Work, cause: Cause, technician: str = "") -> None:
+        """For a checklist that has halted, or has ended in a referral."""
+        with self._database.writing() as transaction:
+            standing = transaction.run(
+                "SELECT 1 FROM holds"
+                " WHERE unit_id = ? AND cause = ? AND subject = ? AND released_at IS NULL",
+                work.unit_id,
+                cause,
+                work.subject,
+            )
+            if not standing and not is_practice(transaction, work.id):
+                (title,) = (head["title"] for head in work.checklist["checklist"].values())
+                _add(transaction, work.unit_id, cause, work.subject, title, technician=technician)
+        self._copy()
+
+    def take_out_by_hand(self, unit_id: int, reason: str, technician: str) -> None:
+        if not reason.strip():
+            raise InputError("service.error.no_reason")
+        with self._database.writing() as transaction:
+            detail = {"": reason.strip()}
+            _add(transaction, unit_id, Cause.BY_HAND, "", detail, technician=technician.strip())
+        self._copy()
+
+    def take_out_for_alarms(self, unit_id: int, alarm_ids: Sequence[str], log: LogIdentity) -> None:
+        """For alarms that forbid a restart, whether or not their log enters the records."""
+        if alarm_ids:
+            with self._database.writing() as transaction:
+                _hold_for_alarms(transaction, unit_id, alarm_ids, log)
+            self._copy()
+
+    def release(self, unit_id: int, seen: Iterable[Hold], technician: str, action: str) -> None:
+        """End the holds that the technician has seen. If there is another, nothing changes."""
+        if not technician.strip():
+            raise InputError("service.error.no_technician")
+        if not action.strip():
+            raise InputError("service.error.no_action")
+        with self._database.writing() as transaction:
+            query = "SELECT id FROM holds WHERE unit_id = ? AND released_at IS NULL"
+            standing = {row["id"] for row in transaction.run(query, unit_id)}
+            if standing != {hold.id for hold in seen}:
+                raise InputError("service.error.changed")
+            signed = {"released_by": technician.strip(), "action": action.strip()}
+            now = datetime.now()
+            for hold_id in standing:
+                transaction.update("holds", hold_id, released_at=now, **signed)
+        self._copy()
+
+    def _copy(self) -> None:
+        with suppress(InputError):  # the records have the change, and the next opening copies it
+            synchronise(self._database)
+
+
+def forbidding_alarms(diagnosis: Diagnosis) -> list[str]:
+    """A hydrogen leak at shutdown level is one of them."""
+    return [alarm.id for alarm in diagnosis.alarms if not alarm.restartable]
+
+
+def _hold_for_alarms(
+    transaction: Transaction, unit_id: int, alarm_ids: Sequence[str], log: LogIdentity
+) -> None:
+    """A finished log counts once, so its release stands. A live one can raise an alarm again."""
+    if log.simulated and transaction.run(
+        "SELECT 1 FROM units WHERE id = ? AND NOT simulated", unit_id
+    ):
+        return
+    for alarm_id in alarm_ids:
+        known = transaction.run(
+            "SELECT released_at FROM holds WHERE unit_id = ? AND subject = ? AND log_sha256 = ?",
+            unit_id,
+            alarm_id,
+            log.sha256,
+        )
+        if not known or (log.is_growing and all(row["released_at"] for row in known)):
+            _add(transaction, unit_id, Cause.ALARM, alarm_id, {"": log.source}, log.sha256)
+
+
+def _add(
+    transaction: Transaction,
+    unit_id: int,
+    cause: Cause,
+    subject: str,
+    detail: dict[str, str],
+    log_sha256: str = "",
+    technician: str = "",
+) -> None:
+    transaction.insert(
+        "holds",
+        unit_id=unit_id,
+        cause=cause,
+        subject=subject,
+        detail=detail,
+        log_sha256=log_sha256,
+        technician=technician,
+        since=datetime.now(),
+    )

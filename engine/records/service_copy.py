@@ -1,0 +1,118 @@
+"""A copy of every hold beside the records, so that older records cannot bring a unit back.
+
+The records may be replaced by a restore, by a file copied over them, or after damage.
+"""
+
+import sqlite3
+from collections.abc import Mapping
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+from engine.documents import checked_document
+from engine.notices import InputError
+from engine.records.database import Database, Transaction
+from engine.records.holds import hold_of
+from engine.records.units import unit_of
+from engine.storage import read_document, write_document
+
+_KIND, _VERSION = "service", 1
+_UNIT = ("name", "profile", "serial", "earlier_hours", "earlier_starts", "simulated", "created_at")
+_IDENTITY = ("cause", "subject", "detail", "since")
+_RELEASE = ("released_at", "released_by", "action")
+_HOLD = (*_IDENTITY, "log_sha256", "technician", *_RELEASE)
+_Entry = Mapping[str, Any]
+
+
+def synchronise(database: Database) -> bool:
+    """Give the records the holds and releases that they lack, then renew the copy.
+
+    False if the copy could not be written, which leaves the records usable.
+    """
+    path = database.path.with_suffix(".service.json")
+    with database.reading() as transaction:
+        if _entries(transaction) == _read(path):
+            return True
+    with database.writing() as transaction:
+        copied = _read(path)
+        for entry in copied:
+            _merge(transaction, entry, copied)
+    with database.writing() as transaction:  # the lock orders the writes of two programs
+        entries = _entries(transaction)
+        try:
+            write_document(path, _KIND, _VERSION, {"units": entries})
+        except InputError:
+            return False
+    return True
+
+
+def _entries(transaction: Transaction) -> list[_Entry]:
+    holds = transaction.run("SELECT * FROM holds ORDER BY id")
+    units = transaction.run("SELECT * FROM units WHERE id IN (SELECT unit_id FROM holds)")
+    return [
+        _entry(unit, [hold for hold in holds if hold["unit_id"] == unit["id"]]) for unit in units
+    ]
+
+
+def _entry(unit: Any, holds: list[Any]) -> _Entry:
+    return {**_only(unit, ("id", *_UNIT)), "holds": [_only(hold, _HOLD) for hold in holds]}
+
+
+def _only(row: _Entry | sqlite3.Row, names: tuple[str, ...]) -> dict[str, Any]:
+    return {name: row[name] for name in names}
+
+
+def _read(path: Path) -> list[_Entry]:
+    """A copy that is missing or damaged is made again from the records."""
+    try:
+        document = read_document(path, _KIND, _VERSION)
+        with checked_document(document, _KIND, _VERSION, str(path)):
+            entries = [_entry(unit, unit["holds"]) for unit in document["units"]]
+            for entry in entries:
+                unit_of(entry)
+                for hold in entry["holds"]:
+                    hold_of({**hold, "id": 0})
+    except InputError as error:
+        if error.notice.key == "common.error.newer_format":
+            raise
+        return []
+    return entries
+
+
+def _merge(transaction: Transaction, entry: _Entry, copied: list[_Entry]) -> None:
+    unit_id = _unit_id(transaction, entry, copied)
+    if unit_id is None:
+        return
+    rows = transaction.run("SELECT * FROM holds WHERE unit_id = ? ORDER BY id", unit_id)
+    for hold in entry["holds"]:
+        row = next((r for r in rows if _only(r, _IDENTITY) == _only(hold, _IDENTITY)), None)
+        if row is None:
+            transaction.insert("holds", unit_id=unit_id, **hold)
+            continue
+        rows.remove(row)
+        if hold["released_at"] and not row["released_at"]:
+            transaction.update("holds", row["id"], **_only(hold, _RELEASE))
+
+
+def _unit_id(transaction: Transaction, entry: _Entry, copied: list[_Entry]) -> int | None:
+    """The same unit, whatever its name now. One that is out of service is never lost."""
+    units = transaction.run("SELECT * FROM units")
+    if same := [unit for unit in units if _is_same(unit, entry)]:
+        return int(same[0]["id"])
+    if all(hold["released_at"] for hold in entry["holds"]):
+        return None
+    by_name = {unit["name"].casefold(): unit for unit in units}
+    namesake = by_name.get(entry["name"].casefold())
+    if (
+        namesake
+        and namesake["simulated"] == entry["simulated"]
+        and not any(_is_same(namesake, other) for other in copied)
+    ):
+        return int(namesake["id"])
+    names = (entry["name"] if n == 1 else f"{entry['name']} {n}" for n in count(1))
+    name = next(name for name in names if name.casefold() not in by_name)
+    return transaction.insert("units", **{**_only(entry, _UNIT), "name": name})
+
+
+def _is_same(unit: sqlite3.Row, entry: _Entry) -> bool:
+    return bool(unit["id"] == entry["id"] and unit["created_at"] == entry["created_at"])
