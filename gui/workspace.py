@@ -15,12 +15,13 @@ from engine.maintenance.no_run import safely_advised
 from engine.notices import InputError, Notice, notice
 from engine.records.calibrations import CalibrationEntry
 from engine.records.diagnoses import DiagnosisEntry
-from engine.records.holds import ServiceState
+from engine.records.holds import Release, ServiceState
 from engine.records.service import forbidding_alarms
 from engine.records.sessions import LogIdentity
 from engine.records.store import Records, records_path
 from engine.records.units import Unit
 from engine.twin.profile import StackProfile, nexa_profile, profile_document, profile_from_document
+from engine.wording.service import release_notice
 from gui.kit.dialogs import pick_files
 from gui.kit.jobs import JobBar, Jobs
 from gui.kit.status import Status
@@ -34,6 +35,7 @@ class _Finished:
     diagnosis: Diagnosis
     entry: DiagnosisEntry | None = None
     problem: Notice | None = None  # why it could not be recorded
+    releases: Sequence[Release] = ()  # of this log's alarms
 
 
 class Workspace(QObject):
@@ -208,14 +210,16 @@ class Workspace(QObject):
 
             result = diagnose(session, calibration, profile, records.learned.all(), job)
             try:
-                log = LogIdentity.of(session)
+                log = LogIdentity.of(session, path)
                 records.service.take_out_for_alarms(unit.id, forbidding_alarms(result), log)
                 job.report(1.0)
                 if not keep:
                     return _Finished(result)
                 stored = records.sessions.add(unit.id, session, path)
                 calibration_id = entry.id if entry else None
-                return _Finished(result, records.diagnoses.add(stored.id, result, calibration_id))
+                recorded = records.diagnoses.add(stored.id, result, calibration_id)
+                releases = records.service.releases(unit.id, log.sha256)
+                return _Finished(result, recorded, releases=releases)
             except InputError as error:
                 return _Finished(result, problem=error.notice)
 
@@ -237,6 +241,9 @@ class Workspace(QObject):
         self.diagnosis, self.diagnosis_entry = finished.diagnosis, finished.entry
         if finished.problem is not None:
             self.bar.say(Tone.WARNING, notice("window.records.not_kept", why=finished.problem))
+        elif finished.releases and self.may_run:
+            release = release_notice(finished.releases[-1])
+            self.bar.say(Tone.INFO, notice("service.state.released_log", release=release))
         self.diagnosis_changed.emit()
         self.records_changed.emit()
 

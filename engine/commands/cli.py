@@ -31,6 +31,7 @@ COMMANDS = (
     "fleet",
     "dispatch",
     "predict",
+    "units",
     "backup",
     "restore",
 )

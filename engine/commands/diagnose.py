@@ -25,13 +25,14 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> Output:
     from engine.commands.named_faults import named_faults
     from engine.diagnosis.flowchart import diagnose
+    from engine.maintenance.no_run import safely_advised
 
     calibration = load_calibration(arguments.calibration) if arguments.calibration else None
     profile = calibration.twin.profile if calibration else nexa_profile()
     learned = named_faults()
     entries, texts = [], []
     for log, session in zip(arguments.logs, open_logs(arguments.logs, arguments), strict=True):
-        diagnosis = diagnose(session, calibration, profile, learned, terminal_job())
+        diagnosis = safely_advised(diagnose(session, calibration, profile, learned, terminal_job()))
         entries.append({"log": log, **diagnosis_document(diagnosis)})
         heading = f"{log}: {say(wording.verdict_word(diagnosis.verdict))}"
         texts.append("\n  ".join([heading, *_lines(diagnosis, session, profile.cells)]))

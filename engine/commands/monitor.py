@@ -17,6 +17,7 @@ from engine.notices import InputError, notice
 from i18n import say, tr
 
 if TYPE_CHECKING:
+    from engine.commands.monitored_unit import MonitoredUnit
     from engine.live.connection import Connection
     from engine.live.run import Run
     from engine.live.verdict import Baseline
@@ -28,6 +29,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--port", required=True, help=tr("live.option.port"))
     add("--calibration", type=Path, metavar="CAL.json", help=tr("live.option.calibration"))
+    add("--unit", metavar="NAME", help=tr("service.command.unit_option"))
     add("--record", type=Path, metavar="FILE.csv", help=tr("live.option.record"))
     seconds = real_number(0, 1e9)
     add("--seconds", type=seconds, default=math.inf, metavar="N", help=tr("live.option.seconds"))
@@ -37,9 +39,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> Output:
+    from engine.commands.monitored_unit import monitored_unit
     from engine.live.run import Run
 
     baseline = _baseline(arguments.calibration)
+    unit = monitored_unit(arguments.unit, arguments.calibration)
+    if unit is not None:
+        unit.check()
     _mention_interrupted_recordings()
     connection = _connect(arguments)
     live = Run(connection, baseline, with_twin=False)
@@ -47,11 +53,13 @@ def run(arguments: argparse.Namespace) -> Output:
         live.start()
         try:
             _tell(tr("live.command.listening", path=str(connection.recorder.path)))
-            _narrate(live, stop, arguments.seconds)
+            _narrate(live, stop, arguments.seconds, unit)
         finally:
             live.stop()
     live.watch.conclude()
-    return _summary(live, connection)
+    if unit is not None:
+        unit.follow(live)
+    return _summary(live, connection, unit)
 
 
 def _baseline(path: Path | None) -> "Baseline":
@@ -90,22 +98,27 @@ def _connect(arguments: argparse.Namespace) -> "Connection":
     return Connection(opener, frames, recorder)
 
 
-def _narrate(live: "Run", stop: threading.Event, seconds: float) -> None:
+def _narrate(
+    live: "Run", stop: threading.Event, seconds: float, unit: "MonitoredUnit | None"
+) -> None:
     """Say each thing when it becomes true, until the time is up or the user stops it."""
     from engine.wording.live import bulletin
 
     end_s, said = time.monotonic() + seconds, list[object]()
     while not stop.wait(_TICK_S) and time.monotonic() < end_s:
-        items = bulletin(live)
+        if unit is not None:
+            unit.follow(live)
+        items = bulletin(live, may_run=unit is None or unit.may_run)
         for item in items:
             if item.topic not in said:
                 _tell(f"{time.strftime('%H:%M:%S')}  {item.sentence()}")
         said = [item.topic for item in items]
 
 
-def _summary(live: "Run", connection: "Connection") -> Output:
+def _summary(live: "Run", connection: "Connection", unit: "MonitoredUnit | None") -> Output:
     from engine.commands.diagnose import diagnosis_document
     from engine.diagnosis.result import Diagnosis, Verdict
+    from engine.maintenance.no_run import safely_advised
     from engine.twin.faults import CATALOGUE
     from engine.wording.live import findings, link_item
 
@@ -113,17 +126,20 @@ def _summary(live: "Run", connection: "Connection") -> Output:
     unseen = dict.fromkeys(CATALOGUE, notice("live.verdict.no_verdict"))
     nothing = Diagnosis(Verdict.INSUFFICIENT_DATA, (), not_checked=unseen)
     problems = filter(None, (connection.doubt, recorder.problem, live.watch.problem))
+    may_run = unit is None or unit.may_run
     document = {
         "frames": decoder.good,
         "rejected": decoder.rejected,
         "simulated": connection.simulated,
         "recording": str(recorder.path),
-        **diagnosis_document(latched.diagnosis if latched else nothing),
+        **diagnosis_document(
+            safely_advised(latched.diagnosis, may_run=may_run) if latched else nothing
+        ),
         "warnings": [say(problem) for problem in problems],
     }
     counts = tr("live.link.counts", good=decoder.good, rejected=decoder.rejected)
     saved = [] if recorder.problem else [tr("live.recording.saved", path=str(recorder.path))]
-    items = findings(live) if decoder.good else [link_item(connection)]
+    items = findings(live, may_run=may_run) if decoder.good else [link_item(connection)]
     lines = [*(item.sentence() for item in items), counts, *saved]
     return Output(document, "\n".join(lines))
 

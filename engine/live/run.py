@@ -5,6 +5,8 @@ from engine.live.present import present_alarms
 from engine.live.replay import Replay
 from engine.live.verdict import Baseline, Latched
 from engine.live.watch import Watch
+from engine.logs.module_codes import ModuleState
+from engine.twin.profile import is_restartable
 
 
 class Run:
@@ -25,6 +27,17 @@ class Run:
     @property
     def present_alarms(self) -> dict[str, bool]:
         return present_alarms(self.source.latest, self.watch.baseline.profile)
+
+    @property
+    def forbidding_alarms(self) -> set[str]:
+        """What forbids a restart: by the verdict, or sooner by the module's newest message."""
+        if self.source.doubt:
+            return set()
+        latched = self.latched
+        found = {a.id for a in latched.diagnosis.alarms if not a.restartable} if latched else set()
+        is_locked = self.source.latest.get("state_code") == ModuleState.NOT_RESTARTABLE
+        failures = [name for name, is_failure in self.present_alarms.items() if is_failure]
+        return found | {name for name in failures if is_locked or not is_restartable(name)}
 
     def start(self) -> None:
         self.source.start()

@@ -5,6 +5,7 @@ from datetime import datetime
 
 from engine.records.calibrations import CalibrationEntry
 from engine.records.diagnoses import DiagnosisEntry
+from engine.records.holds import Hold, Release
 from engine.records.sessions import SessionEntry
 from engine.records.store import Records
 from engine.records.work import Work
@@ -13,7 +14,7 @@ from engine.records.work import Work
 @dataclass(frozen=True)
 class Event:
     date: datetime
-    entry: DiagnosisEntry | SessionEntry | CalibrationEntry | Work
+    entry: DiagnosisEntry | SessionEntry | CalibrationEntry | Work | Hold | Release
     log: SessionEntry | None = None
 
 
@@ -22,7 +23,11 @@ def history(records: Records, unit_id: int) -> list[Event]:
     logs = {log.id: log for log in records.sessions.of_unit(unit_id)}
     diagnoses = [d for d in records.diagnoses.of_unit(unit_id) if d.session_id in logs]
     diagnosed = {entry.session_id for entry in diagnoses}
+    holds = records.service.of_unit(unit_id)
+    releases = dict.fromkeys(hold.release for hold in holds if hold.release)
     events = [
+        *(Event(release.at, release) for release in releases),
+        *(Event(hold.since, hold) for hold in holds),
         *(Event(entry.created_at, entry, logs[entry.session_id]) for entry in diagnoses),
         *(Event(log.added_at, log, log) for log in logs.values() if log.id not in diagnosed),
         *(Event(entry.created_at, entry) for entry in records.calibrations.of_unit(unit_id)),

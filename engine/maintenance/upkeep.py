@@ -14,6 +14,7 @@ from engine.records.units import Unit
 from engine.records.work import Result, Work
 from engine.twin.profile import nexa_profile
 
+SERVICE = "service"
 _HALF_POWER = 0.45  # of the rating, with room for a load set by hand
 _NEARLY = 0.8  # of an interval or a life
 _NEARLY_FOR_EXERCISE = 2 / 3  # "every 2 to 3 months"
@@ -28,7 +29,7 @@ class Urgency(IntEnum):
 @dataclass(frozen=True)
 class Upkeep:
     unit: Unit
-    kind: str  # exercise, hours, starts, recalibration or unfinished
+    kind: str  # service, exercise, hours, starts, recalibration or unfinished
     urgency: Urgency
     notice: Notice
     used: float | None = None  # the share of its interval that has passed
@@ -38,8 +39,13 @@ class Upkeep:
 def due(records: Records, now: datetime | None = None) -> list[Upkeep]:
     """What needs attention in the whole lab, most urgent first. Simulated units do not wear."""
     schedule = load_library().schedule
-    items = []
-    for unit in records.units.all():
+    units = records.units.all()
+    items = [
+        Upkeep(unit, SERVICE, Urgency.DUE, notice("service.state.due"))
+        for unit in units
+        if records.service.state(unit.id).holds
+    ]
+    for unit in units:
         items += _unfinished(records, unit)
         if not unit.simulated:
             items += upkeep_of(records, unit, schedule, now or datetime.now())
@@ -57,7 +63,14 @@ def operating_hours(unit: Unit, runs: Sequence[SessionEntry]) -> float:
 
 
 def upkeep_of(records: Records, unit: Unit, schedule: Schedule, now: datetime) -> list[Upkeep]:
-    """Where the unit stands on each item, due or not."""
+    """Where the unit stands on each item, due or not. Out of service, none asks for a run."""
+    items = _items(records, unit, schedule, now)
+    if records.service.is_out(unit.id):
+        return [item for item in items if item.kind not in (EXERCISE, "recalibration")]
+    return items
+
+
+def _items(records: Records, unit: Unit, schedule: Schedule, now: datetime) -> list[Upkeep]:
     runs, works = counted_runs(records, unit), records.work.of_unit(unit.id)
     hours = operating_hours(unit, runs)
     starts = unit.earlier_starts + sum(run.starts for run in runs)

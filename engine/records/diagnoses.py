@@ -35,7 +35,8 @@ class Diagnoses(Table):
         """
         if alarm_ids := forbidding_alarms(diagnosis):
             log = self._sessions.get(session_id)
-            self._service.take_out_for_alarms(log.unit_id, alarm_ids, LogIdentity.of(log))
+            identity = LogIdentity(log.source, log.sha256, log.simulated, log.path)
+            self._service.take_out_for_alarms(log.unit_id, alarm_ids, identity)
         document = diagnosis_document(diagnosis)
         traces = traces_document(diagnosis.traces) if diagnosis.traces else None
         with self._database.writing() as transaction:

@@ -1,15 +1,15 @@
 """Whether a unit may run. Several things take it out of service, and only a release ends that."""
 
-from collections.abc import Iterable, Sequence
-from contextlib import suppress
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from datetime import datetime
 
 from engine.diagnosis.result import Diagnosis
 from engine.notices import InputError
 from engine.records.database import Database, Table, Transaction
-from engine.records.holds import Cause, Hold, ServiceState, hold_of, is_practice
+from engine.records.holds import Cause, Hold, Release, ServiceState, hold_of, is_practice
 from engine.records.service_copy import synchronise
-from engine.records.sessions import LogIdentity
+from engine.records.sessions import LogIdentity, growing_identity
 from engine.records.work import Work
 
 __all__ = ["Cause", "Service", "forbidding_alarms"]
@@ -19,6 +19,7 @@ class Service(Table):
     def __init__(self, database: Database, *, is_known: bool = True) -> None:
         super().__init__(database)
         self._is_known = is_known
+        self._unstored: set[int] = set()  # units whose hold could not be written
 
     def state(self, unit_id: int) -> ServiceState:
         """Never raises: a state that cannot be read allows no run."""
@@ -26,7 +27,8 @@ class Service(Table):
             holds = self.of_unit(unit_id)
         except InputError:
             return ServiceState(is_known=False)
-        return ServiceState(tuple(hold for hold in holds if not hold.release), self._is_known)
+        is_known = self._is_known and unit_id not in self._unstored
+        return ServiceState(tuple(hold for hold in holds if not hold.release), is_known)
 
     def is_out(self, unit_id: int) -> bool:
         return not self.state(unit_id).may_run
@@ -36,9 +38,15 @@ class Service(Table):
         query = "SELECT * FROM holds WHERE unit_id = ? ORDER BY since, id"
         return [hold_of(row) for row in self._database.rows(query, unit_id)]
 
+    def releases(self, unit_id: int, log_sha256: str) -> list[Release]:
+        """How the alarms of one log were dealt with."""
+        holds = [hold for hold in self.of_unit(unit_id) if hold.cause is Cause.ALARM]
+        ended = (hold.release for hold in holds if hold.log_sha256 == log_sha256)
+        return list(dict.fromkeys(filter(None, ended)))
+
     def take_out(self, work: Work, cause: Cause, technician: str = "") -> None:
         """For a checklist that has halted, or has ended in a referral."""
-        with self._database.writing() as transaction:
+        with self._taking_out(work.unit_id) as transaction:
             standing = transaction.run(
                 "SELECT 1 FROM holds"
                 " WHERE unit_id = ? AND cause = ? AND subject = ? AND released_at IS NULL",
@@ -49,22 +57,19 @@ class Service(Table):
             if not standing and not is_practice(transaction, work.id):
                 (title,) = (head["title"] for head in work.checklist["checklist"].values())
                 _add(transaction, work.unit_id, cause, work.subject, title, technician=technician)
-        self._copy()
 
     def take_out_by_hand(self, unit_id: int, reason: str, technician: str) -> None:
         if not reason.strip():
             raise InputError("service.error.no_reason")
-        with self._database.writing() as transaction:
+        with self._taking_out(unit_id) as transaction:
             detail = {"": reason.strip()}
             _add(transaction, unit_id, Cause.BY_HAND, "", detail, technician=technician.strip())
-        self._copy()
 
     def take_out_for_alarms(self, unit_id: int, alarm_ids: Sequence[str], log: LogIdentity) -> None:
         """For alarms that forbid a restart, whether or not their log enters the records."""
         if alarm_ids:
-            with self._database.writing() as transaction:
+            with self._taking_out(unit_id) as transaction:
                 _hold_for_alarms(transaction, unit_id, alarm_ids, log)
-            self._copy()
 
     def release(self, unit_id: int, seen: Iterable[Hold], technician: str, action: str) -> None:
         """End the holds that the technician has seen. If there is another, nothing changes."""
@@ -81,6 +86,17 @@ class Service(Table):
             now = datetime.now()
             for hold_id in standing:
                 transaction.update("holds", hold_id, released_at=now, **signed)
+        self._unstored.discard(unit_id)
+        self._copy()
+
+    @contextmanager
+    def _taking_out(self, unit_id: int) -> Iterator[Transaction]:
+        try:
+            with self._database.writing() as transaction:
+                yield transaction
+        except InputError:
+            self._unstored.add(unit_id)
+            raise
         self._copy()
 
     def _copy(self) -> None:
@@ -101,6 +117,9 @@ def _hold_for_alarms(
         "SELECT 1 FROM units WHERE id = ? AND NOT simulated", unit_id
     ):
         return
+    if log.path:  # an alarm raised live is the same alarm in the finished file
+        query = "UPDATE holds SET log_sha256 = ? WHERE log_sha256 = ?"
+        transaction.run(query, log.sha256, growing_identity(log.path))
     for alarm_id in alarm_ids:
         known = transaction.run(
             "SELECT released_at FROM holds WHERE unit_id = ? AND subject = ? AND log_sha256 = ?",

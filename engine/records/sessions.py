@@ -41,12 +41,16 @@ class LogIdentity:
     source: str
     sha256: str
     simulated: bool
+    path: Path | None = None
 
     @classmethod
-    def of(cls, log: Session | SessionEntry) -> "LogIdentity":
-        if isinstance(log, Session) and not log.sha256:
-            return cls(log.source, _digest_of_readings(log), log.simulated)
-        return cls(log.source, log.sha256, log.simulated)
+    def of(cls, session: Session, path: Path | None = None) -> "LogIdentity":
+        sha256 = session.sha256 or _digest_of_readings(session)
+        return cls(session.source, sha256, session.simulated, path)
+
+    @classmethod
+    def of_recording(cls, path: Path, *, simulated: bool) -> "LogIdentity":
+        return cls(path.name, growing_identity(path), simulated)
 
     @property
     def is_growing(self) -> bool:
@@ -82,9 +86,6 @@ class Sessions(Table):
                 path and growing_identity(path),
                 sha256,
             )
-            if path:  # an alarm raised live is the same alarm in the finished file
-                query = "UPDATE holds SET log_sha256 = ? WHERE log_sha256 = ?"
-                transaction.run(query, sha256, growing_identity(path))
             if known:
                 session_id = known[0]["id"]
                 transaction.update("sessions", session_id, **values)

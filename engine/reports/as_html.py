@@ -18,8 +18,10 @@ from engine.reports.content import (
     Document,
     Facts,
     Heading,
+    Mark,
     Paragraph,
     Plot,
+    Sign,
     Table,
 )
 from engine.reports.drawing import BOLD, FONT, draw_plot
@@ -45,6 +47,8 @@ thead th {{ background: {SHADE}; font-size: 12px; }}
 .facts th, .facts td {{ border-width: 0 0 1px; font-weight: normal; }}
 .facts th {{ width: 28%; }}
 .banner {{ border-left: 5px solid; padding: 12px 16px; margin: 14px 0; }}
+.sign {{ border: 12px solid; color: {Mark.BAD.ink}; font-size: 56px; font-weight: bold;
+  text-align: center; padding: 56px 8px; margin: 14px 0; }}
 .banner strong {{ font-size: 19px; }}
 .banner p {{ color: {INK}; }}
 """
@@ -75,6 +79,8 @@ def _block(block: Block) -> str:
             details = "".join(_tag("p", detail) for detail in block.details)
             style = f"color: {mark.ink}; background: {mark.background}"
             return f'<div class="banner" style="{style}">{headline}{details}</div>'
+        case Sign():
+            return f'<div class="sign">{"".join(_tag("p", line) for line in block.lines)}</div>'
         case Facts():
             rows = (f"<tr>{_tag('th', name)}{_tag('td', value)}</tr>" for name, value in block.rows)
             return f'<table class="facts">{"".join(rows)}</table>'

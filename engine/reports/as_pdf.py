@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from reportlab import platypus
+from reportlab.lib.enums import TA_CENTER
 from reportlab.lib.pagesizes import A4
 from reportlab.lib.styles import ParagraphStyle
 from reportlab.pdfgen.canvas import Canvas
@@ -22,8 +23,10 @@ from engine.reports.content import (
     Document,
     Facts,
     Heading,
+    Mark,
     Paragraph,
     Plot,
+    Sign,
     Table,
 )
 from engine.reports.drawing import BOLD, FONT, WIDTH, draw_plot, register_fonts
@@ -80,6 +83,8 @@ def _flowables(block: Block) -> list[_Flowable]:
             return [_text(block.text, spaceAfter=4)]
         case Banner():
             return [_banner(block)]
+        case Sign():
+            return [_sign(block)]
         case Facts():
             rows = [[_text(name, colour=MUTED), _text(value)] for name, value in block.rows]
             return [_grid(rows, (1, 3.2), ("LINEBELOW", *_ALL, 0.3, RULE))]
@@ -101,6 +106,17 @@ def _banner(banner: Banner) -> _Flowable:
         ("LEFTPADDING", (0, 0), (0, 0), 11),
         ("TOPPADDING", *_ALL, 8),
         ("BOTTOMPADDING", *_ALL, 9),
+    )
+
+
+def _sign(sign: Sign) -> _Flowable:
+    lines = [_text(line, 40, BOLD, Mark.BAD.ink, alignment=TA_CENTER) for line in sign.lines]
+    return _grid(
+        [[lines]],
+        (1,),
+        ("BOX", *_ALL, 9, Mark.BAD.ink),
+        ("TOPPADDING", *_ALL, 50),
+        ("BOTTOMPADDING", *_ALL, 54),
     )
 
 
@@ -143,10 +159,10 @@ def _grid(
 
 
 def _text(
-    text: str, size: float = 8.5, font: str = FONT, colour: str = INK, **spacing: float
+    text: str, size: float = 8.5, font: str = FONT, colour: str = INK, **layout: Any
 ) -> _Flowable:
     style = ParagraphStyle(
-        "", fontName=font, fontSize=size, leading=1.3 * size, textColor=colour, **spacing
+        "", fontName=font, fontSize=size, leading=1.3 * size, textColor=colour, **layout
     )
     markup = html.escape(printable(text), quote=False).replace("\n", "<br/>")
     return platypus.Paragraph(markup, style)

@@ -36,6 +36,13 @@ class Banner:
 
 
 @dataclass(frozen=True)
+class Sign:
+    """A warning to be read from across a room."""
+
+    lines: Sequence[str]
+
+
+@dataclass(frozen=True)
 class Heading:
     text: str
 
@@ -75,7 +82,7 @@ class Plot:
     onset: tuple[float, str] | None = None  # a time to mark, and its label
 
 
-Block = Banner | Heading | Paragraph | Facts | Table | Plot
+Block = Banner | Sign | Heading | Paragraph | Facts | Table | Plot
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ from datetime import datetime
 from engine.diagnosis.result import Diagnosis, Outcome, Traces, Verdict
 from engine.fitting.calibration import calibration_document
 from engine.logs.session import CHANNEL_UNITS, channel_name
+from engine.maintenance.no_run import safely_advised
 from engine.maintenance.verification import load_plan
 from engine.notices import Notice, notice
 from engine.records.diagnosis_document import outline
@@ -28,9 +29,11 @@ from engine.reports.content import (
     Table,
 )
 from engine.reports.dossier import Dossier, LogFacts
+from engine.reports.service_report import service_banner
 from engine.twin.faults import CATALOGUE
 from engine.wording import diagnosis as wording
 from engine.wording.maintenance import case_title
+from engine.wording.service import release_notice
 from i18n import local, say, tr
 
 _VERDICT_MARKS = {
@@ -64,9 +67,14 @@ def report(dossier: Dossier) -> Document:
 
 
 def _blocks(dossier: Dossier) -> Iterator[Block]:
-    diagnosis = dossier.diagnosis
+    may_run = dossier.service.may_run
+    diagnosis = dossier.diagnosis and safely_advised(dossier.diagnosis, may_run=may_run)
+    if dossier.unit is not None:
+        yield from service_banner(dossier.unit, dossier.service)
     if diagnosis is not None and dossier.log is not None:
         yield _verdict(diagnosis, dossier.log.started_at, dossier.profile.cells)
+    for release in dossier.releases:
+        yield Banner(Mark.NEUTRAL, tr("service.history.released"), [say(release_notice(release))])
     for visit in dossier.visits:
         if visit.case.work is not None:
             yield outcome_banner(visit, visit.case.work)

@@ -1,7 +1,7 @@
 """Everything that one report is about, gathered from a log or from the records."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 
 import numpy as np
@@ -12,6 +12,7 @@ from engine.logs.session import Session
 from engine.maintenance.case import Case, cases_for
 from engine.maintenance.library import Library, load_library, subjects_of
 from engine.notices import InputError, Notice
+from engine.records.holds import Release, ServiceState
 from engine.records.sessions import SessionEntry
 from engine.records.store import Records
 from engine.records.units import Unit
@@ -55,6 +56,10 @@ class Dossier:
     unit: Unit | None = None
     technician: str = ""
     unreadable_calibration_at: datetime | None = None
+    service: ServiceState = field(
+        default_factory=ServiceState
+    )  # today's, whenever the log was recorded
+    releases: Sequence[Release] = ()  # of the holds that this log caused
 
 
 def visit_of(records: Records, case: Case) -> Visit:
@@ -110,4 +115,10 @@ def from_records(
         except InputError:  # the verdict and the work are in the records all the same
             unreadable_at = stored.created_at
     visits = [visit_of(records, each) for each in cases]
-    return Dossier(profile, diagnosis, log, calibration, visits, unit, technician, unreadable_at)
+    dossier = Dossier(profile, diagnosis, log, calibration, visits, unit, technician, unreadable_at)
+    return with_service(dossier, records, unit)
+
+
+def with_service(dossier: Dossier, records: Records, unit: Unit) -> Dossier:
+    releases = records.service.releases(unit.id, dossier.log.sha256) if dossier.log else []
+    return replace(dossier, service=records.service.state(unit.id), releases=releases)

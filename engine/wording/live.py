@@ -8,6 +8,7 @@ from engine.live.connection import Connection, LinkState
 from engine.live.latch import conclusion, first_onset_s, is_abnormal
 from engine.live.present import LEAK
 from engine.live.run import Run
+from engine.maintenance.no_run import without_run
 from engine.notices import Notice, notice
 from engine.wording.diagnosis import fault_name, since, verdict_word
 from i18n import tr
@@ -39,9 +40,9 @@ class Item:
         return tr("live.item.sentence", word=self.word, detail=self.detail)
 
 
-def bulletin(run: Run) -> list[Item]:
+def bulletin(run: Run, *, may_run: bool = True) -> list[Item]:
     """`findings`, with the link's state and what the module says at this moment."""
-    items = findings(run)
+    items = findings(run, may_run=may_run)
     alarms = run.present_alarms
     for is_failure, name in ((False, "warning"), (True, "failure")):
         names = tuple(_alarm_name(each) for each in alarms if alarms[each] is is_failure)
@@ -55,7 +56,7 @@ def bulletin(run: Run) -> list[Item]:
     return sorted(items, key=lambda item: (item.kind != "leak", urgency.index(item.grade)))
 
 
-def findings(run: Run) -> list[Item]:
+def findings(run: Run, *, may_run: bool = True) -> list[Item]:
     """What still holds once the run has ended."""
     items = []
     latched = run.watch.verdict.latched
@@ -70,7 +71,7 @@ def findings(run: Run) -> list[Item]:
         items.append(Item("trouble", "bad", notice("live.verdict.stopped"), problem))
         if latched is None or not is_abnormal(latched.diagnosis):
             return items
-    return [*items, _verdict_item(run)]
+    return [*items, _verdict_item(run, may_run)]
 
 
 def link_item(connection: Connection) -> Item:
@@ -79,7 +80,7 @@ def link_item(connection: Connection) -> Item:
     return Item("link", _LINK_GRADES[state], word, advice)
 
 
-def _verdict_item(run: Run) -> Item:
+def _verdict_item(run: Run, may_run: bool) -> Item:
     latched, watching = run.latched, notice("live.verdict.watching")
     if latched is None:
         return Item("verdict", "neutral", watching, notice("live.verdict.no_verdict"))
@@ -99,7 +100,7 @@ def _verdict_item(run: Run) -> Item:
     advice = diagnosis.advice[0] if diagnosis.advice else notice("live.verdict.no_verdict")
     if advice.key == "diagnosis.advice.no_calibration":
         return Item("verdict", "info", watching, notice("live.verdict.uncalibrated"))
-    return Item("verdict", "info", word, advice, advice.key)
+    return Item("verdict", "info", word, advice if may_run else without_run(advice), advice.key)
 
 
 def _what_was_found(run: Run, diagnosis: Diagnosis) -> Notice:

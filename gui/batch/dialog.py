@@ -10,6 +10,8 @@ from engine.jobs import Job
 from engine.logs.session import Session
 from engine.maintenance.batch import BatchRow, diagnose_each, files_in
 from engine.notices import notice
+from engine.records.service import forbidding_alarms
+from engine.records.sessions import LogIdentity
 from engine.wording.maintenance import findings_text
 from gui.kit.dialogs import Dialog
 from gui.kit.jobs import JobBar
@@ -32,7 +34,10 @@ _COLUMNS = (
 
 
 class BatchDialog(Dialog):
-    """Nothing enters the history until asked for: a folder may hold other units' logs."""
+    """No log enters the history until asked for: a folder may hold other units' logs.
+
+    An alarm that forbids a restart takes the unit out of service all the same.
+    """
 
     def __init__(self, workspace: Workspace, paths: Sequence[Path], parent: QWidget) -> None:
         super().__init__(parent, notice("batch.dialog.title", unit=workspace.unit.name))
@@ -54,6 +59,7 @@ class BatchDialog(Dialog):
         self.bar.running_changed.connect(self._show_rows)
         self.bar.cancelled.connect(lambda: self.bar.say(Tone.WARNING, notice("batch.dialog.cut")))
         self.finished.connect(self.bar.cancel)
+        self.finished.connect(workspace.records_changed)
         self._run(keep=False)
 
     def _run(self, *, keep: bool) -> None:
@@ -71,6 +77,8 @@ class BatchDialog(Dialog):
 
             def judge(log: Session, path: Path, part: Job) -> Diagnosis:
                 result = diagnose(log, calibration, profile, learned, part)
+                alarm_ids = forbidding_alarms(result)
+                records.service.take_out_for_alarms(unit.id, alarm_ids, LogIdentity.of(log, path))
                 if keep:
                     stored = records.sessions.add(unit.id, log, path)
                     records.diagnoses.add(stored.id, result, entry.id if entry else None)
@@ -102,7 +110,13 @@ class BatchDialog(Dialog):
         counts = {"healthy": healthy, "unsure": unsure, "abnormal": len(judged) - healthy - unsure}
         self.summary.set(notice("batch.dialog.summary", unread=len(rows) - len(judged), **counts))
         misjudged = self._workspace.unit.simulated and not all(row.simulated for row in judged)
-        if misjudged:
+        self._workspace.check_service()
+        alarmed = any(row.diagnosis and forbidding_alarms(row.diagnosis) for row in rows)
+        if alarmed and self._workspace.service.holds:
+            self.caution.set(
+                Tone.BAD, notice("service.no_run.batch", unit=self._workspace.unit.name)
+            )
+        elif misjudged:
             self.caution.set(Tone.WARNING, notice("batch.dialog.demo_unit"))
         elif self._workspace.calibration_entry is None:
             self.caution.set(Tone.INFO, notice("batch.dialog.uncalibrated"))

@@ -52,7 +52,8 @@ class LogList(QWidget):
             notice("calibration_page.logs.remove"), self._remove, "quiet", "remove"
         )
         buttons = Flow(self.open_log_button, self.demo_button, self.remove_button)
-        column(Label(notice("calibration_page.logs.hint"), "muted"), self.table, buttons, on=self)
+        self.hint = Label(notice("calibration_page.logs.hint"), "muted")
+        column(self.hint, self.table, buttons, on=self)
         self.table.selected.connect(self._offer_actions)
         workspace.diagnosis_changed.connect(self._offer_actions)
         self.clear()

@@ -51,14 +51,17 @@ class CalibrationPage(Page):
         )
         self.discard_button = Button(notice("calibration_page.action.discard"), self._discard)
         self.verdict.line.addLayout(row(self.accept_button, self.discard_button))
-        self.add(self.bar, Columns(self._log_card(), self._fit_card(), narrow=780))
+        self.no_run = Message()
+        self.add(self.no_run, self.bar, Columns(self._log_card(), self._fit_card(), narrow=780))
         self.add(self.verdict, self.review, self._advanced(), STRETCH)
         self.bar.running_changed.connect(self._offer_actions)
         self.logs.changed.connect(self._offer_actions)
         workspace.unit_changed.connect(self._follow_unit)
         workspace.calibration_changed.connect(self._show_result)
+        workspace.service_changed.connect(self._warn_of_service)
         self._offer_actions()
         self._show_result()
+        self._warn_of_service()
 
     def take_dropped(self, paths: Sequence[Path]) -> None:
         if self.bar.running or any(path.is_dir() for path in paths):
@@ -94,6 +97,11 @@ class CalibrationPage(Page):
             notice("kit.button.advanced"), search, self._coefficients_card, self.history
         )
         return self.advanced
+
+    def _warn_of_service(self) -> None:
+        warning = "" if self.workspace.may_run else notice("service.no_run.calibration")
+        self.no_run.set(Tone.WARNING, warning)
+        self.logs.hint.setVisible(self.workspace.may_run)
 
     def _offer_actions(self) -> None:
         self.logs.setEnabled(not self.bar.running)

@@ -34,6 +34,7 @@ class DiagnosisPage(Page):
         self.add(self.no_log, self.waiting, self.not_diagnosed, self._result)
         workspace.diagnosis_changed.connect(self._refresh_if_shown)
         workspace.live_changed.connect(self._refresh_if_shown)
+        workspace.service_changed.connect(self._refresh_if_shown)
 
     def showEvent(self, event: QShowEvent) -> None:
         self._refresh()
@@ -102,7 +103,9 @@ class DiagnosisPage(Page):
         self.report_button.setVisible(diagnosis is not None)
         self.checklist_button.setVisible(has_checklist)
         self.unit_button.setVisible(is_stranger and self.workspace.live is None)
-        self.calibrate_button.setVisible(uncalibrated and not is_stranger)
+        self.calibrate_button.setVisible(
+            uncalibrated and not is_stranger and self.workspace.may_run
+        )
         self.calibrate_button.set_kind("normal" if has_checklist else "primary")
 
     def _order_tabs(self) -> None:

@@ -47,6 +47,7 @@ class ChecklistTab(Page):
         workspace.unit_changed.connect(self._refresh)
         workspace.diagnosis_changed.connect(self._refresh)
         workspace.records_changed.connect(self._refresh)
+        workspace.service_changed.connect(self._refresh)
         self._refresh()
 
     def open_case(self, case: Case) -> None:

@@ -1,6 +1,7 @@
 """The unit's upkeep and everything recorded about it."""
 
 from datetime import datetime
+from functools import partial
 
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
@@ -12,17 +13,21 @@ from engine.maintenance.upkeep import Upkeep, upkeep_of
 from engine.notices import notice
 from engine.records.calibrations import CalibrationEntry
 from engine.records.diagnoses import DiagnosisEntry
+from engine.records.holds import Hold, Release
 from engine.records.work import Work
 from engine.wording.maintenance import case_title, findings_text, work_state
+from engine.wording.service import action_text, reason
 from gui.kit.dialogs import confirm, pick_folder
 from gui.kit.layout import STRETCH, Flow, clear, row
 from gui.kit.page import Page
 from gui.kit.status import Badge
 from gui.kit.table import Column, Marked, Table
+from gui.kit.theme import Tone
 from gui.kit.widgets import Button, Card, Label
 from gui.maintenance.backup_card import BackupCard
 from gui.maintenance.reporting import save_case_report, save_recorded_report
 from gui.maintenance.tones import OUTCOME_TONES, URGENCY_TONES
+from gui.units.service_dialogs import TakeOutDialog
 from gui.verdicts import verdict_status
 from gui.workspace import Workspace
 
@@ -48,6 +53,10 @@ class HistoryTab(Page):
             0, row(self.open_button, self.report_button, self.forget_button)
         )
         self.backup = BackupCard(workspace)
+        self.take_out_button = Button(
+            notice("service.take_out.action"), self._take_out, icon="stop"
+        )
+        self.header.addWidget(self.take_out_button)
         self.header.addWidget(Button(notice("batch.dialog.action"), self._batch, icon="folder"))
         events = Card(notice("checklist.history.title"), self._nothing, self.table)
         self.add(self._upkeep, events, self.backup, STRETCH)
@@ -62,6 +71,7 @@ class HistoryTab(Page):
         if not self.isVisible():
             return
         records, unit = self.workspace.records, self.workspace.unit
+        self.take_out_button.setEnabled(self.workspace.records_problem is None)
         clear(self._upkeep)
         for item in upkeep_of(records, unit, load_library().schedule, datetime.now()):
             self._upkeep.addWidget(self._upkeep_card(item))
@@ -104,7 +114,7 @@ class HistoryTab(Page):
         event = self._chosen()
         if event and isinstance(event.entry, Work):
             save_case_report(self.workspace, self, Case.of_work(event.entry))
-        elif event:
+        elif event and isinstance(event.entry, DiagnosisEntry):
             save_recorded_report(self.workspace, self, event.entry.id)
 
     def _ask_to_forget(self) -> None:
@@ -121,6 +131,9 @@ class HistoryTab(Page):
         action = notice("checklist.forget.action")
         confirm(self, action, notice("checklist.forget.question", log=log.source), action, forget)
 
+    def _take_out(self) -> None:
+        TakeOutDialog(self.workspace, self).open()
+
     def _batch(self) -> None:
         if folder := pick_folder(self, notice("batch.dialog.action")):
             self.workspace.open_logs([folder])
@@ -135,6 +148,12 @@ def _cells(event: Event) -> tuple[object, ...]:
     if isinstance(entry, DiagnosisEntry):
         found = Marked(lambda: findings_text(entry.diagnosis), verdict_status(entry.diagnosis).tone)
         return notice("checklist.event.diagnosis"), source, found, ""
+    if isinstance(entry, Hold):
+        standing = "" if entry.release else Marked(notice("service.history.standing"), Tone.BAD)
+        return notice("service.state.out"), partial(reason, entry), standing, entry.technician
+    if isinstance(entry, Release):
+        done, state = action_text(entry), Marked(notice("service.state.in"), Tone.GOOD)
+        return notice("service.history.released"), done, state, entry.technician
     if isinstance(entry, CalibrationEntry):
         logs = ", ".join(log["name"] for log in entry.document["logs"])
         return notice("checklist.event.calibration"), logs, "", entry.technician

@@ -1,6 +1,7 @@
 """Saving reports and blank checklists from the window."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
@@ -15,7 +16,15 @@ from engine.notices import notice
 from engine.reports.checklist_report import blank_checklist
 from engine.reports.content import Document
 from engine.reports.diagnosis_report import report
-from engine.reports.dossier import Dossier, LogFacts, from_records, visit_of, with_readings
+from engine.reports.dossier import (
+    Dossier,
+    LogFacts,
+    from_records,
+    visit_of,
+    with_readings,
+    with_service,
+)
+from engine.reports.service_report import service_banner, service_tag
 from gui.kit.dialogs import Dialog, pick_save
 from gui.kit.widgets import Label
 from gui.workspace import Workspace
@@ -35,7 +44,8 @@ def save_report(workspace: Workspace, parent: QWidget) -> None:
         cases = cases_for(records, unit, library, diagnosis, entry.id if entry else None)
         visits = [visit_of(records, case) for case in cases]
         log, plotted = LogFacts.of(session), with_readings(diagnosis, session)
-        return report(Dossier(profile, plotted, log, calibration, visits, unit, technician))
+        dossier = Dossier(profile, plotted, log, calibration, visits, unit, technician)
+        return report(with_service(dossier, records, unit))
 
     _save(workspace, parent, _report_name(workspace), compose)
 
@@ -62,7 +72,19 @@ def save_case_report(workspace: Workspace, parent: QWidget, case: Case) -> None:
 def save_blank(workspace: Workspace, parent: QWidget, case: Case) -> None:
     profile, calibration = workspace.profile, workspace.calibration
     name = f"{tr('checklist.tab.work')} {case.subject.id}"
-    _save(workspace, parent, name, lambda: blank_checklist(case, profile, calibration))
+    warning = list(service_banner(workspace.unit, workspace.service))
+
+    def compose() -> Document:
+        blank = blank_checklist(case, profile, calibration)
+        return replace(blank, blocks=[*warning, *blank.blocks])
+
+    _save(workspace, parent, name, compose)
+
+
+def save_tag(workspace: Workspace, parent: QWidget) -> None:
+    unit, state = workspace.unit, workspace.service
+    name = f"{tr('service.tag.name')} {unit.name}"
+    _save(workspace, parent, name, lambda: service_tag(unit, state))
 
 
 def _report_name(workspace: Workspace) -> str:

@@ -21,6 +21,7 @@ from engine.live.verdict import Baseline
 from engine.logs.session import Session
 from engine.notices import InputError, Notice
 from engine.records.diagnoses import DiagnosisEntry
+from engine.records.sessions import LogIdentity, growing_identity
 from gui.monitor.handover import open_recording
 from gui.workspace import Workspace
 from i18n import tr
@@ -54,6 +55,7 @@ class Control(QObject):
         self._starting: Run | None = None
         self._closed = False
         self._published: object = None
+        self._forbidding: set[str] = set()
         self._published_session: Session | None = None
         self._timer = QTimer(self, interval=_TICK_MS)
         self._timer.timeout.connect(self._tick)
@@ -145,7 +147,7 @@ class Control(QObject):
             run.latched.window,
             source=path.name,
             started_at=run.connection.started_at,
-            sha256=f"live:{path.absolute()}",
+            sha256=growing_identity(path),
             simulated=run.connection.simulated,
         )
         records, unit, calibration = workspace.records, workspace.unit, workspace.calibration_entry
@@ -210,6 +212,7 @@ class Control(QObject):
         if self.choice is not None:
             self.workspace.settings.update(port=self.choice.address)
         self.run, self._starting, self._published = run, None, None
+        self._forbidding = set()
         self.busy = False
         self._timer.start()
         self.started.emit()
@@ -221,11 +224,31 @@ class Control(QObject):
         if run.replay and run.replay.finished:
             self.stop()
             return
+        self._take_out_for_alarms(run)
         # A log that the user has opened meanwhile is not taken away.
         is_free = self.workspace.session in (None, self._published_session)
         if is_free and run.latched and conclusion(run.latched.diagnosis) != self._published:
             self.publish()
         self.ticked.emit()
+
+    def _take_out_for_alarms(self, run: Run) -> None:
+        """At once, whichever log is open: the window may be closed before the run is filed."""
+        before, self._forbidding = self._forbidding, run.forbidding_alarms
+        if run.connection is None or not (new := sorted(self._forbidding - before)):
+            return
+        workspace, path = self.workspace, run.connection.recorder.path
+        service, unit_id = workspace.records.service, workspace.unit.id
+        log = LogIdentity.of_recording(path, simulated=run.connection.simulated)
+
+        def failed(problem: Notice) -> None:
+            workspace.check_service()
+            workspace.bar.show_problem(problem)
+
+        workspace.jobs.start(
+            lambda job: service.take_out_for_alarms(unit_id, new, log),
+            lambda _: workspace.records_changed.emit(),
+            failed,
+        )
 
     def _rebase(self) -> None:
         if self.run is not None and (baseline := self._baseline()) != self.run.watch.baseline:

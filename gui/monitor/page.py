@@ -141,15 +141,16 @@ class MonitorPage(Page):
                 self._redraw()
 
     def _announce(self, run: Run) -> None:
-        items = bulletin(run)
+        may_run = self.workspace.may_run
+        items = bulletin(run, may_run=may_run)
         self.workspace.set_live(banner_status(run, items), connected=run.connection is not None)
         self.bulletin.show_items(run, items)
         # Nobody must be told to apply a load while an alarm stands.
-        self.load_plan.setVisible(self._verifying and items[0].grade != "bad")
+        self.load_plan.setVisible(self._verifying and may_run and items[0].grade != "bad")
         if run.connection is not None:
             self.bar.show_link(run.connection)
         if self.virtual_panel is not None:
-            self.virtual_panel.refresh()
+            self.virtual_panel.refresh(may_run)
         was_leaking, self._leaking = self._leaking, items[0].kind == "leak"
         if self._leaking and not was_leaking and run.connection is not None:
             self.workspace.go_to("monitor")

@@ -60,8 +60,8 @@ class VirtualPanel(Card):
         self.body.setSpacing(0)
         self._apply()
 
-    def refresh(self) -> None:
-        self.restart_button.setVisible(self._module.failure is not None)
+    def refresh(self, may_run: bool) -> None:
+        self.restart_button.setVisible(may_run and self._module.failure is not None)
 
     def _take_up_settings(self) -> None:
         module = self._module

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from engine.maintenance.upkeep import Upkeep, Urgency, due
+from engine.maintenance.upkeep import SERVICE, Upkeep, Urgency, due
 from engine.notices import InputError, notice
 from engine.records.sessions import SessionEntry
 from gui.kit.layout import STRETCH, add, clear, column, row
@@ -72,6 +72,8 @@ class DueUpkeep(Card):
 
     def _add_item(self, item: Upkeep) -> None:
         tone = Tone.WARNING if item.urgency == Urgency.DUE else Tone.INFO
+        if item.kind == SERVICE:
+            tone = Tone.BAD
         kind = notice(f"maintenance.kind.{item.kind}")
         title = Label(notice("start.due.item", unit=item.unit.name, kind=kind), "strong")
         show = partial(self._workspace.go_to, "maintenance", item)

@@ -3,7 +3,7 @@
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QByteArray, QMimeData, QSize, QTimer, Signal
+from PySide6.QtCore import QByteArray, QEvent, QMimeData, QSize, QTimer, Signal
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QResizeEvent
 from PySide6.QtWidgets import QDialog, QMainWindow, QWidget
 
@@ -15,6 +15,7 @@ from gui.kit.status import Message
 from gui.kit.theme import Tone, logo
 from gui.settings import Settings
 from gui.window.banner import Banner
+from gui.window.service_strip import ServiceStrip
 from gui.window.side_bar import PAGES, SideBar
 from gui.window.top_bar import TopBar
 from gui.workspace import Workspace
@@ -35,6 +36,7 @@ class MainWindow(QMainWindow):
         self.workspace = Workspace(settings, self)
         self.side_bar = SideBar()
         self.top_bar = TopBar(self.workspace)
+        self.service_strip = ServiceStrip(self.workspace)
         self.banner = Banner(self.workspace)
         self.records_warning = Message()
         self.pages = PageStack(self.workspace, PAGES)
@@ -44,11 +46,13 @@ class MainWindow(QMainWindow):
         self.workspace.page_wanted.connect(self.show_page)
         self.workspace.records_changed.connect(self._warn_of_records)
         self._warn_of_records()
+        self.service_strip.refresh()
         self.show_page("start")
         if not self.restoreGeometry(QByteArray.fromHex(settings.geometry.encode(errors="ignore"))):
             self.resize(_FIRST_SIZE.boundedTo(self.screen().availableSize() - WINDOW_FRAME))
 
     def show_page(self, name: str, request: object = None) -> Page:
+        self._notice_commands()
         page = self.pages.show_page(name)
         self.side_bar.mark(name)
         self.banner.set_brief(name == "diagnosis")
@@ -57,6 +61,11 @@ class MainWindow(QMainWindow):
         if request is not None:
             page.handle(request)
         return page
+
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() == QEvent.Type.ActivationChange and self.isActiveWindow():
+            self._notice_commands()
+        super().changeEvent(event)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if _local_paths(event.mimeData()):
@@ -88,12 +97,19 @@ class MainWindow(QMainWindow):
 
     def _arrange(self) -> None:
         self.workspace.bar.setContentsMargins(MARGIN, 8, MARGIN, 0)
-        bars = (self.top_bar, self.banner, self.records_warning, self.workspace.bar)
-        main = column(*bars, gap=0)
+        strips = (self.service_strip, self.banner, self.records_warning)
+        main = column(self.top_bar, *strips, self.workspace.bar, gap=0)
         main.addWidget(self.pages, 1)
         centre = QWidget()
         row(self.side_bar, main, gap=0, on=centre)
         self.setCentralWidget(centre)
+
+    def _notice_commands(self) -> None:
+        """A command run beside the window may have taken the unit out of service."""
+        before = self.workspace.service
+        self.workspace.check_service()
+        if self.workspace.service != before and self.workspace.service.is_known:
+            self.workspace.records_changed.emit()
 
     def _warn_of_records(self) -> None:
         if problem := self.workspace.records_problem:

@@ -18,7 +18,9 @@ class TopBar(QFrame):
         self.setObjectName("topBar")
         self._workspace = workspace
         self.units = Select()
-        self.units.setFixedWidth(210)
+        self.units.setMinimumWidth(210)
+        self.units.setMaximumWidth(340)
+        self.units.setSizeAdjustPolicy(Select.SizeAdjustPolicy.AdjustToContents)
         bind(self.units.setAccessibleName, notice("window.unit.label"))
         self.edit_button = Button("", self._edit_unit, "quiet", "edit", notice("window.unit.edit"))
         self.add_button = Button("", self._add_unit, "quiet", "add", notice("window.unit.add"))
@@ -51,9 +53,13 @@ class TopBar(QFrame):
         self._list_units()
 
     def _list_units(self) -> None:
-        units = self._workspace.records.units.all()
+        records = self._workspace.records
+        names = {
+            unit.id: _unit_name(unit, bool(records.service.state(unit.id).holds))
+            for unit in records.units.all()
+        }
         self.units.blockSignals(True)
-        self.units.set_options({unit.id: _unit_name(unit) for unit in units})
+        self.units.set_options(names)
         self.units.set_value(self._workspace.unit.id)
         self.units.blockSignals(False)
 
@@ -79,5 +85,6 @@ class TopBar(QFrame):
         UnitDialog(self._workspace, None, self).open()
 
 
-def _unit_name(unit: Unit) -> Text:
-    return notice("window.unit.simulated", name=unit.name) if unit.simulated else unit.name
+def _unit_name(unit: Unit, is_out: bool) -> Text:
+    name = notice("window.unit.simulated", name=unit.name) if unit.simulated else unit.name
+    return notice("service.state.listed", name=name) if is_out else name

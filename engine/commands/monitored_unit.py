@@ -1,0 +1,63 @@
+"""The unit in the records that `monitor` listens to, where the command line tells."""
+
+import json
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from engine.commands.output import warn
+from engine.live.run import Run
+from engine.notices import InputError, notice
+from engine.records.sessions import LogIdentity
+from engine.records.store import Records, records_path
+from engine.records.units import Unit
+from engine.storage import read_text
+
+
+@dataclass
+class MonitoredUnit:
+    records: Records
+    unit: Unit
+    may_run: bool = True
+    _noted: set[str] = field(default_factory=set)
+
+    def follow(self, run: Run) -> None:
+        """Store each new alarm that forbids a restart. A failure must not end the recording."""
+        if run.connection is None or not (new := sorted(run.forbidding_alarms - self._noted)):
+            return
+        self._noted.update(new)
+        path = run.connection.recorder.path
+        log = LogIdentity.of_recording(path, simulated=run.connection.simulated)
+        try:
+            self.records.service.take_out_for_alarms(self.unit.id, new, log)
+        except InputError as error:
+            warn(error.notice)
+        self.check()
+
+    def check(self) -> None:
+        could_run, self.may_run = self.may_run, not self.records.service.is_out(self.unit.id)
+        if could_run and not self.may_run:
+            warn(notice("service.command.out", unit=self.unit.name))
+
+
+def monitored_unit(name: str | None, calibration: Path | None) -> MonitoredUnit | None:
+    """The unit of that name, or else the only one that has this calibration."""
+    if name is not None:
+        if records_path().exists():
+            records = Records()
+            for unit in records.units.all():
+                if unit.name.casefold() == name.strip().casefold():
+                    return MonitoredUnit(records, unit)
+        raise InputError("service.error.no_unit", name=name)
+    if calibration is None or not records_path().exists():
+        return None
+    document = json.loads(read_text(calibration))
+    try:
+        records = Records()
+        owners = [
+            unit
+            for unit in records.units.all()
+            if any(entry.document == document for entry in records.calibrations.of_unit(unit.id))
+        ]
+    except InputError:  # listening goes on, and `named_faults` has said what is wrong
+        return None
+    return MonitoredUnit(records, owners[0]) if len(owners) == 1 else None

@@ -1,0 +1,165 @@
+from dataclasses import replace
+
+import pytest
+from PySide6.QtWidgets import QLabel
+
+from engine.demo import HEALTHY_LOG
+from engine.maintenance.case import Case
+from engine.maintenance.library import Subject, load_library
+from engine.records.backup import back_up
+from engine.records.store import Records, records_path
+from engine.records.work import Result
+from gui.batch.dialog import BatchDialog
+from gui.kit.text import switch_language
+from gui.maintenance.reporting import save_report
+from gui.settings import Settings, load_settings
+from gui.start.demo import use_demo_unit
+from gui.units.service_dialogs import ReleaseDialog
+from gui.window.side_bar import PAGES
+from tests.gui.conftest import FIRST_COMPILE_MS
+from tests.gui.test_maintenance import open_dialog, shown_text
+
+
+@pytest.fixture
+def wait(qtbot):
+    return lambda condition: qtbot.waitUntil(lambda: bool(condition()), timeout=FIRST_COMPILE_MS)
+
+
+@pytest.fixture
+def leak_log(tmp_path):
+    path = tmp_path / "logs" / "leak.csv"
+    path.parent.mkdir()
+    rows = [f"{s},{38 + s % 3 / 10},10,45,{12_000 if s > 30 else 0}" for s in range(60)]
+    path.write_text("\n".join(["time,voltage,current,stack_temp,fuel_leak", *rows]))
+    return path
+
+
+def visible_text(window):
+    return "\n".join(label.text() for label in window.findChildren(QLabel) if label.isVisible())
+
+
+def release(window, click, name="T1"):
+    click(window.service_strip.release_button)
+    dialog = open_dialog(window, ReleaseDialog)
+    dialog.form.set_values(text="Racor nuevo", name=name)
+    click(dialog.accept_button)
+    return dialog
+
+
+def list_at_its_run(workspace):
+    case = Case(workspace.unit.id, Subject("F14"), load_library().get("F14"))
+    while step := case.route.next_step:
+        case = case.answered(workspace.records, step.id, Result.DONE, "", "", "")
+    return case
+
+
+def test_a_virtual_leak_holds_through_everything_until_the_release(
+    open_window, click, pick, wait, tmp_path
+):
+    switch_language("es")
+    window = open_window()
+    use_demo_unit(window.workspace)
+    other_list = list_at_its_run(window.workspace)
+    back_up(tmp_path / "yesterday.zip")
+    monitor = window.show_page("monitor")
+    monitor.control.connect_virtual()
+    wait(lambda: monitor.virtual_panel)
+    monitor.virtual_panel.speed.set_value(60)
+    monitor.virtual_panel.switches["leak"].setChecked(True)
+    wait(window.service_strip.isVisible)
+    refused = release(window, click)
+    assert "Desconéctelo" in refused.problem.label.text()
+    refused.reject()
+    window.close()
+
+    window = open_window()
+    workspace = window.workspace
+    assert "Nexa demo: Fuera de servicio" in visible_text(window)
+    assert workspace.may_run  # the real unit
+    use_demo_unit(workspace)
+    workspace.open_logs([HEALTHY_LOG])
+    wait(lambda: workspace.diagnosis_entry)
+    assert workspace.diagnosis.verdict == "healthy"
+    maintenance = window.show_page("maintenance")
+    pick(tmp_path / "yesterday.zip")
+    click(maintenance.tool("history").backup.restore_button)
+    click(open_dialog(window).accept_button)
+    wait(lambda: not workspace.jobs.busy)
+    use_demo_unit(workspace)
+    for name in PAGES:
+        window.show_page(name)
+        assert "Fuera de servicio: no arranque Nexa demo" in visible_text(window)
+    window.show_page("maintenance", other_list)
+    assert "Arranque el módulo" not in visible_text(window)
+
+    release(window, click)
+    assert not window.service_strip.isVisible()
+    assert "Arranque el módulo" in visible_text(window)
+
+
+def test_a_leak_is_reported_tagged_and_not_counted_twice(
+    window, workspace, leak_log, click, pick, settle, tmp_path
+):
+    workspace.open_logs([leak_log])
+    settle()
+    assert "Calibrate it" not in visible_text(window)
+    pick(tmp_path / "report.html")
+    save_report(workspace, window)
+    pick(tmp_path / "tag.html")
+    click(window.service_strip.tag_button)
+    settle()
+    report, tag = (shown_text(tmp_path / name) for name in ("report.html", "tag.html"))
+    assert "Out of service: do not start Nexa 1" in report
+    assert "Start the module" not in report
+    assert "DO NOT START" in tag
+    assert "Hydrogen leak, in the log leak.csv." in tag
+    unsigned = release(window, click, name="")
+    assert not workspace.may_run
+    unsigned.reject()
+    release(window, click)
+    workspace.open_logs([leak_log])
+    settle()
+    assert workspace.may_run
+    assert "Released by T1" in visible_text(window)
+
+
+def test_a_leak_in_a_folder_counts_before_the_logs_are_kept(window, workspace, leak_log, settle):
+    workspace.open_logs([leak_log.parent])
+    settle()
+    assert "out of service" in open_dialog(window, BatchDialog).caution.label.text()
+    assert window.service_strip.isVisible()
+    assert workspace.records.sessions.of_unit(workspace.unit.id) == []
+
+
+def test_a_unit_is_taken_out_by_hand(window, click):
+    tab = window.show_page("maintenance").tool("history")
+    click(tab.take_out_button)
+    dialog = open_dialog(window)
+    dialog.form.set_values(text="<b>Cracked</b> hose", name="T1")
+    click(dialog.accept_button)
+    assert "Taken out by hand: <b>Cracked</b> hose" in visible_text(window)
+    assert "exercise run" not in visible_text(window)
+    assert tab.table.row_count == 1
+
+
+def test_the_window_sees_what_a_command_has_done(window, workspace):
+    Records().service.take_out_by_hand(workspace.unit.id, "Cracked hose", "")
+    window.show_page("calibration")
+    assert "Make no calibration run" in visible_text(window)
+
+
+def test_unreadable_records_ask_for_no_run(open_window):
+    records_path().parent.mkdir()
+    records_path().write_bytes(b"damaged" * 99)
+    window = open_window()
+    assert "no calibration" not in visible_text(window)
+    window.show_page("maintenance", list_at_its_run(window.workspace))
+    assert "Service state unknown" in visible_text(window)
+    assert "Start the module" not in visible_text(window)
+
+
+def test_settings_keep_what_was_changed_elsewhere():
+    first, second = load_settings(), load_settings()
+    first.update(technician="T1", unit_id=2)
+    second.update(port="COM3", unit_id=0)
+    assert load_settings() == replace(Settings(), technician="T1", unit_id=2, port="COM3")
