@@ -8,7 +8,7 @@ from engine.commands.output import warn
 from engine.live.run import Run
 from engine.notices import InputError, notice
 from engine.records.sessions import LogIdentity
-from engine.records.store import Records, records_path
+from engine.records.store import Records, has_records
 from engine.records.units import Unit
 from engine.storage import read_text
 
@@ -42,13 +42,13 @@ class MonitoredUnit:
 def monitored_unit(name: str | None, calibration: Path | None) -> MonitoredUnit | None:
     """The unit of that name, or else the only one that has this calibration."""
     if name is not None:
-        if records_path().exists():
+        if has_records():
             records = Records()
             for unit in records.units.all():
                 if unit.name.casefold() == name.strip().casefold():
                     return MonitoredUnit(records, unit)
         raise InputError("service.error.no_unit", name=name)
-    if calibration is None or not records_path().exists():
+    if calibration is None or not has_records():
         return None
     document = json.loads(read_text(calibration))
     try:

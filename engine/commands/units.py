@@ -4,7 +4,7 @@ import argparse
 
 from engine.commands.output import Output
 from engine.maintenance.standing import Standing, standings
-from engine.records.store import Records, records_path
+from engine.records.store import Records, has_records
 from engine.wording import service as wording
 from engine.wording.diagnosis import verdict_word
 from i18n import say, tr
@@ -15,7 +15,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> Output:
-    units = standings(Records()) if records_path().exists() else []
+    units = standings(Records()) if has_records() else []
     text = "\n\n".join(map(_text, units)) or tr("service.command.none")
     return Output([_document(standing) for standing in units], text)
 

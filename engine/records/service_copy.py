@@ -24,12 +24,16 @@ _HOLD = (*_IDENTITY, "log_sha256", "technician", *_RELEASE)
 _Entry = Mapping[str, Any]
 
 
+def copy_path(records: Path) -> Path:
+    return records.with_suffix(".service.json")
+
+
 def synchronise(database: Database) -> bool:
     """Give the records the holds and releases that they lack, then renew the copy.
 
     False if the copy could not be written, which leaves the records usable.
     """
-    path = database.path.with_suffix(".service.json")
+    path = copy_path(database.path)
     with database.reading() as transaction:
         if _entries(transaction) == _read(path):
             return True

@@ -7,7 +7,7 @@ from engine.records.database import Database
 from engine.records.diagnoses import Diagnoses
 from engine.records.learned import LearnedFaults
 from engine.records.service import Service
-from engine.records.service_copy import synchronise
+from engine.records.service_copy import copy_path, synchronise
 from engine.records.sessions import Sessions
 from engine.records.units import Units
 from engine.records.work import WorkLog
@@ -16,6 +16,11 @@ from engine.storage import home_folder
 
 def records_path() -> Path:
     return home_folder() / "records.sqlite"
+
+
+def has_records() -> bool:
+    """Units that are out of service outlive the records' own file."""
+    return records_path().exists() or copy_path(records_path()).exists()
 
 
 class Records:

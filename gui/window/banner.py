@@ -49,6 +49,7 @@ class Banner(QFrame):
             workspace.live_changed,
             workspace.diagnosis_changed,
             workspace.records_changed,
+            workspace.service_changed,
         ):
             signal.connect(self._show_status)
         self._show_status()
@@ -62,7 +63,10 @@ class Banner(QFrame):
         self._elide()
 
     def _show_status(self) -> None:
-        self.status = status = _status(self._workspace, self._brief)
+        status = _status(self._workspace, self._brief)
+        if status.tone is Tone.GOOD and self._workspace.service.holds:  # green would say "go"
+            status = Status(Tone.NEUTRAL, status.word, notice("service.state.healthy_log"))
+        self.status = status
         restyle(self, "fill", status.tone.value)
         self._icon.set(status.tone, status.tone)
         self.word.set(status.word)

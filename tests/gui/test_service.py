@@ -74,7 +74,7 @@ def test_a_virtual_leak_holds_through_everything_until_the_release(
 
     window = open_window()
     workspace = window.workspace
-    assert "Nexa demo: Fuera de servicio" in visible_text(window)
+    wait(lambda: "Nexa demo: Fuera de servicio" in visible_text(window))
     assert workspace.may_run  # the real unit
     use_demo_unit(workspace)
     workspace.open_logs([HEALTHY_LOG])
