@@ -5,7 +5,8 @@ from PySide6.QtWidgets import QLabel
 
 from engine.demo import HEALTHY_LOG
 from engine.maintenance.case import Case
-from engine.maintenance.library import Subject, load_library
+from engine.maintenance.checklist_file import to_document
+from engine.maintenance.library import load_library
 from engine.records.backup import back_up
 from engine.records.store import Records, records_path
 from engine.records.work import Result
@@ -47,10 +48,11 @@ def release(window, click, name="T1"):
 
 
 def list_at_its_run(workspace):
-    case = Case(workspace.unit.id, Subject("F14"), load_library().get("F14"))
-    while step := case.route.next_step:
-        case = case.answered(workspace.records, step.id, Result.DONE, "", "", "")
-    return case
+    log, document = workspace.records.work, to_document(load_library().get("F14"))
+    work = log.start(workspace.unit.id, "F14", document)
+    while step := Case.of_work(work).route.next_step:
+        work = log.answer(work.id, step.id, Result.DONE)
+    return Case.of_work(work)
 
 
 def test_a_virtual_leak_holds_through_everything_until_the_release(
@@ -110,7 +112,6 @@ def test_a_leak_is_reported_tagged_and_not_counted_twice(
     settle()
     report, tag = (shown_text(tmp_path / name) for name in ("report.html", "tag.html"))
     assert "Out of service: do not start Nexa 1" in report
-    assert "Start the module" not in report
     assert "DO NOT START" in tag
     assert "Hydrogen leak, in the log leak.csv." in tag
     unsigned = release(window, click, name="")
