@@ -20,6 +20,7 @@ COMMANDS = (
     "calibrate",
     "diagnose",
     "report",
+    "checklist",
     "monitor",
     "virtual-nexa",
     "simulate",

@@ -1,14 +1,19 @@
 """A checklist being worked through. It enters the records with its first answer, not before."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from engine.diagnosis.result import Diagnosis
 from engine.logs.session import Session
-from engine.maintenance.checklist import Checklist, Route
+from engine.maintenance.checklist import Checklist
 from engine.maintenance.checklist_file import from_document, to_document
 from engine.maintenance.library import EXERCISE, Library, Subject, subjects_of
+from engine.maintenance.route import Route
+from engine.maintenance.step import ChecklistStep, Role
 from engine.maintenance.verification import Verification, judge
+from engine.notices import InputError, Notice, notice
 from engine.records.diagnoses import DiagnosisEntry
+from engine.records.service import Cause
 from engine.records.sessions import SessionEntry
 from engine.records.store import Records
 from engine.records.units import Unit
@@ -23,6 +28,7 @@ class Case:
     checklist: Checklist
     diagnosis_id: int | None = None
     work: Work | None = None
+    unit_prohibition: Notice | None = None  # what forbids a run, outside this list
 
     @classmethod
     def of_work(cls, work: Work) -> "Case":
@@ -36,7 +42,18 @@ class Case:
 
     @property
     def route(self) -> Route:
-        return self.checklist.route(self.work.results if self.work else {}, self.subject.sensor)
+        if self.unit_prohibition is None or self.is_closed:
+            return self._own_route
+        route = self.checklist.route(self._results, self.subject.sensor, out_of_service=True)
+        return replace(route, prohibition=self._own_route.prohibition or self.unit_prohibition)
+
+    @property
+    def no_run_reason(self) -> Notice | None:
+        """What forbids a run. Work that ended well under earlier rules is left as it ended."""
+        route, outcome = self.route, self.work.outcome if self.work else None
+        if outcome in (WorkOutcome.CLEARED, WorkOutcome.COMPLETED):
+            return route.why_not_run if route.skipped_safety_step else None
+        return route.prohibition
 
     @property
     def is_closed(self) -> bool:
@@ -46,13 +63,25 @@ class Case:
     def needs_verification(self) -> bool:
         return self.subject.id != EXERCISE
 
+    def with_unit_state(self, records: Records) -> "Case":
+        """Knowing whether the unit is out of service, or has a problem open in another list."""
+        prohibition = None
+        if records.service.is_out(self.unit_id):
+            prohibition = notice("checklist.no_run.out_of_service")
+        elif any(
+            other.subject != self.subject and other._forbids_other_runs(records)
+            for other in _unfinished(records, self.unit_id)
+        ):
+            prohibition = notice("checklist.no_run.other_list")
+        return replace(self, unit_prohibition=prohibition)
+
     def refreshed(self, records: Records) -> "Case | None":
         """As the records now have it, since another window may have moved on or deleted it."""
         for work in records.work.of_unit(self.unit_id):
             stored = Case.of_work(work)
             if work.id == self.work.id if self.work else stored.key == self.key:
-                return stored
-        return None if self.work else self
+                return stored.with_unit_state(records)
+        return None if self.work else self.with_unit_state(records)
 
     def answer_to(self, step_id: str) -> Answer | None:
         return self.work.answers.get(step_id) if self.work else None
@@ -63,31 +92,81 @@ class Case:
             return None
         return records.sessions.of_diagnosis(self.diagnosis_id)
 
-    def answered(
-        self,
-        records: Records,
-        step_id: str,
-        result: Result | None,
-        reading: str,
-        note: str,
-        technician: str,
+    def answered(self, records: Records, step_id: str, result: Result, technician: str) -> "Case":
+        """Store it if the rules allow. A halt or a referral takes the unit out of service."""
+        case = self.refreshed(records) or self
+        step = case._step_to_answer(step_id, result)
+        work = case._stored(records, technician)
+        if result is Result.PROBLEM and case._results.get(step_id) is not result:
+            records.work.withdraw(work.id, case._outdated_by_problem(step))
+        work = records.work.answer(work.id, step_id, result, technician=technician)
+        before, after = case._own_route, Case.of_work(work)._own_route
+        ends_here = after.steps[-1] == step
+        if after.halted and (ends_here or not before.halted):
+            records.service.take_out(work, Cause.HALTED, technician)
+        elif after.referred and (ends_here or not before.referred):
+            records.service.take_out(work, Cause.REFERRED, technician)
+        return Case.of_work(work).with_unit_state(records)
+
+    def annotated(
+        self, records: Records, step_id: str, typed: Mapping[str, str], technician: str
     ) -> "Case":
+        """`typed` holds the reading, the note or both. The step's result stays."""
         work_id = self._stored(records, technician).id
-        typed = {"reading": reading, "note": note, "technician": technician}
-        return Case.of_work(records.work.answer(work_id, step_id, result, **typed))
+        work = records.work.annotate(work_id, step_id, **typed, technician=technician)
+        return Case.of_work(work).with_unit_state(records)
 
     def verified(
         self, records: Records, run: Session, entry: DiagnosisEntry, technician: str
     ) -> tuple["Case", Verification]:
+        if reason := self._own_route.why_not_run:
+            raise InputError(reason.key, **reason.values)
         profile = profile_from_document(records.units.get(self.unit_id).profile)
         result = judge(self.subject, entry.diagnosis, run, profile, self.original_log(records))
         work = records.work.verify(self._stored(records, technician).id, result.outcome, entry.id)
-        return replace(self, work=work), result
+        return replace(self, work=work).with_unit_state(records), result
 
     def closed(self, records: Records, technician: str) -> "Case":
-        completed = self.route.complete and not self.needs_verification
+        completed = self._own_route.complete and not self.needs_verification
         outcome = WorkOutcome.COMPLETED if completed else WorkOutcome.UNVERIFIED
         return replace(self, work=records.work.close(self._stored(records, technician).id, outcome))
+
+    @property
+    def _results(self) -> dict[str, Result]:
+        return self.work.results if self.work else {}
+
+    @property
+    def _own_route(self) -> Route:
+        return self.checklist.route(self._results, self.subject.sensor)
+
+    def _forbids_other_runs(self, records: Records) -> bool:
+        """A halt or a referral is left to the unit's state, which a release ends."""
+        route = self._own_route
+        if not route.has_open_problem or route.halted or route.referred:
+            return False
+        log = self.original_log(records)
+        is_practice = log and log.simulated and not records.units.get(self.unit_id).simulated
+        return not is_practice
+
+    def _step_to_answer(self, step_id: str, result: Result) -> ChecklistStep:
+        self.checklist.check_answer(step_id, result)
+        route = self.route
+        step = next((step for step in route.steps if step.id == step_id), None)
+        if step is None:
+            raise InputError("checklist.error.not_offered")
+        if result is not Result.PROBLEM and (earlier := route.waits_for(step)):
+            raise InputError("checklist.step.waits", number=route.steps.index(earlier) + 1)
+        return step
+
+    def _outdated_by_problem(self, step: ChecklistStep) -> list[str]:
+        """A new problem needs its repair, its second test and the module made ready afresh."""
+        later = self.checklist.steps[self.checklist.steps.index(step) + 1 :]
+        return [
+            other.id
+            for other in later
+            if self._results.get(other.id) is Result.DONE
+            and (other.role is Role.READY or step.id in other.if_problem)
+        ]
 
     def _stored(self, records: Records, technician: str) -> Work:
         work = self.work or records.work.start(
@@ -104,8 +183,7 @@ class Case:
 
 def unfinished_cases(records: Records, unit: Unit) -> list[Case]:
     """Newest first."""
-    works = reversed(records.work.of_unit(unit.id))
-    return [Case.of_work(work) for work in works if work.finished_at is None]
+    return [case.with_unit_state(records) for case in reversed(_unfinished(records, unit.id))]
 
 
 def cases_for(
@@ -118,9 +196,15 @@ def cases_for(
         if work.finished_at is None
         or (diagnosis_id is not None and diagnosis_id in (work.diagnosis_id, work.verification_id))
     }
-    return [
+    cases = [
         Case.of_work(related[subject])
         if subject in related
         else Case(unit.id, subject, library.get(subject.id), diagnosis_id)
         for subject in subjects_of(diagnosis)
     ]
+    return [case.with_unit_state(records) for case in cases]
+
+
+def _unfinished(records: Records, unit_id: int) -> list[Case]:
+    works = records.work.of_unit(unit_id)
+    return [Case.of_work(work) for work in works if work.finished_at is None]

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from engine.maintenance.route import Route, select_route
-from engine.maintenance.step import ChecklistStep, Role, Subsystem, Wording
+from engine.maintenance.step import ChecklistStep, Subsystem, Wording
 from engine.notices import InputError
 from engine.records.work import Result
 
@@ -17,15 +17,14 @@ class Checklist:
     subsystem: Subsystem | None
     steps: tuple[ChecklistStep, ...]
 
-    def possible_steps(self, sensor: str | None) -> tuple[ChecklistStep, ...]:
+    def possible_steps(self, sensor: str | None, *, may_run: bool) -> tuple[ChecklistStep, ...]:
         """Every step that some answers would lead to: what a printed list must hold."""
         steps: dict[str, ChecklistStep] = {}
         for step in self.steps:
-            if step.is_last_resort or not step.applies(sensor, steps.keys() - step.unless_problem):
+            if step.is_last_resort or (step.is_for_a_run and not may_run):
                 continue
-            steps[step.id] = step
-            if step.role is Role.REFERRAL and not step.if_problem and not step.unless_problem:
-                return tuple(each for each in steps.values() if not each.is_for_a_run)
+            if step.applies(sensor, steps.keys() - step.unless_problem):
+                steps[step.id] = step
         return tuple(steps.values())
 
     def route(

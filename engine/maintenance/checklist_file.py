@@ -47,6 +47,10 @@ def shipped_steps() -> Tables:
     return {name: step for path in paths for name, step in read_file(path)["step"].items()}
 
 
+def shipped_step(name: str) -> ChecklistStep:
+    return _step(name, shipped_steps(), name)
+
+
 def read_checklists(document: Tables) -> dict[str, Checklist]:
     """The document's checklists. Its own steps take the place of shipped ones of the same id."""
     known = ("format", "version", "checklist", "step", "schedule")

@@ -16,6 +16,7 @@ from engine.maintenance.checklist_file import (
     read_file,
     to_toml,
 )
+from engine.maintenance.lab_lists import ListWarning, warnings_about, with_leak_repair
 from engine.notices import InputError, Notice, notice
 from engine.records.learned import LearnedEntry
 from engine.storage import home_folder, read_text, write_atomically
@@ -48,10 +49,14 @@ class Library:
     checklists: Mapping[str, Checklist]
     schedule: Schedule
     problems: tuple[Notice, ...] = ()  # the lab's files that were left out, and why
+    warnings: tuple[ListWarning, ...] = ()  # about the lab's lists that are in use
 
     def get(self, checklist_id: str) -> Checklist:
         """A named fault that has since been deleted is an unknown fault again."""
         return self.checklists.get(checklist_id, self.checklists[UNKNOWN])
+
+    def warnings_for(self, checklist_id: str) -> list[ListWarning]:
+        return [warning for warning in self.warnings if warning.checklist.id == checklist_id]
 
 
 def lab_folder() -> Path:
@@ -63,15 +68,22 @@ def load_library(learned: Iterable[LearnedEntry] = ()) -> Library:
     shipped = _shipped()
     checklists = {**shipped.checklists, **{fault.id: _of_learned(fault) for fault in learned}}
     schedule, problems = shipped.schedule, []
+    of_the_lab: dict[str, Checklist] = {}
     for path in sorted(lab_folder().glob("*.toml")):
         try:
             document = read_file(path)
             own = read_checklists(document)
             schedule = replace(schedule, **_intervals(document))
-            checklists.update(own)
+            of_the_lab.update(own)
         except InputError as error:
             problems.append(notice("maintenance.error.left_out", name=path.name, why=error.notice))
-    return Library(checklists, schedule, tuple(problems))
+    warnings = [
+        warning
+        for name, checklist in of_the_lab.items()
+        for warning in warnings_about(checklist, checklists.get(name))
+    ]
+    checklists.update({name: with_leak_repair(own) for name, own in of_the_lab.items()})
+    return Library(checklists, schedule, tuple(problems), tuple(warnings))
 
 
 def editable_text(checklist: Checklist) -> tuple[Path, str]:

@@ -18,6 +18,7 @@ class Route:
     set_aside: tuple[ChecklistStep, ...]  # answered, but the rules no longer offer them
     halted: bool  # a safety step found a problem, and nothing after it may be done
     referred: bool  # the module has been referred for service
+    has_open_problem: bool  # something was found, and is not put right yet
     prohibition: Notice | None  # what forbids a run, however the steps to come are answered
 
     @property
@@ -64,6 +65,8 @@ class Route:
         """The earlier step to answer first: no hydrogen, run or repair ahead of its turn."""
         earlier = self.steps[: self.steps.index(step)]
         to_come = [other for other in self._to_come if other in earlier]
+        if step.role is Role.REFERRAL:
+            return None
         if not step.uses_hydrogen:
             to_come = [other for other in to_come if other.safety and not other.is_for_a_run]
         return next(iter(to_come), None)
@@ -103,6 +106,7 @@ def select_route(
         set_aside=tuple(step for step in branch if step.id in results and step not in steps),
         halted=halted,
         referred=referred,
+        has_open_problem=any(_is_open(step, branch, results) for step in reached),
         prohibition=prohibition,
     )
 
@@ -162,6 +166,15 @@ def _is_left_unrepaired(step: ChecklistStep, branch: Steps, results: Results) ->
         or (remedy.may_skip and results.get(remedy.id) is Result.SKIPPED)
         or _is_left_unrepaired(remedy, branch, results)
         for remedy in remedies
+    )
+
+
+def _is_open(step: ChecklistStep, branch: Steps, results: Results) -> bool:
+    follow_up = [other for other in branch if step.id in other.if_problem]
+    return _is_left_unrepaired(step, branch, results) or any(
+        _found_problem(step, results) and not _is_answered(other, results)
+        for other in follow_up
+        if other.role in (Role.REMEDY, Role.LEAK_TEST)
     )
 
 

@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import StrEnum
 
+from engine.records.work import Result
+
 Wording = Mapping[str, str]  # by language code
 
 
@@ -55,6 +57,13 @@ class ChecklistStep:
     @property
     def may_skip(self) -> bool:
         return not self.safety and self.role is not Role.LEAK_TEST
+
+    @property
+    def choices(self) -> tuple[Result, ...]:
+        """The answers to offer. A referral is made, or left for later."""
+        if self.role is Role.REFERRAL:
+            return (Result.DONE,)
+        return tuple(Result) if self.may_skip else (Result.DONE, Result.PROBLEM)
 
     @property
     def is_for_a_run(self) -> bool:

@@ -2,7 +2,7 @@
 
 import json
 import sqlite3
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import datetime
 from enum import StrEnum
@@ -132,6 +132,14 @@ class WorkLog(Table):
     ) -> Work:
         """Store what is being typed. The step's result, with its name and time, stays."""
         return self.answer(work_id, step, None, reading=reading, note=note, technician=technician)
+
+    def withdraw(self, work_id: int, steps: Iterable[str]) -> None:
+        """These steps must be answered again. Their readings and notes stay."""
+        with self._database.writing() as transaction:
+            _require_open(transaction, work_id)
+            for step in steps:
+                query = "UPDATE answers SET result = NULL WHERE work_id = ? AND step = ?"
+                transaction.run(query, work_id, step)
 
     def sign(self, work_id: int, technician: str) -> Work:
         """Name who is in charge of the work, and of the steps that bear no name yet.

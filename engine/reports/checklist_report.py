@@ -7,14 +7,21 @@ from engine import __version__
 from engine.fitting.calibration import Calibration
 from engine.logs.session import channel_name
 from engine.maintenance.case import Case
-from engine.maintenance.step import ChecklistStep
+from engine.maintenance.step import ChecklistStep, Role
 from engine.maintenance.verification import Stage, load_plan
 from engine.records.work import Answer, Result, Work, WorkOutcome
 from engine.reports.content import Banner, Block, Cell, Document, Facts, Mark, Paragraph, Table
 from engine.reports.dossier import Visit
 from engine.twin.profile import StackProfile
-from engine.wording.maintenance import case_title, findings_text, stage_text, worded, work_state
-from i18n import local, tr
+from engine.wording.maintenance import (
+    answer_word,
+    case_title,
+    findings_text,
+    stage_text,
+    worded,
+    work_state,
+)
+from i18n import local, say, tr
 
 _BOX = "☐\u00a0"
 _WIDTHS = (1, 11.5, 4.4, 5)
@@ -41,22 +48,27 @@ def footer() -> str:
 
 
 def checklist_blocks(visit: Visit, plan: Sequence[Stage]) -> Iterator[Block]:
-    case, work = visit.case, visit.case.work
+    case, work, route = visit.case, visit.case.work, visit.case.route
     revision = tr("reports.checklist.revision", revision=case.checklist.revision)
     yield Paragraph(f"{tr('maintenance.step.manual')} {revision}", small=True)
     if work is None:
-        yield Paragraph(f"{tr('reports.checklist.if_unsafe')} {tr('maintenance.step.halted')}")
-        rows = _blank_rows(case.checklist.possible_steps(case.subject.sensor), case.subject.sensor)
+        rules = ("checklist.paper.rules", "reports.checklist.if_unsafe", "maintenance.step.halted")
+        yield Paragraph(" ".join(map(tr, rules)))
+        steps = case.checklist.possible_steps(case.subject.sensor, may_run=not route.prohibition)
+        rows = _blank_rows(steps, case.subject.sensor)
     else:
         yield Facts(_work_facts(work))
-        rows = [_completed_row(step, work) for step in case.route.steps]
-    if case.needs_verification and not case.route.halted:
+        rows = [_completed_row(step, work) for step in route.steps]
+        rows += [_completed_row(step, work, is_set_aside=True) for step in route.set_aside]
+    if case.needs_verification and (not route.prohibition or (work and work.outcome)):
         rows.append(_verification_row(visit, plan))
     headers = ["", *(tr(f"reports.checklist.{name}") for name in ("step", "result", "notes"))]
     yield Table(headers, _WIDTHS, [[Cell(str(n)), *row] for n, row in enumerate(rows, 1)])
-    if case.route.halted:
+    if route.halted:
         yield Banner(Mark.BAD, tr("reports.checklist.halted"), [tr("maintenance.step.halted")])
-    elif case.route.calls_for_recalibration:
+    elif case.no_run_reason:
+        yield Banner(Mark.BAD, tr("checklist.paper.no_run"), [say(case.no_run_reason)])
+    elif route.calls_for_recalibration:
         yield Paragraph(tr("maintenance.step.recalibrate"))
 
 
@@ -64,6 +76,8 @@ def outcome_banner(visit: Visit, work: Work) -> Banner:
     """How the work stands, for the first page."""
     if visit.case.route.halted:
         return Banner(Mark.BAD, tr("reports.checklist.halted"), [case_title(visit.case)])
+    if reason := visit.case.no_run_reason:
+        return Banner(Mark.BAD, tr("checklist.paper.no_run"), [case_title(visit.case), say(reason)])
     headline = tr("reports.checklist.outcome", outcome=work_state(work))
     return Banner(
         _OUTCOME_MARKS[work.outcome], headline, [case_title(visit.case), *_run(visit)[:2]]
@@ -83,19 +97,21 @@ def _work_facts(work: Work) -> list[tuple[str, str]]:
 def _step_cell(step: ChecklistStep, conditions: Sequence[str] = ()) -> Cell:
     source = tr(f"maintenance.source.{step.source}")
     source = f"{tr('maintenance.step.safety')} · {source}" if step.safety else source
-    text = " ".join([*conditions, worded(step.do)])
+    ending = [tr("checklist.paper.referral")] if step.role is Role.REFERRAL else []
+    text = " ".join([*conditions, worded(step.do), *ending])
     return Cell(text, [line for line in (worded(step.look), f"[{source}]") if line])
 
 
-def _completed_row(step: ChecklistStep, work: Work) -> list[Cell]:
+def _completed_row(step: ChecklistStep, work: Work, *, is_set_aside: bool = False) -> list[Cell]:
     answer = work.answers.get(step.id)
     if answer is None or answer.result is None:
         result = Cell(tr("reports.checklist.not_done"))
     else:
         signature = [line for line in (answer.technician, local(answer.answered_at)) if line]
-        word = tr(f"maintenance.result.{answer.result}")
+        word = say(answer_word(step, answer.result))
         result = Cell(word, signature, _RESULT_MARKS[answer.result])
-    return [_step_cell(step), result, _notes(step, answer) if answer else Cell()]
+    remarks = [tr("checklist.paper.set_aside")] if is_set_aside else []
+    return [_step_cell(step, remarks), result, _notes(step, answer) if answer else Cell()]
 
 
 def _notes(step: ChecklistStep, answer: Answer) -> Cell:
@@ -106,11 +122,10 @@ def _notes(step: ChecklistStep, answer: Answer) -> Cell:
 
 def _blank_rows(steps: Sequence[ChecklistStep], sensor: str | None) -> list[list[Cell]]:
     numbers = {step.id: number for number, step in enumerate(steps, 1)}
-    boxes = _boxes([tr(f"maintenance.result.{result}") for result in Result])
     return [
         [
             _step_cell(step, _conditions(step, numbers, sensor)),
-            boxes,
+            _boxes([say(answer_word(step, result)) for result in step.choices]),
             Cell(details=[f"{worded(step.reading)}:"] if step.reading else []),
         ]
         for step in steps
@@ -118,7 +133,7 @@ def _blank_rows(steps: Sequence[ChecklistStep], sensor: str | None) -> list[list
 
 
 def _conditions(step: ChecklistStep, numbers: Mapping[str, int], sensor: str | None) -> list[str]:
-    conditions = []
+    conditions = [tr("checklist.paper.run")] if step.is_for_a_run else []
     if step.sensors and sensor is None:
         channels = local(tuple(map(channel_name, step.sensors))).lower()
         conditions.append(tr("reports.checklist.sensors", channels=channels))
@@ -135,7 +150,11 @@ def _verification_row(visit: Visit, plan: Sequence[Stage]) -> list[Cell]:
     if work is not None and work.outcome is not None:
         result = Cell(work_state(work), mark=_OUTCOME_MARKS[work.outcome])
         return [Cell(name, _run(visit)), result, Cell()]
-    load = [tr("maintenance.step.load"), "; ".join(map(stage_text, plan)) + "."]
+    load = [
+        tr("checklist.paper.verification"),
+        tr("maintenance.step.load"),
+        "; ".join(map(stage_text, plan)) + ".",
+    ]
     boxes = _boxes([tr("maintenance.outcome.cleared"), tr("maintenance.outcome.persists")])
     return [Cell(name, load), boxes, Cell(details=[f"{tr('reports.fact.log')}:"])]
 

@@ -63,6 +63,7 @@ class Dossier:
 
 
 def visit_of(records: Records, case: Case) -> Visit:
+    case = case.with_unit_state(records)
     if case.work is None or case.work.verification_id is None:
         return Visit(case)
     entry = records.diagnoses.get(case.work.verification_id)

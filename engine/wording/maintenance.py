@@ -3,9 +3,11 @@
 from engine.diagnosis.result import Diagnosis, Verdict
 from engine.logs.session import channel_name
 from engine.maintenance.case import Case
-from engine.maintenance.step import Wording
+from engine.maintenance.lab_lists import ListWarning
+from engine.maintenance.step import ChecklistStep, Wording
 from engine.maintenance.verification import Stage
-from engine.records.work import Work
+from engine.notices import Notice, notice
+from engine.records.work import Result, Work
 from engine.wording.diagnosis import fault_name, verdict_word
 from i18n import language, local, say, tr
 
@@ -21,6 +23,21 @@ def case_title(case: Case) -> str:
         step.sensors for step in case.checklist.steps
     )
     return f"{title} ({say(channel_name(sensor)).lower()})" if sensor and names_a_sensor else title
+
+
+def answer_word(step: ChecklistStep, result: Result) -> Notice:
+    """What a stored result means for this step: "done" on an inspection is "nothing wrong"."""
+    if result is Result.SKIPPED:
+        return notice("maintenance.result.skipped")
+    return notice(f"checklist.answer.{step.role}.{result}")
+
+
+def warning_text(warning: ListWarning) -> str:
+    title = worded(warning.checklist.title)
+    if not warning.dropped:
+        return tr("checklist.warning.no_safety", checklist=title)
+    steps = "; ".join(f"{worded(step.do).rstrip('.')} ({step.id})" for step in warning.dropped)
+    return tr("checklist.warning.dropped", checklist=title, steps=steps)
 
 
 def work_state(work: Work) -> str:

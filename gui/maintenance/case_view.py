@@ -1,13 +1,16 @@
 """One checklist on screen: the step in hand, the schematic, the path, and who is doing it."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
 from engine.maintenance.case import Case
+from engine.maintenance.library import load_library
 from engine.notices import InputError, notice
 from engine.records.work import Result
+from engine.wording.maintenance import warning_text
 from gui.kit.dialogs import confirm
 from gui.kit.forms import Form, Line
 from gui.kit.layout import STRETCH, Columns, Flow, column, panel
@@ -31,6 +34,7 @@ class CaseView(QWidget):
         self.case: Case | None = None
         self.step_id = VERIFICATION
         self.problem, self.step, self.steps = Message(), StepCard(), StepList()
+        self.prohibition, self.warning = Message(), Message()
         self.verification = VerificationCard(workspace, lambda: self.case)
         self.finish = FinishCard(self._finish)
         self.schematic, self._subsystem = Schematic(), Badge()
@@ -51,12 +55,14 @@ class CaseView(QWidget):
     def show_case(self, case: Case | None) -> None:
         """Stay on the present step if this is the same work, else go to the first unanswered."""
         self.flush()
+        case = case.with_unit_state(self._workspace.records) if case else None
         same = bool(case and self.case and case.key == self.case.key)
         self.case = case
         if case is not None:
             if not same or self.step_id not in (VERIFICATION, *(s.id for s in case.route.steps)):
                 self.step_id = _step_in_hand(case)
                 self.problem.hide()
+            self._warn_about(case)
             self._draw(case)
 
     def flush(self) -> None:
@@ -70,20 +76,30 @@ class CaseView(QWidget):
         path = Card(notice("checklist.list.title"), self.steps, self.technician, endings)
         left = panel(self.step, self.verification, self.finish, self._where, STRETCH)
         right = panel(path, Label(notice("maintenance.step.manual"), "caption"), STRETCH)
-        column(self.problem, Columns(left, right, weights=(3, 2)), on=self)
+        columns = Columns(left, right, weights=(3, 2))
+        column(self.problem, self.warning, self.prohibition, columns, on=self)
+
+    def _warn_about(self, case: Case) -> None:
+        warnings = [] if case.is_closed else load_library().warnings_for(case.checklist.id)
+        self.warning.hide()
+        if warnings:
+            self.warning.set(Tone.WARNING, lambda: "\n".join(map(warning_text, warnings)))
 
     def _draw(self, case: Case) -> None:
-        steps = case.route.steps
-        step = next((step for step in steps if step.id == self.step_id), None)
+        route = case.route
+        step = next((step for step in route.steps if step.id == self.step_id), None)
+        verifies = case.needs_verification and (case.is_closed or route.prohibition is None)
         self.step.setVisible(step is not None)
         self._where.setVisible(step is not None)
-        self.verification.setVisible(step is None and case.needs_verification)
-        self.finish.setVisible(step is None and not case.needs_verification)
+        self.verification.setVisible(step is None and verifies)
+        self.finish.setVisible(step is None and not verifies)
         if step is None:
-            (self.verification if case.needs_verification else self.finish).show_case(case)
+            (self.verification if verifies else self.finish).show_case(case)
         else:
-            place = (steps.index(step) + 1, len(steps) + (not case.route.halted))
-            self.step.show_step(step, place, case.answer_to(step.id), case.is_closed)
+            self.step.show_step(case, step)
+        # A halted step and the last card say it themselves.
+        reason = None if step is None or route.halted or case.is_closed else route.prohibition
+        self.prohibition.set(Tone.WARNING, reason or "")
         subsystem = (step and step.subsystem) or case.checklist.subsystem
         self.schematic.highlight(subsystem)
         self._subsystem.setVisible(subsystem is not None)
@@ -105,28 +121,30 @@ class CaseView(QWidget):
         self.step_chosen.emit()
 
     def _answer(self, result: Result) -> None:
-        if self._store(result) and self.case is not None:
-            self.step_id = _step_in_hand(self.case)
-            self._workspace.records_changed.emit()
+        records, step_id = self._workspace.records, self.step_id
+        if not self._save_typing():
+            return
+        if self._store(lambda case, name: case.answered(records, step_id, result, name)):
+            self.step_id = _step_in_hand(self.case) if self.case else VERIFICATION
+        self._workspace.records_changed.emit()  # a refusal too may come from a change in them
+        if self.case is not None:
             self._draw(self.case)
 
-    def _save_typing(self) -> None:
-        if self.case is not None:
-            answer = self.case.answer_to(self.step_id)
-            self._store(answer.result if answer else None)
+    def _save_typing(self) -> bool:
+        records, typed = self._workspace.records, self.step.take_typing()
+        return not typed or self._store(
+            lambda case, name: case.annotated(records, self.step_id, typed, name)
+        )
 
-    def _store(self, result: Result | None) -> bool:
-        case, workspace = self.case, self._workspace
-        reading, note = self.step.take_typing()
-        if case is None:
+    def _store(self, change: Callable[[Case, str], Case]) -> bool:
+        if self.case is None:
             return False
-        name = workspace.settings.technician
+        self.problem.hide()
         try:
-            self.case = case.answered(workspace.records, self.step_id, result, reading, note, name)
+            self.case = change(self.case, self._workspace.settings.technician)
         except InputError as error:
             self.problem.set(Tone.BAD, error.notice)
             return False
-        self.problem.hide()
         return True
 
     def _name_typed(self, name: str) -> None:
@@ -138,7 +156,8 @@ class CaseView(QWidget):
         if editor.isModified() and name and self.case and self.case.work:
             editor.setModified(False)
             try:
-                self.case = Case.of_work(self._workspace.records.work.sign(self.case.work.id, name))
+                work = self._workspace.records.work.sign(self.case.work.id, name)
+                self.case = replace(self.case, work=work)
             except InputError as error:
                 self.problem.set(Tone.BAD, error.notice)
 

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QPlainTextEdit
 from engine.maintenance.case import Case
 from engine.maintenance.checklist import Checklist
 from engine.maintenance.library import (
+    Library,
     Subject,
     editable_text,
     load_library,
@@ -15,7 +16,7 @@ from engine.maintenance.library import (
     save_lab_file,
 )
 from engine.notices import InputError, notice
-from engine.wording.maintenance import worded
+from engine.wording.maintenance import warning_text, worded
 from gui.kit.dialogs import Dialog, confirm, show_problem
 from gui.kit.layout import STRETCH, Flow
 from gui.kit.page import Page
@@ -66,8 +67,8 @@ class LibraryTab(Page):
         self.table.set_rows([self._row(checklist) for checklist in self._checklists])
         self.table.select_row(min(chosen, len(self._checklists) - 1))
         self.problems.hide()
-        if library.problems:
-            self.problems.set(Tone.WARNING, lambda: "\n".join(map(say, library.problems)))
+        if library.problems or library.warnings:
+            self.problems.set(Tone.WARNING, lambda: _remarks(library))
 
     def _row(self, checklist: Checklist) -> tuple[object, ...]:
         subsystem = checklist.subsystem
@@ -83,7 +84,8 @@ class LibraryTab(Page):
 
     def _case(self) -> Case:
         checklist = self._checklists[self.table.current_row() or 0]
-        return Case(self.workspace.unit.id, Subject(checklist.id), checklist)
+        case = Case(self.workspace.unit.id, Subject(checklist.id), checklist)
+        return case.with_unit_state(self.workspace.records)
 
     def _start(self) -> None:
         self.workspace.go_to("maintenance", self._case())
@@ -122,3 +124,7 @@ class LibraryTab(Page):
         action = notice("checklist.unname.action")
         question = notice("checklist.unname.question", name=worded(checklist.title))
         confirm(self, action, question, action, remove)
+
+
+def _remarks(library: Library) -> str:
+    return "\n".join([*map(say, library.problems), *map(warning_text, library.warnings)])

@@ -2,17 +2,18 @@
 
 from PySide6.QtCore import QTimer, Signal
 
-from engine.maintenance.step import ChecklistStep
-from engine.notices import notice
+from engine.maintenance.case import Case
+from engine.maintenance.step import ChecklistStep, Role
+from engine.notices import Notice, notice
 from engine.records.work import Answer, Result
-from engine.wording.maintenance import worded
+from engine.wording.maintenance import answer_word, worded
 from gui.kit.forms import Form, Line
 from gui.kit.layout import STRETCH, Flow, row
 from gui.kit.status import Badge, Message
 from gui.kit.text import bind
 from gui.kit.theme import Tone
 from gui.kit.widgets import Button, Card, Label
-from gui.maintenance.tones import RESULT_TONES
+from gui.maintenance.tones import result_tone
 
 _PAUSE_BEFORE_SAVING_MS = 500
 
@@ -28,7 +29,9 @@ class StepCard(Card):
         self._source = Label(role="caption")
         self._safety = Badge(Tone.WARNING, notice("maintenance.step.safety"))
         self._result = Badge()
-        self.halt = Message()
+        self.halt, self.turn = Message(), Message()
+        self._rule = Label(role="caption")
+        self._edited: set[str] = set()
         self.form = Form(
             [
                 Line("reading", notice("checklist.step.reading")),
@@ -38,46 +41,64 @@ class StepCard(Card):
         self.buttons = {result: self._button(result) for result in Result}
         self.header.addLayout(row(self._safety, self._result, STRETCH))
         actions = Flow(*self.buttons.values())
-        self.add(self.action, self._look, self._source, self.halt, self.form, actions)
+        self.add(self.action, self._look, self._source, self.halt, self.turn)
+        self.add(self.form, actions, self._rule)
         self._pause = QTimer(self, singleShot=True, interval=_PAUSE_BEFORE_SAVING_MS)
         self._pause.timeout.connect(self.typed)
-        for editor in self.form.editors.values():
-            editor.textEdited.connect(lambda _: self._pause.start())
+        for name, editor in self.form.editors.items():
+            editor.textEdited.connect(lambda _, name=name: self._note_typing(name))
 
     @property
     def is_being_typed_in(self) -> bool:
         return self._pause.isActive()
 
-    def take_typing(self) -> tuple[str, str]:
-        """The reading and the note, which the caller is about to save."""
+    def take_typing(self) -> dict[str, str]:
+        """Whichever of the reading and the note was edited, which the caller is about to save."""
         self._pause.stop()
-        values = self.form.values()
-        return values["reading"], values["note"]
+        edited, self._edited = self._edited, set()
+        return {name: text for name, text in self.form.values().items() if name in edited}
 
-    def show_step(
-        self, step: ChecklistStep, place: tuple[int, int], answer: Answer | None, closed: bool
-    ) -> None:
-        self.title.set(notice("checklist.step.place", number=place[0], count=place[1]))
+    def show_step(self, case: Case, step: ChecklistStep) -> None:
+        route, answer = case.route, case.answer_to(step.id)
+        count = len(route.steps) + (route.prohibition is None)
+        number = route.steps.index(step) + 1
+        self.title.set(notice("checklist.step.place", number=number, count=count))
         self.action.set(lambda: worded(step.do))
         self._look.set(lambda: worded(step.look))
         self._look.setVisible(bool(step.look))
         source = notice(f"maintenance.source.{step.source}")
         self._source.set(notice("checklist.step.source", source=source))
-        self._safety.setVisible(step.safety)
+        self._safety.setVisible(not step.may_skip)
         result = answer.result if answer else None
         self._result.setVisible(result is not None)
         if result is not None:
-            self._result.set(RESULT_TONES[result], notice(f"maintenance.result.{result}"))
-        halted = step.safety and result is Result.PROBLEM
-        if halted:
-            self.halt.set(
-                Tone.BAD, notice("maintenance.step.halted"), notice("checklist.step.resume")
-            )
-        else:
-            self.halt.hide()
-        self._fill_form(step, answer, closed)
+            self._result.set(result_tone(step, result), answer_word(step, result))
+        self.halt.hide()
+        if route.halted and step == route.steps[-1]:
+            resume = "" if case.is_closed else notice("checklist.step.resume")
+            self.halt.set(Tone.BAD, notice("maintenance.step.halted"), resume)
+        self._fill_form(step, answer, case.is_closed)
+        self._offer_answers(case, step)
+
+    def _offer_answers(self, case: Case, step: ChecklistStep) -> None:
+        route = case.route
+        earlier = None if case.is_closed else route.waits_for(step)
+        self.turn.hide()
+        if earlier is not None:
+            number = route.steps.index(earlier) + 1
+            self.turn.set(Tone.WARNING, notice("checklist.step.waits", number=number))
         for choice, button in self.buttons.items():
-            button.setVisible(not closed and not (halted and choice is Result.SKIPPED))
+            button.setVisible(not case.is_closed and choice in step.choices)
+            button.setEnabled(earlier is None or choice is Result.PROBLEM)
+            if choice is not Result.SKIPPED:
+                button.set(answer_word(step, choice))
+        rule = None if case.is_closed else _rule_of(step)
+        self._rule.set(rule or "")
+        self._rule.setVisible(rule is not None)
+
+    def _note_typing(self, name: str) -> None:
+        self._edited.add(name)
+        self._pause.start()
 
     def _fill_form(self, step: ChecklistStep, answer: Answer | None, closed: bool) -> None:
         bind(self.form.editors["reading"].setPlaceholderText, lambda: worded(step.reading))
@@ -89,8 +110,14 @@ class StepCard(Card):
 
     def _button(self, result: Result) -> Button:
         return Button(
-            notice(f"checklist.answer.{result}"),
+            notice("checklist.answer.skip"),  # the others take their words from the step
             lambda: self.answered.emit(result),
             "primary" if result is Result.DONE else "normal",
             {Result.DONE: "tick", Result.PROBLEM: "warning", Result.SKIPPED: "next"}[result],
         )
+
+
+def _rule_of(step: ChecklistStep) -> Notice | None:
+    if step.role is Role.REFERRAL:
+        return notice("checklist.step.referral")
+    return None if step.may_skip else notice("checklist.step.no_skip")

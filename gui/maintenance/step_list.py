@@ -9,7 +9,7 @@ from engine.notices import notice
 from engine.wording.maintenance import worded, work_state
 from gui.kit.text import bind, keep_fresh
 from gui.kit.theme import Tone, icon
-from gui.maintenance.tones import OUTCOME_TONES, RESULT_TONES
+from gui.maintenance.tones import OUTCOME_TONES, result_tone
 from i18n import tr
 
 VERIFICATION = ""  # stands for the last step, which is no step of the data
@@ -45,8 +45,10 @@ class StepList(QListWidget):
         lines: dict[str, tuple[str, Tone | None]] = {}
         for step in route.steps:
             result = route.results.get(step.id)
-            lines[step.id] = (worded(step.do), RESULT_TONES[result] if result else None)
-        if not route.halted:
+            lines[step.id] = (worded(step.do), result_tone(step, result) if result else None)
+        if route.prohibition and not route.halted and not case.is_closed:
+            lines[VERIFICATION] = (tr("checklist.paper.no_run"), Tone.BAD)
+        elif not route.halted:
             last = "verification" if case.needs_verification else "finish"
             name = tr(f"maintenance.step.{last}")
             lines[VERIFICATION] = (name, None)

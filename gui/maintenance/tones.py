@@ -1,10 +1,11 @@
 """How results, outcomes and urgency look."""
 
+from engine.maintenance.step import ChecklistStep, Role
 from engine.maintenance.upkeep import Urgency
 from engine.records.work import Result, WorkOutcome
 from gui.kit.theme import Tone
 
-RESULT_TONES = {Result.DONE: Tone.GOOD, Result.PROBLEM: Tone.WARNING, Result.SKIPPED: Tone.NEUTRAL}
+_RESULT_TONES = {Result.DONE: Tone.GOOD, Result.PROBLEM: Tone.WARNING, Result.SKIPPED: Tone.NEUTRAL}
 OUTCOME_TONES = {
     None: Tone.INFO,
     WorkOutcome.CLEARED: Tone.GOOD,
@@ -15,3 +16,10 @@ OUTCOME_TONES = {
     WorkOutcome.UNVERIFIED: Tone.NEUTRAL,
 }
 URGENCY_TONES = {Urgency.FINE: Tone.GOOD, Urgency.SOON: Tone.INFO, Urgency.DUE: Tone.WARNING}
+
+
+def result_tone(step: ChecklistStep, result: Result) -> Tone:
+    """A referral is no good news, and nor is a safety step that older work skipped."""
+    if step.role is Role.REFERRAL or (result is Result.SKIPPED and not step.may_skip):
+        return Tone.WARNING
+    return _RESULT_TONES[result]

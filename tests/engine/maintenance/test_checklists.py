@@ -1,5 +1,6 @@
 import json
 import tomllib
+from itertools import takewhile
 
 import pytest
 
@@ -42,8 +43,8 @@ def write_lab_file(text, encoding="utf-8"):
 def test_every_fault_and_alarm_has_a_checklist_that_starts_with_safety(shipped):
     assert shipped.keys() == {*CATALOGUE, *ALARMS, "unknown", "exercise"}
     for name in shipped.keys() - {"exercise"}:
-        opening = shipped[name].steps[:3]
-        assert all(step.safety and not step.if_problem for step in opening), name
+        opening = list(takewhile(lambda step: step.safety, shipped[name].steps))
+        assert len(opening) >= 3 and not any(step.if_problem for step in opening), name
         assert {"close_hydrogen", "leak_close"} & {step.id for step in opening}, name
 
 

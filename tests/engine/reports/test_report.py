@@ -158,7 +158,9 @@ def test_records_of_version_1_open_and_report_their_work(version_1):
 def test_a_note_longer_than_a_page_is_printed_whole(version_1):
     (unit,) = version_1.units.all()
     case = Case.of_work(version_1.work.of_unit(unit.id)[1])
-    case = case.answered(version_1, "stop", None, "x" * 300, "word " * 900 + "end\x07", "")
+    case = case.annotated(
+        version_1, "stop", {"reading": "x" * 300, "note": "word " * 900 + "end\x07"}, ""
+    )
     dossier = from_records(version_1, replace(unit, name="N" * 300), None, case, "")
     assert " ".join(pages_of(pdf_bytes(report(dossier)))).count("word") == 900
 

@@ -1,0 +1,46 @@
+"""What a lab's own list may lack: warnings about safety steps, and the repair of a leak."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+from engine.maintenance.checklist import Checklist
+from engine.maintenance.checklist_file import shipped_step
+from engine.maintenance.order import in_safe_order
+from engine.maintenance.step import ChecklistStep, Role
+
+_TEST, _REPAIR, _RETEST = "leak_test", "leak_repair", "leak_retest"
+
+
+@dataclass(frozen=True)
+class ListWarning:
+    checklist: Checklist
+    dropped: tuple[ChecklistStep, ...] = ()  # if none: the list runs the module with no safety step
+
+
+def warnings_about(own: Checklist, original: Checklist | None) -> Iterator[ListWarning]:
+    kept = {_RETEST, *(step.id for step in own.steps)}  # `with_leak_repair` supplies the retest
+    required = [step for step in original.steps if not step.may_skip] if original else []
+    if dropped := tuple(step for step in required if step.id not in kept):
+        yield ListWarning(own, dropped)
+    # A list with no run of its own still ends in the verification run.
+    guard = next(
+        (step for step in own.steps if _always_guards(step) or step.role is Role.RUN), None
+    )
+    if guard is None or guard.role is Role.RUN:
+        yield ListWarning(own)
+
+
+def with_leak_repair(own: Checklist) -> Checklist:
+    """A leak always leads on to a repair and a second test, even if the list has neither."""
+    steps, names = list(own.steps), [step.id for step in own.steps]
+    if _TEST not in names or _RETEST in names:
+        return own
+    repairs = [step for step in steps if step.role is Role.REMEDY and _TEST in step.if_problem]
+    added = [_RETEST] if repairs or _REPAIR in names else [_REPAIR, _RETEST]
+    place = names.index(repairs[-1].id if repairs else _TEST) + 1
+    steps[place:place] = map(shipped_step, added)
+    return replace(own, steps=in_safe_order(steps))
+
+
+def _always_guards(step: ChecklistStep) -> bool:
+    return step.safety and not step.if_problem
