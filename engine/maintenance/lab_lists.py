@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import takewhile
 
 from engine.maintenance.checklist import Checklist
 from engine.maintenance.checklist_file import shipped_step
@@ -23,10 +24,8 @@ def warnings_about(own: Checklist, original: Checklist | None) -> Iterator[ListW
     if dropped := tuple(step for step in required if step.id not in kept):
         yield ListWarning(own, dropped)
     # A list with no run of its own still ends in the verification run.
-    guard = next(
-        (step for step in own.steps if _always_guards(step) or step.role is Role.RUN), None
-    )
-    if guard is None or guard.role is Role.RUN:
+    before_the_run = takewhile(lambda step: step.role is not Role.RUN, own.steps)
+    if not any(step.safety and not step.if_problem for step in before_the_run):
         yield ListWarning(own)
 
 
@@ -40,7 +39,3 @@ def with_leak_repair(own: Checklist) -> Checklist:
     place = names.index(repairs[-1].id if repairs else _TEST) + 1
     steps[place:place] = map(shipped_step, added)
     return replace(own, steps=in_safe_order(steps))
-
-
-def _always_guards(step: ChecklistStep) -> bool:
-    return step.safety and not step.if_problem

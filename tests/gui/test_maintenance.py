@@ -190,6 +190,50 @@ def test_an_unsafe_step_halts_the_list_until_it_is_done(view, start, click):
     assert view.step_id == "ventilate"
 
 
+def test_a_halt_takes_the_unit_out_of_service_and_no_list_then_offers_a_run(
+    workspace, view, start, click, finish_steps
+):
+    start("F11")
+    click(view.step.buttons[PROBLEM])
+    finish_steps()
+    assert not workspace.may_run
+    assert view.finish.isVisible() and not view.verification.isVisible()
+    assert "out of service" in view.finish.outcome.label.text()
+    start("exercise")
+    assert [step.id for step in view.case.route.steps][-1] == "leak_test"
+
+
+def test_the_buttons_say_what_they_mean_and_a_skipped_remedy_forbids_the_run(
+    view, start, click, finish_steps
+):
+    def labels():
+        return [button.text() for button in view.step.buttons.values() if button.isVisible()]
+
+    start("F11")
+    assert labels() == ["Done", "Problem found"]
+    view.steps.chosen.emit("ready")
+    assert not view.step.buttons[DONE].isEnabled()
+    view.steps.chosen.emit("stop")
+    for _ in range(3):
+        click(view.step.buttons[DONE])
+    assert labels() == ["Nothing wrong", "Problem found", "Skip"]
+    click(view.step.buttons[PROBLEM])
+    click(view.step.buttons[Result.SKIPPED])
+    assert "step 4 found a problem" in view.prohibition.label.text()
+    finish_steps()
+    assert not view.verification.isVisible()
+    assert "its remedy is not done" in view.finish.outcome.label.text()
+
+
+def test_a_keystroke_does_not_erase_a_halt_stored_elsewhere(view, start, click, qtbot):
+    start("F11")
+    click(view.step.buttons[DONE])
+    view.case.answered(Records(), "close_hydrogen", PROBLEM, "")
+    qtbot.keyClicks(view.step.form.editors["note"], "x")
+    view.flush()
+    assert view.case.route.halted
+
+
 def test_typing_survives_a_change_of_language_and_of_step(view, start, qtbot):
     start("F11")
     view.step.form.editors["note"].insert(AWKWARD)
