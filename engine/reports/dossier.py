@@ -11,8 +11,9 @@ from engine.fitting.calibration import Calibration, calibration_from_document
 from engine.logs.session import Session
 from engine.maintenance.case import Case, cases_for
 from engine.maintenance.library import Library, load_library, subjects_of
-from engine.notices import InputError, Notice
+from engine.notices import InputError, Notice, notice
 from engine.records.holds import Release, ServiceState
+from engine.records.service import forbidding_alarms
 from engine.records.sessions import SessionEntry
 from engine.records.store import Records
 from engine.records.units import Unit
@@ -92,7 +93,11 @@ def from_log(
 ) -> Dossier:
     """A log of no recorded unit, with its checklists blank."""
     subjects = subjects_of(diagnosis)
-    visits = [Visit(Case(_NO_UNIT, subject, library.get(subject.id))) for subject in subjects]
+    prohibition = notice("checklist.no_run.to_refer") if forbidding_alarms(diagnosis) else None
+    visits = [
+        Visit(Case(_NO_UNIT, subject, library.get(subject.id), unit_prohibition=prohibition))
+        for subject in subjects
+    ]
     diagnosis = with_readings(diagnosis, log)
     return Dossier(profile, diagnosis, LogFacts.of(log), calibration, visits, None, technician)
 

@@ -43,9 +43,12 @@ class StepList(QListWidget):
     def _fill(self, case: Case, current: str) -> None:
         route, work = case.route, case.work
         lines: dict[str, tuple[str, Tone | None]] = {}
-        for step in route.steps:
+        for number, step in enumerate(route.steps, 1):
             result = route.results.get(step.id)
-            lines[step.id] = (worded(step.do), result_tone(step, result) if result else None)
+            lines[step.id] = (
+                f"{number}. {worded(step.do)}",
+                result_tone(step, result) if result else None,
+            )
         if route.prohibition and not route.halted and not case.is_closed:
             lines[VERIFICATION] = (tr("checklist.paper.no_run"), Tone.BAD)
         elif not route.halted:
