@@ -4,22 +4,29 @@ import ctypes
 import gc
 import signal
 import sys
+from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QTimer
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QApplication
 
 import i18n
 from engine import __version__
+from engine.commands.output import warn
 from engine.jobs import Job
+from engine.notices import notice
+from gui.kit.dialogs import show_problem
 from gui.kit.text import switch_language
 from gui.kit.theme import follow_system_theme, logo
 from gui.settings import Settings
+from gui.single_window import Claim, WindowLock
 from gui.unexpected import ErrorReporter
 from gui.window.main_window import MainWindow
 
 _SLOW_MODULES = ("engine.logs.reader", "engine.diagnosis.flowchart", "engine.fitting.quality")
 _COLLECT_EVERY_MS = 500
+_RETRY_MS = 250
+_ALREADY_OPEN = 1
 
 
 def make_application() -> QApplication:
@@ -36,7 +43,25 @@ def make_application() -> QApplication:
 
 
 def run_window(settings: Settings, log: Path | None) -> int:
-    application = make_application()
+    application, lock = make_application(), WindowLock()
+    claim = lock.claim(log)
+    if claim is Claim.HANDED_OVER:
+        warn(notice("launch.open.handed_over"))
+        return 0
+    if claim is Claim.UNANSWERED:
+        warn(problem := notice("launch.open.unanswered"))
+        show_problem(None, problem).finished.connect(application.quit)
+        application.exec()
+        return _ALREADY_OPEN
+    try:
+        return _run_only_window(application, lock, settings, log)
+    finally:
+        lock.release()
+
+
+def _run_only_window(
+    application: QApplication, lock: WindowLock, settings: Settings, log: Path | None
+) -> int:
     reporter = ErrorReporter(application)
     reporter.install()
     window = reporter.window = MainWindow(settings)
@@ -45,10 +70,26 @@ def run_window(settings: Settings, log: Path | None) -> int:
     warm_up(window)
     if log is not None:
         window.workspace.open_logs([log])
+    lock.listen(window, partial(come_forward, window))
     share_time_with_jobs(application)
     signal.signal(signal.SIGINT, lambda *_: QTimer.singleShot(0, window, window.close))
     window.closed.connect(application.exit)
     return application.exec()
+
+
+def come_forward(window: MainWindow, logs: list[Path]) -> None:
+    window.setWindowState(window.windowState() & ~Qt.WindowState.WindowMinimized)
+    window.raise_()
+    window.activateWindow()
+    _open_when_free(window, logs)
+
+
+def _open_when_free(window: MainWindow, logs: list[Path]) -> None:
+    """Opening a log cancels the job under way, and may change the unit behind a dialog."""
+    if QApplication.activeModalWidget() or window.workspace.bar.running:
+        QTimer.singleShot(_RETRY_MS, window, partial(_open_when_free, window, logs))
+    else:
+        window.workspace.open_logs(logs)
 
 
 def warm_up(window: MainWindow) -> None:
