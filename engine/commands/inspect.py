@@ -32,6 +32,7 @@ def run(arguments: argparse.Namespace) -> Output:
         "channels": channels,
         "warnings": [say(warning) for warning in session.warnings],
         "simulated": session.simulated,
+        "unused": list(session.unused),
     }
     return Output(document, "\n".join([*_overview(session), "", _table(channels)]))
 
@@ -49,6 +50,8 @@ def _overview(session: Session) -> list[str]:
         lines.append(tr("logs.inspect.started", moment=session.started_at))
     if session.simulated:
         lines.append(tr("logs.inspect.simulated"))
+    if session.unused:
+        lines.append(tr("logs.inspect.unused", columns=session.unused))
     return lines
 
 

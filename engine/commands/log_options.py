@@ -37,7 +37,8 @@ def open_log(path: Path | str, arguments: argparse.Namespace) -> Session:
     try:
         session = read_log(path, arguments.map, arguments.period, terminal_job())
     except LayoutError as error:
-        raise InputError("logs.error.use_options", problem=error.notice) from error
+        answer = error.notice.values.get("answer", notice("logs.error.answer_with_options"))
+        raise InputError("logs.error.use_options", problem=error.notice, answer=answer) from error
     for warning in session.warnings:
         warn(notice("logs.warning.in_log", log=session.source, warning=warning))
     return session

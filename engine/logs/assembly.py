@@ -11,6 +11,7 @@ from engine.logs.clock import Clock, read_clock, stated_time_unit, time_columns
 from engine.logs.column import Column
 from engine.logs.layout import Assignment, Layout
 from engine.logs.question import LayoutError
+from engine.logs.safety_columns import may_be_per_cent
 from engine.logs.session import CHANNEL_UNITS, Session, channel_name
 from engine.logs.table import Table, listed, skipped_warning
 from engine.logs.timeline import Timeline, build_timeline
@@ -49,7 +50,21 @@ def build_session(table: Table, layout: Layout) -> Session:
             *timeline.warnings,
         ),
     )
-    return _check_counter(table, layout, session)
+    session = _check_counter(table, layout, session)
+    return replace(session, unused=_unused(table, layout, session))
+
+
+def _unused(table: Table, layout: Layout, session: Session) -> tuple[str, ...]:
+    used = {
+        given.position
+        for channel, given in layout.assignments.items()
+        if channel in (*session.channels, "time", "date")
+    }
+    return tuple(
+        column.name or str(column.position)
+        for column in table.columns
+        if column.position not in used and (column.name or column.written.any())
+    )
 
 
 def _read_channels(table: Table, layout: Layout, warnings: list[Notice]) -> dict[str, FloatArray]:
@@ -98,6 +113,8 @@ def _read_channel(
 
 def _assume_unit(table: Table, channel: str, column: Column, values: FloatArray) -> list[Notice]:
     unit = channel_units(channel)[0].symbol
+    if channel == "fuel_leak" and may_be_per_cent(values):
+        raise LayoutError("logs.error.leak_unit", log=table.source, column=column.label)
     if not is_usual(channel, values):
         raise LayoutError(
             "logs.error.unit_misfit",

@@ -13,7 +13,7 @@ from engine.arrays import BoolArray, FloatArray, IntArray
 from engine.logs.cells import EMPTY_WORDS, Numeral, count_marks, numeral
 from engine.logs.names import split_heading
 from engine.logs.stamps import is_stamp
-from engine.logs.units import quantities_of
+from engine.logs.units import is_bare_per_cent, quantities_of
 
 _SAMPLE = 200
 
@@ -41,8 +41,11 @@ class Column:
 
     @cached_property
     def unit(self) -> str:
-        written = self.stated_unit or split_heading(self.name)[1]
-        return self.glued_unit if quantities_of(self.glued_unit) or not written else written
+        in_heading = split_heading(self.name)[1]
+        written = self.stated_unit or in_heading
+        unit = self.glued_unit if quantities_of(self.glued_unit) or not written else written
+        # "H2 LEL" over a row of units that says "%": only the heading says of what.
+        return in_heading if is_bare_per_cent(unit) and in_heading.startswith("%") else unit
 
     @cached_property
     def glued_unit(self) -> str:

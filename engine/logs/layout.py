@@ -9,14 +9,17 @@ import numpy as np
 from engine.logs.clock import stated_time_unit, time_columns
 from engine.logs.column import Column
 from engine.logs.known_benches import bench_mapping
-from engine.logs.names import DOUBTFUL, meaning, split_heading, time_unit_in
+from engine.logs.meaning import DOUBTFUL, UNPLACED
+from engine.logs.names import meaning, split_heading, time_unit_in
+from engine.logs.safety_columns import SAFETY_CHANNELS, has_unclear_per_cent, weighed
 from engine.logs.session import channel_name
 from engine.logs.table import Table
-from engine.logs.units import QUANTITIES, Unit, channel_units, find_unit
+from engine.logs.units import QUANTITIES, Unit, channel_units, find_unit, is_bare_per_cent
 from engine.notices import InputError, Notice, notice
 
 _ESSENTIAL = ("voltage", "current", "stack_temp")
 _LEAVE_OUT = "0"
+_ROOM_SENSORS = ("fuel_leak", "oxygen")  # any one of several may be the one that sees the danger
 
 
 @dataclass(frozen=True)
@@ -72,6 +75,15 @@ def propose_layout(
     return layout
 
 
+def add_safety_channels(layout: Layout, table: Table) -> None:
+    """Complete a layout that was chosen before these channels were looked for by meaning."""
+    pressure = layout.assignments.get("oxygen_pressure")
+    if pressure and pressure.unit is None:  # it may be the thesis's "O2 Press", in per cent
+        del layout.assignments["oxygen_pressure"]
+    others = QUANTITIES.keys() - {*SAFETY_CHANNELS, "oxygen_pressure"}
+    _recognise_channels(layout, table, {*others, *layout.assignments})
+
+
 def stated_unit(channel: str, column: Column) -> Unit | None:
     if channel == "time":
         return stated_time_unit(column)
@@ -88,10 +100,13 @@ def _assign(layout: Layout, table: Table, channel: str, reference: str) -> None:
     column, unit = _resolve(table, channel, reference)
     if column not in _free(layout, table):
         raise InputError("logs.error.map_twice", name=column.label)
+    is_given = unit is not None
     unit = unit or stated_unit(channel, column)
     if unit is None and _has_strange_unit(channel, column):
         layout.doubts.append(_strange_unit("logs.error.strange_unit", table, channel, column))
     layout.assignments[channel] = Assignment(column.position, unit)
+    if not is_given:
+        _doubt_per_cent(layout, table, channel, column)
 
 
 def _resolve(table: Table, channel: str, reference: str) -> tuple[Column, Unit | None]:
@@ -124,13 +139,16 @@ def _recognise_time(layout: Layout, table: Table, mapped: set[str]) -> None:
 def _recognise_channels(layout: Layout, table: Table, settled: set[str]) -> None:
     candidates: dict[str, list[tuple[int, Column]]] = {}
     for column in _free(layout, table):
-        found = meaning(split_heading(column.name)[0], column.unit)
+        found = weighed(meaning(split_heading(column.name)[0], column.unit), column)
         if found and found.channel not in settled and column.written.any():
             candidates.setdefault(found.channel, []).append((found.rank, column))
     for channel, ranked in candidates.items():
         usable = [(rank, c) for rank, c in ranked if not _has_strange_unit(channel, c)]
-        if usable:
-            _choose(layout, table, channel, usable)
+        if placed := [(rank, column) for rank, column in usable if rank != UNPLACED]:
+            _choose(layout, table, channel, placed)
+        elif channel in SAFETY_CHANNELS:
+            key = "logs.error.unplaced" if usable else "logs.error.unplaced_unit"
+            layout.doubts.append(_about_safety(key, table, channel, (usable or ranked)[0][1]))
         elif channel in _ESSENTIAL:
             column = ranked[0][1]
             layout.assignments[channel] = Assignment(column.position)
@@ -142,8 +160,9 @@ def _recognise_channels(layout: Layout, table: Table, settled: set[str]) -> None
 
 def _choose(layout: Layout, table: Table, channel: str, ranked: list[tuple[int, Column]]) -> None:
     best_rank = max(rank for rank, _ in ranked)
-    first, *rivals = (column for rank, column in ranked if rank == best_rank)
+    first, *rivals = (c for rank, c in ranked if rank == best_rank or channel in _ROOM_SENSORS)
     layout.assignments[channel] = Assignment(first.position, stated_unit(channel, first))
+    _doubt_per_cent(layout, table, channel, first)
     if not all(_agree(channel, first, rival) for rival in rivals):
         numbers = tuple(column.position for column in (first, *rivals))
         layout.doubts.append(
@@ -158,6 +177,23 @@ def _choose(layout: Layout, table: Table, channel: str, ranked: list[tuple[int, 
         layout.remarks.append(
             notice("logs.warning.taken_as", column=first.label, channel=channel_name(channel))
         )
+
+
+def _doubt_per_cent(layout: Layout, table: Table, channel: str, column: Column) -> None:
+    if channel != "fuel_leak" or not is_bare_per_cent(column.unit):
+        return
+    if has_unclear_per_cent(column):
+        layout.assignments[channel] = Assignment(column.position)  # the dialog suggests no unit
+        layout.doubts.append(_about_safety("logs.error.per_cent_of_what", table, channel, column))
+    else:
+        layout.remarks.append(notice("logs.warning.by_volume", column=column.label))
+
+
+def _about_safety(key: str, table: Table, channel: str, column: Column) -> Notice:
+    """With what the command line needs to name the --map entry that answers it."""
+    units = tuple(unit.symbol for unit in channel_units(channel))
+    answer = notice("logs.error.answer_with_map", name=channel, number=column.position, units=units)
+    return notice(key, **_strange_unit(key, table, channel, column).values, answer=answer)
 
 
 def _doubt_celsius(layout: Layout, table: Table) -> None:

@@ -1,73 +1,35 @@
 """Which channel a column heading names, in English or Spanish.
 
 A heading is reduced to a set of ideas and looked up whole. One with a word that is not known, such
-as "Inverter voltage", names no channel: a question is better than the wrong column.
+as "Inverter voltage", names no channel: a question is better than the wrong column. The
+safety channels are looked for more widely, by `safety_names`.
 """
 
 import re
-from dataclasses import dataclass
 from functools import lru_cache
 from itertools import product
 
+from engine.logs.meaning import DOUBTFUL, PLAIN, SURE, Meaning
+from engine.logs.safety_names import safety_meaning, split_gas_unit
 from engine.logs.units import QUANTITIES, find_unit, fold, quantities_of, unit_key
+from engine.logs.vocabulary import IDEAS, ideas_of, words_of
 
-_WORDS = {
-    "": "de del la el of the en in code codigo cod dc cc measured medida medido meas value valor "
-    "sensor nexa module modulo system sistema bits bitmap flags level nivel rate local utc",
-    "stack": "stack stk st pila fc pemfc pem tot total electrolyser electrolyzer electrolizador",
-    "cell": "cell cells celda celdas celula",
-    "battery": "battery batt bat bateria",
-    "load": "load carga output salida terminal",
-    "mean": "mean avg average media medio promedio",
-    "voltage": "voltage volt volts v u tension voltaje",
-    "current": "current curr i amps amperage corriente intensidad amperaje",
-    "temperature": "temperature temp temperatura tmp",
-    "t": "t ta",
-    "ambient": "ambient amb ambiente ambiental room sala environment exterior",
-    "fuel": "fuel combustible comb h2 hydrogen hidrogeno",
-    "pressure": "pressure press pres p presion",
-    "leak": "leak leakage fuga fugas",
-    "used": "used cons consumed consumption consumo consumido",
-    "oxygen": "oxygen oxigeno o2",
-    "share": "concentration conc concentracion percent porcentaje",
-    "purge": "purge purga",
-    "air": "air aire",
-    "flow": "flow caudal flujo",
-    "process": "process proceso mass masico",
-    "fan": "fan ventilador vent",
-    "duty": "duty cycle pwm speed ciclo trabajo velocidad cooling coolant refrigeracion mando",
-    "life": "life vida operating operation funcionamiento operacion uso",
-    "state": "state status estado",
-    "failure": "failure fail fault error fallo falla averia",
-    "warning": "warning warnings warn aviso avisos advertencia advertencias alerta",
-    "time": "time tiempo timestamp datetime stamp marca instante epoch unix elapsed transcurrido "
-    "relative relativo temporal test ensayo x ts",
-    "span": "hour hours hora horas seconds secs sec segundos seg millis ms minutes minutos",
-    "date": "date fecha day dia",
-}
-_IDEAS = {word: idea for idea, words in _WORDS.items() for word in words.split()}
-_PHRASES = {
-    r"fuel cell|pila de combustible|celda de combustible": "stack",
-    r"(fecha|date) (y|and) ": r"\1 ",
-    r"time of day": "time",
-    r"\b([ho]) 2\b": r"\g<1>2",
-}
-
-SURE, PLAIN, DOUBTFUL = 2, 1, 0
 # Each channel's headings as sets of ideas: sure ones; plain ones; doubtful ones.
 _HEADINGS = {
     "time": "time, span, time span, date time, date span;;",
     "date": "date;;",
     "voltage": "stack voltage; voltage; load voltage, battery voltage",
     "current": "stack current; current, cell current; load current, battery current",
-    "stack_temp": "stack temperature; cell temperature; temperature, battery temperature",
-    "ambient_temp": "ambient temperature, ambient air temperature; ambient; air temperature",
+    "stack_temp": "stack temperature; cell temperature, life temperature; temperature, "
+    "battery temperature",
+    "ambient_temp": "ambient temperature, ambient air temperature; ambient, "
+    "ambient cell temperature; air temperature",
     "fuel_pressure": "fuel pressure, stack fuel pressure;; pressure",
     "oxygen": "oxygen, oxygen share;;",
     "fuel_leak": "fuel leak; leak, fuel share;",
     "purge_voltage": "purge voltage, purge cell voltage; purge cell;",
     "air_flow": "air flow, process air flow; process air, air;",
-    "fan": "fan, fan duty, air fan, air fan duty; air duty;",
+    "fan": "fan, fan duty, fan duty share, air fan, air fan duty; air duty;",
     "fuel_used": "fuel used; used;",
     "stack_life": "stack life, stack life time, stack life span; life time, life span, life;",
     "cell_voltage": "mean cell voltage; cell voltage, stack cell voltage;",
@@ -85,21 +47,19 @@ _CHANNELS: dict[frozenset[str | None], tuple[str, int]] = {
 }
 _BRACKETS = re.compile(r"[(\[{]((?:[^()\[\]{}]|\([^()]*\))*)[)\]}]")
 _LONGEST_HEADING = 120
+_UNIT_LIKE = {None, "number", "unrelated"}  # in brackets, taken for a unit that we do not know
 HOUR_OF_DAY = ("hour", "hora")  # in the singular these are a clock, not a unit
-
-
-@dataclass(frozen=True)
-class Meaning:
-    channel: str
-    rank: int
 
 
 @lru_cache(maxsize=4096)
 def split_heading(heading: str) -> tuple[str, str]:
     """A heading's name and the unit that it states, if any: "Stack T (K)", "T/°C", "time_ms"."""
     text = fold(heading[:_LONGEST_HEADING]).strip(" #*")
-    brackets = [b for b in _BRACKETS.finditer(text) if not _ideas(b[1]) or quantities_of(b[1])]
-    brackets = brackets or [b for b in _BRACKETS.finditer(text) if None in _ideas(b[1])]
+    text = re.sub(r"(?i)litros estandar por minuto|standard lit(er|re)s per minute", "slpm", text)
+    if parts := split_gas_unit(text):
+        return parts
+    brackets = [b for b in _BRACKETS.finditer(text) if not ideas_of(b[1]) or quantities_of(b[1])]
+    brackets = brackets or [b for b in _BRACKETS.finditer(text) if ideas_of(b[1]) & _UNIT_LIKE]
     if brackets:
         last = brackets[-1]
         return _with_reference(text[: last.start()] + " " + text[last.end() :], last[1].strip())
@@ -107,7 +67,7 @@ def split_heading(heading: str) -> tuple[str, str]:
         name, unit = text[: cut.start()], text[cut.end() :]
         if name and quantities_of(unit) and unit.lower() not in HOUR_OF_DAY:
             return _with_reference(name, unit)
-    return text, ""
+    return (text[1:].strip(), "%") if re.match(r"% ?\w", text) else (text, "")
 
 
 def _with_reference(name: str, unit: str) -> tuple[str, str]:
@@ -123,7 +83,7 @@ def _with_reference(name: str, unit: str) -> tuple[str, str]:
 @lru_cache(maxsize=4096)
 def meaning(name: str, unit: str) -> Meaning | None:
     """The channel of a heading that `split_heading` has taken apart."""
-    ideas = _ideas(name)
+    ideas = ideas_of(name)
     quantities = quantities_of(unit)
     if "t" in ideas:
         ideas = ideas - {"t"} | {_meaning_of_t(name, ideas, quantities)}
@@ -135,7 +95,7 @@ def meaning(name: str, unit: str) -> Meaning | None:
         found = _CHANNELS.get(frozenset((ideas | extra) - dropped))
         if found and _suits(*found, unit):
             return Meaning(*found)
-    return None
+    return safety_meaning(ideas, unit)
 
 
 def is_known(heading: str) -> bool:
@@ -144,12 +104,12 @@ def is_known(heading: str) -> bool:
 
 def certainty(heading: str) -> int:
     found = meaning(*split_heading(heading))
-    return found.rank + 1 if found else 0
+    return max(found.rank + 1, 0) if found else 0
 
 
 def time_unit_in(name: str) -> str:
     """The unit of a time column that is named after it, such as "Seconds" or "millis"."""
-    words = [word for word in _words(name) if _IDEAS.get(word) == "span"]
+    words = [word for word in words_of(name) if IDEAS.get(word) == "span"]
     return next((word for word in words if word not in HOUR_OF_DAY), "")
 
 
@@ -157,7 +117,11 @@ def _suits(channel: str, rank: int, unit: str) -> bool:
     """A sure name keeps a strange unit, to be asked about. "P (W)" and "Error (V)" mean nothing."""
     if QUANTITIES[channel] == "code":
         return channel == "date" or not quantities_of(unit)
-    if find_unit(channel, unit) or rank == SURE:
+    if find_unit(channel, unit):
+        return True
+    if channel.startswith("oxygen") and quantities_of(unit) & {"flow", "pressure", "share"}:
+        return False  # the unit says which of the oxygen's quantities this is
+    if rank == SURE:
         return True
     if rank == PLAIN:
         return not quantities_of(unit)
@@ -169,37 +133,6 @@ def _meaning_of_t(name: str, ideas: set[str | None], quantities: set[str]) -> st
         return "temperature"
     is_time = "time" in quantities or "life" in ideas or (name.strip() == "t" and not quantities)
     return "time" if is_time else "temperature"
-
-
-def _ideas(name: str) -> set[str | None]:
-    """None stands for any word that is not known."""
-    return {idea for word in _words(name) for idea in _word_ideas(word)} - {""}
-
-
-def _words(name: str) -> list[str]:
-    text = re.sub(r"(?<=[a-z0-9])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z])", " ", name).lower()
-    text = " ".join(re.findall(r"[a-z0-9?\ufffd]+|[^\W_]+", text))
-    for phrase, replacement in _PHRASES.items():
-        text = re.sub(phrase, replacement, text)
-    return text.split()
-
-
-def _word_ideas(word: str) -> list[str | None]:
-    """A word's ideas, where it may be several run together or have lost an accented letter."""
-    if word in _IDEAS:
-        return [_IDEAS[word]]
-    for vowel in "oiae":
-        if (mended := re.sub(r"[?\ufffd]+", vowel, word)) in _IDEAS:
-            return [_IDEAS[mended]]
-    for cut in range(len(word) - 2, 0, -1):
-        head, rest = word[:cut], word[cut:]
-        if _IDEAS.get(head) and (len(head) > 1 or head in "vuitp"):
-            ideas = _word_ideas(rest) if len(word) < 24 else [None]
-            if None not in ideas and (any(ideas) or len(rest) > 3):
-                return [_IDEAS[head], *ideas]
-    if len(word) > 3 and word[-1] in "vitp" and _IDEAS.get(word[:-1]):
-        return [_IDEAS[word[:-1]], _IDEAS[word[-1]]]
-    return [None]
 
 
 def plain_name(heading: str) -> str:

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from engine.logs.channel_values import typical_value
-from engine.logs.layout import Assignment, Layout
+from engine.logs.layout import Assignment, Layout, add_safety_channels
 from engine.logs.limits import PERIOD_RANGE_S
 from engine.logs.names import plain_name
 from engine.logs.table import Table
@@ -34,6 +34,7 @@ def remember(table: Table, layout: Layout) -> None:
         "channels": channels,
         "period_s": layout.period_s,
         "typical": _typical(table, layout),
+        "safety_asked": True,
     }
     others = [older for older in _entries() if _layout_for(table, older) is None]
     write_document(layouts_path(), _KIND, _VERSION, {"layouts": [entry, *others][:_MOST_LAYOUTS]})
@@ -68,6 +69,8 @@ def _layout_for(table: Table, entry: Any) -> Layout | None:
         )
     except (LookupError, TypeError, ValueError, AttributeError, ArithmeticError):  # edited by hand
         return None
+    if not entry.get("safety_asked"):
+        add_safety_channels(layout, table)
     if layout.period_s is None:
         layout.remarks.append(notice("logs.warning.remembered"))
     else:

@@ -45,6 +45,7 @@ class Session:
     sha256: str = ""
     simulated: bool = False
     warnings: tuple[Notice, ...] = ()
+    unused: tuple[str, ...] = ()  # the columns that became no channel, by heading or number
 
     @property
     def duration_s(self) -> float:

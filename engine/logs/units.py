@@ -5,7 +5,11 @@ import unicodedata
 from dataclasses import dataclass
 
 ATMOSPHERE_BAR = 1.01325
+HYDROGEN_LEL_PPM = 40_000.0  # the lower explosive limit in air: 4 % by volume
 _PSI_BAR = 0.0689475729
+_PER_CENT = "% pct percent porciento"
+_BY_VOLUME = "%vol vol% vol-% %v/v %v"
+_OF_LEL = " ".join(f"{name} %{name} {name}%" for name in ("lel", "lfl", "lie", "lii"))
 
 
 @dataclass(frozen=True)
@@ -65,8 +69,13 @@ UNITS: dict[str, tuple[Unit, ...]] = {
         *_pressures("psi", _PSI_BAR),
         Unit("atm abs", ATMOSPHERE_BAR, -ATMOSPHERE_BAR, "atm atma"),
     ),
-    "share": (Unit("%", spellings="pct percent porciento %vol vol% %v/v"), Unit("0-1", 100)),
-    "trace": (Unit("ppm", spellings="ppmv"), Unit("% vol", 1e4, spellings="vol% %v/v")),
+    "share": (Unit("%", spellings=f"{_PER_CENT} {_BY_VOLUME}"), Unit("0-1", 100)),
+    "trace": (
+        Unit("ppm", spellings="ppmv"),
+        Unit("% vol", 1e4, spellings=f"{_PER_CENT} {_BY_VOLUME}"),
+        Unit("% LEL", HYDROGEN_LEL_PPM / 100, spellings=_OF_LEL),
+        Unit("% 10000 ppm", 100),  # of the Nexa's shutdown level, as in the thesis's table 8
+    ),
     "flow": (
         Unit("slpm", spellings="slm lpm nlpm l/min l/mn nl/min sl/min ln/min lmin"),
         Unit("sccm", 1e-3, spellings="ml/min nml/min"),
@@ -135,6 +144,11 @@ def channel_units(channel: str) -> tuple[Unit, ...]:
 
 def find_unit(channel: str, text: str) -> Unit | None:
     return _BY_KEY[QUANTITIES[channel]].get(unit_key(text))
+
+
+def is_bare_per_cent(text: str) -> bool:
+    """A per cent that does not say of what."""
+    return unit_key(text) in _PER_CENT.split()
 
 
 def quantities_of(text: str) -> set[str]:

@@ -24,6 +24,7 @@ from gui.kit.status import Message
 from gui.kit.text import bind
 from gui.kit.theme import Tone
 from gui.kit.widgets import Label
+from i18n import say
 
 _PERIOD = Number("period", notice("importing.period"), 1, *PERIOD_RANGE_S, "s", 3, 0.1)
 _HINT = notice("importing.hint")
@@ -37,7 +38,8 @@ class ImportDialog(Dialog):
         title = notice("importing.title", log=self._table.source)
         super().__init__(opener, title, notice("importing.open"))
         self.cards = {p.column.position: ColumnCard(p) for p in question.previews}
-        texts = (question.problem, _HINT) if question.problem else (_HINT, "")
+        problems = question.layout.doubts or ([question.problem] if question.problem else [])
+        texts = (lambda: "\n".join(map(say, problems)), _HINT) if problems else (_HINT, "")
         self.message = Message(Tone.INFO, *texts)
         self.period = NumberBox(_PERIOD)
         self._period_row = QWidget()

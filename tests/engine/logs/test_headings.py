@@ -114,7 +114,8 @@ def test_a_whole_log_of_odd_readings_in_a_stated_unit_goes_through(log, reading)
 
 def test_an_unknown_unit_is_asked_about_or_left_out(log):
     del log.truth["fuel_pressure"]
-    assert "“counts” is not a known unit" in log.warnings(log.column(4, "Fuel P (counts)").text())
+    assert "“counts” is not a known unit" in log.refusal(log.column(4, "Fuel P (counts)").text())
+    assert "“counts” is not a known unit" in log.warnings(log.column(4, "Air flow (counts)").text())
     assert "“counts”" in log.refusal(log.column(2, "Current (counts)").text())
 
 

@@ -21,7 +21,7 @@ SEVEN = {
         for name, size in {**_PRESSURES, "atm": si.atm}.items()
     },
     "share": {"%": 7, "0-1": 700},
-    "trace": {"ppm": 7, "% vol": 70_000},
+    "trace": {"ppm": 7, "% vol": 70_000, "% LEL": 2800, "% 10000 ppm": 700},
     "flow": {
         "slpm": 7,
         "sccm": 7 * si.centi**3 / si.litre,
