@@ -66,6 +66,7 @@ def diagnosis_document(diagnosis: Diagnosis) -> dict[str, object]:
         "faults": faults,
         "not_checked": list(diagnosis.not_checked),
         "alarms": alarms,
+        "alarms_not_checked": list(diagnosis.alarms_not_checked or ()),
         "rmse_v": diagnosis.rmse_v,
         "rmse_t": diagnosis.rmse_t,
         "advice": [say(line) for line in diagnosis.advice],
@@ -82,6 +83,9 @@ def _lines(diagnosis: Diagnosis, session: Session, cells: int) -> Iterator[str]:
         sentence = say(wording.finding_sentence(fault, session.started_at, cells))
         confidence = say(wording.confidence_sentence(fault))
         yield f"{fault.id} {local(wording.fault_name(fault))}. {sentence} {confidence}"
-    yield from map(say, (*diagnosis.advice, *wording.blind_spot_sentences(diagnosis)))
+    unchecked = [line for line in wording.unchecked_alarm_sentences(diagnosis) if line != headline]
+    yield from map(say, (*diagnosis.advice, *unchecked, *wording.blind_spot_sentences(diagnosis)))
+    if diagnosis.alarms_not_checked and session.unused:
+        yield say(wording.unused_sentence(session))
     if diagnosis.rmse_v is not None and diagnosis.rmse_t is not None:
         yield tr("diagnosis.command.errors", volts=diagnosis.rmse_v, kelvin=diagnosis.rmse_t)

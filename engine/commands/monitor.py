@@ -118,13 +118,19 @@ def _narrate(
 def _summary(live: "Run", connection: "Connection", unit: "MonitoredUnit | None") -> Output:
     from engine.commands.diagnose import diagnosis_document
     from engine.diagnosis.result import Diagnosis, Verdict
+    from engine.logs.module_codes import FAILURE_ALARMS
     from engine.maintenance.no_run import safely_advised
     from engine.twin.faults import CATALOGUE
     from engine.wording.live import findings, link_item
 
     decoder, recorder, latched = connection.decoder, connection.recorder, live.latched
-    unseen = dict.fromkeys(CATALOGUE, notice("live.verdict.no_verdict"))
-    nothing = Diagnosis(Verdict.INSUFFICIENT_DATA, (), not_checked=unseen)
+    why = notice("live.verdict.no_verdict")
+    nothing = Diagnosis(
+        Verdict.INSUFFICIENT_DATA,
+        (),
+        not_checked=dict.fromkeys(CATALOGUE, why),
+        alarms_not_checked=dict.fromkeys(FAILURE_ALARMS.values(), why),
+    )
     problems = filter(None, (connection.doubt, recorder.problem, live.watch.problem))
     may_run = unit is None or unit.may_run
     document = {

@@ -14,7 +14,7 @@ from engine.twin.profile import AlarmLimit, StackProfile, is_restartable
 
 _SUSTAINED_S = 3
 _ONLY_WHILE_RUNNING = ("voltage_low", "fuel_pressure_low", "purge_voltage_low")
-_ABOUT_THE_ROOM = ("fuel_leak", "oxygen_low", "ambient_cold")
+ABOUT_THE_ROOM = ("fuel_leak", "oxygen_low", "ambient_cold")
 
 
 def find_alarms(
@@ -24,7 +24,7 @@ def find_alarms(
     is_this_stack: bool = True,
 ) -> tuple[Alarm, ...]:
     """One alarm an id, the gravest first. `readings` has its failed sensors blanked."""
-    limits = [limit for limit in profile.limits if is_this_stack or limit.id in _ABOUT_THE_ROOM]
+    limits = [limit for limit in profile.limits if is_this_stack or limit.id in ABOUT_THE_ROOM]
     merged: dict[str, Alarm] = {}
     for alarm in (*_limit_alarms(readings, profile, limits), *_module_alarms(readings)):
         merged[alarm.id] = _merged(merged[alarm.id], alarm) if alarm.id in merged else alarm

@@ -21,6 +21,7 @@ class Case:
     supply: tuple[Finding, ...] = ()  # a collapse of the air included
     died_under_load: bool = False
     recognised: Finding | None = None
+    limits_judged: tuple[str, ...] | None = None  # by alarm id; None for all of them
 
     @property
     def judgement(self) -> Judgement | None:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.diagnosis.alarms import find_alarms
+from engine.diagnosis.alarms import ABOUT_THE_ROOM, find_alarms
 from engine.diagnosis.blind_spots import blind_spots
 from engine.diagnosis.case import Case
 from engine.diagnosis.collapse import air_collapse, died_under_load
@@ -19,13 +19,14 @@ from engine.diagnosis.sensors import failed_sensors, without_failed
 from engine.diagnosis.stack_verdict import Judgement, StackVerdict, fault_of, judge_stack
 from engine.diagnosis.supply_check import SUPPLY_FAULTS, supply_fault, supply_ratio
 from engine.diagnosis.traces import traces_of
+from engine.diagnosis.unchecked_alarms import unchecked_alarms
 from engine.fitting.calibration import Calibration
 from engine.jobs import Job
 from engine.live.plausibility import layout_doubt
 from engine.live.profile_file import built_in_profile
 from engine.logs.readings import Readings, readings_of
 from engine.logs.session import Session
-from engine.notices import notice
+from engine.notices import Notice, notice
 from engine.twin.course import misfit_cell_v
 from engine.twin.profile import StackProfile, nexa_profile
 from engine.twin.tracking import rmse, true_current_a
@@ -48,7 +49,7 @@ def diagnose(
     readings = readings_of(session)
     job.report(0.1)
     if session.has("state_code") and (doubt := layout_doubt(built_in_profile(), session.channels)):
-        case = Case(doubt, (), ())
+        case = Case(doubt, (), (), limits_judged=())
     else:
         case = _investigate(readings, calibration, profile, job.part(0.1, 0.9))
     exam, stack = case.exam, case.stack
@@ -74,6 +75,7 @@ def diagnose(
         fingerprint=fingerprint + signatures.observed.numbers() if signatures and unknown else (),
         signatures=signatures,
         traces=traces,
+        alarms_not_checked=unchecked_alarms(readings, profile, case),
     )
 
 
@@ -83,12 +85,11 @@ def _investigate(
     cells = calibration.twin.profile.cells if calibration else profile.cells
     if (cell_v := misfit_cell_v(readings, cells)) is not None:
         obstacle = notice("diagnosis.advice.other_stack", cells=cells, volts=cell_v)
-        return Case(obstacle, (), find_alarms(readings, profile, (), is_this_stack=False))
+        return _room_only(obstacle, readings, profile)
     sensors = failed_sensors(readings, profile)
     readings = without_failed(readings, sensors)
     if len(sensors) > _MOST_FAILED_SENSORS:
-        alarms = find_alarms(readings, profile, (), is_this_stack=False)
-        return Case(notice("diagnosis.advice.misread"), (), alarms)
+        return _room_only(notice("diagnosis.advice.misread"), readings, profile)
 
     alarms = find_alarms(readings, profile, sensors)
     exam = examine(calibration, readings, job) if calibration else None
@@ -104,6 +105,11 @@ def _investigate(
     reason = "diagnosis.advice.never_ran" if calibration else "diagnosis.advice.no_calibration"
     died = not collapse and died_under_load(readings, profile)
     return Case(None if exam else notice(reason), sensors, alarms, exam, stack, tuple(supply), died)
+
+
+def _room_only(obstacle: Notice, readings: Readings, profile: StackProfile) -> Case:
+    alarms = find_alarms(readings, profile, (), is_this_stack=False)
+    return Case(obstacle, (), alarms, limits_judged=ABOUT_THE_ROOM)
 
 
 def _supply_findings(exam: Examination, stack: StackVerdict | None) -> list[Finding]:

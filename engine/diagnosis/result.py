@@ -8,6 +8,8 @@ from engine.arrays import BoolArray, FloatArray, IntArray
 from engine.diagnosis.isolation import SignaturePass
 from engine.notices import Notice
 
+DANGERS_TO_PEOPLE = ("fuel_leak", "oxygen_low")  # alarm ids
+
 
 class Verdict(StrEnum):
     HEALTHY = "healthy"
@@ -93,3 +95,5 @@ class Diagnosis:
     fingerprint: tuple[float, ...] = ()  # for UNKNOWN: what recognises it the next time
     signatures: SignaturePass | None = None
     traces: Traces | None = None
+    # Alarm id to why. None in a diagnosis that was stored before these were noted.
+    alarms_not_checked: Mapping[str, Notice] | None = field(default_factory=dict)

@@ -26,12 +26,14 @@ _SPANS = 300  # about a printed plot's width in points
 
 def diagnosis_document(diagnosis: Diagnosis) -> dict[str, Any]:
     """All but the traces."""
+    unchecked = diagnosis.alarms_not_checked
     return {
         "verdict": diagnosis.verdict.value,
         "steps": [[s.step.value, s.outcome.value, _plain(s.evidence)] for s in diagnosis.steps],
         "faults": [_plain_fields(asdict(finding)) for finding in diagnosis.faults],
         "alarms": [_plain_fields(asdict(alarm)) for alarm in diagnosis.alarms],
         "not_checked": _plain(tuple(diagnosis.not_checked.items())),
+        "alarms_not_checked": None if unchecked is None else _plain(tuple(unchecked.items())),
         "advice": _plain(diagnosis.advice),
         "rmse_v": _plain(diagnosis.rmse_v),
         "rmse_t": _plain(diagnosis.rmse_t),
@@ -41,6 +43,7 @@ def diagnosis_document(diagnosis: Diagnosis) -> dict[str, Any]:
 
 
 def read_diagnosis(document: Mapping[str, Any], traces: Mapping[str, Any] | None) -> Diagnosis:
+    unchecked = document.get("alarms_not_checked")
     return Diagnosis(
         verdict=Verdict(document["verdict"]),
         steps=tuple(
@@ -50,6 +53,7 @@ def read_diagnosis(document: Mapping[str, Any], traces: Mapping[str, Any] | None
         faults=tuple(Finding(**fields) for fields in document["faults"]),
         alarms=tuple(Alarm(**fields) for fields in document["alarms"]),
         not_checked=dict(_revived(document["not_checked"])),
+        alarms_not_checked=None if unchecked is None else dict(_revived(unchecked)),
         advice=_revived(document["advice"]),
         rmse_v=document["rmse_v"],
         rmse_t=document["rmse_t"],

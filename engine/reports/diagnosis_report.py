@@ -102,6 +102,8 @@ def _verdict(diagnosis: Diagnosis, started_at: datetime | None, cells: int) -> B
     lines += map(_sentence, diagnosis.advice)
     details = [line.replace(headline, "").replace("  ", " ").strip() for line in lines]
     details = [line for line in details if line] or [tr(f"diagnosis.meaning.{diagnosis.verdict}")]
+    if (danger := wording.unchecked_danger(diagnosis)) and _sentence(danger) != headline:
+        details.append(_sentence(danger))
     word = say(wording.verdict_word(diagnosis.verdict))
     return Banner(_VERDICT_MARKS[diagnosis.verdict], f"{word}. {headline}", details)
 
@@ -152,7 +154,8 @@ def _calibration(dossier: Dossier) -> str:
 
 def _not_checked(diagnosis: Diagnosis) -> Iterator[Block]:
     yield Heading(tr("reports.heading.not_checked"))
-    for sentence in wording.blind_spot_sentences(diagnosis) or [notice("reports.note.all_checked")]:
+    faults = wording.blind_spot_sentences(diagnosis) or [notice("reports.note.all_checked")]
+    for sentence in (*wording.unchecked_alarm_sentences(diagnosis), *faults):
         yield Paragraph(_sentence(sentence))
     yield Paragraph(tr("reports.note.limits"), small=True)
 

@@ -1,12 +1,24 @@
 """A diagnosis in sentences: notices, which follow the language wherever they are shown."""
 
 from datetime import datetime, timedelta
+from functools import reduce
 
-from engine.diagnosis.result import Alarm, Diagnosis, Finding, Outcome, Step, StepResult, Verdict
-from engine.logs.session import CHANNEL_UNITS
+from engine.diagnosis.result import (
+    DANGERS_TO_PEOPLE,
+    Alarm,
+    Diagnosis,
+    Finding,
+    Outcome,
+    Step,
+    StepResult,
+    Verdict,
+)
+from engine.logs.session import CHANNEL_UNITS, Session
 from engine.notices import Notice, notice
 
 _FROM_THE_START_S = 5.0
+_MOST_COLUMNS = 20
+AS_CALIBRATED = notice("diagnosis.headline.healthy")
 
 
 def verdict_word(verdict: Verdict) -> Notice:
@@ -35,7 +47,7 @@ def headline(diagnosis: Diagnosis, started_at: datetime | None, cells: int) -> N
         when = since(diagnosis.abnormal_since_s or 0.0, started_at)
         return notice("diagnosis.headline.unknown", since=when)
     if verdict is Verdict.HEALTHY:
-        return notice("diagnosis.headline.healthy")
+        return unchecked_danger(diagnosis) or AS_CALIBRATED
     return (
         diagnosis.advice[0] if diagnosis.advice else notice("diagnosis.meaning.insufficient_data")
     )
@@ -82,6 +94,43 @@ def alarm_sentences(alarm: Alarm, started_at: datetime | None) -> tuple[Notice, 
     elif alarm.from_module:
         lines.append(notice("diagnosis.alarmed.reported"))
     return tuple(lines)
+
+
+def unchecked_danger(diagnosis: Diagnosis) -> Notice | None:
+    """What must be said beside any verdict: that a danger to people was not looked for."""
+    if (unchecked := diagnosis.alarms_not_checked) is None:
+        return notice("diagnosis.unchecked.not_noted")
+    sentences = [
+        notice(f"diagnosis.unchecked.{alarm_id}", reason=unchecked[alarm_id])
+        for alarm_id in DANGERS_TO_PEOPLE
+        if alarm_id in unchecked
+    ]
+    return reduce(followed_by, sentences) if sentences else None
+
+
+def other_unchecked_alarms(diagnosis: Diagnosis) -> tuple[Notice, ...]:
+    """Those that `unchecked_danger` leaves out, in one sentence a reason."""
+    names: dict[str, list[Notice]] = {}
+    for alarm_id, reason in (diagnosis.alarms_not_checked or {}).items():
+        if alarm_id not in DANGERS_TO_PEOPLE:
+            names.setdefault(reason.key, []).append(notice(f"diagnosis.alarm.{alarm_id}"))
+    return tuple(
+        notice("diagnosis.unchecked.others", reason=notice(key), alarms=tuple(alarms))
+        for key, alarms in names.items()
+    )
+
+
+def unchecked_alarm_sentences(diagnosis: Diagnosis) -> tuple[Notice, ...]:
+    return tuple(filter(None, (unchecked_danger(diagnosis), *other_unchecked_alarms(diagnosis))))
+
+
+def unused_sentence(session: Session) -> Notice:
+    shown, rest = session.unused[:_MOST_COLUMNS], session.unused[_MOST_COLUMNS:]
+    return notice("logs.inspect.unused", columns=(*shown, "…") if rest else shown)
+
+
+def followed_by(first: Notice, second: Notice) -> Notice:
+    return notice("diagnosis.unchecked.joined", first=first, second=second)
 
 
 def blind_spot_sentences(diagnosis: Diagnosis) -> tuple[Notice, ...]:

@@ -1,6 +1,6 @@
 """What there is to say about a run right now, the most urgent first."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from engine.diagnosis.result import Diagnosis, Verdict
@@ -10,7 +10,7 @@ from engine.live.present import LEAK
 from engine.live.run import Run
 from engine.maintenance.no_run import without_run
 from engine.notices import Notice, notice
-from engine.wording.diagnosis import fault_name, since, verdict_word
+from engine.wording.diagnosis import fault_name, followed_by, since, unchecked_danger, verdict_word
 from i18n import tr
 
 Grade = Literal["good", "warning", "bad", "info", "neutral"]
@@ -71,7 +71,10 @@ def findings(run: Run, *, may_run: bool = True) -> list[Item]:
         items.append(Item("trouble", "bad", notice("live.verdict.stopped"), problem))
         if latched is None or not is_abnormal(latched.diagnosis):
             return items
-    return [*items, _verdict_item(run, may_run)]
+    verdict = _verdict_item(run, may_run)
+    if latched and (danger := unchecked_danger(latched.diagnosis)):
+        verdict = replace(verdict, detail=followed_by(verdict.detail, danger))
+    return [*items, verdict]
 
 
 def link_item(connection: Connection) -> Item:

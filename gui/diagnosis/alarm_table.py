@@ -41,4 +41,6 @@ def _state(limit: AlarmLimit, session: Session, diagnosis: Diagnosis) -> Marked:
         return Marked(notice("evidence.alarms.sensor_failed"), Tone.WARNING)
     if not session.has(limit.channel):
         return Marked(notice("evidence.alarms.no_reading"), Tone.NEUTRAL)
+    if limit.id in (diagnosis.alarms_not_checked or ()):
+        return Marked(notice("verdict.answer.unchecked"), Tone.NEUTRAL)
     return Marked(notice("evidence.alarms.not_raised"), Tone.GOOD)

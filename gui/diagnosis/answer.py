@@ -5,7 +5,7 @@ from functools import partial
 
 from PySide6.QtWidgets import QWidget
 
-from engine.diagnosis.result import Alarm, Diagnosis, Verdict
+from engine.diagnosis.result import DANGERS_TO_PEOPLE, Alarm, Diagnosis, Verdict
 from engine.logs.session import Session
 from engine.notices import Notice, notice
 from engine.wording import diagnosis as wording
@@ -32,6 +32,8 @@ class Answer(QWidget):
     def show_diagnosis(self, session: Session, diagnosis: Diagnosis) -> None:
         cells = self._workspace.profile.cells
         headline = wording.headline(diagnosis, session.started_at, cells)
+        if diagnosis.verdict is Verdict.HEALTHY:  # an unchecked danger gets a message of its own
+            headline = wording.AS_CALIBRATED
         detail = _detail(session, diagnosis, headline, cells)
         tone = VERDICT_TONES[diagnosis.verdict]
         self.verdict.set(tone, headline, partial(_joined, detail, " · ") if detail else "")
@@ -40,6 +42,8 @@ class Answer(QWidget):
             self._details.addWidget(_alarm_message(alarm, session, headline))
         for message in _other_findings(session, diagnosis, headline, cells):
             self._details.addWidget(message)
+        if danger := wording.unchecked_danger(diagnosis):
+            self._details.addWidget(self._unchecked_message(danger, session))
         advice = [Remark(Tone.INFO, line) for line in diagnosis.advice if line != headline]
         if advice:
             self._details.addWidget(Card(notice("verdict.answer.advice"), *advice))
@@ -47,11 +51,23 @@ class Answer(QWidget):
             self._details.addWidget(offer)
         self._show_blind_spots(diagnosis)
 
+    def _unchecked_message(self, danger: Notice, session: Session) -> Message:
+        """The sensor may be among the columns that were not used."""
+        workspace, path = self._workspace, self._workspace.session_path
+        if not session.unused or path is None or workspace.live is not None:
+            return Message(Tone.WARNING, danger)
+        message = Message(Tone.WARNING, danger, wording.unused_sentence(session))
+        choose = partial(workspace.open_logs, [path], ask_columns=True)
+        message.line.addWidget(Button(notice("verdict.action.columns"), lambda: choose()))
+        return message
+
     def _show_blind_spots(self, diagnosis: Diagnosis) -> None:
         clear(self._blind_spots)
-        for sentence in wording.blind_spot_sentences(diagnosis):
+        alarms = wording.other_unchecked_alarms(diagnosis)
+        for sentence in (*alarms, *wording.blind_spot_sentences(diagnosis)):
             self._blind_spots.addWidget(Remark(Tone.NEUTRAL, sentence))
-        count = len(diagnosis.not_checked)
+        alarm_ids = set(diagnosis.alarms_not_checked or ()) - set(DANGERS_TO_PEOPLE)
+        count = len(diagnosis.not_checked) + len(alarm_ids)
         self.not_checked.button.set(notice("verdict.answer.not_checked", count=count))
         self.not_checked.setVisible(count > 0)
         # "Healthy" must never be read without its limits.

@@ -14,6 +14,7 @@ from engine.diagnosis.signatures import signature_of
 from engine.jobs import Job
 from engine.logs.session import Session
 from engine.notices import notice
+from engine.wording.diagnosis import unused_sentence
 from gui.diagnosis.alarm_table import alarm_table
 from gui.diagnosis.curves import TwinComparison, load_plot, sensor_plot
 from gui.diagnosis.flowchart import step_title
@@ -79,6 +80,8 @@ class Evidence(QWidget):
         yield from (Remark(Tone.INFO, line) for line in result.evidence)
         if step is Step.DATA:
             yield from (Remark(Tone.WARNING, line) for line in self._session.warnings)
+            if self._session.unused:
+                yield Remark(Tone.NEUTRAL, unused_sentence(self._session))
 
     def _figures(self, step: Step) -> Iterator[QWidget]:
         diagnosis, traces = self._diagnosis, self._diagnosis.traces

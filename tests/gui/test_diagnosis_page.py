@@ -215,3 +215,22 @@ def test_another_stacks_log_moves_to_a_unit_added_for_it(window, page, workspace
     assert page.calibrate_button.isVisible()
     assert workspace.records.sessions.of_unit(nexa.id) == []
     assert len(workspace.records.sessions.of_unit(workspace.unit.id)) == 1
+
+
+def test_healthy_says_that_a_leak_was_not_checked_and_offers_the_columns(
+    window, page, workspace, settle, click, tmp_path
+):
+    path = tmp_path / "run.csv"
+    path.write_text(HEALTHY_LOG.read_text("utf-8").replace("Fuel Leak (ppm)", "AI3"), "utf-8")
+    use_demo_unit(workspace)
+    workspace.open_logs([path])
+    settle()
+    assert workspace.diagnosis.verdict is Verdict.HEALTHY
+    assert "the log has no leak sensor.\nColumns not used: AI3" in shown_text(page)
+    click(button(page, "Choose the columns"))
+    settle()
+    dialog = window.findChild(Dialog)
+    dialog.cards[10].channel.set_value("fuel_leak")
+    click(dialog.accept_button)
+    settle()
+    assert "leak not checked" not in shown_text(page)
