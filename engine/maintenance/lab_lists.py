@@ -20,7 +20,7 @@ class ListWarning:
 
 def warnings_about(own: Checklist, original: Checklist | None) -> Iterator[ListWarning]:
     kept = {_RETEST, *(step.id for step in own.steps)}  # `with_leak_repair` supplies the retest
-    required = [step for step in original.steps if not step.may_skip] if original else []
+    required = [step for step in original.steps if _is_needed(step, own)] if original else []
     if dropped := tuple(step for step in required if step.id not in kept):
         yield ListWarning(own, dropped)
     # A list with no run of its own still ends in the verification run.
@@ -39,3 +39,10 @@ def with_leak_repair(own: Checklist) -> Checklist:
     place = names.index(repairs[-1].id if repairs else _TEST) + 1
     steps[place:place] = map(shipped_step, added)
     return replace(own, steps=in_safe_order(steps))
+
+
+def _is_needed(step: ChecklistStep, own: Checklist) -> bool:
+    """Making ready again is needed only by a list that has the repair which comes before it."""
+    if step.role is Role.READY and step.if_problem:
+        return any(not set(step.if_problem).isdisjoint(other.if_problem) for other in own.steps)
+    return not step.may_skip
