@@ -10,9 +10,10 @@ from pathlib import Path
 from typing import Any
 
 from engine.documents import checked_document
+from engine.logs.module_codes import FAILURE_ALARMS
 from engine.notices import InputError
 from engine.records.database import Database, Transaction
-from engine.records.holds import hold_of
+from engine.records.holds import Cause, hold_of
 from engine.records.units import unit_of
 from engine.storage import read_document, write_document
 
@@ -21,6 +22,7 @@ _UNIT = ("name", "profile", "serial", "earlier_hours", "earlier_starts", "simula
 _IDENTITY = ("cause", "subject", "detail", "since")
 _RELEASE = ("released_at", "released_by", "action")
 _HOLD = (*_IDENTITY, "log_sha256", "technician", *_RELEASE)
+_ALARMS = (*FAILURE_ALARMS.values(), "module_code")
 _Entry = Mapping[str, Any]
 
 
@@ -73,14 +75,25 @@ def _read(path: Path) -> list[_Entry]:
         with checked_document(document, _KIND, _VERSION, str(path)):
             entries = [_entry(unit, unit["holds"]) for unit in document["units"]]
             for entry in entries:
-                unit_of(entry)
-                for hold in entry["holds"]:
-                    hold_of({**hold, "id": 0})
+                _check(entry)
     except InputError as error:
         if error.notice.key == "common.error.newer_format":
             raise
         return []
     return entries
+
+
+def _check(entry: _Entry) -> None:
+    """Raises for anything that the records could not hold, or read back."""
+    unit = unit_of(entry)
+    holds = [hold_of({**hold, "id": 0}) for hold in entry["holds"]]
+    texts = [unit.name, unit.serial, *(text for hold in holds for text in hold.detail.values())]
+    texts += [hold[name] for hold in entry["holds"] for name in _HOLD if name != "released_at"]
+    numbers = [entry[name] for name in ("id", "earlier_hours", "earlier_starts", "simulated")]
+    if any(h.cause is Cause.ALARM and h.subject not in _ALARMS for h in holds):
+        raise KeyError("subject")
+    if {type(text) for text in texts} != {str} or {type(n) for n in numbers} - {int, float}:
+        raise TypeError
 
 
 def _merge(transaction: Transaction, entry: _Entry, copied: list[_Entry]) -> None:

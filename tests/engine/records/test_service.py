@@ -156,6 +156,20 @@ def test_a_restore_follows_a_renamed_unit_and_needs_no_copy(records, unit, log, 
     assert set(units()) == locked(units) == {"A"}
 
 
+@pytest.mark.parametrize("wrong", [None, 7, [], "nonsense"])
+def test_a_damaged_copy_never_ends_it_or_blocks_the_records(unit, log, units, home, wrong):
+    log("leak", LEAK)
+    path = home / "records.service.json"
+    good = path.read_text("utf-8")
+    (entry,) = json.loads(good)["units"]
+    for name in (*entry, *entry["holds"][0]):
+        document = json.loads(good)
+        (entry,) = document["units"]
+        (entry if name in entry else entry["holds"][0])[name] = wrong
+        path.write_text(json.dumps(document))
+        assert "A" in locked(units), name
+
+
 def test_a_restore_does_not_undo_a_release(records, unit, log, units, tmp_path):
     log("leak", LEAK)
     back_up(tmp_path / "old.zip")
