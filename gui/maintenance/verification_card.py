@@ -62,21 +62,15 @@ class VerificationCard(Card):
         self.recalibration.hide()
         if work and work.outcome:
             self.outcome.set(OUTCOME_TONES[work.outcome], lambda: work_state(work), self._why(case))
-            if route.calls_for_recalibration and work.outcome is not WorkOutcome.OTHER_PROBLEM:
+            is_due = route.calls_for_recalibration and work.outcome is not WorkOutcome.OTHER_PROBLEM
+            if is_due and workspace.may_run:
                 self.recalibration.set(Tone.INFO, notice("maintenance.step.recalibrate"))
-        may_run = workspace.may_run
-        if not may_run:
-            self.recalibration.hide()
-        if not may_run and not case.is_closed:
-            hint = notice("service.no_run.verification_hint")
-            self.problem.set(Tone.BAD, notice("service.no_run.verification"), hint)
-        elif not route.complete and not case.is_closed:
-            self.problem.set(
-                Tone.WARNING, route.why_not_run or notice("checklist.verify.too_early")
-            )
+        if not route.complete and not case.is_closed:
+            too_early = notice("checklist.verify.too_early")
+            self.problem.set(Tone.WARNING, route.why_not_run or too_early)
         elif self._refusal and self._refusal[0] is workspace.session and not case.is_closed:
             self.problem.set(Tone.BAD, self._refusal[1])
-        self._instructions.setVisible(may_run and route.complete and not case.is_closed)
+        self._instructions.setVisible(route.complete and not case.is_closed)
         entry = workspace.diagnosis_entry
         judged = (case.diagnosis_id, work.verification_id if work else None)
         self.current_button.setVisible(entry is not None and entry.id not in judged)
@@ -88,8 +82,7 @@ class VerificationCard(Card):
     def use_open_log(self) -> None:
         """Take the open log as the verification run, as soon as it has been diagnosed."""
         case, session = self._case(), self._workspace.session
-        may_run = self._workspace.may_run
-        if case and session and may_run and case.route.complete and not case.is_closed:
+        if case and session and case.route.complete and not case.is_closed:
             self._awaited = (session, case)
             self._diagnosis_changed()
 

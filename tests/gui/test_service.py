@@ -112,6 +112,7 @@ def test_a_leak_is_reported_tagged_and_not_counted_twice(
     settle()
     report, tag = (shown_text(tmp_path / name) for name in ("report.html", "tag.html"))
     assert "Out of service: do not start Nexa 1" in report
+    assert "Start the module" not in report
     assert "DO NOT START" in tag
     assert "Hydrogen leak, in the log leak.csv." in tag
     unsigned = release(window, click, name="")
