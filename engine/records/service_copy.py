@@ -9,7 +9,7 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
-from engine.documents import checked_document
+from engine.documents import checked_document, number
 from engine.logs.module_codes import FAILURE_ALARMS
 from engine.notices import InputError
 from engine.records.database import Database, Transaction
@@ -89,10 +89,11 @@ def _check(entry: _Entry) -> None:
     holds = [hold_of({**hold, "id": 0}) for hold in entry["holds"]]
     texts = [unit.name, unit.serial, *(text for hold in holds for text in hold.detail.values())]
     texts += [hold[name] for hold in entry["holds"] for name in _HOLD if name != "released_at"]
-    numbers = [entry[name] for name in ("id", "earlier_hours", "earlier_starts", "simulated")]
+    for name in ("id", "earlier_hours", "earlier_starts", "simulated"):
+        number(entry, name, 0)
     if any(h.cause is Cause.ALARM and h.subject not in _ALARMS for h in holds):
         raise KeyError("subject")
-    if {type(text) for text in texts} != {str} or {type(n) for n in numbers} - {int, float}:
+    if {type(text) for text in texts} != {str}:
         raise TypeError
 
 

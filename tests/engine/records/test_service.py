@@ -156,7 +156,7 @@ def test_a_restore_follows_a_renamed_unit_and_needs_no_copy(records, unit, log, 
     assert set(units()) == locked(units) == {"A"}
 
 
-@pytest.mark.parametrize("wrong", [None, 7, [], "nonsense"])
+@pytest.mark.parametrize("wrong", [None, 7, float("nan"), "nonsense"])
 def test_a_damaged_copy_never_ends_it_or_blocks_the_records(unit, log, units, home, wrong):
     log("leak", LEAK)
     path = home / "records.service.json"
