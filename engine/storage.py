@@ -1,18 +1,14 @@
 """Where the user's data lives, and how a file is written without risking the old one."""
 
 import errno
-import json
 import os
 import secrets
 import stat
-from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
 
 import platformdirs
 
-from engine.documents import check_format
 from engine.notices import InputError, notice
 
 _MAX_TEXT_BYTES = 20_000_000
@@ -90,13 +86,6 @@ def file_error(path: Path, error: OSError, *, writing: bool = False) -> InputErr
     return InputError(key, path=str(path), cause=notice(known) if known else error.strerror)
 
 
-def write_document(path: Path, kind: str, version: int, body: Mapping[str, Any]) -> None:
-    """Save JSON that names its own format and version."""
-    document = {"format": f"stackscout-{kind}", "version": version, **body}
-    text = json.dumps(document, indent=1, ensure_ascii=False, allow_nan=False)
-    write_atomically(path, (text + "\n").encode(errors="replace"))  # a name may not be Unicode
-
-
 def read_text(path: Path) -> str:
     """A small file that a person may have edited, in any encoding that Notepad saves."""
     try:
@@ -109,13 +98,3 @@ def read_text(path: Path) -> str:
         return content.decode("utf-16" if is_wide else "utf-8-sig")
     except UnicodeError:
         return content.decode("cp1252", "replace")
-
-
-def read_document(path: Path, kind: str, newest_version: int) -> dict[str, Any]:
-    """Open what `write_document` saved, refusing other formats and later versions."""
-    try:
-        document = json.loads(read_text(path))
-    except (ValueError, RecursionError) as error:
-        raise InputError("common.error.not_json", path=str(path)) from error
-    check_format(document, kind, newest_version, str(path))
-    return dict(document)

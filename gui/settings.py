@@ -1,13 +1,12 @@
 """The window's preferences. They are a convenience, so nothing wrong with them is an error."""
 
 from contextlib import suppress
-from dataclasses import asdict, dataclass, fields
+from dataclasses import dataclass, fields
 from pathlib import Path
 
+from engine.documents import Format, NewerFormatError
 from engine.notices import InputError
-from engine.storage import home_folder, read_document, write_document
-
-_VERSION = 1
+from engine.storage import home_folder
 
 
 @dataclass
@@ -25,13 +24,16 @@ class Settings:
             setattr(self, name, value)
         with suppress(InputError):
             if changes and not _is_newer():
-                write_document(_path(), "settings", _VERSION, asdict(load_settings()) | changes)
+                _FORMAT.save(_path(), vars(load_settings()) | changes)
+
+
+_FORMAT = Format("settings", Settings)
 
 
 def load_settings() -> Settings:
     """Whatever is missing or damaged takes its default."""
     try:
-        document = read_document(_path(), "settings", _VERSION)
+        document = _FORMAT.upgraded(_FORMAT.open(_path()))
     except InputError:
         return Settings()
     usable = [each.name for each in fields(Settings) if type(document.get(each.name)) is each.type]
@@ -44,7 +46,7 @@ def _path() -> Path:
 
 def _is_newer() -> bool:
     try:
-        read_document(_path(), "settings", _VERSION)
+        _FORMAT.load(_path())
     except InputError as error:
-        return error.notice.key == "common.error.newer_format"
+        return isinstance(error, NewerFormatError)
     return False

@@ -95,7 +95,7 @@ analysis = Analysis(
     datas=our_data(),
     hiddenimports=[
         *our_modules(),
-        "numba._devicearray",  # imported from C
+        *("numba._devicearray", "msgspec._utils"),  # imported from C
         *(f"serial.urlhandler.protocol_{name}" for name in ("loop", "socket", "rfc2217", "hwgrep")),
     ],
     excludes=UNUSED_MODULES,

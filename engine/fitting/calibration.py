@@ -1,19 +1,29 @@
 """A calibrated twin with what its healthy logs showed, and its file format."""
 
-from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
 
-from engine.documents import checked_document, number, numbers_of
-from engine.storage import read_document, write_document
+from engine.documents import Format, Tables
+from engine.entries import (
+    Before,
+    Entry,
+    LooseFlag,
+    LooseList,
+    LooseText,
+    LooseWhole,
+    at_least,
+    within,
+)
+from engine.fitting.problem import stored_values
 from engine.twin.coefficients import COEFFICIENTS
 from engine.twin.profile import profile_document, profile_from_document
 from engine.twin.supply import Supply
 from engine.twin.twin import Twin
 
-_KIND, _VERSION = "calibration", 1
+Deviation = Annotated[float, within(1e-6)]
+Amount = Annotated[float, within(0)]
 
 
 @dataclass(frozen=True)
@@ -31,31 +41,31 @@ class Coverage:
 class Scatter:
     """Standard deviations of a healthy unit about its twin."""
 
-    quick_v: float  # from one block to the next
-    slow_v: float  # over minutes
-    quick_k: float
-    slow_k: float
-    offset_cell_v: float  # from day to day, like the rest
-    resistance: float  # a fraction, like the rest
-    cooling: float
-    air_flow: float
-    fuel_pressure: float
+    quick_v: Deviation  # from one block to the next
+    slow_v: Deviation  # over minutes
+    quick_k: Deviation
+    slow_k: Deviation
+    offset_cell_v: Deviation  # from day to day, like the rest
+    resistance: Deviation  # a fraction, like the rest
+    cooling: Deviation
+    air_flow: Deviation
+    fuel_pressure: Deviation
 
 
 @dataclass(frozen=True)
 class Fit:
-    rmse_v: float
-    rmse_t: float
-    error_pct: float
-    evaluations: float
-    samples: float
-    seconds: float
+    rmse_v: Amount
+    rmse_t: Amount
+    error_pct: Amount
+    evaluations: Amount
+    samples: Amount
+    seconds: Amount
 
 
 @dataclass(frozen=True)
 class LogIdentity:
-    name: str
-    sha256: str
+    name: LooseText
+    sha256: LooseText
 
 
 @dataclass(frozen=True)
@@ -63,61 +73,38 @@ class Calibration:
     twin: Twin
     coverage: Coverage
     scatter: Scatter
-    channels: frozenset[str]  # those with a healthy baseline
+    channels: Annotated[frozenset[LooseText], Before(list)]  # those with a healthy baseline
     fit: Fit
-    algorithm: str
-    seed: int
-    logs: tuple[LogIdentity, ...]
-    created_at: datetime
-    simulated: bool
+    algorithm: LooseText
+    seed: Annotated[LooseWhole, at_least(0)]
+    logs: LooseList[LogIdentity]
+    created_at: Annotated[datetime, Before(datetime.fromisoformat)]
+    simulated: LooseFlag
 
 
-def calibration_document(calibration: Calibration) -> dict[str, Any]:
-    twin = calibration.twin
-    return {
-        "format": f"stackscout-{_KIND}",
-        "version": _VERSION,
-        "created_at": calibration.created_at.isoformat(timespec="seconds"),
-        "simulated": calibration.simulated,
-        "logs": [asdict(log) for log in calibration.logs],
-        "algorithm": calibration.algorithm,
-        "seed": calibration.seed,
-        "fit": asdict(calibration.fit),
-        "coefficients": dict(twin.coefficients),
-        "supply": asdict(twin.supply),
-        "channels": sorted(calibration.channels),
-        "coverage": asdict(calibration.coverage),
-        "scatter": asdict(calibration.scatter),
-        "stack": profile_document(twin.profile),
-    }
+_FORMAT = Format("calibration", Calibration)
+# A document holds every field under its own name, but for the twin, which it spreads over these.
+_TWIN = {"coefficients": stored_values(COEFFICIENTS), "supply": Supply, "stack": Any}
 
 
-def calibration_from_document(document: Mapping[str, Any], source: str = "") -> Calibration:
-    with checked_document(document, _KIND, _VERSION, source):
-        values = tuple(
-            number(document["coefficients"], entry.name, entry.lower, entry.upper)
-            for entry in COEFFICIENTS
-        )
-        profile = profile_from_document(document["stack"], source)
-        return Calibration(
-            twin=Twin(profile, values, numbers_of(Supply, document["supply"])),
-            coverage=numbers_of(Coverage, document["coverage"]),
-            scatter=numbers_of(Scatter, document["scatter"], lowest=1e-6),
-            channels=frozenset(str(name) for name in document["channels"]),
-            fit=numbers_of(Fit, document["fit"], lowest=0.0),
-            algorithm=str(document["algorithm"]),
-            seed=int(number(document, "seed", 0, 2**64)),
-            logs=tuple(
-                LogIdentity(str(log["name"]), str(log["sha256"])) for log in document["logs"]
-            ),
-            created_at=datetime.fromisoformat(document["created_at"]),
-            simulated=bool(document["simulated"]),
-        )
+def calibration_document(calibration: Calibration) -> Tables:
+    document, twin = _FORMAT.document(calibration), calibration.twin
+    document["coefficients"] = dict(twin.coefficients)
+    document["supply"] = document.pop("twin")["supply"]
+    document["stack"] = profile_document(twin.profile)
+    return document
+
+
+def calibration_from_document(document: Any, source: str = "") -> Calibration:
+    tables = _FORMAT.upgraded(document, source)
+    coefficients, supply, stack = Entry(source).read(tables, _TWIN).values()
+    twin = Twin(profile_from_document(stack, source), tuple(coefficients.values()), supply)
+    return Entry(source).read(tables | {"twin": twin}, Calibration)
 
 
 def save_calibration(path: Path, calibration: Calibration) -> None:
-    write_document(path, _KIND, _VERSION, calibration_document(calibration))
+    _FORMAT.save(path, calibration_document(calibration))
 
 
 def load_calibration(path: Path) -> Calibration:
-    return calibration_from_document(read_document(path, _KIND, _VERSION), str(path))
+    return calibration_from_document(_FORMAT.open(path), str(path))

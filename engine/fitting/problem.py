@@ -2,8 +2,10 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Annotated
 
 from engine.arrays import FloatArray
+from engine.entries import within
 
 # Takes one individual a row, in the parameters' own units.
 PopulationFunction = Callable[[FloatArray], FloatArray]
@@ -45,3 +47,8 @@ class SearchResult:
     history: FloatArray  # best cost after each iteration, polish included
     evaluations: int
     seconds: float
+
+
+def stored_values(parameters: tuple[Parameter, ...]) -> dict[str, object]:
+    """What a document may hold under the name of each parameter."""
+    return {each.name: Annotated[float, within(each.lower, each.upper)] for each in parameters}

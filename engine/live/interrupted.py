@@ -12,11 +12,17 @@ from datetime import datetime
 from pathlib import Path
 from typing import IO
 
+from engine.documents import Format
 from engine.notices import InputError
-from engine.storage import home_folder, read_document, write_document
+from engine.storage import home_folder
 
-_KIND = "open-recording"
-_VERSION = 1
+
+@dataclass(frozen=True)
+class _Marker:
+    path: str = ""
+
+
+_FORMAT = Format("open-recording", _Marker)
 
 
 @dataclass(frozen=True)
@@ -40,7 +46,7 @@ def interrupted_recordings() -> list[InterruptedRecording]:
     for marker in _markers_folder().glob("*.json"):
         with suppress(OSError, InputError):  # still in use, or unreadable
             _lock(marker).close()
-            path = Path(str(read_document(marker, _KIND, _VERSION).get("path")))
+            path = Path(_FORMAT.load(marker).path)
             if path.is_file() and path.stat().st_size:
                 written = datetime.fromtimestamp(path.stat().st_mtime)
                 found.append(InterruptedRecording(path, written, marker))
@@ -58,7 +64,7 @@ class OpenMarker:
         with suppress(OSError, InputError, UnicodeError):
             self._path.parent.mkdir(parents=True, exist_ok=True)
             self._held = _lock(self._path)
-            write_document(self._path, _KIND, _VERSION, {"path": str(recording.absolute())})
+            _FORMAT.save(self._path, _Marker(str(recording.absolute())))
 
     def abandon(self) -> None:
         """Leave the marker for the next start to find, as a killed process does."""

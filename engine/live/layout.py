@@ -6,7 +6,9 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import reduce
 from operator import xor
+from typing import Annotated
 
+from engine.entries import one_of, within
 from engine.logs.module_codes import FAILURE_ALARMS, WARNING_ALARMS, ModuleState
 from engine.logs.session import CHANNEL_UNITS
 
@@ -16,6 +18,7 @@ CHECKSUMS: Mapping[str, Callable[[bytes], bytes]] = {
     "xor": lambda body: bytes([reduce(xor, body, 0)]),
     "none": lambda body: b"",
 }
+PARITIES = {"none": "N", "even": "E", "odd": "O"}  # to pyserial's letters
 # A Session's own code numbers, by the names that a profile's tables use.
 STATE_CODES = {state.name.lower(): int(state) for state in ModuleState}
 FAILURE_CODES = {"none": 0} | {alarm: code for code, alarm in FAILURE_ALARMS.items()}
@@ -56,10 +59,10 @@ class Framing:
 
 @dataclass(frozen=True)
 class PortSettings:
-    baud: int
-    data_bits: int
-    parity: str  # as pyserial spells it
-    stop_bits: int
+    baud: Annotated[int, within(50, 4_000_000)]
+    data_bits: Annotated[int, within(5, 8)]
+    parity: Annotated[str, one_of(PARITIES)]
+    stop_bits: Annotated[int, within(1, 2)]
 
 
 @dataclass(frozen=True, eq=False)

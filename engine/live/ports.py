@@ -8,7 +8,7 @@ from typing import Protocol
 
 import serial
 
-from engine.live.layout import PortSettings
+from engine.live.layout import PARITIES, PortSettings
 from engine.notices import InputError
 
 READ_TIMEOUT_S = 0.1
@@ -98,7 +98,7 @@ def open_serial(
             address,
             baudrate=settings.baud,
             bytesize=settings.data_bits,
-            parity=settings.parity,
+            parity=PARITIES[settings.parity],
             stopbits=settings.stop_bits,
             timeout=READ_TIMEOUT_S,
             exclusive=True,

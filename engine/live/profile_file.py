@@ -1,13 +1,14 @@
 """Reads frame profiles: TOML files that a user edits, so every entry is checked."""
 
 import struct
-import tomllib
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
+from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import Annotated
 
-from engine.documents import check_format
+from engine.documents import Format
+from engine.entries import MISSING, UNKNOWN, Check, Entry, LooseText, one_of, within
 from engine.live.layout import (
     CHECKSUMS,
     FAILURE_CODES,
@@ -19,18 +20,57 @@ from engine.live.layout import (
     PortSettings,
 )
 from engine.logs.session import CHANNEL_UNITS
-from engine.notices import InputError, Notice, notice
-from engine.storage import home_folder, read_text, write_atomically
+from engine.notices import notice
+from engine.storage import home_folder, write_atomically
 from resources import RESOURCES
 
 BUILT_IN_PATH = RESOURCES / "frames" / "nexa.toml"
-_VERSION = 1
 _MAX_MESSAGE_BYTES = 4096
-_LARGEST_NUMBER = 1e30
 _TYPES = dict(zip(("u8", "i8", "u16", "i16", "u32", "i32", "f32", "f64"), "BbHhIifd", strict=True))
 _BYTE_ORDERS = {"little": "<", "big": ">"}
-_PARITIES = {"none": "N", "even": "E", "odd": "O"}
 _REQUIRED_FIELDS = ("voltage", "current", "stack_temp")
+
+_Byte = Annotated[int, within(0, 255)]
+_Number = Annotated[float, within(-1e30, 1e30)]
+_Range = Annotated[
+    tuple[_Number, _Number], Check(lambda ends: ends[0] < ends[1], notice("live.profile.range"))
+]
+
+
+@dataclass(frozen=True)
+class _Message:
+    period_s: Annotated[float, within(0.01, 60)]
+    byte_order: Annotated[str, one_of(_BYTE_ORDERS)]
+    checksum: Annotated[str, one_of(CHECKSUMS)]
+    shortest: Annotated[int, within(2, _MAX_MESSAGE_BYTES)]
+    longest: Annotated[int, within(2, _MAX_MESSAGE_BYTES)]
+    end: _Byte
+    escape: _Byte
+    escaped_end: _Byte
+    escaped_escape: _Byte
+
+
+@dataclass(frozen=True)
+class _Field:
+    offset: Annotated[int, within(0, _MAX_MESSAGE_BYTES)]
+    type: Annotated[str, one_of(_TYPES)]
+    scale: _Number = 1.0
+    add: _Number = 0.0
+    unit: LooseText | None = None
+    plausible: _Range | None = None
+
+
+@dataclass(frozen=True)
+class _Stored:
+    port: PortSettings
+    message: _Message
+    fields: Mapping[str, _Field]
+    states: Mapping[str, Annotated[str, one_of(STATE_CODES)]]
+    failures: Mapping[str, Annotated[str, one_of(FAILURE_CODES)]]
+    warning_bits: Mapping[str, Annotated[str, one_of(WARNING_BITS)]]
+
+
+_FORMAT = Format("frames", _Stored, toml=True, strict=True)
 
 
 def own_profile_path() -> Path:
@@ -57,141 +97,45 @@ def make_own_profile() -> Path:
 
 
 def load_profile(path: Path) -> FrameProfile:
-    document = _read_toml(path)
-    check_format(document, "frames", _VERSION, str(path))
-    del document["format"], document["version"]
-    top = _Table(path, "", document)
-    message = top.table("message")
-    shortest = message.whole("shortest", 2, _MAX_MESSAGE_BYTES)
-    longest = message.whole("longest", shortest, _MAX_MESSAGE_BYTES)
-    order = _BYTE_ORDERS[message.choice("byte_order", _BYTE_ORDERS)]
-    profile = FrameProfile(
-        port=_port_settings(top.table("port")),
-        framing=_framing(message),
-        period_s=message.number("period_s", 0.01, 60),
-        checksum=CHECKSUMS[message.choice("checksum", CHECKSUMS)],
-        shortest=shortest,
-        longest=longest,
-        fields=_fields(top.table("fields"), order, longest),
-        states=_codes(top.table("states"), STATE_CODES),
-        failures=_codes(top.table("failures"), FAILURE_CODES),
-        warning_bits=_codes(top.table("warning_bits"), WARNING_BITS),
-    )
-    top.refuse_leftovers()
-    return profile
-
-
-def _read_toml(path: Path) -> dict[str, Any]:
-    try:
-        return tomllib.loads(read_text(path))
-    except (ValueError, RecursionError) as error:
-        raise InputError("live.profile.syntax", path=str(path), cause=str(error)) from error
-
-
-class _Table:
-    """One table of the file. Entries are taken out as read, so that a misspelt one is left over."""
-
-    def __init__(self, path: Path, prefix: str, entries: Mapping[str, Any]) -> None:
-        self._path, self._prefix = path, prefix
-        self.entries = dict(entries)
-        self._inner: list[_Table] = []
-
-    def refuse(self, name: str, problem: Notice) -> NoReturn:
-        entry = self._prefix + name
-        raise InputError("live.profile.entry", path=str(self._path), entry=entry, problem=problem)
-
-    def refuse_leftovers(self) -> None:
-        for name in self.entries:
-            self.refuse(name, notice("live.profile.unknown"))
-        for table in self._inner:
-            table.refuse_leftovers()
-
-    def take(self, name: str, default: object = None) -> Any:
-        value = self.entries.pop(name, default)
-        if value is None:
-            self.refuse(name, notice("live.profile.missing"))
-        return value
-
-    def table(self, name: str) -> "_Table":
-        entries = self.take(name)
-        if not isinstance(entries, dict):
-            self.refuse(name, notice("live.profile.table"))
-        self._inner.append(_Table(self._path, f"{self._prefix}{name}.", entries))
-        return self._inner[-1]
-
-    def whole(self, name: str, lowest: int, highest: int) -> int:
-        value = self.take(name)
-        if type(value) is not int or not lowest <= value <= highest:
-            self.refuse(name, notice("live.profile.whole", lowest=lowest, highest=highest))
-        return value
-
-    def number(
-        self, name: str, lowest: float, highest: float, default: float | None = None
-    ) -> float:
-        value = self.take(name, default)
-        if not _is_number(value) or not lowest <= value <= highest:
-            self.refuse(name, notice("live.profile.number", lowest=lowest, highest=highest))
-        return float(value)
-
-    def choice(self, name: str, choices: Collection[str]) -> str:
-        value = self.take(name)
-        if not isinstance(value, str) or value not in choices:
-            self.refuse(name, notice("live.profile.choice", choices=tuple(choices)))
-        return value
-
-
-def _is_number(value: Any) -> bool:
-    return type(value) in (int, float) and abs(value) <= _LARGEST_NUMBER
-
-
-def _port_settings(port: _Table) -> PortSettings:
-    return PortSettings(
-        baud=port.whole("baud", 50, 4_000_000),
-        data_bits=port.whole("data_bits", 5, 8),
-        parity=_PARITIES[port.choice("parity", _PARITIES)],
-        stop_bits=port.whole("stop_bits", 1, 2),
+    stored, top = _FORMAT.load(path), Entry(str(path))
+    message = stored.message
+    (top / "message.longest").require(message.longest, message.shortest, _MAX_MESSAGE_BYTES)
+    for name in _REQUIRED_FIELDS:
+        if name not in stored.fields:
+            raise (top / "fields" / name).error(MISSING)
+    return FrameProfile(
+        port=stored.port,
+        framing=_framing(message, top / "message"),
+        period_s=message.period_s,
+        checksum=CHECKSUMS[message.checksum],
+        shortest=message.shortest,
+        longest=message.longest,
+        fields=tuple(_field(*each, message, top / "fields") for each in stored.fields.items()),
+        states=_codes(stored.states, STATE_CODES, top / "states"),
+        failures=_codes(stored.failures, FAILURE_CODES, top / "failures"),
+        warning_bits=_codes(stored.warning_bits, WARNING_BITS, top / "warning_bits"),
     )
 
 
-def _framing(message: _Table) -> Framing:
-    names = ("end", "escape", "escaped_end", "escaped_escape")
-    end, escape, for_end, for_escape = (bytes([message.whole(name, 0, 255)]) for name in names)
-    if len({end, escape, for_end, for_escape}) < len(names):
-        message.refuse("end", notice("live.profile.framing"))
+def _framing(message: _Message, table: Entry) -> Framing:
+    marks = (message.end, message.escape, message.escaped_end, message.escaped_escape)
+    if len(set(marks)) < len(marks):
+        raise (table / "end").error(notice("live.profile.framing"))
+    end, escape, for_end, for_escape = (bytes([mark]) for mark in marks)
     return Framing(end, escape, escape + for_end, escape + for_escape)
 
 
-def _fields(table: _Table, order: str, longest: int) -> tuple[Field, ...]:
-    for name in _REQUIRED_FIELDS:
-        if name not in table.entries:
-            table.refuse(name, notice("live.profile.missing"))
-    return tuple(_field(name, table.table(name), order, longest) for name in list(table.entries))
+def _field(name: str, stored: _Field, message: _Message, table: Entry) -> Field:
+    packing = struct.Struct(_BYTE_ORDERS[message.byte_order] + _TYPES[stored.type])
+    (table / name / "offset").require(stored.offset, 0, max(0, message.longest - packing.size))
+    unit = CHANNEL_UNITS.get(name, stored.unit or "")
+    if stored.unit not in (None, unit):
+        raise (table / name / "unit").error(notice("live.profile.unit", unit=unit))
+    return Field(name, stored.offset, packing, stored.scale, stored.add, unit, stored.plausible)
 
 
-def _field(name: str, entry: _Table, order: str, longest: int) -> Field:
-    packing = struct.Struct(order + _TYPES[entry.choice("type", _TYPES)])
-    unit = str(entry.take("unit", CHANNEL_UNITS.get(name, "")))
-    if unit != CHANNEL_UNITS.get(name, unit):
-        entry.refuse("unit", notice("live.profile.unit", unit=CHANNEL_UNITS[name]))
-    return Field(
-        name=name,
-        offset=entry.whole("offset", 0, max(0, longest - packing.size)),
-        packing=packing,
-        scale=entry.number("scale", -_LARGEST_NUMBER, _LARGEST_NUMBER, default=1),
-        add=entry.number("add", -_LARGEST_NUMBER, _LARGEST_NUMBER, default=0),
-        unit=unit,
-        plausible=_plausible(entry) if "plausible" in entry.entries else None,
-    )
-
-
-def _plausible(entry: _Table) -> tuple[float, float]:
-    ends = entry.take("plausible")
-    is_pair = isinstance(ends, list) and len(ends) == 2 and all(map(_is_number, ends))
-    if not is_pair or ends[0] >= ends[1]:
-        entry.refuse("plausible", notice("live.profile.range"))
-    return float(ends[0]), float(ends[1])
-
-
-def _codes(table: _Table, ours: Mapping[str, int]) -> dict[int, int]:
-    numbers = [name for name in table.entries if name.isdecimal() and len(name) <= 10]
-    return {int(number): ours[table.choice(number, ours)] for number in numbers}
+def _codes(names: Mapping[str, str], ours: Mapping[str, int], table: Entry) -> dict[int, int]:
+    for number in names:
+        if not number.isdecimal() or len(number) > 10:
+            raise (table / number).error(UNKNOWN)
+    return {int(number): ours[name] for number, name in names.items()}

@@ -2,9 +2,11 @@
 
 import math
 from contextlib import suppress
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from engine.documents import Format, NewerFormatError
 from engine.logs.channel_values import typical_value
 from engine.logs.layout import Assignment, Layout, add_safety_channels
 from engine.logs.limits import PERIOD_RANGE_S
@@ -12,12 +14,19 @@ from engine.logs.names import plain_name
 from engine.logs.table import Table
 from engine.logs.units import QUANTITIES, find_unit
 from engine.notices import InputError, notice
-from engine.storage import home_folder, read_document, write_document
+from engine.storage import home_folder
 
-_KIND, _VERSION = "layouts", 1
 _MOST_LAYOUTS = 200
 # With no headings, only the readings can tell one logger from another that is just as wide.
 _ALIKE_WITHIN = {"voltage": 1.6, "stack_temp": 2.5}
+
+
+@dataclass(frozen=True)
+class _Stored:
+    layouts: list[Any]  # each is checked when it is used, so that a damaged one spoils no other
+
+
+_FORMAT = Format("layouts", _Stored)
 
 
 def layouts_path() -> Path:
@@ -37,7 +46,7 @@ def remember(table: Table, layout: Layout) -> None:
         "safety_asked": True,
     }
     others = [older for older in _entries() if _layout_for(table, older) is None]
-    write_document(layouts_path(), _KIND, _VERSION, {"layouts": [entry, *others][:_MOST_LAYOUTS]})
+    _FORMAT.save(layouts_path(), {"layouts": [entry, *others][:_MOST_LAYOUTS]})
 
 
 def recall(table: Table) -> Layout | None:
@@ -49,12 +58,11 @@ def recall(table: Table) -> Layout | None:
 def _entries() -> list[Any]:
     """A damaged file counts as empty, but a later version's is never written over."""
     try:
-        entries = read_document(layouts_path(), _KIND, _VERSION).get("layouts")
-    except InputError as error:
-        if error.notice.key == "common.error.newer_format":
-            raise
+        return _FORMAT.load(layouts_path()).layouts
+    except NewerFormatError:
+        raise
+    except InputError:
         return []
-    return entries if isinstance(entries, list) else []
 
 
 def _layout_for(table: Table, entry: Any) -> Layout | None:

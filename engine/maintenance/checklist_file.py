@@ -9,7 +9,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
 
-from engine.documents import check_format
+from engine.documents import Format
 from engine.logs.session import CHANNEL_UNITS
 from engine.maintenance.checklist import Checklist
 from engine.maintenance.order import in_safe_order
@@ -37,7 +37,7 @@ def parse(text: str, path: Path) -> Tables:
         document = tomllib.loads(text)
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError("maintenance.error.syntax", path=str(path), cause=str(error)) from error
-    check_format(document, _KIND, VERSION, str(path))
+    Format(_KIND, dict).upgraded(document, str(path))
     return document
 
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path, PurePosixPath
 
-from engine.documents import checked_document
+from engine.documents import Format
 from engine.jobs import Job
 from engine.notices import InputError
 from engine.records.database import Database
@@ -18,6 +18,7 @@ from engine.records.service_copy import synchronise
 from engine.records.store import Records, records_path
 from engine.storage import file_error, home_folder
 
+_FORMAT = Format("backup", dict)
 _MANIFEST = "stackscout-backup.json"
 _RECORDS = "records.sqlite"
 _LAB_FILES = ("checklists/*.toml", "frames.toml", "layouts.json")
@@ -77,7 +78,7 @@ def _write(path: Path, files: Sequence[Path], job: Job) -> Contents:
             snapshot, draft = Path(scratch) / _RECORDS, Path(scratch) / "draft.zip"
             database.copy_to(snapshot)
             with zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED, strict_timestamps=False) as out:
-                out.writestr(_MANIFEST, json.dumps({"format": "stackscout-backup", "version": 1}))
+                out.writestr(_MANIFEST, json.dumps(_FORMAT.heading))
                 out.write(snapshot, _RECORDS)
                 for done, file in enumerate(files):
                     job.report(done / len(files))
@@ -93,8 +94,8 @@ def _unpack(path: Path, folder: Path) -> list[str]:
     """Extract the records and the files that belong in a back-up, and return the files' names."""
     try:
         with zipfile.ZipFile(path) as archive:
-            with checked_document(json.loads(archive.read(_MANIFEST)), "backup", 1, str(path)):
-                names = sorted({name for name in archive.namelist() if _belongs(name)})
+            _FORMAT.read(json.loads(archive.read(_MANIFEST)), str(path))
+            names = sorted({name for name in archive.namelist() if _belongs(name)})
             members = [archive.getinfo(name) for name in (_RECORDS, *names)]
             if sum(member.file_size for member in members) > shutil.disk_usage(folder).free:
                 raise InputError("records.error.no_room", path=str(path))

@@ -1,14 +1,13 @@
 """What is known of a stack before any calibration: its size, its supply and its alarm limits."""
 
-from collections.abc import Mapping
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from functools import cache
-from typing import Any
+from typing import Annotated
 
-from engine.documents import checked_document, number, numbers_of
+from engine.documents import Format
+from engine.entries import Before, LooseFlag, LooseList, LooseWhole, one_of, within
 from engine.logs.module_codes import FAILURE_ALARMS
 from engine.logs.session import CHANNEL_UNITS
-from engine.storage import read_document
 from engine.twin.supply import Supply
 from resources import RESOURCES
 
@@ -19,6 +18,9 @@ _NEXA_RATED_W = 1200.0
 _RATED_CELL_V = 0.6  # of any other stack, at its rated current
 _NOT_RESTARTABLE = ("fuel_leak", "self_test", "software")
 
+Cells = Annotated[LooseWhole, within(1, MAX_CELLS)]
+CellArea = Annotated[float, within(*AREA_RANGE_CM2)]
+
 
 def is_restartable(alarm_id: str) -> bool:
     """Whether the maker allows a restart after this alarm has stopped the module."""
@@ -27,22 +29,22 @@ def is_restartable(alarm_id: str) -> bool:
 
 @dataclass(frozen=True)
 class AlarmLimit:
-    id: str
-    channel: str
-    above: bool  # else it alarms below
+    id: Annotated[str, one_of(FAILURE_ALARMS.values())]
+    channel: Annotated[str, one_of(CHANNEL_UNITS)]
+    above: LooseFlag  # else it alarms below
     warning: float | None
     failure: float | None
 
 
 @dataclass(frozen=True)
 class StackProfile:
-    model: str  # "nexa" or "other"
-    cells: int
-    area_cm2: float
-    rated_current_a: float
-    limiting_current_a: float
+    model: Annotated[str, Before(lambda name: "nexa" if name == "nexa" else "other")]
+    cells: Cells
+    area_cm2: CellArea
+    rated_current_a: Annotated[float, within(1e-3, 1e5)]
+    limiting_current_a: Annotated[float, within(1e-3, 1e5)]
     supply: Supply
-    limits: tuple[AlarmLimit, ...]
+    limits: LooseList[AlarmLimit]
 
     @property
     def rated_power_w(self) -> float:
@@ -63,9 +65,14 @@ class StackProfile:
         return replace(self, limits=limits)
 
 
+_FORMAT = Format("stack", StackProfile)
+profile_document = _FORMAT.document
+profile_from_document = _FORMAT.read
+
+
 @cache
 def nexa_profile() -> StackProfile:
-    return profile_from_document(read_document(RESOURCES / "profiles" / "nexa.json", "stack", 1))
+    return _FORMAT.load(RESOURCES / "profiles" / "nexa.json")
 
 
 def stack_profile(cells: int | None = None, area_cm2: float | None = None) -> StackProfile:
@@ -84,30 +91,3 @@ def stack_profile(cells: int | None = None, area_cm2: float | None = None) -> St
         .with_limit("fuel_pressure_low", None, None)
         .with_limit("purge_voltage_low", None, None)
     )
-
-
-def profile_document(profile: StackProfile) -> dict[str, Any]:
-    return {"format": "stackscout-stack", "version": 1, **asdict(profile)}
-
-
-def profile_from_document(document: Mapping[str, Any], source: str = "") -> StackProfile:
-    with checked_document(document, "stack", 1, source):
-        limits = tuple(_limit(entry) for entry in document["limits"])
-        return StackProfile(
-            model="nexa" if document["model"] == "nexa" else "other",
-            cells=int(number(document, "cells", 1, MAX_CELLS)),
-            area_cm2=number(document, "area_cm2", *AREA_RANGE_CM2),
-            rated_current_a=number(document, "rated_current_a", 1e-3, 1e5),
-            limiting_current_a=number(document, "limiting_current_a", 1e-3, 1e5),
-            supply=numbers_of(Supply, document["supply"]),
-            limits=limits,
-        )
-
-
-def _limit(entry: Mapping[str, Any]) -> AlarmLimit:
-    if entry["id"] not in FAILURE_ALARMS.values() or entry["channel"] not in CHANNEL_UNITS:
-        raise KeyError("limits")
-    warning, failure = (
-        None if entry[level] is None else number(entry, level) for level in ("warning", "failure")
-    )
-    return AlarmLimit(entry["id"], entry["channel"], bool(entry["above"]), warning, failure)

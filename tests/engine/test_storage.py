@@ -6,7 +6,7 @@ import pytest
 
 import i18n
 from engine.notices import InputError
-from engine.storage import check_writable, read_document, write_atomically, write_document
+from engine.storage import check_writable, write_atomically
 
 
 def test_a_write_that_fails_keeps_the_old_file_and_says_why_in_spanish(tmp_path, monkeypatch):
@@ -37,25 +37,3 @@ def test_a_pipe_is_written_to_and_not_replaced(tmp_path):
         write_atomically(pipe, b"through")
         assert reader.read() == b"through"
     assert pipe.is_fifo()
-
-
-def test_a_name_that_is_not_unicode_can_be_stored(tmp_path):
-    write_document(tmp_path / "a.json", "test", 1, {"log": "a\udcf1o ñ.csv"})
-    assert read_document(tmp_path / "a.json", "test", 1)["log"] == "a?o ñ.csv"
-
-
-@pytest.mark.parametrize(
-    ("content", "key"),
-    [
-        ('{"format": "stackscout-test", "version": 2}', "newer_format"),
-        ('{"format": "stackscout-test", "version": "1"}', "wrong_format"),
-        ('{"format": "stackscout-other", "version": 1}', "wrong_format"),
-        ("[1]", "wrong_format"),
-        ("[" * 100_000, "not_json"),
-    ],
-    ids=["newer", "version-as-text", "other-kind", "list", "endless"],
-)
-def test_another_format_or_a_later_version_is_refused(tmp_path, content, key):
-    (tmp_path / "a.json").write_text(content)
-    with pytest.raises(InputError, match=key):
-        read_document(tmp_path / "a.json", "test", 1)
