@@ -58,6 +58,7 @@ def one_of(choices: Collection[str]) -> Check:
     )
 
 
+_Finite = Annotated[float, within()]
 # Version 1 of some formats took any value in these places, so such files must still open.
 LooseText = Annotated[str, Before(str)]
 LooseFlag = Annotated[bool, Before(bool)]
@@ -86,9 +87,11 @@ class Entry:
 
     def read(self, value: Any, kind: Any) -> Any:
         """`value` as a `kind`: a type, or a dict of the keys that a table needs and their types."""
+        if kind is Any or (kind in (str, bool, dict) and type(value) is kind):  # for speed
+            return value
         if get_origin(kind) in (Union, UnionType) and get_args(kind)[1:] == (NoneType,):
             return None if value is None else self.read(value, get_args(kind)[0])
-        kind = Annotated[float, within()] if kind is float else kind
+        kind = _Finite if kind is float else kind
         base, *notes = get_args(kind) if get_origin(kind) is Annotated else (kind,)
         checks = [note for note in notes if isinstance(note, Check)]
         try:
@@ -111,7 +114,7 @@ class Entry:
     def _group(
         self, table: Any, kinds: Mapping[str, Any], required: Collection[str]
     ) -> dict[str, Any]:
-        table = msgspec.convert(table, dict)
+        table = self.read(table, dict)
         if self.strict and (unknown := [key for key in table if key not in kinds]):
             raise (self / unknown[0]).error(UNKNOWN)
         if missing := [key for key in required if key not in table]:

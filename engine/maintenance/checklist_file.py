@@ -1,44 +1,55 @@
 """The checklist format: TOML that a lab edits, and the same tables as JSON in the records."""
 
 import json
-import tomllib
 from collections.abc import Mapping
-from dataclasses import fields
-from enum import StrEnum
+from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Annotated, Any
 
-from engine.documents import Format
-from engine.logs.session import CHANNEL_UNITS
+from engine.documents import Format, Tables
+from engine.entries import UNKNOWN, Check, Entry, at_least
 from engine.maintenance.checklist import Checklist
 from engine.maintenance.order import in_safe_order
-from engine.maintenance.step import ChecklistStep, Role, Source, Subsystem, Wording
-from engine.notices import InputError
-from engine.storage import read_text
+from engine.maintenance.step import ChecklistStep, RequiredWording, Role, Subsystem
+from engine.notices import InputError, notice
 from resources import RESOURCES
 
-_KIND = "checklists"
-FORMAT = f"stackscout-{_KIND}"
-VERSION = 2  # adds `role` and `opens_hydrogen`
 SHIPPED = RESOURCES / "checklists"
 _FIXED_ROLES = (Role.LEAK_TEST, Role.READY, Role.RUN, Role.REFERRAL)
-_STEP_KEYS = {field.name for field in fields(ChecklistStep)} - {"id"}
-_Choice = TypeVar("_Choice", bound=StrEnum)
-Tables = Mapping[str, Any]
+# A mistyped key is refused: ignoring `safty = true` would drop a safeguard in silence.
+_TOP = Entry(strict=True)
+
+
+@dataclass(frozen=True)
+class _Listed:
+    title: RequiredWording
+    steps: Annotated[list[Any], Check(bool, notice("maintenance.error.steps"))]
+    revision: Annotated[int, at_least(1)] = 1
+    subsystem: Subsystem | None = None
+
+
+@dataclass(frozen=True)
+class _Stored:
+    checklist: Mapping[str, _Listed] = field(default_factory=dict)
+    step: Mapping[str, Any] = field(default_factory=dict)  # checked with each list's changes
+    schedule: Any = None  # the library reads it
+
+
+def _add_roles(tables: Tables) -> Tables:
+    """Version 2 adds `role` and `opens_hydrogen`, which a step may leave out."""
+    return tables
+
+
+_FORMAT = Format("checklists", _Stored, (_add_roles,), toml=True, strict=True)
 
 
 def read_file(path: Path) -> Tables:
-    return parse(read_text(path), path)
+    return _FORMAT.upgraded(_FORMAT.open(path), str(path))
 
 
 def parse(text: str, path: Path) -> Tables:
-    try:
-        document = tomllib.loads(text)
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise InputError("maintenance.error.syntax", path=str(path), cause=str(error)) from error
-    Format(_KIND, dict).upgraded(document, str(path))
-    return document
+    return _FORMAT.upgraded(_FORMAT.parse(text, str(path)), str(path))
 
 
 @cache
@@ -53,11 +64,9 @@ def shipped_step(name: str) -> ChecklistStep:
 
 def read_checklists(document: Tables) -> dict[str, Checklist]:
     """The document's checklists. Its own steps take the place of shipped ones of the same id."""
-    known = ("format", "version", "checklist", "step", "schedule")
-    checked_table(document, "TOML", set(known))
-    steps = {**shipped_steps(), **checked_table(document.get("step", {}), "step")}
-    tables = checked_table(document.get("checklist", {}), "checklist")
-    return {name: _checklist(name, table, steps) for name, table in tables.items()}
+    stored = _TOP.read(document, _Stored)
+    steps = {**shipped_steps(), **stored.step}
+    return {name: _checklist(name, listed, steps) for name, listed in stored.checklist.items()}
 
 
 def to_document(checklist: Checklist) -> dict[str, Any]:
@@ -68,9 +77,7 @@ def to_document(checklist: Checklist) -> dict[str, Any]:
         "title": checklist.title,
         "steps": [step.id for step in checklist.steps],
     }
-    return {
-        "format": FORMAT,
-        "version": VERSION,
+    return _FORMAT.heading | {
         "checklist": {checklist.id: {key: value for key, value in head.items() if value}},
         "step": {
             step.id: {key: value for key, value in vars(step).items() if value and key != "id"}
@@ -79,14 +86,14 @@ def to_document(checklist: Checklist) -> dict[str, Any]:
     }
 
 
-def from_document(document: Tables) -> Checklist:
-    (checklist,) = read_checklists(document).values()
+def from_document(document: Mapping[str, Any]) -> Checklist:
+    (checklist,) = read_checklists(_FORMAT.upgraded(document)).values()
     return checklist
 
 
 def to_toml(checklist: Checklist) -> str:
     document = to_document(checklist)
-    lines = [f'format = "{FORMAT}"', f"version = {VERSION}"]
+    lines = [f"{key} = {_literal(value)}" for key, value in _FORMAT.heading.items()]
     for group in ("checklist", "step"):
         for name, table in document[group].items():
             bare = name.isascii() and name.isidentifier()
@@ -99,29 +106,14 @@ def to_toml(checklist: Checklist) -> str:
     return "\n".join(lines) + "\n"
 
 
-def checked_table(value: Any, where: str, keys: set[str] | None = None) -> Tables:
-    """A mistyped key is refused: ignoring `safty = true` would drop a safeguard in silence."""
-    if not isinstance(value, Mapping):
-        raise InputError("maintenance.error.value", where=where)
-    if keys is not None and (unknown := sorted(value.keys() - keys)):
-        raise InputError("maintenance.error.key", where=where, name=unknown[0])
-    return value
-
-
 def _literal(value: object) -> str:
     return json.dumps(value, ensure_ascii=False)  # JSON's strings and lists are also TOML's
 
 
-def _checklist(name: str, table: Any, definitions: Tables) -> Checklist:
+def _checklist(name: str, listed: _Listed, definitions: Tables) -> Checklist:
     where = f"checklist.{name}"
-    checked_table(table, where, {"revision", "subsystem", "title", "steps"})
-    entries, revision = table.get("steps"), table.get("revision", 1)
-    if not isinstance(entries, list) or not entries:
-        raise InputError("maintenance.error.value", where=f"{where}.steps")
-    if type(revision) is not int or revision < 1:
-        raise InputError("maintenance.error.value", where=f"{where}.revision")
     steps: dict[str, ChecklistStep] = {}
-    for entry in entries:
+    for entry in listed.steps:
         step = _step(entry, definitions, where)
         if step.id in steps:
             raise InputError("maintenance.error.repeated", where=where, step=step.id)
@@ -129,13 +121,8 @@ def _checklist(name: str, table: Any, definitions: Tables) -> Checklist:
             if other not in steps:
                 raise InputError("maintenance.error.order", where=where, step=step.id, other=other)
         steps[step.id] = step
-    return Checklist(
-        id=name,
-        revision=revision,
-        title=_wording(table, "title", where, required=True),
-        subsystem=_choice(table, "subsystem", Subsystem, where),
-        steps=in_safe_order(tuple(steps.values())),
-    )
+    ordered = in_safe_order(tuple(steps.values()))
+    return Checklist(name, listed.revision, listed.title, listed.subsystem, ordered)
 
 
 def _step(entry: Any, definitions: Tables, checklist: str) -> ChecklistStep:
@@ -144,65 +131,17 @@ def _step(entry: Any, definitions: Tables, checklist: str) -> ChecklistStep:
     name = changes.pop("step", "")
     if not isinstance(name, str) or name not in definitions:
         raise InputError("maintenance.error.no_step", where=checklist, step=str(name))
-    where = f"step.{name}"
-    table = checked_table({**checked_table(definitions[name], where), **changes}, where, _STEP_KEYS)
-    sensors = _names(table, "sensors", where)
-    if not CHANNEL_UNITS.keys() >= set(sensors):
-        raise InputError("maintenance.error.value", where=f"{where}.sensors")
+    where = _TOP / "step" / name
+    table = where.read(definitions[name], dict) | changes
+    if "id" in table:
+        raise (where / "id").error(UNKNOWN)
+    step = where.read(table | {"id": name}, ChecklistStep)
     # A shipped id keeps its safeguards, even if a lab's file or stored work rewrites the step.
     shipped = shipped_steps().get(name, {})
-    return ChecklistStep(
-        id=name,
-        do=_wording(table, "do", where, required=True),
-        look=_wording(table, "look", where),
-        reading=_wording(table, "reading", where),
-        source=_choice(table, "source", Source, where) or Source.LAB,
-        subsystem=_choice(table, "subsystem", Subsystem, where),
-        role=_role(table, shipped, where),
-        safety=_flag(table, "safety", where) or _flag(shipped, "safety", where),
-        opens_hydrogen=any(_flag(each, "opens_hydrogen", where) for each in (table, shipped)),
-        recalibrate=_flag(table, "recalibrate", where),
-        if_problem=_names(table, "if_problem", where),
-        unless_problem=_names(table, "unless_problem", where),
-        sensors=sensors,
+    usual = Role(shipped.get("role", Role.REMEDY if step.if_problem else Role.TASK))
+    return replace(
+        step,
+        role=step.role if "role" in table and usual not in _FIXED_ROLES else usual,
+        safety=step.safety or shipped.get("safety", False),
+        opens_hydrogen=step.opens_hydrogen or shipped.get("opens_hydrogen", False),
     )
-
-
-def _role(table: Tables, shipped: Tables, where: str) -> Role:
-    own, usual = (_choice(each, "role", Role, where) for each in (table, shipped))
-    if usual is not None and usual in _FIXED_ROLES:
-        return usual
-    return own or usual or (Role.REMEDY if table.get("if_problem") else Role.TASK)
-
-
-def _wording(table: Tables, key: str, where: str, *, required: bool = False) -> Wording:
-    value = table.get(key, {})
-    texts = checked_table({"en": value} if isinstance(value, str) else value, f"{where}.{key}")
-    if not all(isinstance(text, str) for text in texts.values()):
-        raise InputError("maintenance.error.value", where=f"{where}.{key}")
-    written = {code: text for code, text in texts.items() if text.strip()}
-    if required and not written:
-        raise InputError("maintenance.error.value", where=f"{where}.{key}")
-    return written
-
-
-def _choice(table: Tables, key: str, choices: type[_Choice], where: str) -> _Choice | None:
-    if key not in table:
-        return None
-    if table[key] not in list(choices):
-        raise InputError("maintenance.error.choice", where=f"{where}.{key}", choices=tuple(choices))
-    return choices(table[key])
-
-
-def _flag(table: Tables, key: str, where: str) -> bool:
-    value = table.get(key, False)
-    if not isinstance(value, bool):
-        raise InputError("maintenance.error.value", where=f"{where}.{key}")
-    return value
-
-
-def _names(table: Tables, key: str, where: str) -> tuple[str, ...]:
-    value = table.get(key, ())
-    if not isinstance(value, list | tuple) or not all(isinstance(name, str) for name in value):
-        raise InputError("maintenance.error.value", where=f"{where}.{key}")
-    return tuple(value)

@@ -1,16 +1,17 @@
 """All checklists: those that ship, the lab's own files over them, and the lab's named faults."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
+from typing import Annotated
 
 from engine.diagnosis.result import Diagnosis, Verdict
+from engine.documents import Tables
+from engine.entries import Entry, within
 from engine.maintenance.checklist import Checklist
 from engine.maintenance.checklist_file import (
     SHIPPED,
-    Tables,
-    checked_table,
     parse,
     read_checklists,
     read_file,
@@ -25,15 +26,16 @@ from engine.twin.faults import CATALOGUE
 UNKNOWN = "unknown"
 EXERCISE = "exercise"
 _DANGER_TO_PEOPLE = ("fuel_leak", "oxygen_low")
+_Interval = Annotated[float, within(1, 100_000)]
 
 
 @dataclass(frozen=True)
 class Schedule:
-    exercise_days: float
-    life_hours: float
-    life_starts: float
-    recalibration_days: float
-    recalibration_hours: float
+    exercise_days: _Interval
+    life_hours: _Interval
+    life_starts: _Interval
+    recalibration_days: _Interval
+    recalibration_hours: _Interval
 
 
 @dataclass(frozen=True)
@@ -73,7 +75,7 @@ def load_library(learned: Iterable[LearnedEntry] = ()) -> Library:
         try:
             document = read_file(path)
             own = read_checklists(document)
-            schedule = replace(schedule, **_intervals(document))
+            schedule = _schedule(document, vars(schedule))
             of_the_lab.update(own)
         except InputError as error:
             problems.append(notice("maintenance.error.left_out", name=path.name, why=error.notice))
@@ -90,7 +92,7 @@ def editable_text(checklist: Checklist) -> tuple[Path, str]:
     """The lab's file for this checklist and its text; if there is none, the next revision."""
     for path in sorted(lab_folder().glob("*.toml"), reverse=True):
         try:
-            if checklist.id in checked_table(read_file(path).get("checklist", {}), "checklist"):
+            if checklist.id in Entry().read(read_file(path).get("checklist", {}), dict):
                 return path, read_text(path)
         except InputError:
             continue  # load_library reports it
@@ -104,7 +106,7 @@ def save_lab_file(path: Path, text: str) -> None:
     """Refuses text that would be left out of the library."""
     document = parse(text, path)
     read_checklists(document)
-    _intervals(document)
+    _schedule(document, vars(_shipped().schedule))
     write_atomically(path, text.encode())
 
 
@@ -137,16 +139,13 @@ def _shipped() -> Library:
     checklists = {}
     for document in (faults, alarms, upkeep):
         checklists.update(read_checklists(document))
-    return Library(checklists, Schedule(**_intervals(upkeep)))
+    return Library(checklists, _schedule(upkeep, {}))
 
 
-def _intervals(document: Tables) -> Tables:
-    names = {field.name for field in fields(Schedule)}
-    table = checked_table(document.get("schedule", {}), "schedule", names)
-    for name, value in table.items():
-        if type(value) not in (int, float) or not 1 <= value <= 100_000:
-            raise InputError("maintenance.error.value", where=f"schedule.{name}")
-    return table
+def _schedule(document: Tables, before: Tables) -> Schedule:
+    """A file gives only the intervals that it changes."""
+    entry = Entry(name="schedule", strict=True)
+    return entry.read(before | entry.read(document.get("schedule", {}), dict), Schedule)
 
 
 def _of_learned(fault: LearnedEntry) -> Checklist:

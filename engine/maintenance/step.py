@@ -1,12 +1,26 @@
 """One step of a checklist, and the role that the rules of the route know it by."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
+from typing import Annotated, Any
 
+from engine.entries import Before, Check, one_of
+from engine.logs.session import CHANNEL_UNITS
+from engine.notices import notice
 from engine.records.work import Result
 
-Wording = Mapping[str, str]  # by language code
+
+def _by_language(value: Any) -> Any:
+    """A lone text counts as English, and a blank one as absent."""
+    texts = {"en": value} if isinstance(value, str) else value
+    if not isinstance(texts, Mapping):
+        return texts
+    return {code: text for code, text in texts.items() if str(text).strip()}
+
+
+Wording = Annotated[Mapping[str, str], Before(_by_language)]
+RequiredWording = Annotated[Wording, Check(bool, notice("common.entry.text"))]
 
 
 class Subsystem(StrEnum):
@@ -41,18 +55,19 @@ class Role(StrEnum):
 @dataclass(frozen=True)
 class ChecklistStep:
     id: str
-    do: Wording
-    look: Wording  # what to look for; may be empty
-    reading: Wording  # what to measure, with its unit; may be empty
-    source: Source
-    subsystem: Subsystem | None
-    role: Role
-    safety: bool  # it cannot be skipped, and a problem here halts the work
-    opens_hydrogen: bool  # for a test with the module off
-    recalibrate: bool  # doing it changes what "healthy" looks like
-    if_problem: tuple[str, ...]  # only when one of these steps found a problem
-    unless_problem: tuple[str, ...]  # only when none of these did
-    sensors: tuple[str, ...]  # only when the fault is in one of these channels
+    do: RequiredWording
+    look: Wording = field(default_factory=dict)  # what to look for
+    reading: Wording = field(default_factory=dict)  # what to measure, with its unit
+    source: Source = Source.LAB
+    subsystem: Subsystem | None = None
+    role: Role = Role.TASK
+    safety: bool = False  # it cannot be skipped, and a problem here halts the work
+    opens_hydrogen: bool = False  # for a test with the module off
+    recalibrate: bool = False  # doing it changes what "healthy" looks like
+    if_problem: tuple[str, ...] = ()  # only when one of these steps found a problem
+    unless_problem: tuple[str, ...] = ()  # only when none of these did
+    # Only when the fault is in one of these channels.
+    sensors: tuple[Annotated[str, one_of(CHANNEL_UNITS)], ...] = ()
 
     @property
     def may_skip(self) -> bool:

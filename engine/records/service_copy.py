@@ -7,17 +7,17 @@ import sqlite3
 from collections.abc import Mapping
 from itertools import count
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
 
-from engine.documents import checked_document, number
+from engine.documents import Format, NewerFormatError
+from engine.entries import Entry, within
 from engine.logs.module_codes import FAILURE_ALARMS
 from engine.notices import InputError
 from engine.records.database import Database, Transaction
 from engine.records.holds import Cause, hold_of
 from engine.records.units import unit_of
-from engine.storage import read_document, write_document
 
-_KIND, _VERSION = "service", 1
+_FORMAT = Format("service", dict)  # of rows, which the records' own readers check
 _UNIT = ("name", "profile", "serial", "earlier_hours", "earlier_starts", "simulated", "created_at")
 _IDENTITY = ("cause", "subject", "detail", "since")
 _RELEASE = ("released_at", "released_by", "action")
@@ -46,7 +46,7 @@ def synchronise(database: Database) -> bool:
     with database.writing() as transaction:  # the lock orders the writes of two programs
         entries = _entries(transaction)
         try:
-            write_document(path, _KIND, _VERSION, {"units": entries})
+            _FORMAT.save(path, {"units": entries})
         except InputError:
             return False
     return True
@@ -71,14 +71,12 @@ def _only(row: _Entry | sqlite3.Row, names: tuple[str, ...]) -> dict[str, Any]:
 def _read(path: Path) -> list[_Entry]:
     """A copy that is missing or damaged is made again from the records."""
     try:
-        document = read_document(path, _KIND, _VERSION)
-        with checked_document(document, _KIND, _VERSION, str(path)):
-            entries = [_entry(unit, unit["holds"]) for unit in document["units"]]
-            for entry in entries:
-                _check(entry)
-    except InputError as error:
-        if error.notice.key == "common.error.newer_format":
-            raise
+        entries = [_entry(unit, unit["holds"]) for unit in _FORMAT.load(path)["units"]]
+        for entry in entries:
+            _check(entry)
+    except NewerFormatError:
+        raise
+    except (InputError, LookupError, TypeError, ValueError, AttributeError):
         return []
     return entries
 
@@ -90,7 +88,7 @@ def _check(entry: _Entry) -> None:
     texts = [unit.name, unit.serial, *(text for hold in holds for text in hold.detail.values())]
     texts += [hold[name] for hold in entry["holds"] for name in _HOLD if name != "released_at"]
     for name in ("id", "earlier_hours", "earlier_starts", "simulated"):
-        number(entry, name, 0)
+        Entry().read(entry[name], Annotated[float, within(0)])
     if any(h.cause is Cause.ALARM and h.subject not in _ALARMS for h in holds):
         raise KeyError("subject")
     if {type(text) for text in texts} != {str}:
