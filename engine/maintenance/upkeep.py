@@ -143,8 +143,9 @@ def _recalibration(
         return Upkeep(unit, "recalibration", Urgency.DUE, notice("maintenance.upkeep.uncalibrated"))
     since = calibration.created_at
     for work in works:
-        route = from_document(work.checklist).route(work.results, work.sensor)
-        if work.finished_at and work.finished_at > since and route.calls_for_recalibration:
+        if not work.finished_at or work.finished_at <= since:
+            continue
+        if from_document(work.checklist).route(work.results, work.sensor).calls_for_recalibration:
             words = notice("maintenance.upkeep.repaired", date=work.finished_at.date())
             return Upkeep(unit, "recalibration", Urgency.DUE, words)
     interval = timedelta(days=schedule.recalibration_days)

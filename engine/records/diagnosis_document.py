@@ -18,16 +18,25 @@ from engine.diagnosis.result import (
     Traces,
     Verdict,
 )
+from engine.documents import Format, Tables
 from engine.notices import Notice
 
 _CURVE_SETS = ("measured", "healthy", "faulty")
 _SPANS = 300  # about a printed plot's width in points
 
 
+def _add_alarms_not_checked(tables: Tables) -> Tables:
+    return {"alarms_not_checked": None} | tables
+
+
+# The program alone writes these, and a reading may be infinite, so no entry is bounded.
+_FORMAT = Format("diagnosis", dict, (_add_alarms_not_checked,))
+
+
 def diagnosis_document(diagnosis: Diagnosis) -> dict[str, Any]:
     """All but the traces."""
     unchecked = diagnosis.alarms_not_checked
-    return {
+    return _FORMAT.heading | {
         "verdict": diagnosis.verdict.value,
         "steps": [[s.step.value, s.outcome.value, _plain(s.evidence)] for s in diagnosis.steps],
         "faults": [_plain_fields(asdict(finding)) for finding in diagnosis.faults],
@@ -43,7 +52,8 @@ def diagnosis_document(diagnosis: Diagnosis) -> dict[str, Any]:
 
 
 def read_diagnosis(document: Mapping[str, Any], traces: Mapping[str, Any] | None) -> Diagnosis:
-    unchecked = document.get("alarms_not_checked")
+    document = _FORMAT.read({**_FORMAT.heading, "version": 1, **document})  # 1 had no heading
+    unchecked = document["alarms_not_checked"]
     return Diagnosis(
         verdict=Verdict(document["verdict"]),
         steps=tuple(

@@ -71,7 +71,7 @@ def test_a_running_verdict_says_so(run):
 def test_it_is_stored_and_an_older_diagnosis_claims_nothing(run):
     document = json.loads(json.dumps(diagnosis_document(diagnose(run.without("fuel_leak"), None))))
     assert said(read_diagnosis(document, None)) == NO_LEAK_SENSOR
-    del document["alarms_not_checked"]
+    del document["format"], document["version"], document["alarms_not_checked"]
     assert "did not note" in said(read_diagnosis(document, None))
 
 
