@@ -19,6 +19,8 @@ from engine.notices import InputError, Notice, notice
 
 _Item = TypeVar("_Item")
 _LISTS = (tuple, list, frozenset)
+_SHAPES: dict[object, str] = {str: "text", bool: "flag", dict: "group", Mapping: "group"}
+_SHAPES |= dict.fromkeys(_LISTS, "list")
 MISSING = notice("common.entry.missing")
 UNKNOWN = notice("common.entry.unknown")
 
@@ -153,7 +155,5 @@ def _expected(kind: Any, notes: list[Any]) -> Notice:
         return notice("common.entry.length", lowest=limits.min_length, highest=limits.max_length)
     if isinstance(kind, type) and issubclass(kind, Enum):
         return one_of([member.value for member in kind]).problem
-    if isinstance(kind, dict) or is_dataclass(kind) or get_origin(kind) in (Mapping, dict):
-        return notice("common.entry.group")
-    plain = {str: "text", bool: "flag", tuple: "list", list: "list", frozenset: "list"}
-    return notice(f"common.entry.{plain.get(get_origin(kind) or kind, 'impossible')}")
+    shape = dict if isinstance(kind, dict) or is_dataclass(kind) else get_origin(kind) or kind
+    return notice(f"common.entry.{_SHAPES.get(shape, 'impossible')}")
