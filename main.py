@@ -9,8 +9,8 @@ from pathlib import Path
 import i18n
 from engine.commands.cli import BAD_INPUT, COMMANDS, run_command, window_parser
 from engine.commands.output import warn
-from engine.notices import InputError
-from engine.storage import home_folder
+from engine.core.notices import InputError
+from engine.core.storage import home_folder
 
 __all__ = ["main"]
 

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from engine.jobs import Job
-from engine.notices import Notice, notice
+from engine.core.jobs import Job
+from engine.core.notices import Notice, notice
 from resources import RESOURCES
 
 _FOLDER = RESOURCES / "demo"
@@ -27,8 +27,8 @@ DEMO_CALIBRATION = _FOLDER / "calibration.json"
 
 def warm_up(job: Job) -> None:
     """Compile the kernels, or load them from the cache, by diagnosing the demo."""
+    from engine.calibration.calibration import load_calibration
     from engine.diagnosis.flowchart import diagnose
-    from engine.fitting.calibration import load_calibration
     from engine.logs.reader import read_log
 
     diagnose(read_log(DEMO_LOGS[0].path), load_calibration(DEMO_CALIBRATION), job=job)

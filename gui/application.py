@@ -13,8 +13,8 @@ from PySide6.QtWidgets import QApplication
 import i18n
 from engine import __version__
 from engine.commands.output import warn
-from engine.jobs import Job
-from engine.notices import notice
+from engine.core.jobs import Job
+from engine.core.notices import notice
 from gui.kit.dialogs import show_problem
 from gui.kit.text import switch_language
 from gui.kit.theme import follow_system_theme, logo
@@ -23,7 +23,7 @@ from gui.single_window import Claim, WindowLock
 from gui.unexpected import ErrorReporter
 from gui.window.main_window import MainWindow
 
-_SLOW_MODULES = ("engine.logs.reader", "engine.diagnosis.flowchart", "engine.fitting.quality")
+_SLOW_MODULES = ("engine.logs.reader", "engine.diagnosis.flowchart", "engine.calibration.quality")
 _COLLECT_EVERY_MS = 500
 _RETRY_MS = 250
 _ALREADY_OPEN = 1

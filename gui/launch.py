@@ -8,7 +8,7 @@ from pathlib import Path
 import i18n
 from engine.commands.cli import run_command
 from engine.commands.output import warn
-from engine.notices import notice
+from engine.core.notices import notice
 from gui.settings import load_settings
 from gui.system_libraries import BASE, X11, install_line
 

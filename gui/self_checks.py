@@ -13,14 +13,14 @@ from typing import TYPE_CHECKING
 import i18n
 from engine import demo
 from engine.commands.cli import COMMANDS
-from engine.jobs import Job
-from engine.notices import InputError
+from engine.core.jobs import Job
+from engine.core.notices import InputError
 from gui.system_libraries import BASE, install_line
 
 if TYPE_CHECKING:
+    from engine.calibration.calibration import Calibration
     from engine.diagnosis.result import Diagnosis
-    from engine.fitting.calibration import Calibration
-    from engine.logs.session import Session
+    from engine.domain.session import Session
 
 _FAULTY_LOG, _ITS_FAULT = demo.DEMO_LOGS[0].path, "F14"
 _WORST_FIT_PCT = 2.0
@@ -42,9 +42,9 @@ def _languages(folder: Path) -> None:
 
 
 def _kernels(folder: Path) -> None:
-    from engine.fitting.calibrate import calibrate
+    from engine.calibration.calibrate import calibrate
+    from engine.domain.profile import nexa_profile
     from engine.logs.reader import read_log
-    from engine.twin.profile import nexa_profile
 
     error_pct = calibrate([read_log(demo.BASELINE_LOGS[0])], nexa_profile()).fit.error_pct
     if not error_pct < _WORST_FIT_PCT:
@@ -71,8 +71,8 @@ def _pdf(folder: Path) -> None:
 
 
 def _workbook(folder: Path) -> None:
-    from engine.logs.table import read_table
     from engine.reports.tables import export_table
+    from engine.tables.table import read_table
 
     volts = [41.5, 36.25, 28.0]
     export_table(folder / "table.xlsx", ["time", "tensión"], list(enumerate(volts)))
@@ -80,8 +80,8 @@ def _workbook(folder: Path) -> None:
 
 
 def _database(folder: Path) -> None:
+    from engine.domain.profile import nexa_profile, profile_document
     from engine.records.store import Records
-    from engine.twin.profile import nexa_profile, profile_document
 
     path = folder / "check.sqlite"
     unit = Records(path).units.add("Pila nº 1", profile_document(nexa_profile()))
@@ -89,9 +89,9 @@ def _database(folder: Path) -> None:
 
 
 def _serial(folder: Path) -> None:
-    from engine.live.frames import Decoder, encode
     from engine.live.ports import open_serial
-    from engine.live.profile_file import built_in_profile
+    from engine.protocol.frames import Decoder, encode
+    from engine.protocol.profile_file import built_in_profile
 
     profile = built_in_profile()
     message = encode(profile, {"voltage": 36.5})
@@ -167,8 +167,8 @@ def _start_qt() -> None:
 
 
 def _diagnosed(log: Path) -> tuple["Session", "Calibration", "Diagnosis"]:
+    from engine.calibration.calibration import load_calibration
     from engine.diagnosis.flowchart import diagnose
-    from engine.fitting.calibration import load_calibration
     from engine.logs.reader import read_log
 
     session, calibration = read_log(log), load_calibration(demo.DEMO_CALIBRATION)

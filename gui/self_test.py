@@ -13,8 +13,8 @@ from pathlib import Path
 from engine import __version__
 from engine.commands.output import to_json, warn
 from engine.commands.parser import Parser
-from engine.notices import InputError, Notice, notice
-from engine.storage import file_error, home_folder
+from engine.core.notices import InputError, Notice, notice
+from engine.core.storage import file_error, home_folder
 from gui.self_checks import CHECKS
 from i18n import LANGUAGES, say, tr
 

@@ -4,9 +4,9 @@ from contextlib import suppress
 from dataclasses import dataclass, fields
 from pathlib import Path
 
-from engine.documents import Format, NewerFormatError
-from engine.notices import InputError
-from engine.storage import home_folder
+from engine.core.documents import Format, NewerFormatError
+from engine.core.notices import InputError
+from engine.core.storage import home_folder
 
 
 @dataclass

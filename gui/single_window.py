@@ -15,8 +15,8 @@ from pathlib import Path
 
 from PySide6.QtCore import QLockFile, QObject, QTimer
 
-from engine.notices import InputError
-from engine.storage import home_folder, write_atomically
+from engine.core.notices import InputError
+from engine.core.storage import home_folder, write_atomically
 
 _PATIENCE_S = 30.0  # the first window may still be starting, or closing
 _LOOK_EVERY_MS = 250

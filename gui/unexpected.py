@@ -14,8 +14,8 @@ from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtWidgets import QWidget
 
 from engine import __version__
-from engine.notices import InputError, notice
-from engine.storage import home_folder, write_atomically
+from engine.core.notices import InputError, notice
+from engine.core.storage import home_folder, write_atomically
 from gui.kit.dialogs import Dialog, save_as, show_problem
 from gui.kit.widgets import Button, Label
 

@@ -7,12 +7,18 @@ from typing import Any
 
 from PySide6.QtCore import QObject, QTemporaryDir, Signal
 
+from engine.calibration.calibration import Calibration, calibration_from_document
+from engine.core.jobs import Job
+from engine.core.notices import InputError, Notice, notice
 from engine.diagnosis.result import Diagnosis
-from engine.fitting.calibration import Calibration, calibration_from_document
-from engine.jobs import Job
-from engine.logs.session import Session
+from engine.domain.profile import (
+    StackProfile,
+    nexa_profile,
+    profile_document,
+    profile_from_document,
+)
+from engine.domain.session import Session
 from engine.maintenance.no_run import safely_advised
-from engine.notices import InputError, Notice, notice
 from engine.records.calibrations import CalibrationEntry
 from engine.records.diagnoses import DiagnosisEntry
 from engine.records.holds import Release, ServiceState
@@ -20,7 +26,6 @@ from engine.records.service import forbidding_alarms
 from engine.records.sessions import LogIdentity
 from engine.records.store import Records, records_path
 from engine.records.units import Unit
-from engine.twin.profile import StackProfile, nexa_profile, profile_document, profile_from_document
 from engine.wording.service import release_notice
 from gui.kit.dialogs import pick_files
 from gui.kit.jobs import JobBar, Jobs

@@ -15,7 +15,7 @@ from numbers import Integral, Real
 from pathlib import Path
 from typing import Any
 
-from engine.notices import Notice
+from engine.core.notices import Notice
 
 __all__: list[str] = []
 

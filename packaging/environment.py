@@ -8,7 +8,7 @@ import venv
 from pathlib import Path
 
 import i18n
-from engine.notices import InputError
+from engine.core.notices import InputError
 from gui import system_libraries
 
 ROOT = Path(__file__).resolve().parents[1]

@@ -10,7 +10,7 @@ import pytest
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
-from engine.notices import InputError
+from engine.core.notices import InputError
 from gui import system_libraries
 
 ROOT = Path(__file__).parents[1]

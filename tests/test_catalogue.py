@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import i18n
-from engine.notices import notice
+from engine.core.notices import notice
 
 ROOT = Path(__file__).parents[1]
 AREAS = sorted({path.stem for path in (ROOT / "i18n").glob("*/*.toml")})

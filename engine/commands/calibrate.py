@@ -4,18 +4,18 @@ import argparse
 from collections.abc import Sequence
 from pathlib import Path
 
+from engine.calibration.calibration import Calibration, save_calibration
 from engine.commands.log_options import add_log_options, open_logs
 from engine.commands.output import Output, terminal_job, warn
 from engine.commands.parser import SEED, real_number, whole_number
 from engine.commands.paths import check_output
-from engine.fitting.algorithms import ALGORITHMS
-from engine.fitting.calibration import Calibration, save_calibration
-from engine.fitting.problem import SearchOptions
-from engine.fitting.search import MAX_ITERATIONS, MAX_POPULATION, MIN_POPULATION
+from engine.core.notices import InputError, notice
+from engine.domain.profile import AREA_RANGE_CM2, MAX_CELLS, stack_profile
+from engine.domain.session import Session
 from engine.lab.devices import DEVICES
-from engine.logs.session import Session
-from engine.notices import InputError, notice
-from engine.twin.profile import AREA_RANGE_CM2, MAX_CELLS, stack_profile
+from engine.optimise.algorithms import ALGORITHMS
+from engine.optimise.problem import SearchOptions
+from engine.optimise.search import MAX_ITERATIONS, MAX_POPULATION, MIN_POPULATION
 from i18n import say, tr
 
 
@@ -60,7 +60,7 @@ def run(arguments: argparse.Namespace) -> Output:
 def _fuel_cell(
     arguments: argparse.Namespace, sessions: Sequence[Session], options: SearchOptions
 ) -> Output:
-    from engine.fitting.calibrate import calibrate
+    from engine.calibration.calibrate import calibrate
 
     profile = stack_profile(arguments.cells, arguments.area)
     calibration = calibrate(sessions, profile, options, terminal_job())
@@ -78,7 +78,7 @@ def _fuel_cell(
 
 
 def _remarks(sessions: Sequence[Session], calibration: Calibration) -> list[str]:
-    from engine.fitting.quality import assess
+    from engine.calibration.quality import assess
 
     quality = assess(calibration, sessions, job=terminal_job())
     return [say(remark.notice) for remark in quality.remarks]

@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from engine.commands.output import Output, terminal_job, warn
-from engine.fitting.problem import SearchOptions
+from engine.core.notices import InputError
+from engine.domain.session import Session
 from engine.lab.devices import DEVICES
 from engine.lab.devices.calibration import calibrate_device
 from engine.lab.devices.device import Size
 from engine.lab.devices.model_file import save_model
-from engine.logs.session import Session
-from engine.notices import InputError
+from engine.optimise.problem import SearchOptions
 from engine.wording.devices import COEFFICIENT_HEADINGS, coefficient_rows
 from engine.wording.tables import text_table
 from i18n import tr

@@ -5,11 +5,11 @@ import sys
 from collections.abc import Iterable
 
 from engine.commands.output import Output, warn
-from engine.logs.session import CHANNEL_UNITS
+from engine.core.notices import InputError
+from engine.domain.session import CHANNEL_UNITS
 from engine.maintenance.checklist import Checklist
 from engine.maintenance.library import load_library
 from engine.maintenance.route import Route
-from engine.notices import InputError
 from engine.records.store import Records, records_path
 from engine.records.work import Result
 from engine.wording.maintenance import answer_word, warning_text, worded

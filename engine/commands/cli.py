@@ -12,7 +12,7 @@ from collections.abc import Sequence
 from engine import __version__
 from engine.commands.output import to_json, warn
 from engine.commands.parser import Parser
-from engine.notices import InputError
+from engine.core.notices import InputError
 from i18n import LANGUAGES, tr
 
 COMMANDS = (

@@ -8,17 +8,17 @@ from engine.commands.calibrate_device import device_size
 from engine.commands.log_options import add_log_options, open_logs
 from engine.commands.output import Output, terminal_job
 from engine.commands.parser import real_number, whole_number
-from engine.fitting.algorithms import ALGORITHMS
-from engine.fitting.convergence_study import RUNS, STUDIED_ALGORITHMS, study_convergence
-from engine.fitting.problem import SearchOptions
-from engine.fitting.search import MAX_ITERATIONS, MAX_POPULATION, MIN_POPULATION
-from engine.fitting.standings import MAX_SEEDS, THESIS_ITERATIONS, THESIS_POPULATION, USUAL_SEEDS
-from engine.lab.contest import FUEL_CELL, compare_on, example_size
+from engine.core.notices import InputError
+from engine.domain.profile import AREA_RANGE_CM2, MAX_CELLS
 from engine.lab.devices import DEVICES
 from engine.lab.devices.device import Size
 from engine.lab.devices.model_file import CAPACITY_RANGE_AH
-from engine.notices import InputError
-from engine.twin.profile import AREA_RANGE_CM2, MAX_CELLS
+from engine.lab.optimiser_comparison import FUEL_CELL, compare_on, example_size
+from engine.optimise.algorithms import ALGORITHMS
+from engine.optimise.convergence_study import RUNS, STUDIED_ALGORITHMS, study_convergence
+from engine.optimise.problem import SearchOptions
+from engine.optimise.search import MAX_ITERATIONS, MAX_POPULATION, MIN_POPULATION
+from engine.optimise.standings import MAX_SEEDS, THESIS_ITERATIONS, THESIS_POPULATION, USUAL_SEEDS
 from engine.wording import optimisers as wording
 from engine.wording.tables import text_table
 from i18n import say, tr

@@ -4,12 +4,12 @@ import argparse
 from collections.abc import Iterator
 from pathlib import Path
 
+from engine.calibration.calibration import load_calibration
 from engine.commands.log_options import add_log_options, open_logs
 from engine.commands.output import Output, terminal_job
 from engine.diagnosis.result import Diagnosis
-from engine.fitting.calibration import load_calibration
-from engine.logs.session import Session
-from engine.twin.profile import nexa_profile
+from engine.domain.profile import nexa_profile
+from engine.domain.session import Session
 from engine.wording import diagnosis as wording
 from i18n import local, say, tr
 

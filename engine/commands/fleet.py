@@ -5,10 +5,10 @@ from pathlib import Path
 
 from engine.commands.output import Output, native_output_to_stderr, terminal_job, warn
 from engine.commands.parser import SEED, real_number, whole_number
+from engine.core.notices import notice
 from engine.life.fleet import model
 from engine.life.fleet.planning import STRATEGIES, plan_fleet
 from engine.life.fleet.sources import parse_demand, read_stacks
-from engine.notices import notice
 from i18n import say, tr
 
 

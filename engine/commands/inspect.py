@@ -4,11 +4,11 @@ import argparse
 
 import numpy as np
 
-from engine.arrays import FloatArray
 from engine.commands.log_options import add_log_options, open_log
 from engine.commands.output import Output
-from engine.logs.session import CHANNEL_UNITS, Session, channel_name
-from engine.notices import notice
+from engine.core.arrays import FloatArray
+from engine.core.notices import notice
+from engine.domain.session import CHANNEL_UNITS, Session, channel_name
 from engine.wording.tables import Heading, text_table
 from i18n import say, tr
 

@@ -5,10 +5,10 @@ import argparse
 from engine.commands.log_options import add_log_options, open_logs
 from engine.commands.output import Output, terminal_job, warn
 from engine.commands.parser import real_number
+from engine.core.notices import notice
 from engine.life.assessment import DEFAULT_LOSS_PCT, Assessment, LifeOptions, assess
 from engine.life.backtest import BackTest, back_tests
 from engine.life.history import build_history
-from engine.notices import notice
 from engine.wording import life as wording
 from i18n import say, tr
 

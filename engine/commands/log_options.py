@@ -7,10 +7,10 @@ from pathlib import Path
 from engine.commands.output import terminal_job, warn
 from engine.commands.parser import real_number
 from engine.commands.paths import check_inputs
-from engine.logs.limits import PERIOD_RANGE_S
+from engine.core.notices import InputError, notice
+from engine.domain.session import Session
 from engine.logs.question import LayoutError
-from engine.logs.session import Session
-from engine.notices import InputError, notice
+from engine.tables.limits import PERIOD_RANGE_S
 from i18n import tr
 
 

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 
 from engine.commands.output import Output
 from engine.commands.parser import real_number
-from engine.notices import InputError, notice
+from engine.core.notices import InputError, notice
 from i18n import say, tr
 
 if TYPE_CHECKING:
@@ -64,12 +64,12 @@ def run(arguments: argparse.Namespace) -> Output:
 
 def _baseline(path: Path | None) -> "Baseline":
     from engine.commands.named_faults import named_faults
+    from engine.domain.profile import nexa_profile
     from engine.live.verdict import Baseline
-    from engine.twin.profile import nexa_profile
 
     if path is None:
         return Baseline(nexa_profile())
-    from engine.fitting.calibration import load_calibration
+    from engine.calibration.calibration import load_calibration
 
     calibration = load_calibration(path)
     return Baseline(calibration.twin.profile, calibration, named_faults())
@@ -86,8 +86,8 @@ def _mention_interrupted_recordings() -> None:
 def _connect(arguments: argparse.Namespace) -> "Connection":
     from engine.live.connection import Connection
     from engine.live.ports import AdapterOpener
-    from engine.live.profile_file import active_profile, load_profile
     from engine.live.recorder import Recorder, new_recording_path
+    from engine.protocol.profile_file import active_profile, load_profile
 
     frames = load_profile(arguments.frames) if arguments.frames else active_profile()
     recorder = Recorder(arguments.record or new_recording_path(), frames)
@@ -102,13 +102,13 @@ def _narrate(
     live: "Run", stop: threading.Event, seconds: float, unit: "MonitoredUnit | None"
 ) -> None:
     """Say each thing when it becomes true, until the time is up or the user stops it."""
-    from engine.wording.live import bulletin
+    from engine.wording.live import status_items
 
     end_s, said = time.monotonic() + seconds, list[object]()
     while not stop.wait(_TICK_S) and time.monotonic() < end_s:
         if unit is not None:
             unit.follow(live)
-        items = bulletin(live, may_run=unit is None or unit.may_run)
+        items = status_items(live, may_run=unit is None or unit.may_run)
         for item in items:
             if item.topic not in said:
                 _tell(f"{time.strftime('%H:%M:%S')}  {item.sentence()}")
@@ -118,9 +118,9 @@ def _narrate(
 def _summary(live: "Run", connection: "Connection", unit: "MonitoredUnit | None") -> Output:
     from engine.commands.diagnose import diagnosis_document
     from engine.diagnosis.result import Diagnosis, Verdict
-    from engine.logs.module_codes import FAILURE_ALARMS
+    from engine.domain.faults import CATALOGUE
+    from engine.domain.module_codes import FAILURE_ALARMS
     from engine.maintenance.no_run import safely_advised
-    from engine.twin.faults import CATALOGUE
     from engine.wording.live import findings, link_item
 
     decoder, recorder, latched = connection.decoder, connection.recorder, live.latched

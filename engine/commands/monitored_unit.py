@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from engine.commands.output import warn
+from engine.core.notices import InputError, notice
+from engine.core.storage import read_text
 from engine.live.run import Run
-from engine.notices import InputError, notice
 from engine.records.sessions import LogIdentity
 from engine.records.store import Records, has_records
 from engine.records.units import Unit
-from engine.storage import read_text
 
 
 @dataclass

@@ -1,7 +1,7 @@
 """The faults that the lab has named in the window, for the commands that diagnose."""
 
 from engine.commands.output import warn
-from engine.notices import InputError
+from engine.core.notices import InputError
 from engine.records.learned import LearnedEntry
 from engine.records.store import Records, records_path
 

@@ -8,8 +8,8 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 
-from engine.jobs import Job, Progress
-from engine.notices import Notice
+from engine.core.jobs import Job, Progress
+from engine.core.notices import Notice
 from i18n import say
 
 

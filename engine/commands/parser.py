@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable
 from typing import NoReturn
 
-from engine.notices import InputError
+from engine.core.notices import InputError
 from i18n import tr
 
 # argparse words its errors in English only; each is recognised and said again from the catalogue.

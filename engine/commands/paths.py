@@ -3,8 +3,8 @@
 from contextlib import suppress
 from pathlib import Path
 
-from engine.notices import InputError
-from engine.storage import check_writable, file_error
+from engine.core.notices import InputError
+from engine.core.storage import check_writable, file_error
 
 
 def check_inputs(*paths: Path | str) -> None:

@@ -2,17 +2,17 @@
 
 import argparse
 
-from engine.commands.output import Output, warn
-from engine.commands.parser import real_number, whole_number
-from engine.fitting.curve_table import curve_of
-from engine.fitting.standard_curve import (
+from engine.calibration.curve_table import curve_of
+from engine.calibration.standard_curve import (
     LOWEST_WATER_CONTENT,
     USUAL_HIGHEST_WATER_CONTENT,
     CurveConditions,
     fit_curve,
 )
-from engine.logs.table import read_table
-from engine.notices import notice
+from engine.commands.output import Output, warn
+from engine.commands.parser import real_number, whole_number
+from engine.core.notices import notice
+from engine.tables.table import read_table
 from engine.wording.tables import Heading, text_table
 from i18n import tr
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from engine.commands.output import Output, terminal_job, warn
 from engine.commands.parser import SEED
 from engine.commands.paths import check_output
-from engine.notices import InputError
+from engine.core.notices import InputError
 from engine.reports.tables import check_table_name
 from engine.wording.tables import text_table
 from i18n import local, say, tr

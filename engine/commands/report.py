@@ -28,14 +28,14 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> Output:
+    from engine.calibration.calibration import load_calibration
     from engine.commands.named_faults import named_faults
     from engine.diagnosis.flowchart import diagnose
-    from engine.fitting.calibration import load_calibration
+    from engine.domain.profile import nexa_profile
     from engine.maintenance.library import load_library
     from engine.reports.diagnosis_report import report
     from engine.reports.dossier import from_log
     from engine.reports.saving import check_report_name, save_document
-    from engine.twin.profile import nexa_profile
 
     check_report_name(arguments.out)
     check_output(arguments.out, arguments.log, arguments.calibration)

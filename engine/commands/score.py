@@ -5,13 +5,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 from pathlib import Path
 
+from engine.calibration.calibration import load_calibration
 from engine.commands.log_options import add_log_options, open_log
 from engine.commands.output import Output, terminal_job
 from engine.commands.paths import check_inputs
 from engine.diagnosis.flowchart import diagnose
 from engine.diagnosis.labels import HEALTHY, TRUTHS, read_labels
 from engine.diagnosis.scoring import Rate, Score, Trial, score, trial
-from engine.fitting.calibration import load_calibration
 from i18n import tr
 
 _OPTIONAL_CHANNELS = ("air_flow", "fan", "ambient_temp", "fuel_pressure", "oxygen")

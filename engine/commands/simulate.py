@@ -8,11 +8,11 @@ from engine.commands.log_options import add_log_options, open_log
 from engine.commands.output import Output
 from engine.commands.parser import SEED, real_number
 from engine.commands.paths import check_output
+from engine.core.notices import InputError
 from engine.diagnosis.load_cycle import AMBIENT_RANGE_C
+from engine.domain.faults import CATALOGUE, Fault
+from engine.domain.profile import USUAL_AMBIENT_C, nexa_profile
 from engine.logs.writer import write_log
-from engine.notices import InputError
-from engine.twin.faults import CATALOGUE, Fault
-from engine.twin.profile import USUAL_AMBIENT_C, nexa_profile
 from engine.twin.twin import default_twin
 from i18n import tr
 
@@ -34,8 +34,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> Output:
+    from engine.calibration.calibration import load_calibration
     from engine.diagnosis.experiment import load_of, run_experiment
-    from engine.fitting.calibration import load_calibration
 
     fault = _fault(arguments)
     check_output(arguments.out, arguments.load, arguments.calibration)

@@ -6,13 +6,13 @@ from datetime import date
 from engine.commands.log_options import add_log_options, open_logs
 from engine.commands.output import Output, terminal_job, warn
 from engine.commands.parser import real_number, whole_number
+from engine.core.notices import InputError, Notice, notice
 from engine.life.usage.analysis import Usage, analyse_usage
 from engine.life.usage.comparison import LEAST_DAYS
 from engine.life.usage.days import Days
 from engine.life.usage.profiles import DEFAULT_CLASSES, MOST_CLASSES, DayClass, date_after
 from engine.life.usage.sources import days_of_column, days_of_sessions, series_columns
-from engine.logs.table import read_table
-from engine.notices import InputError, Notice, notice
+from engine.tables.table import read_table
 from engine.wording import life as wording
 from i18n import say, tr
 

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from engine.commands.output import Output
 from engine.commands.parser import SEED, real_number
-from engine.twin.faults import CATALOGUE, Fault
+from engine.domain.faults import CATALOGUE, Fault
 from i18n import tr
 
 if TYPE_CHECKING:
@@ -57,8 +57,8 @@ def run(arguments: argparse.Namespace) -> Output:
 
 
 def _module(arguments: argparse.Namespace) -> "VirtualNexa":
+    from engine.calibration.calibration import load_calibration
     from engine.demo import DEMO_CALIBRATION
-    from engine.fitting.calibration import load_calibration
     from engine.live.virtual import VirtualNexa
 
     twin = load_calibration(arguments.calibration or DEMO_CALIBRATION).twin

@@ -4,13 +4,13 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from engine.arrays import BoolArray
+from engine.core.arrays import BoolArray
 from engine.diagnosis.result import Alarm
-from engine.diagnosis.sensors import FailedSensor, powered_rows
-from engine.logs.module_codes import FAILURE_ALARMS, WARNING_ALARMS, ModuleState
-from engine.logs.readings import Readings, first_run
-from engine.twin.course import OPEN_CIRCUIT_SHARE, stopped_rows, unsettled_rows
-from engine.twin.profile import AlarmLimit, StackProfile, is_restartable
+from engine.domain.module_codes import FAILURE_ALARMS, WARNING_ALARMS, ModuleState
+from engine.domain.profile import AlarmLimit, StackProfile, is_restartable
+from engine.domain.readings import Readings, first_run
+from engine.twin.sensors import FailedSensor, powered_rows
+from engine.twin.stack_run import OPEN_CIRCUIT_SHARE, stopped_rows, unsettled_rows
 
 _SUSTAINED_S = 3
 _ONLY_WHILE_RUNNING = ("voltage_low", "fuel_pressure_low", "purge_voltage_low")

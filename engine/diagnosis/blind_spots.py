@@ -2,13 +2,13 @@
 
 from collections.abc import Collection
 
+from engine.core.notices import Notice, notice
 from engine.diagnosis.examination import Examination
 from engine.diagnosis.stack_verdict import CLEAR_GAIN
 from engine.diagnosis.supply_check import SUPPLY_FAULTS, supply_ratio, tolerance
-from engine.logs.readings import Readings
-from engine.notices import Notice, notice
-from engine.twin.faults import CATALOGUE, Fault
-from engine.twin.profile import StackProfile
+from engine.domain.faults import CATALOGUE, Fault
+from engine.domain.profile import StackProfile
+from engine.domain.readings import Readings
 
 _CHANNELS = {
     "F1": "ambient_temp",
@@ -61,17 +61,17 @@ def _reason(
         return _supply_reason(fault_id, exam)
     if fault_id == "F10":
         return None
-    if exam.contest is None:
+    if exam.fits is None:
         return notice("diagnosis.blind.too_little")
-    hidden = exam.contest.visibility[fault_id] < CLEAR_GAIN
+    hidden = exam.fits.visibility[fault_id] < CLEAR_GAIN
     return notice("diagnosis.blind.within_scatter") if hidden else None
 
 
 def _supply_reason(fault_id: str, exam: Examination) -> Notice | None:
-    calibration, channel, course = exam.calibration, SUPPLY_FAULTS[fault_id], exam.course
+    calibration, channel, stack_run = exam.calibration, SUPPLY_FAULTS[fault_id], exam.stack_run
     if channel not in calibration.channels:
         return notice("diagnosis.blind.no_baseline", channel=notice(f"diagnosis.reading.{channel}"))
-    if supply_ratio(calibration, exam.readings, course, channel, course.current_a) is None:
+    if supply_ratio(calibration, exam.readings, stack_run, channel, stack_run.current_a) is None:
         return notice("diagnosis.blind.too_little")
     nominal = abs(Fault(fault_id).factor(calibration.twin.profile.cells) - 1)
     hidden = tolerance(calibration, fault_id) >= nominal

@@ -3,9 +3,9 @@
 import numpy as np
 
 from engine.diagnosis.result import Alarm, Finding
-from engine.logs.readings import Readings, runs_of
-from engine.twin.profile import StackProfile
-from engine.twin.supply import Supply
+from engine.domain.profile import StackProfile
+from engine.domain.readings import Readings, runs_of
+from engine.domain.supply import Supply
 
 _COLLAPSED_CELL_V, _WORKING_CELL_V = 0.35, 0.5
 _LEAD_S = 6

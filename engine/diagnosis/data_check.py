@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.arrays import BoolArray, FloatArray
-from engine.fitting.calibration import Calibration, Coverage
-from engine.twin.course import Course
+from engine.calibration.calibration import Calibration, Coverage
+from engine.core.arrays import BoolArray, FloatArray
+from engine.twin.stack_run import StackRun
 
 MARGIN_K, MARGIN_CURRENT = 5.0, 0.2
 ENOUGH_S, ENOUGH_LOADED_S = 240.0, 120.0
@@ -15,7 +15,7 @@ _LOADED_SHARE = 0.25  # of the highest calibrated current
 
 @dataclass(frozen=True, eq=False)
 class DataCheck:
-    judged: BoolArray  # by row of the course
+    judged: BoolArray  # by row of the stack's run
     loaded: BoolArray  # judged, and at a real load
     judged_s: float
     loaded_s: float
@@ -43,21 +43,21 @@ def loaded_current_a(coverage: Coverage) -> float:
 
 
 def check_data(
-    calibration: Calibration, course: Course, healthy_c: FloatArray, period_s: float
+    calibration: Calibration, stack_run: StackRun, healthy_c: FloatArray, period_s: float
 ) -> DataCheck:
     """The range is judged on the healthy twin's temperature, or overheating would excuse itself."""
     coverage = calibration.coverage
     lowest_a, highest_a = current_range_a(coverage)
-    judged = (course.current_a >= lowest_a) & (course.current_a <= highest_a)
+    judged = (stack_run.current_a >= lowest_a) & (stack_run.current_a <= highest_a)
     judged &= healthy_c >= coverage.coldest_c - MARGIN_K
     judged &= healthy_c <= coverage.hottest_c + MARGIN_K
-    read = np.isfinite(course.measured("voltage"))
-    under_load = course.current_a >= loaded_current_a(coverage)
+    read = np.isfinite(stack_run.measured("voltage"))
+    under_load = stack_run.current_a >= loaded_current_a(coverage)
 
     def seconds(rows: BoolArray) -> float:
         return float(min((rows & read).sum() * period_s, rows.sum()))
 
     loaded = judged & under_load
-    sensed = bool(2 * np.isfinite(course.measured("stack_temp")).sum() >= read.sum())
+    sensed = bool(2 * np.isfinite(stack_run.measured("stack_temp")).sum() >= read.sum())
     outside_s = seconds(under_load & ~judged)
     return DataCheck(judged, loaded, seconds(judged), seconds(loaded), outside_s, sensed)

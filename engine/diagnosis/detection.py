@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
-from engine.arrays import FloatArray
-from engine.fitting.comparison import BLOCK_S, Comparison, Series
+from engine.calibration.comparison import BLOCK_S, Comparison, Series
+from engine.core.arrays import FloatArray
 
 _SIGMAS, _ROUGHNESS_SIGMAS = 6.5, 4.5
 _SMOOTHING_BLOCKS = 3

@@ -2,17 +2,17 @@
 
 from collections.abc import Iterator
 
-from engine.diagnosis.case import Case
+from engine.core.notices import Notice, notice
 from engine.diagnosis.data_check import MARGIN_K, current_range_a, loaded_current_a
 from engine.diagnosis.detection import Excess
-from engine.diagnosis.examination import Contest, Examination
+from engine.diagnosis.examination import Examination, FaultFits
+from engine.diagnosis.investigation import Investigation
 from engine.diagnosis.isolation import SignaturePass
 from engine.diagnosis.result import Outcome, Step, StepResult, Verdict
 from engine.diagnosis.stack_verdict import CLEAR_GAIN, Judgement
 from engine.diagnosis.supply_check import SUPPLY_FAULTS
-from engine.logs.session import CHANNEL_UNITS, channel_name
-from engine.notices import Notice, notice
-from engine.twin.faults import CATALOGUE
+from engine.domain.faults import CATALOGUE
+from engine.domain.session import CHANNEL_UNITS, channel_name
 from engine.twin.tracking import rmse
 
 _HYPOTHESES_SHOWN = 4
@@ -25,54 +25,54 @@ _SEPARATING_CHECKS = {
 }
 
 
-def steps_of(case: Case, signatures: SignaturePass | None) -> tuple[StepResult, ...]:
-    taken = [_data(case), _alarms(case)]
-    if case.exam:
-        taken.append(StepResult(Step.RESIDUALS, Outcome.CLEAR, tuple(_residuals(case.exam))))
-        if case.exam.contest or case.supply:
-            taken.append(_detection(case, case.exam.contest))
+def steps_of(facts: Investigation, signatures: SignaturePass | None) -> tuple[StepResult, ...]:
+    taken = [_data(facts), _alarms(facts)]
+    if facts.exam:
+        taken.append(StepResult(Step.RESIDUALS, Outcome.CLEAR, tuple(_residuals(facts.exam))))
+        if facts.exam.fits or facts.supply:
+            taken.append(_detection(facts, facts.exam.fits))
     if signatures:
         outcome = Outcome.FLAGGED if signatures.marked else Outcome.CLEAR
         taken.append(StepResult(Step.SIGNATURES, outcome, signatures.evidence))
-    if case.exam and case.exam.contest:
-        taken.append(_confirmation(case, case.exam.contest))
-    outcome = _VERDICT_OUTCOMES.get(case.verdict, Outcome.FLAGGED)
-    taken.append(StepResult(Step.VERDICT, outcome, (notice(f"diagnosis.meaning.{case.verdict}"),)))
+    if facts.exam and facts.exam.fits:
+        taken.append(_confirmation(facts, facts.exam.fits))
+    outcome = _VERDICT_OUTCOMES.get(facts.verdict, Outcome.FLAGGED)
+    taken.append(StepResult(Step.VERDICT, outcome, (notice(f"diagnosis.meaning.{facts.verdict}"),)))
     by_step = {result.step: result for result in taken}
     return tuple(by_step.get(step, StepResult(step, Outcome.SKIPPED)) for step in Step)
 
 
-def advice_of(case: Case) -> Iterator[Notice]:
-    exam, stack = case.exam, case.stack
-    if case.obstacle:
-        yield case.obstacle
-    if case.died_under_load and not case.alarms:
+def advice_of(facts: Investigation) -> Iterator[Notice]:
+    exam, stack = facts.exam, facts.stack
+    if facts.obstacle:
+        yield facts.obstacle
+    if facts.died_under_load and not facts.alarms:
         yield notice("diagnosis.advice.died")
     if exam is None:
         return
     outside = exam.data.outside_s > (exam.data.loaded_s if exam.data.enough else 0.0)
     if outside:
         yield notice("diagnosis.advice.outside", range=_range(exam))
-    elif not exam.data.enough and not case.findings:
+    elif not exam.data.enough and not facts.findings:
         current_a = 2 * loaded_current_a(exam.calibration.coverage)
         yield notice("diagnosis.advice.longer_run", current=current_a)
     if not exam.data.has_temperature:
         yield notice("diagnosis.advice.no_temperature")
-    if stack is None or (outside and case.verdict is Verdict.INSUFFICIENT_DATA):
+    if stack is None or (outside and facts.verdict is Verdict.INSUFFICIENT_DATA):
         return
     suspects = tuple(notice(f"diagnosis.fault.{finding.id}") for finding in stack.findings)
     if stack.judgement is Judgement.STANDING:
         yield notice("diagnosis.advice.standing")
     if stack.judgement in (Judgement.SUSPECT, Judgement.STANDING) and suspects:
         yield notice("diagnosis.advice.suspect", faults=suspects)
-    if stack.judgement is Judgement.UNEXPLAINED and case.findings and not case.recognised:
+    if stack.judgement is Judgement.UNEXPLAINED and facts.findings and not facts.recognised:
         yield notice("diagnosis.advice.more_is_wrong")
-    if len(case.candidates) > 1:
-        yield from _separating_checks(case)
+    if len(facts.candidates) > 1:
+        yield from _separating_checks(facts)
 
 
-def _separating_checks(case: Case) -> Iterator[Notice]:
-    targets = {CATALOGUE[finding.id].target for finding in case.candidates}
+def _separating_checks(facts: Investigation) -> Iterator[Notice]:
+    targets = {CATALOGUE[finding.id].target for finding in facts.candidates}
     yield from (notice(key) for target, key in _SEPARATING_CHECKS.items() if target in targets)
     yield notice("diagnosis.advice.full_cycle")
 
@@ -89,10 +89,10 @@ def _range(exam: Examination) -> Notice:
     )
 
 
-def _data(case: Case) -> StepResult:
-    if case.exam is None:
-        return StepResult(Step.DATA, Outcome.BLOCKED, tuple(filter(None, [case.obstacle])))
-    data, readings = case.exam.data, case.exam.readings
+def _data(facts: Investigation) -> StepResult:
+    if facts.exam is None:
+        return StepResult(Step.DATA, Outcome.BLOCKED, tuple(filter(None, [facts.obstacle])))
+    data, readings = facts.exam.data, facts.exam.readings
     names = [name for name in CHANNEL_UNITS if readings.has(name) and not name.endswith("_code")]
     lines = [
         notice("diagnosis.evidence.judged", judged=data.judged_s / 60, loaded=data.loaded_s / 60),
@@ -100,12 +100,12 @@ def _data(case: Case) -> StepResult:
     ]
     if left_out_s := int((~data.judged).sum()):
         lines.append(
-            notice("diagnosis.evidence.left_out", minutes=left_out_s / 60, range=_range(case.exam))
+            notice("diagnosis.evidence.left_out", minutes=left_out_s / 60, range=_range(facts.exam))
         )
     return StepResult(Step.DATA, Outcome.CLEAR if data.enough else Outcome.BLOCKED, tuple(lines))
 
 
-def _alarms(case: Case) -> StepResult:
+def _alarms(facts: Investigation) -> StepResult:
     lines = [
         notice(
             "diagnosis.evidence.impossible",
@@ -113,9 +113,9 @@ def _alarms(case: Case) -> StepResult:
             value=sensor.reading,
             unit=CHANNEL_UNITS[sensor.channel],
         )
-        for sensor in case.sensors
+        for sensor in facts.sensors
     ]
-    lines += [notice(f"diagnosis.alarm.{alarm.id}") for alarm in case.alarms]
+    lines += [notice(f"diagnosis.alarm.{alarm.id}") for alarm in facts.alarms]
     if lines:
         return StepResult(Step.ALARMS, Outcome.FLAGGED, tuple(lines))
     return StepResult(Step.ALARMS, Outcome.CLEAR, (notice("diagnosis.evidence.no_alarm"),))
@@ -124,30 +124,32 @@ def _alarms(case: Case) -> StepResult:
 def _residuals(exam: Examination) -> Iterator[Notice]:
     fit = exam.calibration.fit
     for output, usual in (("voltage", fit.rmse_v), ("stack_temp", fit.rmse_t)):
-        if (error := rmse(exam.course, exam.healthy, output)) is not None:
+        if (error := rmse(exam.stack_run, exam.healthy, output)) is not None:
             yield notice(f"diagnosis.evidence.rmse_{output}", error=error, usual=usual)
-    if not exam.course.ambient_known:
-        yield notice("diagnosis.evidence.ambient", celsius=float(exam.course.table["ambient_c"][0]))
+    if not exam.stack_run.ambient_known:
+        yield notice(
+            "diagnosis.evidence.ambient", celsius=float(exam.stack_run.table["ambient_c"][0])
+        )
 
 
-def _detection(case: Case, contest: Contest | None) -> StepResult:
+def _detection(facts: Investigation, fits: FaultFits | None) -> StepResult:
     lines = []
-    if contest:
-        lines.append(_excess("voltage", contest.detection.voltage))
-        if contest.comparison.heat.time_s.size:
-            lines.append(_excess("heat", contest.detection.heat))
-        lines.append(_excess("roughness", contest.detection.roughness))
-    for finding in case.supply:
+    if fits:
+        lines.append(_excess("voltage", fits.detection.voltage))
+        if fits.comparison.heat.time_s.size:
+            lines.append(_excess("heat", fits.detection.heat))
+        lines.append(_excess("roughness", fits.detection.roughness))
+    for finding in facts.supply:
         if finding.id in SUPPLY_FAULTS:
             channel = channel_name(SUPPLY_FAULTS[finding.id])
             percent = 100 * (finding.size or 0.0)
             lines.append(notice("diagnosis.evidence.supply", channel=channel, percent=percent))
         else:
             lines.append(notice("diagnosis.evidence.collapse"))
-    fan_error_pct = case.stack.fan_error_pct if case.stack else None
+    fan_error_pct = facts.stack.fan_error_pct if facts.stack else None
     if fan_error_pct is not None:
         lines.append(notice("diagnosis.evidence.fan", error=fan_error_pct))
-    flagged = (contest and contest.detection.abnormal) or case.supply or fan_error_pct
+    flagged = (fits and fits.detection.abnormal) or facts.supply or fan_error_pct
     return StepResult(Step.DETECTION, Outcome.FLAGGED if flagged else Outcome.CLEAR, tuple(lines))
 
 
@@ -156,20 +158,20 @@ def _excess(name: str, excess: Excess) -> Notice:
     return notice(f"diagnosis.excess.{name}", error=excess.error, limit=excess.limit, side=side)
 
 
-def _confirmation(case: Case, contest: Contest) -> StepResult:
+def _confirmation(facts: Investigation, fits: FaultFits) -> StepResult:
     lines = [notice("diagnosis.evidence.contest", needed=CLEAR_GAIN)]
-    for hypothesis in contest.hypotheses[:_HYPOTHESES_SHOWN]:
+    for hypothesis in fits.hypotheses[:_HYPOTHESES_SHOWN]:
         fault = hypothesis.fault
-        if hypothesis.significant and contest.gain(hypothesis) > 0:
+        if hypothesis.significant and fits.gain(hypothesis) > 0:
             name = notice(f"diagnosis.fault.{fault.id}")
-            gain = contest.gain(hypothesis)
+            gain = fits.gain(hypothesis)
             lines.append(notice("diagnosis.evidence.hypothesis", fault=name, gain=gain))
-    if case.judgement is Judgement.SOUND:
+    if facts.judgement is Judgement.SOUND:
         lines.append(notice("diagnosis.evidence.none_wins"))
         return StepResult(Step.CONFIRMATION, Outcome.CLEAR, tuple(lines))
-    if case.judgement is Judgement.UNEXPLAINED:
+    if facts.judgement is Judgement.UNEXPLAINED:
         lines.append(notice("diagnosis.evidence.none_explains"))
-    decided = case.judgement in (Judgement.NAMED, Judgement.UNEXPLAINED)
+    decided = facts.judgement in (Judgement.NAMED, Judgement.UNEXPLAINED)
     return StepResult(
         Step.CONFIRMATION, Outcome.FLAGGED if decided else Outcome.BLOCKED, tuple(lines)
     )

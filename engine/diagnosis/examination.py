@@ -6,17 +6,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.ndimage import median_filter
 
+from engine.calibration.calibration import Calibration, Scatter
+from engine.calibration.comparison import Comparison
+from engine.core.jobs import Job
 from engine.diagnosis.data_check import DataCheck, check_data
 from engine.diagnosis.detection import Detection, detect
 from engine.diagnosis.hypotheses import Hypothesis, fit_hypotheses, visibility
 from engine.diagnosis.residuals import Residuals, residuals_of
-from engine.fitting.calibration import Calibration, Scatter
-from engine.fitting.comparison import Comparison
-from engine.jobs import Job
-from engine.logs.readings import Readings
-from engine.twin.course import Course, course_of
+from engine.domain.readings import Readings
 from engine.twin.population import OUTPUTS
 from engine.twin.simulation import Simulation
+from engine.twin.stack_run import StackRun, stack_run_of
 from engine.twin.tracking import free_run, with_estimated_ambient
 
 STACK_FAULTS = ("F3", "F4", "F7", "F8", "F13", "F14")
@@ -26,7 +26,7 @@ _GLITCH_WINDOW = 9
 
 
 @dataclass(frozen=True, eq=False)
-class Contest:
+class FaultFits:
     """The healthy twin against the faulty ones."""
 
     comparison: Comparison
@@ -43,61 +43,61 @@ class Contest:
 class Examination:
     calibration: Calibration
     readings: Readings
-    course: Course
+    stack_run: StackRun
     healthy: Simulation
     data: DataCheck
     residuals: Residuals
-    contest: Contest | None  # None where too little of the log can be judged
+    fits: FaultFits | None  # None where too little of the log can be judged
 
 
 def examine(calibration: Calibration, readings: Readings, job: Job) -> Examination | None:
     """None if the stack never ran."""
     twin = calibration.twin
-    course = course_of(readings, twin)
-    if not np.isfinite(course.measured("voltage")).any():
+    stack_run = stack_run_of(readings, twin)
+    if not np.isfinite(stack_run.measured("voltage")).any():
         return None
-    course = with_estimated_ambient(twin, course)
-    healthy = free_run(twin, course)
-    data = check_data(calibration, course, healthy.channels["stack_temp"], readings.period_s)
-    residuals = residuals_of(twin, readings, course, healthy)
+    stack_run = with_estimated_ambient(twin, stack_run)
+    healthy = free_run(twin, stack_run)
+    data = check_data(calibration, stack_run, healthy.channels["stack_temp"], readings.period_s)
+    residuals = residuals_of(twin, readings, stack_run, healthy)
     job.report(0.3)
-    contest = None
+    fits = None
     if data.judged_s >= _LEAST_JUDGED_S:
-        scatter = _scatter(calibration.scatter, readings, course)
-        comparison = Comparison(twin, _without_glitches(course, healthy), data.judged, scatter)
-        contest = Contest(
+        scatter = _scatter(calibration.scatter, readings, stack_run)
+        comparison = Comparison(twin, _without_glitches(stack_run, healthy), data.judged, scatter)
+        fits = FaultFits(
             comparison,
             detect(comparison, comparison.healthy),
             comparison.misfit(comparison.healthy),
             fit_hypotheses(comparison, np.flatnonzero(data.judged), job.part(0.3, 1.0)),
             visibility(comparison, STACK_FAULTS),
         )
-    return Examination(calibration, readings, course, healthy, data, residuals, contest)
+    return Examination(calibration, readings, stack_run, healthy, data, residuals, fits)
 
 
-def _without_glitches(course: Course, healthy: Simulation) -> Course:
+def _without_glitches(stack_run: StackRun, healthy: Simulation) -> StackRun:
     """Drop lone wild errors: a spike beside a load step, or a voltage read just across one."""
-    table = course.table.copy()
+    table = stack_run.table.copy()
     for column, name in enumerate(OUTPUTS):
-        errors = course.measured(name) - healthy.channels[name]
+        errors = stack_run.measured(name) - healthy.channels[name]
         known = np.flatnonzero(np.isfinite(errors))
         if len(known) > _GLITCH_WINDOW:
             errors = errors[known]
             heights = np.abs(errors - median_filter(errors, _GLITCH_WINDOW, mode="mirror"))
             usual = np.percentile(np.abs(np.diff(errors)), 90)
             table["weight"][known[heights > 5 * usual], column] = 0.0
-    return replace(course, table=table)
+    return replace(stack_run, table=table)
 
 
-def _scatter(scatter: Scatter, readings: Readings, course: Course) -> Scatter:
+def _scatter(scatter: Scatter, readings: Readings, stack_run: StackRun) -> Scatter:
     """The unit's scatter, widened for what this log lacks."""
     # Between the rows of a coarse log the load is a guess, and fewer readings share a block.
     coarse = 1 + 0.08 * (readings.period_s - 1)
-    room_known = np.isfinite(readings.bridged("ambient_temp")[course.rows]).mean() > 0.9
+    room_known = np.isfinite(readings.bridged("ambient_temp")[stack_run.rows]).mean() > 0.9
     return replace(
         scatter,
         quick_v=scatter.quick_v * coarse,
-        quick_k=max(scatter.quick_k * coarse, _resolution(course.measured("stack_temp")) / 4),
+        quick_k=max(scatter.quick_k * coarse, _resolution(stack_run.measured("stack_temp")) / 4),
         slow_k=float(np.hypot(scatter.slow_k * coarse, 0.0 if room_known else _ROOM_WANDER_K)),
     )
 

@@ -5,15 +5,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from engine.arrays import FloatArray, IntArray
+from engine.core.arrays import FloatArray, IntArray
+from engine.core.notices import InputError
 from engine.diagnosis.load_cycle import four_zone_cycle
 from engine.diagnosis.residuals import session_residuals
-from engine.diagnosis.zones import find_zones
-from engine.logs.readings import readings_of
-from engine.logs.session import Session
-from engine.notices import InputError
-from engine.twin.faults import Fault
-from engine.twin.profile import USUAL_AMBIENT_C, StackProfile
+from engine.domain.faults import Fault
+from engine.domain.profile import USUAL_AMBIENT_C, StackProfile
+from engine.domain.readings import readings_of
+from engine.domain.session import Session
+from engine.domain.zones import find_zones
 from engine.twin.simulation import simulate
 from engine.twin.twin import Twin
 

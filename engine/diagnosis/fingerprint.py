@@ -5,8 +5,8 @@ from typing import Protocol
 
 import numpy as np
 
-from engine.arrays import FloatArray
-from engine.diagnosis.examination import Contest, Examination
+from engine.core.arrays import FloatArray
+from engine.diagnosis.examination import Examination, FaultFits
 from engine.diagnosis.result import Finding
 
 _FEATURES = 6
@@ -23,16 +23,16 @@ class LearnedFault(Protocol):
     def fingerprint(self) -> Sequence[float]: ...
 
 
-def features(exam: Examination, contest: Contest, since_s: float) -> tuple[float, ...]:
+def features(exam: Examination, fits: FaultFits, since_s: float) -> tuple[float, ...]:
     """Level, wander and roughness of the voltage in per cent; level and wander in K; the fan."""
-    comparison, course = contest.comparison, exam.course
-    rows = (course.time_s >= since_s) & exam.data.judged
+    comparison, stack_run = fits.comparison, exam.stack_run
+    rows = (stack_run.time_s >= since_s) & exam.data.judged
     volts, kelvin = (
         comparison.healthy[series.columns][series.time_s >= since_s]
         for series in (comparison.voltage, comparison.heat)
     )
     volts = 100 * volts / max(_mean(exam.healthy.channels["voltage"][rows]), 1e-6)
-    duty = (exam.readings.get("fan")[course.rows] - exam.residuals.fan_pct)[rows]
+    duty = (exam.readings.get("fan")[stack_run.rows] - exam.residuals.fan_pct)[rows]
     return (
         _mean(volts),
         _mean(np.abs(volts - _mean(volts))),

@@ -5,10 +5,10 @@ from itertools import count
 
 import numpy as np
 
-from engine.arrays import FloatArray, IntArray
-from engine.fitting.comparison import BLOCK_S, Comparison
-from engine.jobs import Job
-from engine.twin.faults import CATALOGUE, Fault
+from engine.calibration.comparison import BLOCK_S, Comparison
+from engine.core.arrays import FloatArray, IntArray
+from engine.core.jobs import Job
+from engine.domain.faults import CATALOGUE, Fault
 from engine.twin.population import Population
 
 _FIRST_ONSETS, _JUMPS = 90, 6
@@ -62,7 +62,7 @@ def fit_hypotheses(comparison: Comparison, judged_rows: IntArray, job: Job) -> l
     found = []
     if comparison.heat.time_s.size:
         mechanisms.append(_Mechanism(("F13", "F14"), 0.0, 0.98))
-        if comparison.course.ambient_known:
+        if comparison.stack_run.ambient_known:
             found.append(_wrong_ambient(comparison))
     for done, mechanism in enumerate(mechanisms):
         job.report(done / len(mechanisms))
@@ -91,7 +91,7 @@ def _fit(comparison: Comparison, mechanism: _Mechanism, judged_rows: IntArray) -
     # A step that is tried a minute off fits no better than none, so the log's own jumps are tried.
     jumps = np.argsort(-np.abs(observed[comparison.voltage.columns]))[:_JUMPS]
     at_jumps = np.searchsorted(
-        comparison.course.time_s[judged_rows], comparison.voltage.time_s[jumps]
+        comparison.stack_run.time_s[judged_rows], comparison.voltage.time_s[jumps]
     )
     places = np.append(np.linspace(0, latest, _FIRST_ONSETS), at_jumps)
     spacing = max(latest / _FIRST_ONSETS, BLOCK_S)
@@ -117,7 +117,7 @@ def _polished(comparison: Comparison, mechanism: _Mechanism, size: float, onset:
     errors = _errors(comparison, mechanism, sizes, np.full(len(sizes), onset))
     misfits = (comparison.standardised(errors) ** 2).sum(axis=1) + _ONSET_COST * (onset > 0)
     best = int(misfits.argmin())
-    size, onset_s = float(sizes[best]), float(comparison.course.time_s[onset]) if onset else 0.0
+    size, onset_s = float(sizes[best]), float(comparison.stack_run.time_s[onset]) if onset else 0.0
     mildest = CATALOGUE[mechanism.faults[-1]].size_range
     fault_id = mechanism.faults[0 if mildest and size < mildest[0] else -1]
     significant = abs(size - 1) >= CATALOGUE[mechanism.faults[-1]].least_change

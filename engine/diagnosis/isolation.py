@@ -6,11 +6,11 @@ from itertools import compress
 
 import numpy as np
 
-from engine.arrays import FloatArray, IntArray
+from engine.core.arrays import FloatArray, IntArray
+from engine.core.notices import Notice, notice
 from engine.diagnosis.signatures import MARK_EDGES, Marks, Signature, Statistic, signature_of
-from engine.diagnosis.zones import Zone
-from engine.notices import Notice, notice
-from engine.twin.faults import CATALOGUE
+from engine.domain.faults import CATALOGUE
+from engine.domain.zones import Zone
 
 Matrix = Mapping[str, Signature]  # by fault id
 
@@ -23,7 +23,7 @@ _NEAREST_SHOWN, _LEAST_LIKENESS = 3, 0.6
 
 
 @dataclass(frozen=True)
-class Sieve:
+class IsolationStep:
     """One comparison, and the faults that are still possible after it."""
 
     statistic: Statistic
@@ -50,20 +50,20 @@ def signature_pass(residuals: FloatArray, zones: IntArray, matrix: Matrix) -> Si
     """Mark the (12, samples) relative residuals, and look their signature up in the matrix."""
     observed = signature_of(residuals, zones)
     marked = any(marks.total for marks in observed.marks.values())
-    sieves = isolate(observed, matrix) if marked else ()
-    left = sieves[-1].remaining if sieves else ()
+    steps = isolate(observed, matrix) if marked else ()
+    left = steps[-1].remaining if steps else ()
     isolated = left[0] if len(left) == 1 else None
     candidates = sorted(
         _candidates(observed, matrix, np.bincount(zones, minlength=len(Zone) + 1)[1:]),
         key=lambda candidate: (candidate.id not in left, -candidate.likeness),
     )
-    evidence = _evidence(observed, sieves, isolated, candidates)
+    evidence = _evidence(observed, steps, isolated, candidates)
     return SignaturePass(observed, marked, isolated, tuple(candidates), evidence)
 
 
-def isolate(observed: Signature, matrix: Matrix) -> tuple[Sieve, ...]:
+def isolate(observed: Signature, matrix: Matrix) -> tuple[IsolationStep, ...]:
     """Compare ΣF, Øz and Σr by median, and again by SD while several faults remain."""
-    sieves: list[Sieve] = []
+    steps: list[IsolationStep] = []
     common = np.array([known.visited & observed.visited for known in matrix.values()])
     possible = common.any(axis=1)
     for statistic in Statistic:
@@ -74,12 +74,12 @@ def isolate(observed: Signature, matrix: Matrix) -> tuple[Sieve, ...]:
         # can match by chance, so that fault must also pass the statistic's other comparisons.
         for criterion, margin in _CRITERIA.items():
             possible &= (margin(seen) == margin(expected)).all(axis=1)
-            sieves.append(Sieve(statistic, criterion, tuple(compress(matrix, possible))))
+            steps.append(IsolationStep(statistic, criterion, tuple(compress(matrix, possible))))
             if not possible.any():
-                return tuple(sieves)
+                return tuple(steps)
         if possible.sum() == 1 and observed.marks[statistic].total:
             break
-    return tuple(sieves)
+    return tuple(steps)
 
 
 def isolable(marks: Mapping[str, Marks]) -> tuple[str, ...]:
@@ -112,7 +112,7 @@ def _candidates(observed: Signature, matrix: Matrix, samples: IntArray) -> list[
 
 def _evidence(
     observed: Signature,
-    sieves: Sequence[Sieve],
+    steps: Sequence[IsolationStep],
     isolated: str | None,
     candidates: Sequence[Candidate],
 ) -> tuple[Notice, ...]:
@@ -120,11 +120,11 @@ def _evidence(
         return (notice("signatures.step.no_zone"),)
     zones = tuple(notice(f"signatures.zone.z{zone}") for zone in Zone if observed.visited[zone - 1])
     lines = [notice("signatures.step.zones", zones=zones)]
-    if not sieves:
+    if not steps:
         return (*lines, notice("signatures.step.unmarked"))
     totals = {statistic.value: marks.total for statistic, marks in observed.marks.items()}
     lines.append(notice("signatures.step.totals", **totals))
-    lines += [_sieve_line(sieve) for sieve in sieves]
+    lines += [_step_line(step) for step in steps]
     if isolated:
         return (*lines, notice("signatures.step.isolated", fault=_name(isolated)))
     alike = [candidate.id for candidate in candidates if candidate.likeness >= _LEAST_LIKENESS]
@@ -139,10 +139,10 @@ def _name(fault: str) -> Notice:
     return notice("signatures.step.named", id=fault)
 
 
-def _sieve_line(sieve: Sieve) -> Notice:
+def _step_line(step: IsolationStep) -> Notice:
     return notice(
-        "signatures.step.sieve" if sieve.remaining else "signatures.step.sieve_empty",
-        statistic=notice(f"signatures.by.{sieve.statistic}"),
-        criterion=notice(f"signatures.criterion.{sieve.criterion}"),
-        faults=sieve.remaining,
+        "signatures.step.sieve" if step.remaining else "signatures.step.sieve_empty",
+        statistic=notice(f"signatures.by.{step.statistic}"),
+        criterion=notice(f"signatures.criterion.{step.criterion}"),
+        faults=step.remaining,
     )

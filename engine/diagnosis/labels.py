@@ -8,8 +8,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path, PureWindowsPath
 
-from engine.notices import InputError
-from engine.storage import read_text
+from engine.core.notices import InputError
+from engine.core.storage import read_text
 
 HEALTHY = "healthy"
 UNKNOWN = "unknown"

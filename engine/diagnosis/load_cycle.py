@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from engine.arrays import FloatArray
+from engine.core.arrays import FloatArray
 
 AMBIENT_RANGE_C = (0.0, 45.0)
 _NEXA_RATED_A = 46.0

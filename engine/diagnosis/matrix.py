@@ -10,8 +10,8 @@ from engine.diagnosis.fingerprint import LearnedFault
 from engine.diagnosis.isolation import Matrix
 from engine.diagnosis.load_cycle import four_zone_cycle
 from engine.diagnosis.signatures import SHAPE, SIGNATURE_NUMBERS, Signature, signature_of
-from engine.diagnosis.zones import Zone, find_zones
-from engine.twin.faults import CATALOGUE, Fault
+from engine.domain.faults import CATALOGUE, Fault
+from engine.domain.zones import Zone, find_zones
 from engine.twin.twin import Twin
 
 

@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from engine.arrays import FloatArray
+from engine.core.arrays import FloatArray
 from engine.diagnosis.signatures import SHAPE, Marks, Signature, Statistic
 from resources import RESOURCES
 

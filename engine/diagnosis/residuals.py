@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.arrays import FloatArray
-from engine.logs.readings import Readings, readings_of
-from engine.logs.session import Session
-from engine.twin.course import Course, course_of
+from engine.core.arrays import FloatArray
+from engine.domain.readings import Readings, readings_of
+from engine.domain.session import Session
 from engine.twin.lanes import SIGNALS, ZERO_C_K
 from engine.twin.simulation import Simulation
+from engine.twin.stack_run import StackRun, stack_run_of
 from engine.twin.tracking import free_run, held_run, with_estimated_ambient
 from engine.twin.twin import Twin
 
@@ -19,24 +19,26 @@ _LOAD_LOSSES = [SIGNALS.index(name) for name in ("activation2_v", "concentration
 
 @dataclass(frozen=True, eq=False)
 class Residuals:
-    relative: FloatArray  # (12, rows of the course): (real - simulated) / real
+    relative: FloatArray  # (12, rows of the stack's run): (real - simulated) / real
     fan_pct: FloatArray  # the duty that a healthy controller would ask at the measured temperature
 
 
-def residuals_of(twin: Twin, readings: Readings, course: Course, healthy: Simulation) -> Residuals:
+def residuals_of(
+    twin: Twin, readings: Readings, stack_run: StackRun, healthy: Simulation
+) -> Residuals:
     """The ten signals that no sensor gives come from a second twin, held to the measurements."""
     names = ("stack_temp", "air_flow", "fuel_pressure")
-    held = {name: readings.bridged(name)[course.rows] for name in names}
+    held = {name: readings.bridged(name)[stack_run.rows] for name in names}
     held["stack_temp"] = held["stack_temp"].clip(-40.0, 140.0)
-    run = held_run(twin, course, held)
+    run = held_run(twin, stack_run, held)
     real, cells = run.signals.copy(), twin.profile.cells
 
     # The voltage that is missing is shared among the losses that depend on the load.
-    cell_v = course.measured("voltage") / cells
+    cell_v = stack_run.measured("voltage") / cells
     missing_v = run.signal("cell_v") - cell_v
     real[_LOAD_LOSSES] *= 1 + missing_v / np.maximum(real[_LOAD_LOSSES].sum(axis=0), 1e-6)
     real[SIGNALS.index("cell_v")], real[SIGNALS.index("stack_v")] = cell_v, cell_v * cells
-    real[SIGNALS.index("sensor_c")] = course.measured("stack_temp")
+    real[SIGNALS.index("sensor_c")] = stack_run.measured("stack_temp")
 
     return Residuals(relative_residuals(real, healthy.signals), run.channels["fan"])
 
@@ -55,9 +57,9 @@ def relative_residuals(real: FloatArray, simulated: FloatArray) -> FloatArray:
 def session_residuals(twin: Twin, session: Session) -> FloatArray:
     """The relative residuals, one column a second; NaN where the stack was not running."""
     readings = readings_of(session)
-    course = with_estimated_ambient(twin, course_of(readings, twin))
+    stack_run = with_estimated_ambient(twin, stack_run_of(readings, twin))
     relative = np.full((len(SIGNALS), len(readings.time_s)), np.nan)
-    if course.rows.size:
-        healthy = free_run(twin, course)
-        relative[:, course.rows] = residuals_of(twin, readings, course, healthy).relative
+    if stack_run.rows.size:
+        healthy = free_run(twin, stack_run)
+        relative[:, stack_run.rows] = residuals_of(twin, readings, stack_run, healthy).relative
     return relative

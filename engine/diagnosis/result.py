@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
 
-from engine.arrays import BoolArray, FloatArray, IntArray
+from engine.core.arrays import BoolArray, FloatArray, IntArray
+from engine.core.notices import Notice
 from engine.diagnosis.isolation import SignaturePass
-from engine.notices import Notice
 
 DANGERS_TO_PEOPLE = ("fuel_leak", "oxygen_low")  # alarm ids
 

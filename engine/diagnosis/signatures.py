@@ -10,8 +10,8 @@ from functools import cached_property
 
 import numpy as np
 
-from engine.arrays import BoolArray, FloatArray, IntArray
-from engine.diagnosis.zones import Zone
+from engine.core.arrays import BoolArray, FloatArray, IntArray
+from engine.domain.zones import Zone
 
 RESIDUAL_COUNT = 12
 MARK_EDGES = (0.05, 0.25, 0.50, 0.75)  # table 16

@@ -1,4 +1,4 @@
-"""Decides what the contest between the healthy twin and the faulty ones has shown."""
+"""Decides what the fits of the healthy twin and the faulty ones have shown."""
 
 from dataclasses import dataclass
 from enum import Enum, auto
@@ -7,11 +7,11 @@ import numpy as np
 from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
 from engine.diagnosis.detection import abnormal_since_s, detect
-from engine.diagnosis.examination import Contest, Examination
+from engine.diagnosis.examination import Examination, FaultFits
 from engine.diagnosis.hypotheses import Hypothesis
 from engine.diagnosis.result import Finding
-from engine.logs.readings import first_run
-from engine.twin.faults import Fault
+from engine.domain.faults import Fault
+from engine.domain.readings import first_run
 
 CLEAR_GAIN = 16.0  # in χ² over the healthy twin: four standard deviations
 _SUSPECT_GAIN = 10.0
@@ -36,23 +36,23 @@ class StackVerdict:
     fan_error_pct: float | None = None
 
 
-def judge_stack(exam: Examination, contest: Contest) -> StackVerdict:
-    best = contest.hypotheses[0]
-    gain = contest.gain(best)
+def judge_stack(exam: Examination, fits: FaultFits) -> StackVerdict:
+    best = fits.hypotheses[0]
+    gain = fits.gain(best)
     # No healthy log shows how the stack cools with its fan still, so that twin is a rough one.
     leeway = 3.0 if best.fault.id == "F13" else 1.0
-    explained = not detect(contest.comparison, best.errors, leeway).abnormal
+    explained = not detect(fits.comparison, best.errors, leeway).abnormal
     if gain >= CLEAR_GAIN and best.significant and explained:
-        findings = _findings(contest)
+        findings = _findings(fits)
         trusted = best.fault.id == "F13" or _is_trusted(exam, best.fault.onset_s)
         judgement = Judgement.NAMED if trusted else Judgement.STANDING
         return StackVerdict(judgement, findings, best.fault.onset_s)
-    if contest.detection.abnormal and not (explained and gain > 0 and not best.significant):
-        since_s = abnormal_since_s(contest.comparison)
+    if fits.detection.abnormal and not (explained and gain > 0 and not best.significant):
+        since_s = abnormal_since_s(fits.comparison)
         trusted = _is_trusted(exam, since_s) and exam.data.enough
         return StackVerdict(Judgement.UNEXPLAINED if trusted else Judgement.STANDING, (), since_s)
     if gain >= _SUSPECT_GAIN and best.significant:
-        return StackVerdict(Judgement.SUSPECT, _findings(contest), best.fault.onset_s)
+        return StackVerdict(Judgement.SUSPECT, _findings(fits), best.fault.onset_s)
     return _judge_fan(exam)
 
 
@@ -66,20 +66,20 @@ def _is_trusted(exam: Examination, since_s: float) -> bool:
     calibration, data = exam.calibration, exam.data
     thin = "ambient_temp" not in calibration.channels and len(calibration.logs) < 3
     mostly_outside = data.outside_s > data.loaded_s
-    clean_lead_s = (data.loaded & (exam.course.time_s < since_s)).sum()
+    clean_lead_s = (data.loaded & (exam.stack_run.time_s < since_s)).sum()
     return not (thin or mostly_outside) or clean_lead_s >= _CLEAN_LEAD_S
 
 
-def _findings(contest: Contest) -> tuple[Finding, ...]:
-    best = contest.hypotheses[0]
+def _findings(fits: FaultFits) -> tuple[Finding, ...]:
+    best = fits.hypotheses[0]
     # Where even the best fit is loose, differences of misfit mean that much less.
     looseness = max(best.misfit / len(best.errors), 1.0)
-    misfits = [hypothesis.misfit for hypothesis in contest.hypotheses] + [contest.healthy_misfit]
+    misfits = [hypothesis.misfit for hypothesis in fits.hypotheses] + [fits.healthy_misfit]
     gaps = (np.array(misfits) - best.misfit) / looseness
     odds = np.exp(-np.maximum(gaps, 0.0) / 2)
     return tuple(
         _finding(hypothesis, min(float(odds[k] / odds.sum()), 0.99))
-        for k, hypothesis in enumerate(contest.hypotheses)
+        for k, hypothesis in enumerate(fits.hypotheses)
         if hypothesis.significant and gaps[k] <= _RIVAL_GAP
     )
 
@@ -97,12 +97,12 @@ def fault_of(finding: Finding) -> Fault:
 def _judge_fan(exam: Examination) -> StackVerdict:
     """A duty that is not what this unit's controller asks at the measured temperature."""
     if "fan" in exam.calibration.channels:
-        error = exam.readings.bridged("fan")[exam.course.rows] - exam.residuals.fan_pct
+        error = exam.readings.bridged("fan")[exam.stack_run.rows] - exam.residuals.fan_pct
         # What the controller does when hotter than it was ever seen is unknown, and it lingers.
-        hotter = exam.course.measured("stack_temp") > exam.calibration.coverage.hottest_c
+        hotter = exam.stack_run.measured("stack_temp") > exam.calibration.coverage.hottest_c
         known = exam.data.judged & ~maximum_filter1d(hotter, _FAN_MEMORY_S)
         smooth = uniform_filter1d(np.nan_to_num(error * known), 30)
         if run := first_run(np.abs(smooth) > _FAN_ERROR_PCT, _FAN_ERROR_S):
-            since_s = float(exam.course.time_s[run.start]) if run.start else 0.0
+            since_s = float(exam.stack_run.time_s[run.start]) if run.start else 0.0
             return StackVerdict(Judgement.UNEXPLAINED, (), since_s, float(np.median(smooth[run])))
     return StackVerdict(Judgement.SOUND)

@@ -12,10 +12,10 @@ from itertools import combinations
 import numpy as np
 from scipy import stats
 
-from engine.arrays import FloatArray, IntArray
+from engine.core.arrays import FloatArray, IntArray
+from engine.core.jobs import Job
 from engine.diagnosis.signatures import LEAST_ZONE_SAMPLES
-from engine.diagnosis.zones import Zone
-from engine.jobs import Job
+from engine.domain.zones import Zone
 
 _WHISKER_REACH = 1.5  # interquartile ranges
 _ROUNDING = 1e-12  # relative residuals that differ by less are the same number

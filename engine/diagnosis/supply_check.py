@@ -9,15 +9,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.ndimage import median_filter
 
-from engine.arrays import FloatArray
+from engine.calibration.calibration import Calibration
+from engine.core.arrays import FloatArray
+from engine.core.notices import InputError
 from engine.diagnosis.data_check import MARGIN_CURRENT
 from engine.diagnosis.result import Finding
-from engine.fitting.calibration import Calibration
-from engine.logs.readings import Readings, first_run, readings_of, runs_of
-from engine.logs.session import Session
-from engine.notices import InputError
-from engine.twin.course import Course, course_of
-from engine.twin.faults import CATALOGUE
+from engine.domain.faults import CATALOGUE
+from engine.domain.readings import Readings, first_run, readings_of, runs_of
+from engine.domain.session import Session
+from engine.twin.stack_run import StackRun, stack_run_of
 
 SUPPLY_FAULTS = {"F9": "fuel_pressure", "F11": "air_flow", "F12": "air_flow"}
 _SIGMAS = 4.5
@@ -38,14 +38,14 @@ class SupplyRatio:
 def supply_ratio(
     calibration: Calibration,
     readings: Readings,
-    course: Course,
+    stack_run: StackRun,
     channel: str,
     current_a: FloatArray,
 ) -> SupplyRatio | None:
     """None where the log or the calibration lacks the channel."""
     supply, coverage = calibration.twin.supply, calibration.coverage
     healthy = (supply.air_flow if channel == "air_flow" else supply.fuel_pressure)(current_a)
-    ratio = course.along(readings, channel) / np.maximum(healthy, 1e-6)
+    ratio = stack_run.along(readings, channel) / np.maximum(healthy, 1e-6)
     known = np.isfinite(ratio)
     if channel == "air_flow":  # the compressor has a floor and a ceiling that no log may have met
         known &= (current_a >= _LOWEST_SHARE * coverage.lowest_a) & (
@@ -53,7 +53,7 @@ def supply_ratio(
         )
     if channel not in calibration.channels or known.sum() * readings.period_s < _SUSTAINED_S:
         return None
-    return SupplyRatio(course.time_s[known], ratio[known], readings.period_s)
+    return SupplyRatio(stack_run.time_s[known], ratio[known], readings.period_s)
 
 
 def tolerance(calibration: Calibration, fault_id: str) -> float:
@@ -84,8 +84,8 @@ def supply_fault(calibration: Calibration, fault_id: str, supplied: SupplyRatio)
 def with_new_baseline(calibration: Calibration, session: Session, finding: Finding) -> Calibration:
     """Accept a supply finding as a deliberate change: what the log shows since is now healthy."""
     channel, readings = SUPPLY_FAULTS[finding.id], readings_of(session)
-    course = course_of(readings, calibration.twin)
-    supplied = supply_ratio(calibration, readings, course, channel, course.current_a)
+    stack_run = stack_run_of(readings, calibration.twin)
+    supplied = supply_ratio(calibration, readings, stack_run, channel, stack_run.current_a)
     if supplied is None or supplied.time_s[-1] < finding.onset_s:
         raise InputError("diagnosis.error.no_baseline")
     factor = float(np.median(supplied.ratio[supplied.time_s >= finding.onset_s]))

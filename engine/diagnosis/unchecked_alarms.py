@@ -2,23 +2,25 @@
 
 import numpy as np
 
-from engine.diagnosis.case import Case
+from engine.core.notices import Notice, notice
+from engine.diagnosis.investigation import Investigation
 from engine.diagnosis.result import DANGERS_TO_PEOPLE
-from engine.logs.module_codes import FAILURE_ALARMS
-from engine.logs.readings import Readings, first_run
-from engine.notices import Notice, notice
-from engine.twin.profile import AlarmLimit, StackProfile
+from engine.domain.module_codes import FAILURE_ALARMS
+from engine.domain.profile import AlarmLimit, StackProfile
+from engine.domain.readings import Readings, first_run
 
 _LONGEST_HOLE_S = 120
 _NO_SENSOR = {"fuel_leak": "no_leak_sensor", "oxygen_low": "no_oxygen_sensor"}
 
 
-def unchecked_alarms(readings: Readings, profile: StackProfile, case: Case) -> dict[str, Notice]:
+def unchecked_alarms(
+    readings: Readings, profile: StackProfile, facts: Investigation
+) -> dict[str, Notice]:
     """A limit needs its own channel: the module's codes do not show that its sensor is alive."""
-    reasons = {limit.id: _reason(limit, readings, case) for limit in profile.limits}
+    reasons = {limit.id: _reason(limit, readings, facts) for limit in profile.limits}
     if profile.model == "nexa" and not readings.has("failure_code"):
         reasons |= {name: "no_codes" for name in FAILURE_ALARMS.values() if name not in reasons}
-    raised = {alarm.id for alarm in case.alarms}
+    raised = {alarm.id for alarm in facts.alarms}
     return {
         alarm_id: notice(f"diagnosis.unchecked.{reason}")
         for alarm_id, reason in reasons.items()
@@ -26,14 +28,14 @@ def unchecked_alarms(readings: Readings, profile: StackProfile, case: Case) -> d
     }
 
 
-def _reason(limit: AlarmLimit, readings: Readings, case: Case) -> str | None:
+def _reason(limit: AlarmLimit, readings: Readings, facts: Investigation) -> str | None:
     if limit.warning is None and limit.failure is None:
         return "no_limit" if limit.id in DANGERS_TO_PEOPLE else None
     if not readings.has(limit.channel):
         return _NO_SENSOR.get(limit.id, "no_reading")
-    if case.limits_judged is not None and limit.id not in case.limits_judged:
+    if facts.limits_judged is not None and limit.id not in facts.limits_judged:
         return "not_judged"
-    if any(sensor.channel == limit.channel for sensor in case.sensors):
+    if any(sensor.channel == limit.channel for sensor in facts.sensors):
         return "sensor_failed"
     if first_run(np.isnan(readings.bridged(limit.channel)), _LONGEST_HOLE_S):
         return "in_part"

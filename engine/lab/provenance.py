@@ -2,7 +2,7 @@
 
 import re
 
-from engine.logs.table import Table
+from engine.tables.table import Table
 
 
 def is_simulated(table: Table) -> bool:

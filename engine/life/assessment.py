@@ -6,14 +6,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.arrays import FloatArray
-from engine.jobs import Job
+from engine.core.arrays import FloatArray
+from engine.core.jobs import Job
+from engine.core.notices import InputError, Notice, notice
 from engine.life.forecast import Forecast, forecast
 from engine.life.health import Health, Reference, choose_reference, measure_health
 from engine.life.history import History, Readings
 from engine.life.polarization import Curve, polarization_curves
 from engine.life.trend import Trend, fit_trend, is_quickening, starting_voltage_v
-from engine.notices import InputError, Notice, notice
 
 DEFAULT_LOSS_PCT = 10.0
 DATA_SHEET_END_V, DATA_SHEET_CURRENT_A = 22.0, 46.0  # the Nexa's end of life, at full load

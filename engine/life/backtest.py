@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.arrays import FloatArray
-from engine.jobs import Job
+from engine.core.arrays import FloatArray
+from engine.core.jobs import Job
+from engine.core.notices import InputError
 from engine.life.assessment import LifeOptions, has_enough_history
 from engine.life.forecast import forecast
 from engine.life.health import Health, measure_health
 from engine.life.history import History
-from engine.notices import InputError
 
 _START_SHARES = (0.4, 0.55, 0.7)  # of the history
 _LEAST_POINTS_AHEAD = 3

@@ -4,9 +4,9 @@ from datetime import date, datetime, time, timedelta
 
 import numpy as np
 
+from engine.core.notices import notice
+from engine.domain.session import Session
 from engine.life.usage.days import Days
-from engine.logs.session import Session
-from engine.notices import notice
 
 _FIRST_DAY = date(2025, 1, 6)
 _SESSIONS, _HOURS_APART = 30, 30.0

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.arrays import BoolArray, FloatArray, IntArray
-from engine.jobs import Job
+from engine.core.arrays import BoolArray, FloatArray, IntArray
+from engine.core.jobs import Job
 from engine.life import particle_filter as pf
 from engine.life.health import robust_sd
 

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.arrays import FloatArray, IntArray
+from engine.core.arrays import FloatArray, IntArray
+from engine.core.notices import InputError
 from engine.life.history import Readings
-from engine.notices import InputError
 
 STEADY_CURRENT_SHARE = 0.05  # a narrower spread teaches nothing about the curve
 _STEADY_TEMP_K = 3.0

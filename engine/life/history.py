@@ -6,9 +6,9 @@ from datetime import datetime
 
 import numpy as np
 
-from engine.arrays import BoolArray, FloatArray, IntArray
-from engine.logs.session import Session
-from engine.notices import InputError, Notice, notice
+from engine.core.arrays import BoolArray, FloatArray, IntArray
+from engine.core.notices import InputError, Notice, notice
+from engine.domain.session import Session
 
 _BIN_S = 10.0
 _LAG_WINDOWS_S = (30.0, 120.0, 480.0)  # the double layer, the gases and the membrane's water

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.arrays import FloatArray, IntArray
+from engine.core.arrays import FloatArray, IntArray
 
 LAWS = ("linear", "exponential", "logarithmic")
 LEVEL, RATE, EARLY, PASSING = range(4)  # RATE and EARLY are Sessa's β and α (eqs. 16 to 18)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.arrays import FloatArray
+from engine.core.arrays import FloatArray
 from engine.life.health import Reference, is_steady, settled_voltage_v
 from engine.life.history import Readings
 

@@ -9,17 +9,17 @@ from itertools import compress
 
 import numpy as np
 
-from engine.arrays import BoolArray, FloatArray
-from engine.live.frames import Decoder, Frame
+from engine.core.arrays import BoolArray, FloatArray
+from engine.core.notices import Notice
+from engine.domain.module_codes import ModuleState
 from engine.live.history import History
-from engine.live.layout import FrameProfile
 from engine.live.link import Link
-from engine.live.plausibility import garbled, layout_doubt
 from engine.live.ports import Port
 from engine.live.recorder import Recorder
-from engine.live.timing import Stamper, steady_seconds
-from engine.logs.module_codes import ModuleState
-from engine.notices import Notice
+from engine.protocol.frames import Decoder, Frame
+from engine.protocol.layout import FrameProfile
+from engine.protocol.plausibility import garbled, layout_doubt
+from engine.protocol.timing import Stamper, steady_seconds
 
 _PATIENCE_S = 2.0
 _PATIENCE_MESSAGES = 4

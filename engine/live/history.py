@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from engine.arrays import FloatArray
-from engine.logs.session import Session
+from engine.core.arrays import FloatArray
+from engine.domain.session import Session
 
 _DAY_AT_5_HZ = 24 * 3600 * 5
 

@@ -12,9 +12,9 @@ from datetime import datetime
 from pathlib import Path
 from typing import IO
 
-from engine.documents import Format
-from engine.notices import InputError
-from engine.storage import home_folder
+from engine.core.documents import Format
+from engine.core.notices import InputError
+from engine.core.storage import home_folder
 
 
 @dataclass(frozen=True)

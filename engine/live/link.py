@@ -6,9 +6,9 @@ from collections.abc import Callable
 from concurrent.futures import Future
 from contextlib import suppress
 
+from engine.core.notices import InputError
 from engine.live.keep_awake import keep_awake
 from engine.live.ports import Port
-from engine.notices import InputError
 
 _RETRY_S = 0.25
 _log = logging.getLogger(__name__)

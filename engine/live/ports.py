@@ -8,8 +8,8 @@ from typing import Protocol
 
 import serial
 
-from engine.live.layout import PARITIES, PortSettings
-from engine.notices import InputError
+from engine.core.notices import InputError
+from engine.protocol.layout import PARITIES, PortSettings
 
 READ_TIMEOUT_S = 0.1
 _log = logging.getLogger(__name__)

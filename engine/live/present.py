@@ -3,8 +3,8 @@
 import math
 from collections.abc import Mapping
 
-from engine.logs.module_codes import FAILURE_ALARMS, WARNING_ALARMS
-from engine.twin.profile import AlarmLimit, StackProfile
+from engine.domain.module_codes import FAILURE_ALARMS, WARNING_ALARMS
+from engine.domain.profile import AlarmLimit, StackProfile
 
 LEAK = "fuel_leak"
 UNLISTED = "module_code"

@@ -12,14 +12,14 @@ from contextlib import suppress
 from datetime import datetime, timedelta
 from pathlib import Path
 
+from engine.core.notices import InputError, Notice, notice
+from engine.core.storage import file_error
 from engine.live.appender import Appender
-from engine.live.capture import TIMES_HEADING, times_path
-from engine.live.frames import Frame
 from engine.live.interrupted import OpenMarker, recordings_folder
-from engine.live.layout import Field, FrameProfile
+from engine.logs.capture import TIMES_HEADING, times_path
 from engine.logs.writer import HEADINGS, Marks, first_line, read_marks
-from engine.notices import InputError, Notice, notice
-from engine.storage import file_error
+from engine.protocol.frames import Frame
+from engine.protocol.layout import Field, FrameProfile
 
 _SYNC_PERIOD_S = 1.0
 _TIME = "Time (s)"

@@ -5,9 +5,9 @@ import time
 
 import numpy as np
 
+from engine.core.notices import Notice
+from engine.domain.session import Session
 from engine.live.history import History
-from engine.logs.session import Session
-from engine.notices import Notice
 
 _TICK_S = 0.05
 

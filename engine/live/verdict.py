@@ -5,16 +5,16 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
+from engine.core.jobs import Job
 from engine.diagnosis.result import Diagnosis
-from engine.jobs import Job
+from engine.domain.profile import StackProfile
+from engine.domain.session import Session
 from engine.live.history import Samples
 from engine.live.latch import Latch, conclusion, is_abnormal
-from engine.logs.session import Session
-from engine.twin.profile import StackProfile
 
 if TYPE_CHECKING:
+    from engine.calibration.calibration import Calibration
     from engine.diagnosis.fingerprint import LearnedFault
-    from engine.fitting.calibration import Calibration
 
 WINDOW_S = 1800.0
 FULL_PERIOD_S = 30.0  # the flowchart judges means over this long, so more often would add nothing

@@ -4,14 +4,14 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from engine.live.frames import SIMULATED_MARK, encode
-from engine.live.layout import FAILURE_CODES, WARNING_BITS
+from engine.domain.faults import Fault
+from engine.domain.module_codes import ModuleState
+from engine.domain.profile import is_restartable
 from engine.live.present import is_beyond
-from engine.live.profile_file import built_in_profile
-from engine.logs.module_codes import ModuleState
+from engine.protocol.frames import SIMULATED_MARK, encode
+from engine.protocol.layout import FAILURE_CODES, WARNING_BITS
+from engine.protocol.profile_file import built_in_profile
 from engine.twin.equations import HYDROGEN_L_PER_CELL_C
-from engine.twin.faults import Fault
-from engine.twin.profile import is_restartable
 from engine.twin.simulation import RunningTwin
 from engine.twin.twin import Twin
 

@@ -9,11 +9,11 @@ from typing import Protocol
 
 import serial
 
-from engine.live.frames import Decoder
-from engine.live.layout import FrameProfile
+from engine.core.notices import InputError
 from engine.live.ports import READ_TIMEOUT_S, open_serial
 from engine.live.virtual import VirtualNexa
-from engine.notices import InputError
+from engine.protocol.frames import Decoder
+from engine.protocol.layout import FrameProfile
 
 _LONGEST_CATCH_UP_S = 1.0
 _LISTEN_FIRST_S = 1.0

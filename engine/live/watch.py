@@ -6,12 +6,12 @@ import threading
 from collections.abc import Callable
 from contextlib import suppress
 
-from engine.jobs import THREAD_STACK_BYTES, Cancelled, Job
+from engine.core.jobs import THREAD_STACK_BYTES, Cancelled, Job
+from engine.core.notices import InputError, Notice, notice
 from engine.live.connection import Connection
+from engine.live.live_twin import LiveTwin
 from engine.live.replay import Replay
-from engine.live.shadow import Shadow
 from engine.live.verdict import Baseline, RunningVerdict
-from engine.notices import InputError, Notice, notice
 
 _TICK_S = 0.2
 _log = logging.getLogger(__name__)
@@ -26,7 +26,7 @@ class Watch:
         self.baseline = baseline
         self.problem: Notice | None = None
         calibration = baseline.calibration
-        self.shadow = Shadow(baseline.profile, calibration.twin if calibration else None)
+        self.live_twin = LiveTwin(baseline.profile, calibration.twin if calibration else None)
         self._source = source
         self.verdict = RunningVerdict(baseline, start_s)
         self._job = Job()
@@ -82,4 +82,4 @@ class Watch:
             self.problem = None
 
     def _follow(self) -> None:
-        self.shadow.update(self._source.history.samples())
+        self.live_twin.update(self._source.history.samples())

@@ -5,19 +5,19 @@ from datetime import datetime
 
 import numpy as np
 
-from engine.arrays import FloatArray, IntArray
+from engine.core.arrays import FloatArray, IntArray
+from engine.core.notices import InputError, Notice, notice
+from engine.domain.session import CHANNEL_UNITS, Session, channel_name
+from engine.domain.units import QUANTITIES, channel_units
 from engine.logs.channel_values import is_usual, lost_decimal_point, read_channel, typical_value
 from engine.logs.clock import Clock, read_clock, stated_time_unit, time_columns
-from engine.logs.column import Column
 from engine.logs.layout import Assignment, Layout
 from engine.logs.question import LayoutError
 from engine.logs.safety_columns import may_be_per_cent
-from engine.logs.session import CHANNEL_UNITS, Session, channel_name
-from engine.logs.table import Table, listed, skipped_warning
 from engine.logs.timeline import Timeline, build_timeline
-from engine.logs.units import QUANTITIES, channel_units
 from engine.logs.writer import read_marks
-from engine.notices import InputError, Notice, notice
+from engine.tables.column import Column
+from engine.tables.table import Table, listed, skipped_warning
 
 # Volts and amperes go without saying, as far as the values agree.
 _OBVIOUS_UNITS = ("voltage", "current", "share", "code")

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.arrays import BoolArray, FloatArray
+from engine.core.arrays import BoolArray, FloatArray
+from engine.domain.units import QUANTITIES, Unit, find_unit
 from engine.logs.code_words import code_of
-from engine.logs.column import Column
-from engine.logs.stamps import read_stamps
-from engine.logs.units import QUANTITIES, Unit, find_unit
+from engine.tables.column import Column
+from engine.tables.stamps import read_stamps
 
 # Where the median of a channel lies for any device that we read. This judges only a unit that had
 # to be assumed, and whether a number like 9999 is a reading.

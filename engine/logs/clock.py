@@ -5,15 +5,15 @@ from datetime import datetime, timedelta
 
 import numpy as np
 
-from engine.arrays import FloatArray
-from engine.logs.column import Column
+from engine.core.arrays import FloatArray
+from engine.core.notices import Notice, notice
+from engine.domain.units import Unit, find_unit
 from engine.logs.dates import DAY_S, EXCEL_EPOCH_DAYS, date_column_days, packed_days, stamp_days
-from engine.logs.names import HOUR_OF_DAY, meaning, split_heading, time_unit_in
 from engine.logs.question import LayoutError
-from engine.logs.stamps import Stamps, read_stamps
-from engine.logs.table import Table
-from engine.logs.units import Unit, find_unit
-from engine.notices import Notice, notice
+from engine.tables.column import Column
+from engine.tables.names import HOUR_OF_DAY, meaning, split_heading, time_unit_in
+from engine.tables.stamps import Stamps, read_stamps
+from engine.tables.table import Table
 
 _EXCEL_DAYS = (32874, 73051)  # 1990 to 2100
 _LONGEST_STEP_DAYS = 0.009

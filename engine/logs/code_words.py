@@ -3,8 +3,8 @@
 import math
 import re
 
-from engine.logs.module_codes import FAILURE_ALARMS, WARNING_ALARMS, ModuleState
-from engine.logs.units import fold
+from engine.domain.module_codes import FAILURE_ALARMS, WARNING_ALARMS, ModuleState
+from engine.domain.units import fold
 
 _NOTHING = (
     r"(no|sin|ningun[oa]?|none|ok|normal|false|falso)( (errors?|errores|faults?|failures?|fallos?"

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from engine.arrays import FloatArray
-from engine.logs.column import Column
-from engine.logs.stamps import Stamps, read_stamps
-from engine.notices import Notice, notice
+from engine.core.arrays import FloatArray
+from engine.core.notices import Notice, notice
+from engine.tables.column import Column
+from engine.tables.stamps import Stamps, read_stamps
 
 DAY_S = 86400.0
 EXCEL_EPOCH_DAYS = 25569  # from Excel's day 0 to 1970

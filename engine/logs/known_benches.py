@@ -1,6 +1,6 @@
 """Test benches whose headings are tags, or leave out a unit, but are known as a set."""
 
-from engine.logs.table import Table
+from engine.tables.table import Table
 
 # The headings that identify a bench, and its columns as --map would give them.
 _BENCHES = (

@@ -6,16 +6,16 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from engine.core.notices import InputError, Notice, notice
+from engine.domain.session import channel_name
+from engine.domain.units import QUANTITIES, Unit, channel_units, find_unit, is_bare_per_cent
 from engine.logs.clock import stated_time_unit, time_columns
-from engine.logs.column import Column
 from engine.logs.known_benches import bench_mapping
-from engine.logs.meaning import DOUBTFUL, UNPLACED
-from engine.logs.names import meaning, split_heading, time_unit_in
 from engine.logs.safety_columns import SAFETY_CHANNELS, has_unclear_per_cent, weighed
-from engine.logs.session import channel_name
-from engine.logs.table import Table
-from engine.logs.units import QUANTITIES, Unit, channel_units, find_unit, is_bare_per_cent
-from engine.notices import InputError, Notice, notice
+from engine.tables.column import Column
+from engine.tables.meaning import DOUBTFUL, UNPLACED
+from engine.tables.names import meaning, split_heading, time_unit_in
+from engine.tables.table import Table
 
 _ESSENTIAL = ("voltage", "current", "stack_temp")
 _LEAVE_OUT = "0"

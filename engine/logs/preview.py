@@ -5,17 +5,17 @@ from pathlib import Path
 
 import numpy as np
 
-from engine.arrays import FloatArray
-from engine.jobs import Job
+from engine.core.arrays import FloatArray
+from engine.core.jobs import Job
+from engine.core.notices import Notice
+from engine.domain.session import Session
 from engine.logs.assembly import build_session
-from engine.logs.column import Column
 from engine.logs.layout import Layout, propose_layout
 from engine.logs.question import LayoutError
 from engine.logs.reader import read_content
 from engine.logs.remembered import recall
-from engine.logs.session import Session
-from engine.logs.table import Table
-from engine.notices import Notice
+from engine.tables.column import Column
+from engine.tables.table import Table
 
 _OUTLINE_POINTS = 160
 

@@ -1,6 +1,6 @@
 """The refusals that a user can answer by saying which column is which."""
 
-from engine.notices import InputError
+from engine.core.notices import InputError
 
 
 class LayoutError(InputError):

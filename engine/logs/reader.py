@@ -3,13 +3,13 @@
 from collections.abc import Mapping
 from pathlib import Path
 
-from engine.jobs import Job
-from engine.live.capture import is_capture, read_capture
+from engine.core.jobs import Job
+from engine.domain.session import Session
 from engine.logs.assembly import build_session
+from engine.logs.capture import is_capture, read_capture
 from engine.logs.layout import parse_mapping, propose_layout
-from engine.logs.session import Session
-from engine.logs.source import open_source
-from engine.logs.table import Table, table_from
+from engine.tables.source import open_source
+from engine.tables.table import Table, table_from
 
 
 def read_log(

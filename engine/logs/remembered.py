@@ -6,15 +6,15 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from engine.documents import Format, NewerFormatError
+from engine.core.documents import Format, NewerFormatError
+from engine.core.notices import InputError, notice
+from engine.core.storage import home_folder
+from engine.domain.units import QUANTITIES, find_unit
 from engine.logs.channel_values import typical_value
 from engine.logs.layout import Assignment, Layout, add_safety_channels
-from engine.logs.limits import PERIOD_RANGE_S
-from engine.logs.names import plain_name
-from engine.logs.table import Table
-from engine.logs.units import QUANTITIES, find_unit
-from engine.notices import InputError, notice
-from engine.storage import home_folder
+from engine.tables.limits import PERIOD_RANGE_S
+from engine.tables.names import plain_name
+from engine.tables.table import Table
 
 _MOST_LAYOUTS = 200
 # With no headings, only the readings can tell one logger from another that is just as wide.

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from engine.arrays import FloatArray
+from engine.core.arrays import FloatArray
+from engine.domain.units import HYDROGEN_LEL_PPM, find_unit, is_bare_per_cent
 from engine.logs.channel_values import read_channel
-from engine.logs.column import Column
-from engine.logs.meaning import DOUBTFUL, UNPLACED, Meaning
-from engine.logs.names import plain_name
-from engine.logs.units import HYDROGEN_LEL_PPM, find_unit, is_bare_per_cent
-from engine.logs.vocabulary import ideas_of
+from engine.tables.column import Column
+from engine.tables.meaning import DOUBTFUL, UNPLACED, Meaning
+from engine.tables.names import plain_name
+from engine.tables.vocabulary import ideas_of
 
 SAFETY_CHANNELS = ("fuel_leak", "oxygen", "fuel_pressure", "purge_voltage")
 

@@ -6,13 +6,13 @@ from itertools import pairwise
 
 import numpy as np
 
-from engine.arrays import BoolArray, FloatArray, IntArray
+from engine.core.arrays import BoolArray, FloatArray, IntArray
+from engine.core.notices import Notice, notice
 from engine.logs.clock import Clock, usual_step
 from engine.logs.dates import DAY_S
-from engine.logs.limits import MAX_SPAN_YEARS
 from engine.logs.question import LayoutError
-from engine.logs.table import Table, listed
-from engine.notices import Notice, notice
+from engine.tables.limits import MAX_SPAN_YEARS
+from engine.tables.table import Table, listed
 
 _YEAR_S = 365.25 * DAY_S
 _HOUR_S = 3600.0

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 
-from engine.logs.session import Session
-from engine.notices import InputError
-from engine.storage import write_atomically
+from engine.core.notices import InputError
+from engine.core.storage import write_atomically
+from engine.domain.session import Session
 
 _VERSION = 1
 HEADINGS = {

@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 from pathlib import Path
 
+from engine.core.jobs import Cancelled, Job
+from engine.core.notices import InputError, Notice, notice
 from engine.diagnosis.result import Diagnosis
-from engine.jobs import Cancelled, Job
-from engine.logs.session import Session
-from engine.notices import InputError, Notice, notice
+from engine.domain.session import Session
 
 _MOST_FILES = 2000
 

@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from engine.core.notices import InputError
 from engine.maintenance.route import Route, select_route
 from engine.maintenance.step import ChecklistStep, Subsystem, Wording
-from engine.notices import InputError
 from engine.records.work import Result
 
 

@@ -7,12 +7,12 @@ from functools import cache
 from pathlib import Path
 from typing import Annotated, Any
 
-from engine.documents import Format, Tables
-from engine.entries import UNKNOWN, Check, Entry, at_least
+from engine.core.documents import Format, Tables
+from engine.core.entries import UNKNOWN, Check, Entry, at_least
+from engine.core.notices import InputError, notice
 from engine.maintenance.checklist import Checklist
 from engine.maintenance.order import in_safe_order
 from engine.maintenance.step import ChecklistStep, RequiredWording, Role, Subsystem
-from engine.notices import InputError, notice
 from resources import RESOURCES
 
 SHIPPED = RESOURCES / "checklists"

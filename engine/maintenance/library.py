@@ -6,9 +6,12 @@ from functools import cache
 from pathlib import Path
 from typing import Annotated
 
+from engine.core.documents import Tables
+from engine.core.entries import Entry, within
+from engine.core.notices import InputError, Notice, notice
+from engine.core.storage import home_folder, read_text, write_atomically
 from engine.diagnosis.result import Diagnosis, Verdict
-from engine.documents import Tables
-from engine.entries import Entry, within
+from engine.domain.faults import CATALOGUE
 from engine.maintenance.checklist import Checklist
 from engine.maintenance.checklist_file import (
     SHIPPED,
@@ -18,10 +21,7 @@ from engine.maintenance.checklist_file import (
     to_toml,
 )
 from engine.maintenance.lab_lists import ListWarning, warnings_about, with_leak_repair
-from engine.notices import InputError, Notice, notice
 from engine.records.learned import LearnedEntry
-from engine.storage import home_folder, read_text, write_atomically
-from engine.twin.faults import CATALOGUE
 
 UNKNOWN = "unknown"
 EXERCISE = "exercise"

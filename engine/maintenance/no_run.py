@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
+from engine.core.notices import Notice
 from engine.diagnosis.result import Diagnosis
-from engine.notices import Notice
 from engine.records.service import forbidding_alarms
 
 # Each keeps its explanation, under the same name in `service.advice`.

@@ -3,8 +3,8 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+from engine.core.notices import Notice, notice
 from engine.maintenance.step import ChecklistStep, Role, Subsystem
-from engine.notices import Notice, notice
 from engine.records.work import Result
 
 Steps = Sequence[ChecklistStep]

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from engine.diagnosis.result import Verdict
+from engine.domain.faults import CATALOGUE
 from engine.maintenance.upkeep import Upkeep, counted_runs, due, operating_hours
 from engine.records.diagnoses import DiagnosisEntry
 from engine.records.holds import ServiceState
 from engine.records.store import Records
 from engine.records.units import Unit
-from engine.twin.faults import CATALOGUE
 
 
 @dataclass(frozen=True)

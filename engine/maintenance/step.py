@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Annotated, Any
 
-from engine.entries import Before, Check, one_of
-from engine.logs.session import CHANNEL_UNITS
-from engine.notices import notice
+from engine.core.entries import Before, Check, one_of
+from engine.core.notices import notice
+from engine.domain.session import CHANNEL_UNITS
 from engine.records.work import Result
 
 

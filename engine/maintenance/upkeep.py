@@ -5,14 +5,14 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from enum import IntEnum
 
+from engine.core.notices import Notice, notice
+from engine.domain.profile import nexa_profile
 from engine.maintenance.checklist_file import from_document
 from engine.maintenance.library import EXERCISE, Schedule, load_library
-from engine.notices import Notice, notice
 from engine.records.sessions import SessionEntry
 from engine.records.store import Records
 from engine.records.units import Unit
 from engine.records.work import Result, Work
-from engine.twin.profile import nexa_profile
 
 SERVICE = "service"
 _HALF_POWER = 0.45  # of the rating, with room for a load set by hand

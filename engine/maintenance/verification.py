@@ -2,18 +2,18 @@
 
 from dataclasses import dataclass
 
+from engine.calibration.calibration import Calibration
+from engine.core.notices import InputError, Notice, notice
 from engine.diagnosis.result import Diagnosis, Verdict
-from engine.fitting.calibration import Calibration
-from engine.logs.module_codes import FAILURE_ALARMS
-from engine.logs.session import Session, channel_name
+from engine.domain.faults import CATALOGUE
+from engine.domain.module_codes import FAILURE_ALARMS
+from engine.domain.profile import StackProfile
+from engine.domain.session import Session, channel_name
 from engine.maintenance.library import Subject, subjects_of
-from engine.notices import InputError, Notice, notice
 from engine.records.sessions import SessionEntry
 from engine.records.units import Unit
 from engine.records.wear import measure_wear
 from engine.records.work import WorkOutcome
-from engine.twin.faults import CATALOGUE
-from engine.twin.profile import StackProfile
 
 # Minutes, and the share of the highest current. The long stage lets the stack warm up until the
 # fan has work to do; the steps around it separate losses that grow with current from the others.

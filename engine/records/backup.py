@@ -10,13 +10,13 @@ from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path, PurePosixPath
 
-from engine.documents import Format
-from engine.jobs import Job
-from engine.notices import InputError
+from engine.core.documents import Format
+from engine.core.jobs import Job
+from engine.core.notices import InputError
+from engine.core.storage import file_error, home_folder
 from engine.records.database import Database
 from engine.records.service_copy import synchronise
 from engine.records.store import Records, records_path
-from engine.storage import file_error, home_folder
 
 _FORMAT = Format("backup", dict)
 _MANIFEST = "stackscout-backup.json"

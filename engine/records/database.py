@@ -4,38 +4,18 @@ Each transaction has its own connection, so any thread may call, and SQLite's fi
 the writes of two windows. The rollback journal keeps the records in one file between writes.
 """
 
-import json
 import sqlite3
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import AbstractContextManager, closing, contextmanager
 from datetime import datetime
 from pathlib import Path
-from typing import Any
 
-from engine.notices import InputError
+from engine.core.notices import InputError
+from engine.core.storage import file_error
 from engine.records import schema
-from engine.storage import file_error
+from engine.records.transaction import Transaction
 
 _WAIT_FOR_LOCK_S = 10.0
-
-
-class Transaction:
-    def __init__(self, connection: sqlite3.Connection) -> None:
-        self._connection = connection
-
-    def run(self, statement: str, *values: object) -> list[sqlite3.Row]:
-        return self._connection.execute(statement, [_stored(v) for v in values]).fetchall()
-
-    def insert(self, table: str, **values: object) -> int:
-        self.run(
-            f"INSERT INTO {table} ({', '.join(values)}) VALUES ({', '.join('?' * len(values))})",
-            *values.values(),
-        )
-        return int(self.run("SELECT last_insert_rowid()")[0][0])
-
-    def update(self, table: str, row_id: int, **values: object) -> None:
-        columns = ", ".join(f"{name} = ?" for name in values)
-        self.run(f"UPDATE {table} SET {columns} WHERE id = ?", *values.values(), row_id)
 
 
 class Database:
@@ -138,10 +118,6 @@ class Table:
         self._database = database
 
 
-def as_json(document: Any) -> str:
-    return json.dumps(document, separators=(",", ":"), sort_keys=True)
-
-
 def moment(text: str | None) -> datetime | None:
     return datetime.fromisoformat(text) if text else None
 
@@ -154,13 +130,3 @@ def _give_up_when_locked(status: int, _remaining: int, _total: int) -> None:
     """SQLite has already waited for the lock, and Python would retry for ever."""
     if status in (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED):
         raise InputError("records.error.busy")
-
-
-def _stored(value: object) -> object:
-    if isinstance(value, datetime):
-        return value.isoformat(" ", "milliseconds")
-    if isinstance(value, Mapping | list | tuple):
-        return as_json(value)
-    if isinstance(value, str | Path):  # a file's name can hold bytes that are not Unicode
-        return str(value).encode(errors="replace").decode()
-    return value

@@ -7,7 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from engine.arrays import FloatArray, IntArray
+from engine.core.arrays import FloatArray, IntArray
+from engine.core.documents import Format, Tables
+from engine.core.notices import Notice
 from engine.diagnosis.result import (
     Alarm,
     Diagnosis,
@@ -18,8 +20,6 @@ from engine.diagnosis.result import (
     Traces,
     Verdict,
 )
-from engine.documents import Format, Tables
-from engine.notices import Notice
 
 _CURVE_SETS = ("measured", "healthy", "faulty")
 _SPANS = 300  # about a printed plot's width in points

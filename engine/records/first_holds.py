@@ -4,12 +4,10 @@ import json
 import sqlite3
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from engine.records.holds import Cause, is_practice
-
-if TYPE_CHECKING:
-    from engine.records.database import Transaction
+from engine.records.transaction import Transaction
 
 # The roles of the steps that shipped with version 1. A lab's copy of one keeps its role.
 _REFERRALS = {"service", "service_release"}
@@ -46,7 +44,7 @@ class _List:
         return self.work["outcome"] in ("cleared", "completed") and is_done and is_tested
 
 
-def add_first_holds(transaction: "Transaction") -> None:
+def add_first_holds(transaction: Transaction) -> None:
     """What a later list cleared is stored as released, so that its log does not count again."""
     lists = [_list(transaction, work) for work in transaction.run("SELECT * FROM work")]
     cleared = [each.work for each in lists if each.is_cleared and each.work["finished_at"]]
@@ -65,7 +63,7 @@ def add_first_holds(transaction: "Transaction") -> None:
         transaction.insert("holds", **hold)
 
 
-def _of_alarms(transaction: "Transaction") -> Iterator[dict[str, Any]]:
+def _of_alarms(transaction: Transaction) -> Iterator[dict[str, Any]]:
     """Each alarm of a log dates from its first diagnosis."""
     rows = transaction.run(
         "SELECT unit_id, source, sha256, document, diagnoses.created_at FROM diagnoses"
@@ -107,7 +105,7 @@ def _of_list(checklist: _List) -> Iterator[dict[str, Any]]:
         }
 
 
-def _list(transaction: "Transaction", work: sqlite3.Row) -> _List:
+def _list(transaction: Transaction, work: sqlite3.Row) -> _List:
     document = json.loads(work["checklist"])
     (head,) = document["checklist"].values()
     query = "SELECT * FROM answers WHERE work_id = ? AND result IS NOT NULL"
@@ -136,7 +134,7 @@ def _applies(step: Mapping[str, Any], sensor: str | None, problems: set[str]) ->
     return problems.isdisjoint(step.get("unless_problem", ()))
 
 
-def _is_simulated_run(transaction: "Transaction", work: sqlite3.Row) -> bool:
+def _is_simulated_run(transaction: Transaction, work: sqlite3.Row) -> bool:
     """Practice on a real unit clears nothing."""
     return bool(
         transaction.run(

@@ -6,10 +6,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import datetime
 from enum import StrEnum
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-if TYPE_CHECKING:
-    from engine.records.database import Transaction
+from engine.records.transaction import Transaction
 
 
 class Cause(StrEnum):
@@ -65,7 +64,7 @@ def hold_of(row: sqlite3.Row | Mapping[str, Any]) -> Hold:
     )
 
 
-def is_practice(transaction: "Transaction", work_id: int) -> bool:
+def is_practice(transaction: Transaction, work_id: int) -> bool:
     """Work on a real unit that a simulated log led to, with no real log opened since."""
     return bool(
         transaction.run(

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
-from engine.notices import InputError
+from engine.core.notices import InputError
 from engine.records.database import Table
 
 

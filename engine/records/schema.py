@@ -1,14 +1,11 @@
 """The tables of the records. A released migration never changes: add another to the end."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
 from engine.records.first_holds import add_first_holds
+from engine.records.transaction import Transaction
 
-if TYPE_CHECKING:
-    from engine.records.database import Transaction
-
-Migration = tuple[str | Callable[["Transaction"], None], ...]
+Migration = tuple[str | Callable[[Transaction], None], ...]
 
 APPLICATION_ID = 0x53536374  # "SSct", so that another program's database is never taken for ours
 

@@ -4,12 +4,13 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from datetime import datetime
 
+from engine.core.notices import InputError
 from engine.diagnosis.result import Diagnosis
-from engine.notices import InputError
-from engine.records.database import Database, Table, Transaction
+from engine.records.database import Database, Table
 from engine.records.holds import Cause, Hold, Release, ServiceState, hold_of, is_practice
 from engine.records.service_copy import synchronise
 from engine.records.sessions import LogIdentity, growing_identity
+from engine.records.transaction import Transaction
 from engine.records.work import Work
 
 __all__ = ["Cause", "Service", "forbidding_alarms"]

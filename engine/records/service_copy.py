@@ -9,12 +9,13 @@ from itertools import count
 from pathlib import Path
 from typing import Annotated, Any
 
-from engine.documents import Format, NewerFormatError
-from engine.entries import Entry, within
-from engine.logs.module_codes import FAILURE_ALARMS
-from engine.notices import InputError
-from engine.records.database import Database, Transaction
+from engine.core.documents import Format, NewerFormatError
+from engine.core.entries import Entry, within
+from engine.core.notices import InputError
+from engine.domain.module_codes import FAILURE_ALARMS
+from engine.records.database import Database
 from engine.records.holds import Cause, hold_of
+from engine.records.transaction import Transaction
 from engine.records.units import unit_of
 
 _FORMAT = Format("service", dict)  # of rows, which the records' own readers check

@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass
 from datetime import datetime
 from pathlib import Path
 
-from engine.logs.session import Session
+from engine.domain.session import Session
 from engine.records.database import Table, moment
 from engine.records.wear import measure_wear
 

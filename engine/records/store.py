@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from engine.core.storage import home_folder
 from engine.records.calibrations import Calibrations
 from engine.records.database import Database
 from engine.records.diagnoses import Diagnoses
@@ -11,7 +12,6 @@ from engine.records.service_copy import copy_path, synchronise
 from engine.records.sessions import Sessions
 from engine.records.units import Units
 from engine.records.work import WorkLog
-from engine.storage import home_folder
 
 
 def records_path() -> Path:

@@ -7,8 +7,9 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
-from engine.notices import InputError
-from engine.records.database import Table, Transaction
+from engine.core.notices import InputError
+from engine.records.database import Table
+from engine.records.transaction import Transaction
 
 _EDITABLE = ("name", "serial", "earlier_hours", "earlier_starts")
 _Values = Mapping[str, Any]

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.arrays import BoolArray, FloatArray
-from engine.logs.module_codes import ModuleState
-from engine.logs.session import Session
+from engine.core.arrays import BoolArray, FloatArray
+from engine.domain.module_codes import ModuleState
+from engine.domain.session import Session
 
 EXERCISE_S = 600.0  # the shortest exercise run that the Nexa's specification names
 _SHORTEST_STOP_S = 10.0  # anything briefer is a dropout or a deliberate short circuit

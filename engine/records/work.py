@@ -8,8 +8,9 @@ from datetime import datetime
 from enum import StrEnum
 from typing import Any
 
-from engine.notices import InputError
-from engine.records.database import Table, Transaction, moment
+from engine.core.notices import InputError
+from engine.records.database import Table, moment
+from engine.records.transaction import Transaction
 
 
 class Result(StrEnum):

@@ -4,19 +4,19 @@ from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime
 
 from engine import __version__
-from engine.fitting.calibration import Calibration
-from engine.logs.session import channel_name
-from engine.maintenance.case import Case
+from engine.calibration.calibration import Calibration
+from engine.domain.profile import StackProfile
+from engine.domain.session import channel_name
 from engine.maintenance.step import ChecklistStep, Role
 from engine.maintenance.verification import Stage, load_plan
+from engine.maintenance.work_order import WorkOrder
 from engine.records.work import Answer, Result, Work, WorkOutcome
 from engine.reports.content import Banner, Block, Cell, Document, Facts, Mark, Paragraph, Table
 from engine.reports.dossier import Visit
-from engine.twin.profile import StackProfile
 from engine.wording.maintenance import (
     answer_word,
-    case_title,
     findings_text,
+    order_title,
     stage_text,
     worded,
     work_state,
@@ -37,10 +37,12 @@ _OUTCOME_MARKS = {
 }
 
 
-def blank_checklist(case: Case, profile: StackProfile, calibration: Calibration | None) -> Document:
+def blank_checklist(
+    order: WorkOrder, profile: StackProfile, calibration: Calibration | None
+) -> Document:
     fields = Facts([(tr(f"reports.fact.{name}"), "") for name in ("unit", "technician", "date")])
-    blocks = [fields, *checklist_blocks(Visit(case), load_plan(profile, calibration))]
-    return Document(tr("reports.title.checklist"), case_title(case), footer(), blocks)
+    blocks = [fields, *checklist_blocks(Visit(order), load_plan(profile, calibration))]
+    return Document(tr("reports.title.checklist"), order_title(order), footer(), blocks)
 
 
 def footer() -> str:
@@ -48,39 +50,41 @@ def footer() -> str:
 
 
 def checklist_blocks(visit: Visit, plan: Sequence[Stage]) -> Iterator[Block]:
-    case, work, route = visit.case, visit.case.work, visit.case.route
-    revision = tr("reports.checklist.revision", revision=case.checklist.revision)
+    order, work, route = visit.order, visit.order.work, visit.order.route
+    revision = tr("reports.checklist.revision", revision=order.checklist.revision)
     yield Paragraph(f"{tr('maintenance.step.manual')} {revision}", small=True)
     if work is None:
         rules = ("checklist.paper.rules", "reports.checklist.if_unsafe", "maintenance.step.halted")
         yield Paragraph(" ".join(map(tr, rules)))
-        steps = case.checklist.possible_steps(case.subject.sensor, may_run=not route.prohibition)
-        rows = _blank_rows(steps, case.subject.sensor)
+        steps = order.checklist.possible_steps(order.subject.sensor, may_run=not route.prohibition)
+        rows = _blank_rows(steps, order.subject.sensor)
     else:
         yield Facts(_work_facts(work))
         rows = [_completed_row(step, work) for step in route.steps]
         rows += [_completed_row(step, work, is_set_aside=True) for step in route.set_aside]
-    if case.needs_verification and (not route.prohibition or (work and work.outcome)):
+    if order.needs_verification and (not route.prohibition or (work and work.outcome)):
         rows.append(_verification_row(visit, plan))
     headers = ["", *(tr(f"reports.checklist.{name}") for name in ("step", "result", "notes"))]
     yield Table(headers, _WIDTHS, [[Cell(str(n)), *row] for n, row in enumerate(rows, 1)])
     if route.halted:
         yield Banner(Mark.BAD, tr("reports.checklist.halted"), [tr("maintenance.step.halted")])
-    elif case.no_run_reason:
-        yield Banner(Mark.BAD, tr("checklist.paper.no_run"), [say(case.no_run_reason)])
+    elif order.no_run_reason:
+        yield Banner(Mark.BAD, tr("checklist.paper.no_run"), [say(order.no_run_reason)])
     elif route.calls_for_recalibration:
         yield Paragraph(tr("maintenance.step.recalibrate"))
 
 
 def outcome_banner(visit: Visit, work: Work) -> Banner:
     """How the work stands, for the first page."""
-    if visit.case.route.halted:
-        return Banner(Mark.BAD, tr("reports.checklist.halted"), [case_title(visit.case)])
-    if reason := visit.case.no_run_reason:
-        return Banner(Mark.BAD, tr("checklist.paper.no_run"), [case_title(visit.case), say(reason)])
+    if visit.order.route.halted:
+        return Banner(Mark.BAD, tr("reports.checklist.halted"), [order_title(visit.order)])
+    if reason := visit.order.no_run_reason:
+        return Banner(
+            Mark.BAD, tr("checklist.paper.no_run"), [order_title(visit.order), say(reason)]
+        )
     headline = tr("reports.checklist.outcome", outcome=work_state(work))
     return Banner(
-        _OUTCOME_MARKS[work.outcome], headline, [case_title(visit.case), *_run(visit)[:2]]
+        _OUTCOME_MARKS[work.outcome], headline, [order_title(visit.order), *_run(visit)[:2]]
     )
 
 
@@ -146,7 +150,7 @@ def _conditions(step: ChecklistStep, numbers: Mapping[str, int], sensor: str | N
 
 
 def _verification_row(visit: Visit, plan: Sequence[Stage]) -> list[Cell]:
-    name, work = tr("maintenance.step.verification"), visit.case.work
+    name, work = tr("maintenance.step.verification"), visit.order.work
     if work is not None and work.outcome is not None:
         result = Cell(work_state(work), mark=_OUTCOME_MARKS[work.outcome])
         return [Cell(name, _run(visit)), result, Cell()]

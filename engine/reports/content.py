@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import Enum
 
-from engine.arrays import FloatArray
+from engine.core.arrays import FloatArray
 
 INK, MUTED, RULE, SHADE, ACCENT = "#1b2430", "#566273", "#c9d0d9", "#f1f4f7", "#0b5cad"
 

@@ -6,12 +6,13 @@ from collections.abc import Iterator
 from dataclasses import replace
 from datetime import datetime
 
+from engine.calibration.calibration import calibration_document
+from engine.core.notices import Notice, notice
 from engine.diagnosis.result import Diagnosis, Outcome, Traces, Verdict
-from engine.fitting.calibration import calibration_document
-from engine.logs.session import CHANNEL_UNITS, channel_name
+from engine.domain.faults import CATALOGUE
+from engine.domain.session import CHANNEL_UNITS, channel_name
 from engine.maintenance.no_run import safely_advised
 from engine.maintenance.verification import load_plan
-from engine.notices import Notice, notice
 from engine.records.diagnosis_document import outline
 from engine.reports.checklist_report import checklist_blocks, footer, outcome_banner
 from engine.reports.content import (
@@ -30,9 +31,8 @@ from engine.reports.content import (
 )
 from engine.reports.dossier import Dossier, LogFacts
 from engine.reports.service_report import service_banner
-from engine.twin.faults import CATALOGUE
 from engine.wording import diagnosis as wording
-from engine.wording.maintenance import case_title
+from engine.wording.maintenance import order_title
 from engine.wording.service import release_notice
 from i18n import local, say, tr
 
@@ -60,7 +60,7 @@ _CHANNEL_OF_SUBSYSTEM = {"air": "air_flow", "cooling": "fan", "fuel": "fuel_pres
 
 
 def report(dossier: Dossier) -> Document:
-    worked = any(visit.case.work for visit in dossier.visits) or dossier.diagnosis is None
+    worked = any(visit.order.work for visit in dossier.visits) or dossier.diagnosis is None
     title = tr("reports.title.maintenance") if worked else tr("reports.title.diagnosis")
     names = [each.name for each in (dossier.unit, dossier.log) if each is not None]
     return Document(title, " · ".join(names), footer(), list(_blocks(dossier)))
@@ -76,8 +76,8 @@ def _blocks(dossier: Dossier) -> Iterator[Block]:
     for release in dossier.releases:
         yield Banner(Mark.NEUTRAL, tr("service.history.released"), [say(release_notice(release))])
     for visit in dossier.visits:
-        if visit.case.work is not None:
-            yield outcome_banner(visit, visit.case.work)
+        if visit.order.work is not None:
+            yield outcome_banner(visit, visit.order.work)
     if dossier.log and dossier.log.simulated:
         yield Banner(Mark.NEUTRAL, tr("reports.note.simulated"))
     yield Facts([(tr(f"reports.fact.{name}"), value) for name, value in _identity(dossier)])
@@ -87,7 +87,7 @@ def _blocks(dossier: Dossier) -> Iterator[Block]:
         yield from _path(diagnosis)
     plan = load_plan(dossier.profile, dossier.calibration)
     for visit in dossier.visits:
-        yield Heading(tr("reports.heading.checklist", title=case_title(visit.case)))
+        yield Heading(tr("reports.heading.checklist", title=order_title(visit.order)))
         yield from checklist_blocks(visit, plan)
 
 

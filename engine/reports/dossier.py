@@ -6,18 +6,18 @@ from datetime import datetime
 
 import numpy as np
 
+from engine.calibration.calibration import Calibration, calibration_from_document
+from engine.core.notices import InputError, Notice, notice
 from engine.diagnosis.result import Diagnosis, Traces
-from engine.fitting.calibration import Calibration, calibration_from_document
-from engine.logs.session import Session
-from engine.maintenance.case import Case, cases_for
+from engine.domain.profile import StackProfile, profile_from_document
+from engine.domain.session import Session
 from engine.maintenance.library import Library, load_library, subjects_of
-from engine.notices import InputError, Notice, notice
+from engine.maintenance.work_order import WorkOrder, orders_for
 from engine.records.holds import Release, ServiceState
 from engine.records.service import forbidding_alarms
 from engine.records.sessions import SessionEntry
 from engine.records.store import Records
 from engine.records.units import Unit
-from engine.twin.profile import StackProfile, profile_from_document
 
 _NO_UNIT = 0
 
@@ -42,7 +42,7 @@ class LogFacts:
 class Visit:
     """A checklist, with the verification run if one was made."""
 
-    case: Case
+    order: WorkOrder
     run: LogFacts | None = None
     run_diagnosis: Diagnosis | None = None
 
@@ -63,12 +63,12 @@ class Dossier:
     releases: Sequence[Release] = ()  # of the holds that this log caused
 
 
-def visit_of(records: Records, case: Case) -> Visit:
-    case = case.with_unit_state(records)
-    if case.work is None or case.work.verification_id is None:
-        return Visit(case)
-    entry = records.diagnoses.get(case.work.verification_id)
-    return Visit(case, LogFacts.of(records.sessions.get(entry.session_id)), entry.diagnosis)
+def visit_of(records: Records, order: WorkOrder) -> Visit:
+    order = order.with_unit_state(records)
+    if order.work is None or order.work.verification_id is None:
+        return Visit(order)
+    entry = records.diagnoses.get(order.work.verification_id)
+    return Visit(order, LogFacts.of(records.sessions.get(entry.session_id)), entry.diagnosis)
 
 
 def with_readings(diagnosis: Diagnosis, log: Session) -> Diagnosis:
@@ -95,7 +95,7 @@ def from_log(
     subjects = subjects_of(diagnosis)
     prohibition = notice("checklist.no_run.to_refer") if forbidding_alarms(diagnosis) else None
     visits = [
-        Visit(Case(_NO_UNIT, subject, library.get(subject.id), unit_prohibition=prohibition))
+        Visit(WorkOrder(_NO_UNIT, subject, library.get(subject.id), unit_prohibition=prohibition))
         for subject in subjects
     ]
     diagnosis = with_readings(diagnosis, log)
@@ -103,24 +103,24 @@ def from_log(
 
 
 def from_records(
-    records: Records, unit: Unit, diagnosis_id: int | None, case: Case | None, technician: str
+    records: Records, unit: Unit, diagnosis_id: int | None, order: WorkOrder | None, technician: str
 ) -> Dossier:
-    """A recorded diagnosis with `case`, or with all of its checklists if none is given."""
-    profile, cases = profile_from_document(unit.profile, unit.name), [case] if case else []
+    """A recorded diagnosis with `order`, or with all of its checklists if none is given."""
+    profile, orders = profile_from_document(unit.profile, unit.name), [order] if order else []
     diagnosis, log, stored = None, None, records.calibrations.current(unit.id)
     if diagnosis_id is not None:
         entry = records.diagnoses.get(diagnosis_id)
         diagnosis, log = entry.diagnosis, LogFacts.of(records.sessions.get(entry.session_id))
         stored = records.calibrations.get(entry.calibration_id) if entry.calibration_id else None
         library = load_library(records.learned.all())
-        cases = cases or cases_for(records, unit, library, diagnosis, diagnosis_id)
+        orders = orders or orders_for(records, unit, library, diagnosis, diagnosis_id)
     calibration, unreadable_at = None, None
     if stored:
         try:
             calibration = calibration_from_document(stored.document)
         except InputError:  # the verdict and the work are in the records all the same
             unreadable_at = stored.created_at
-    visits = [visit_of(records, each) for each in cases]
+    visits = [visit_of(records, each) for each in orders]
     dossier = Dossier(profile, diagnosis, log, calibration, visits, unit, technician, unreadable_at)
     return with_service(dossier, records, unit)
 

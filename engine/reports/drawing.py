@@ -10,7 +10,7 @@ from reportlab.lib.colors import HexColor
 from reportlab.pdfbase import pdfmetrics
 from reportlab.pdfbase.ttfonts import TTFont
 
-from engine.arrays import FloatArray
+from engine.core.arrays import FloatArray
 from engine.reports.content import INK, MUTED, RULE, Curve, Mark, Plot
 from i18n import local
 from resources import RESOURCES

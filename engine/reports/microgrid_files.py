@@ -4,15 +4,15 @@ from pathlib import Path
 
 import numpy as np
 
+from engine.core.notices import InputError
+from engine.core.storage import check_writable
 from engine.lab.microgrid.dispatch import Dispatch
 from engine.lab.microgrid.example import example_hours
 from engine.lab.microgrid.hourly import hourly_columns, load_powers
 from engine.lab.microgrid.scenario import HOURS
 from engine.lab.microgrid.scenario_file import example_scenario, save_scenario, with_series
 from engine.lab.predictor.dataset import USUAL_TARGETS
-from engine.notices import InputError
 from engine.reports.tables import export_table
-from engine.storage import check_writable
 from engine.wording.microgrid import load_name
 from i18n import say, tr
 

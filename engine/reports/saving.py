@@ -2,11 +2,11 @@
 
 from pathlib import Path
 
-from engine.notices import InputError
+from engine.core.notices import InputError
+from engine.core.storage import write_atomically
 from engine.reports.as_html import html_bytes
 from engine.reports.as_pdf import pdf_bytes
 from engine.reports.content import Document
-from engine.storage import write_atomically
 
 _WRITERS = {".pdf": pdf_bytes, ".html": html_bytes}
 

@@ -8,8 +8,8 @@ from collections.abc import Iterable, Sequence
 from datetime import date, datetime
 from pathlib import Path
 
-from engine.notices import InputError, Notice
-from engine.storage import write_atomically
+from engine.core.notices import InputError, Notice
+from engine.core.storage import write_atomically
 from i18n import say, tr
 
 Cell = str | int | float | date | None

@@ -6,7 +6,7 @@ that one set of bounds serves any stack.
 
 from functools import partial
 
-from engine.fitting.problem import Parameter
+from engine.optimise.problem import Parameter
 
 _Extension = partial(Parameter, extension=True)
 

@@ -5,9 +5,9 @@ One record with fixed offsets lets LLVM prove that the arrays do not overlap, an
 
 import numpy as np
 
-from engine.arrays import FloatArray
+from engine.core.arrays import FloatArray
+from engine.domain.profile import StackProfile
 from engine.twin.coefficients import NAMES
-from engine.twin.profile import StackProfile
 
 WIDTH = 32
 ZERO_C_K = 273.15

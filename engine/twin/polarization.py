@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from engine.arrays import FloatArray
+from engine.core.arrays import FloatArray
 from engine.twin.simulation import RunningTwin
 from engine.twin.twin import Twin
 

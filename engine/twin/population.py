@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from engine.arrays import FloatArray, IntArray
+from engine.core.arrays import FloatArray, IntArray
+from engine.domain.profile import StackProfile
 from engine.twin.compiling import inlined, kernel
 from engine.twin.equations import advance, derive, start
 from engine.twin.lanes import FACTORS, WIDTH, new_lanes
-from engine.twin.profile import StackProfile
 
 OUTPUTS = ("voltage", "stack_temp", "fan")
 START_OFFSETS = ("stack_k", "housing_k", "fan_reset", "wet_density")  # added to the first state
@@ -21,7 +21,7 @@ STEP_S = 1.0
 _BATCH = 8  # lanes in one pass of the vector loop; padding to it avoids a scalar remainder
 
 # One row a second. The twin starts afresh from `start_c` wherever `starts` is set.
-COURSE = np.dtype(
+STACK_RUN_ROW = np.dtype(
     [
         ("reading_a", "f8"),
         ("ambient_c", "f8"),
@@ -59,7 +59,7 @@ class Errors:
 def run_population(
     profile: StackProfile,
     population: Population,
-    course: np.ndarray,
+    stack_run: np.ndarray,
     blocks: int = 0,
     threads: int | None = None,
 ) -> Errors:
@@ -71,7 +71,7 @@ def run_population(
 
     def run(share: list[slice]) -> None:
         for group in share:
-            _run_group(profile, population, group, course, errors)
+            _run_group(profile, population, group, stack_run, errors)
 
     others = [_pool().submit(run, groups[k::threads]) for k in range(1, min(threads, len(groups)))]
     run(groups[::threads])
@@ -97,7 +97,11 @@ def _pool() -> ThreadPoolExecutor:
 
 
 def _run_group(
-    profile: StackProfile, population: Population, group: slice, course: np.ndarray, errors: Errors
+    profile: StackProfile,
+    population: Population,
+    group: slice,
+    stack_run: np.ndarray,
+    errors: Errors,
 ) -> None:
     lanes = new_lanes(profile, population.coefficients[group], STEP_S)
     size = group.stop - group.start
@@ -109,7 +113,7 @@ def _run_group(
             table[:size] = values[group].reshape(size, -1)
         return table
 
-    logs = course["log"][-1] + 1
+    logs = stack_run["log"][-1] + 1
     by_log = (population.ambient_offsets_k, population.day_offsets_v, population.day_coolings)
     factors = np.ones((WIDTH, len(FACTORS)))
     for name, values in population.factors.items():
@@ -117,7 +121,7 @@ def _run_group(
     squares, sums = np.zeros(WIDTH), np.zeros((errors.blocks.shape[2], len(OUTPUTS), WIDTH))
     _kernel(
         lanes,
-        course,
+        stack_run,
         np.array([padded(values, logs, 0.0) for values in by_log]),
         padded(population.start_offsets, len(START_OFFSETS), 0.0),
         factors,
@@ -132,7 +136,7 @@ def _run_group(
 @kernel
 def _kernel(
     lanes: Any,
-    course: Any,
+    stack_run: Any,
     by_log: FloatArray,
     start_offsets: FloatArray,
     factors: FloatArray,
@@ -142,8 +146,8 @@ def _kernel(
 ) -> None:
     m = lanes[0]
     next_onset = -1.0
-    for index in range(len(course)):
-        row = course[index]
+    for index in range(len(stack_run)):
+        row = stack_run[index]
         if index >= next_onset:
             next_onset = _inject(m, factors, onset_rows, index)
         if row.starts:

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from engine.arrays import FloatArray
+from engine.core.arrays import FloatArray
+from engine.domain.faults import Fault, combined_factor
 from engine.twin.compiling import kernel
 from engine.twin.equations import advance, derive, start
-from engine.twin.faults import Fault, combined_factor
 from engine.twin.lanes import FACTORS, SIGNALS, ZERO_C_K, new_lanes
 from engine.twin.twin import Twin
 

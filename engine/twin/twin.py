@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.arrays import FloatArray
+from engine.core.arrays import FloatArray
+from engine.domain.profile import StackProfile
+from engine.domain.supply import Supply
 from engine.twin.coefficients import COEFFICIENTS, NAMES
-from engine.twin.profile import StackProfile
-from engine.twin.supply import Supply
 
 
 @dataclass(frozen=True)

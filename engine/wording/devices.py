@@ -1,8 +1,8 @@
 """A calibrated device's coefficients as a table."""
 
-from engine.fitting.problem import Parameter
+from engine.core.notices import Notice, notice
 from engine.lab.devices.calibration import DeviceModel
-from engine.notices import Notice, notice
+from engine.optimise.problem import Parameter
 from engine.wording.tables import Heading, Rows
 
 COEFFICIENT_HEADINGS = (

@@ -3,6 +3,7 @@
 from datetime import datetime, timedelta
 from functools import reduce
 
+from engine.core.notices import Notice, notice
 from engine.diagnosis.result import (
     DANGERS_TO_PEOPLE,
     Alarm,
@@ -13,8 +14,7 @@ from engine.diagnosis.result import (
     StepResult,
     Verdict,
 )
-from engine.logs.session import CHANNEL_UNITS, Session
-from engine.notices import Notice, notice
+from engine.domain.session import CHANNEL_UNITS, Session
 
 _FROM_THE_START_S = 5.0
 _MOST_COLUMNS = 20

@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from datetime import date
 
+from engine.core.notices import Notice, notice
 from engine.life.assessment import LEAST_POINTS, LEAST_SPAN_H, Assessment
 from engine.life.backtest import BackTest
 from engine.life.health import Reference
@@ -11,7 +12,6 @@ from engine.life.usage.analysis import Usage
 from engine.life.usage.comparison import Comparison
 from engine.life.usage.days import Days
 from engine.life.usage.profiles import date_after
-from engine.notices import Notice, notice
 
 _NOTABLE_LOSS_PCT = 2.0  # well beyond the scatter from one day to the next
 

@@ -3,13 +3,13 @@
 from dataclasses import dataclass, replace
 from typing import Literal
 
+from engine.core.notices import Notice, notice
 from engine.diagnosis.result import Diagnosis, Verdict
 from engine.live.connection import Connection, LinkState
 from engine.live.latch import conclusion, first_onset_s, is_abnormal
 from engine.live.present import LEAK
 from engine.live.run import Run
 from engine.maintenance.no_run import without_run
-from engine.notices import Notice, notice
 from engine.wording.diagnosis import fault_name, followed_by, since, unchecked_danger, verdict_word
 from i18n import tr
 
@@ -40,7 +40,7 @@ class Item:
         return tr("live.item.sentence", word=self.word, detail=self.detail)
 
 
-def bulletin(run: Run, *, may_run: bool = True) -> list[Item]:
+def status_items(run: Run, *, may_run: bool = True) -> list[Item]:
     """`findings`, with the link's state and what the module says at this moment."""
     items = findings(run, may_run=may_run)
     alarms = run.present_alarms

@@ -1,12 +1,12 @@
 """Checklists in the current language."""
 
+from engine.core.notices import Notice, notice
 from engine.diagnosis.result import Diagnosis, Verdict
-from engine.logs.session import channel_name
-from engine.maintenance.case import Case
+from engine.domain.session import channel_name
 from engine.maintenance.lab_lists import ListWarning
 from engine.maintenance.step import ChecklistStep, Wording
 from engine.maintenance.verification import Stage
-from engine.notices import Notice, notice
+from engine.maintenance.work_order import WorkOrder
 from engine.records.work import Result, Work
 from engine.wording.diagnosis import fault_name, verdict_word
 from i18n import language, local, say, tr
@@ -17,10 +17,10 @@ def worded(texts: Wording) -> str:
     return texts.get(language()) or next(iter(texts.values()), "")
 
 
-def case_title(case: Case) -> str:
-    title, sensor = worded(case.checklist.title), case.subject.sensor
-    names_a_sensor = case.subject.id == "sensor_dead" or any(
-        step.sensors for step in case.checklist.steps
+def order_title(order: WorkOrder) -> str:
+    title, sensor = worded(order.checklist.title), order.subject.sensor
+    names_a_sensor = order.subject.id == "sensor_dead" or any(
+        step.sensors for step in order.checklist.steps
     )
     return f"{title} ({say(channel_name(sensor)).lower()})" if sensor and names_a_sensor else title
 

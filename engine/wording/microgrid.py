@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from engine.core.notices import Notice, notice
 from engine.lab.microgrid.dispatch import Dispatch
 from engine.lab.microgrid.scenario import ShiftableLoad
-from engine.notices import Notice, notice
 from engine.wording.tables import Heading, Rows
 
 _APPLIANCES = ("dishwasher", "car_charger", "pool_plant", "water_pump")

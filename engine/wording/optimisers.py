@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from engine.fitting.algorithms import algorithm_name
-from engine.fitting.convergence_study import Outcome
-from engine.fitting.standings import THESIS_TABLE_3, Standing
-from engine.notices import Notice, notice
+from engine.core.notices import Notice, notice
+from engine.optimise.algorithms import algorithm_name
+from engine.optimise.convergence_study import Outcome
+from engine.optimise.standings import THESIS_TABLE_3, Standing
 from engine.wording.tables import Heading, Rows
 
 STANDING_HEADINGS = (

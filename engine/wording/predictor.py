@@ -1,7 +1,7 @@
 """The predictor's results in words, for the window and the terminal."""
 
+from engine.core.notices import Notice, notice
 from engine.lab.predictor.forecast import MODELS, Forecast
-from engine.notices import Notice, notice
 from engine.wording.tables import Heading, Rows
 
 

@@ -1,6 +1,6 @@
 """Why a unit is out of service, in the current language."""
 
-from engine.notices import Notice, notice
+from engine.core.notices import Notice, notice
 from engine.records.holds import Cause, Hold, Release, ServiceState
 from engine.wording.maintenance import worded
 from i18n import tr

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from engine.notices import Notice
+from engine.core.notices import Notice
 from i18n import local, say
 
 Rows = Sequence[Sequence[object]]

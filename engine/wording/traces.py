@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from engine.diagnosis.result import Traces
-from engine.logs.session import CHANNEL_UNITS
+from engine.domain.session import CHANNEL_UNITS
 from i18n import tr
 
 

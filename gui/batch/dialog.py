@@ -5,11 +5,11 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QWidget
 
+from engine.core.jobs import Job
+from engine.core.notices import notice
 from engine.diagnosis.result import Diagnosis, Verdict
-from engine.jobs import Job
-from engine.logs.session import Session
+from engine.domain.session import Session
 from engine.maintenance.batch import BatchRow, diagnose_each, files_in
-from engine.notices import notice
 from engine.records.service import forbidding_alarms
 from engine.records.sessions import LogIdentity
 from engine.wording.maintenance import findings_text

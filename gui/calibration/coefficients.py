@@ -2,14 +2,14 @@
 
 from typing import TYPE_CHECKING
 
-from engine.fitting.calibration import Calibration
-from engine.notices import notice
+from engine.calibration.calibration import Calibration
+from engine.core.notices import notice
 from engine.twin.coefficients import COEFFICIENTS
 from gui.kit.table import Column, Marked, Table
 from gui.kit.theme import Tone
 
 if TYPE_CHECKING:
-    from engine.fitting.quality import Quality
+    from engine.calibration.quality import Quality
 
 _SPECS = {"name": "", "meaning": "", "value": ".4g", "unit": "", "previous": ".4g", "held": ""}
 

@@ -3,14 +3,14 @@
 from functools import partial
 from pathlib import Path
 
-from engine.fitting.calibration import (
+from engine.calibration.calibration import (
     Calibration,
     calibration_document,
     calibration_from_document,
     load_calibration,
     save_calibration,
 )
-from engine.notices import InputError, notice
+from engine.core.notices import InputError, notice
 from engine.records.calibrations import CalibrationEntry
 from gui.kit.dialogs import pick_file, save_as, show_problem
 from gui.kit.layout import Flow

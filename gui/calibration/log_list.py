@@ -8,10 +8,10 @@ import numpy as np
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
+from engine.core.notices import InputError, notice
 from engine.demo import BASELINE_LOGS
 from engine.diagnosis.result import Verdict
-from engine.logs.session import Session
-from engine.notices import InputError, notice
+from engine.domain.session import Session
 from gui.importing.opening import read_logs
 from gui.kit.dialogs import pick_files
 from gui.kit.jobs import JobBar

@@ -1,9 +1,9 @@
 """The search's settings, for those who want them."""
 
-from engine.fitting.algorithms import ALGORITHMS, algorithm_name
-from engine.fitting.problem import SearchOptions
-from engine.fitting.search import MAX_ITERATIONS, MAX_POPULATION, MIN_POPULATION
-from engine.notices import notice
+from engine.core.notices import notice
+from engine.optimise.algorithms import ALGORITHMS, algorithm_name
+from engine.optimise.problem import SearchOptions
+from engine.optimise.search import MAX_ITERATIONS, MAX_POPULATION, MIN_POPULATION
 from gui.kit.forms import Choice, Flag, Form, Number
 from gui.kit.text import bind
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from engine.fitting.calibration import Calibration, calibration_document
-from engine.jobs import Job, Progress
-from engine.logs.session import Session
-from engine.notices import InputError, notice
+from engine.calibration.calibration import Calibration, calibration_document
+from engine.core.jobs import Job, Progress
+from engine.core.notices import InputError, notice
+from engine.domain.session import Session
 from gui.calibration.coefficients import CoefficientTable
 from gui.calibration.history import History
 from gui.calibration.log_list import LogList
@@ -24,7 +24,7 @@ from gui.kit.widgets import Button, Card, Disclosure, Label
 from gui.workspace import Workspace
 
 if TYPE_CHECKING:
-    from engine.fitting.quality import Quality
+    from engine.calibration.quality import Quality
 
 _SEARCH_SHARE = 0.6  # of the progress bar; the rest is for checking the result
 
@@ -131,8 +131,8 @@ class CalibrationPage(Page):
         previous = self.workspace.calibration
 
         def work(job: Job) -> _Fitted:
-            from engine.fitting.calibrate import calibrate
-            from engine.fitting.quality import assess
+            from engine.calibration.calibrate import calibrate
+            from engine.calibration.quality import assess
 
             calibration = calibrate(sessions, profile, options, job.part(0.0, _SEARCH_SHARE))
             # Its refits have errors of their own, which are no part of the convergence.

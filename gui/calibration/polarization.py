@@ -2,11 +2,11 @@
 
 from typing import TYPE_CHECKING
 
-from engine.notices import notice
+from engine.core.notices import notice
 from gui.kit.plot import Axis, Plot
 
 if TYPE_CHECKING:
-    from engine.fitting.measured_curve import CurveComparison
+    from engine.calibration.measured_curve import CurveComparison
 
 _LOSS_INKS = {"concentration": 3, "ohmic": 2, "activation": 6}
 

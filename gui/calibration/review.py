@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QWidget
 
-from engine.fitting.calibration import Calibration
-from engine.jobs import Job
-from engine.notices import notice
+from engine.calibration.calibration import Calibration
+from engine.core.jobs import Job
+from engine.core.notices import notice
 from gui.calibration.polarization import PolarizationPlot
 from gui.kit.jobs import JobBar, Jobs
 from gui.kit.layout import GAP, STRETCH, Columns, Flow, add, clear, column
@@ -16,8 +16,8 @@ from gui.kit.theme import Tone
 from gui.kit.widgets import Card
 
 if TYPE_CHECKING:
-    from engine.fitting.measured_curve import CurveComparison
-    from engine.fitting.quality import Quality
+    from engine.calibration.measured_curve import CurveComparison
+    from engine.calibration.quality import Quality
 
 _GRADE_TONES = (Tone.GOOD, Tone.INFO, Tone.WARNING)
 
@@ -61,7 +61,7 @@ class Review(QWidget):
 
 
 def _curves(calibration: Calibration, job: Job) -> "CurveComparison":
-    from engine.fitting.measured_curve import compare_curves
+    from engine.calibration.measured_curve import compare_curves
 
     return compare_curves(calibration, ())
 

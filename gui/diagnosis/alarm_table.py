@@ -1,9 +1,9 @@
 """The unit's alarm limits, and how the log stood against each."""
 
+from engine.core.notices import notice
 from engine.diagnosis.result import Diagnosis
-from engine.logs.session import CHANNEL_UNITS, Session
-from engine.notices import notice
-from engine.twin.profile import AlarmLimit, StackProfile, is_restartable
+from engine.domain.profile import AlarmLimit, StackProfile, is_restartable
+from engine.domain.session import CHANNEL_UNITS, Session
 from gui.kit.table import Column, Marked, Table
 from gui.kit.theme import Tone
 

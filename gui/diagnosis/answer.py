@@ -5,9 +5,9 @@ from functools import partial
 
 from PySide6.QtWidgets import QWidget
 
+from engine.core.notices import Notice, notice
 from engine.diagnosis.result import DANGERS_TO_PEOPLE, Alarm, Diagnosis, Verdict
-from engine.logs.session import Session
-from engine.notices import Notice, notice
+from engine.domain.session import Session
 from engine.wording import diagnosis as wording
 from gui.diagnosis.decisions import ask_deliberate_change, ask_fault_name, supply_findings
 from gui.kit.layout import clear, column

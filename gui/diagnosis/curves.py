@@ -6,11 +6,11 @@ from datetime import datetime, timedelta
 import numpy as np
 from PySide6.QtWidgets import QWidget
 
-from engine.arrays import BoolArray, FloatArray, IntArray
+from engine.core.arrays import BoolArray, FloatArray, IntArray
+from engine.core.notices import notice
 from engine.diagnosis.result import Traces
-from engine.diagnosis.zones import Zone
-from engine.logs.session import CHANNEL_UNITS, Session, channel_name
-from engine.notices import notice
+from engine.domain.session import CHANNEL_UNITS, Session, channel_name
+from engine.domain.zones import Zone
 from gui.diagnosis.residuals import TIME_AXIS
 from gui.kit.forms import Select
 from gui.kit.layout import STRETCH, Columns, column, row

@@ -2,10 +2,10 @@
 
 from PySide6.QtWidgets import QPlainTextEdit, QWidget
 
+from engine.core.jobs import Job
+from engine.core.notices import InputError, notice
 from engine.diagnosis.result import Diagnosis, Finding
-from engine.jobs import Job
-from engine.logs.session import Session
-from engine.notices import InputError, notice
+from engine.domain.session import Session
 from gui.kit.dialogs import Dialog, confirm
 from gui.kit.forms import Form, Line
 from gui.kit.layout import column
@@ -72,8 +72,8 @@ def ask_fault_name(workspace: Workspace, parent: QWidget, diagnosis: Diagnosis) 
 def ask_deliberate_change(
     workspace: Workspace, parent: QWidget, session: Session, finding: Finding
 ) -> None:
+    from engine.calibration.calibration import Calibration, calibration_document
     from engine.diagnosis.supply_check import SUPPLY_FAULTS, with_new_baseline
-    from engine.fitting.calibration import Calibration, calibration_document
 
     calibration, unit = workspace.calibration, workspace.unit
     assert calibration is not None and finding.size is not None  # else there is no such finding

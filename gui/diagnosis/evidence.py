@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 from PySide6.QtWidgets import QWidget
 
-from engine.arrays import IntArray
+from engine.core.arrays import IntArray
+from engine.core.jobs import Job
+from engine.core.notices import notice
 from engine.diagnosis.result import Diagnosis, Outcome, Step, Traces
 from engine.diagnosis.signatures import signature_of
-from engine.jobs import Job
-from engine.logs.session import Session
-from engine.notices import notice
+from engine.domain.session import Session
 from engine.wording.diagnosis import unused_sentence
 from gui.diagnosis.alarm_table import alarm_table
 from gui.diagnosis.curves import TwinComparison, load_plot, sensor_plot

@@ -7,12 +7,12 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QWidget
 
-from engine.arrays import BoolArray
+from engine.core.arrays import BoolArray
+from engine.core.notices import notice
 from engine.diagnosis.isolation import Matrix, isolable
 from engine.diagnosis.published import VISITED, published_marks
 from engine.diagnosis.signatures import MARK_EDGES, Marks, Signature, Statistic
-from engine.diagnosis.zones import Zone
-from engine.notices import notice
+from engine.domain.zones import Zone
 from gui.diagnosis.heat_map import HeatMap, MarkRow
 from gui.diagnosis.residuals import RESIDUAL_NUMBERS
 from gui.kit.dialogs import save_as

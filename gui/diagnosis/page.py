@@ -4,8 +4,8 @@ from itertools import pairwise
 
 from PySide6.QtGui import QShowEvent
 
+from engine.core.notices import notice
 from engine.diagnosis.result import Diagnosis, Outcome, Step, Verdict
-from engine.notices import notice
 from gui.diagnosis.answer import Answer
 from gui.diagnosis.decisions import ask_unit_for_log, is_of_another_stack
 from gui.diagnosis.evidence import Evidence

@@ -6,9 +6,9 @@ import numpy as np
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QWidget
 
-from engine.arrays import FloatArray
+from engine.core.arrays import FloatArray
+from engine.core.notices import notice
 from engine.diagnosis.signatures import MARK_EDGES, RESIDUAL_COUNT
-from engine.notices import notice
 from engine.wording.traces import residual_name
 from gui.kit.layout import Flow
 from gui.kit.plot import Axis, Plot

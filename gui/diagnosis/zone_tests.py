@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 from PySide6.QtWidgets import QWidget
 
-from engine.arrays import FloatArray, IntArray
-from engine.diagnosis.zones import Zone
-from engine.jobs import Job
-from engine.notices import Notice, notice
+from engine.core.arrays import FloatArray, IntArray
+from engine.core.jobs import Job
+from engine.core.notices import Notice, notice
+from engine.domain.zones import Zone
 from engine.wording.traces import residual_name
 from gui.diagnosis.residuals import BAND_PERCENT, RESIDUAL_AXIS, RESIDUAL_NUMBERS
 from gui.kit.forms import Choice, Form

@@ -5,12 +5,12 @@ from PySide6.QtCore import QPointF, Signal
 from PySide6.QtGui import QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
-from engine.arrays import FloatArray
+from engine.core.arrays import FloatArray
+from engine.core.notices import Notice, notice
+from engine.domain.session import CHANNEL_UNITS, channel_name
+from engine.domain.units import channel_units
 from engine.logs.layout import Assignment, stated_unit
 from engine.logs.preview import Preview
-from engine.logs.session import CHANNEL_UNITS, channel_name
-from engine.logs.units import channel_units
-from engine.notices import Notice, notice
 from gui.kit.forms import Select
 from gui.kit.layout import row
 from gui.kit.text import Text, bind, set_tip

@@ -7,14 +7,14 @@ from functools import partial
 
 from PySide6.QtWidgets import QCheckBox, QDialog, QWidget
 
+from engine.core.notices import InputError, notice
+from engine.domain.session import Session
 from engine.logs.assembly import build_session
 from engine.logs.layout import Layout
-from engine.logs.limits import PERIOD_RANGE_S
 from engine.logs.preview import Question
 from engine.logs.remembered import remember
-from engine.logs.session import Session
-from engine.logs.table import Table
-from engine.notices import InputError, notice
+from engine.tables.limits import PERIOD_RANGE_S
+from engine.tables.table import Table
 from gui.importing.column_card import ColumnCard
 from gui.kit.dialogs import Dialog
 from gui.kit.forms import Number, NumberBox

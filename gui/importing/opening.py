@@ -4,9 +4,9 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from engine.jobs import Job
-from engine.logs.session import Session
-from engine.notices import notice
+from engine.core.jobs import Job
+from engine.core.notices import notice
+from engine.domain.session import Session
 from gui.kit.jobs import JobBar
 
 if TYPE_CHECKING:

@@ -4,8 +4,8 @@ import math
 
 from PySide6.QtCore import QTimer
 
-from engine.jobs import Progress
-from engine.notices import notice
+from engine.core.jobs import Progress
+from engine.core.notices import notice
 from gui.kit.plot import Axis, Plot
 from gui.kit.text import Text
 

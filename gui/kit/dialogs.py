@@ -6,7 +6,7 @@ from pathlib import Path
 from PySide6.QtCore import QEvent, QSize, QStandardPaths, Qt
 from PySide6.QtWidgets import QDialog, QFileDialog, QWidget
 
-from engine.notices import InputError, notice
+from engine.core.notices import InputError, notice
 from gui.kit.layout import STRETCH, Item, add, column, row
 from gui.kit.status import Message
 from gui.kit.text import Text, bind, words

@@ -11,8 +11,8 @@ from PySide6.QtCore import QObject, QThread, Signal
 from PySide6.QtWidgets import QProgressBar, QWidget
 from shiboken6 import isValid
 
-from engine.jobs import THREAD_STACK_BYTES, Cancelled, Job, Progress
-from engine.notices import InputError, Notice, notice
+from engine.core.jobs import THREAD_STACK_BYTES, Cancelled, Job, Progress
+from engine.core.notices import InputError, Notice, notice
 from gui.kit.layout import bring_into_sight, column, row
 from gui.kit.status import Message
 from gui.kit.text import Text

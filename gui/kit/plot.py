@@ -12,9 +12,9 @@ from PySide6.QtCore import QBuffer, QMargins, QPoint
 from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QWidget
 
-from engine.arrays import FloatArray
-from engine.notices import notice
-from engine.storage import write_atomically
+from engine.core.arrays import FloatArray
+from engine.core.notices import notice
+from engine.core.storage import write_atomically
 from gui.kit.dialogs import save_as
 from gui.kit.layout import Flow, clear, column, row
 from gui.kit.plot_parts import Axis, Canvas, Ink, LegendKey, Shape, Stroke, pen

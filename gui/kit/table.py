@@ -12,7 +12,7 @@ from PySide6.QtCore import (
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QTableView, QWidget
 
-from engine.notices import notice
+from engine.core.notices import notice
 from gui.kit.dialogs import save_as
 from gui.kit.layout import STRETCH, column, row
 from gui.kit.table_model import Column, Marked, Sorter, TableModel, plain

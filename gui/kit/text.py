@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QApplication, QWidget
 from shiboken6 import isValid
 
 import i18n
-from engine.notices import Notice
+from engine.core.notices import Notice
 
 # A notice is translated, a function is called again in each language, and a str is shown as it is.
 Text = Notice | Callable[[], str] | str

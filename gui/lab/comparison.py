@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from engine.fitting.algorithms import ALGORITHMS, algorithm_name
-from engine.fitting.problem import SearchOptions
-from engine.fitting.search import MAX_ITERATIONS, MAX_POPULATION, MIN_POPULATION
-from engine.fitting.standings import MAX_SEEDS, THESIS_ITERATIONS, THESIS_POPULATION, Standing
-from engine.lab.contest import FUEL_CELL, compare_on
+from engine.core.notices import notice
 from engine.lab.devices import DEVICES
-from engine.notices import notice
+from engine.lab.optimiser_comparison import FUEL_CELL, compare_on
+from engine.optimise.algorithms import ALGORITHMS, algorithm_name
+from engine.optimise.problem import SearchOptions
+from engine.optimise.search import MAX_ITERATIONS, MAX_POPULATION, MIN_POPULATION
+from engine.optimise.standings import MAX_SEEDS, THESIS_ITERATIONS, THESIS_POPULATION, Standing
 from engine.wording import optimisers as wording
 from gui.kit.forms import Flag, Number, Select
 from gui.kit.jobs import JobBar

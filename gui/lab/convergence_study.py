@@ -1,8 +1,8 @@
 """The four test problems of the thesis, beside its table 23."""
 
-from engine.fitting.algorithms import ALGORITHMS, algorithm_name
-from engine.fitting.convergence_study import BENCHMARKS, RUNS, Outcome, study_convergence
-from engine.notices import notice
+from engine.core.notices import notice
+from engine.optimise.algorithms import ALGORITHMS, algorithm_name
+from engine.optimise.convergence_study import BENCHMARKS, RUNS, Outcome, study_convergence
 from engine.wording.optimisers import OUTCOME_HEADINGS, outcome_rows, problem_name
 from gui.kit.forms import Select
 from gui.kit.jobs import JobBar, Jobs

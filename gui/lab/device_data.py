@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 from PySide6.QtCore import Signal
 
-from engine.lab.contest import FUEL_CELL, example_size
+from engine.core.notices import notice
+from engine.domain.profile import AREA_RANGE_CM2, MAX_CELLS
+from engine.domain.session import Session
 from engine.lab.devices.device import Size
 from engine.lab.devices.model_file import CAPACITY_RANGE_AH
-from engine.logs.session import Session
-from engine.notices import notice
-from engine.twin.profile import AREA_RANGE_CM2, MAX_CELLS
+from engine.lab.optimiser_comparison import FUEL_CELL, example_size
 from gui.importing.opening import read_logs
 from gui.kit.dialogs import pick_files
 from gui.kit.forms import Field, Form, Number

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 from PySide6.QtWidgets import QWidget
 
+from engine.core.notices import notice
 from engine.lab.devices.assessment import Assessment
 from engine.lab.devices.device import Device
-from engine.notices import notice
 from engine.wording.devices import COEFFICIENT_HEADINGS, coefficient_rows
 from engine.wording.tables import Heading
 from gui.kit.convergence import ConvergencePlot

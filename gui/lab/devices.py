@@ -2,14 +2,14 @@
 
 from PySide6.QtCore import Signal
 
-from engine.fitting.algorithms import ALGORITHMS, algorithm_name
-from engine.fitting.problem import SearchOptions
-from engine.jobs import Job
+from engine.core.jobs import Job
+from engine.core.notices import notice
 from engine.lab.devices import DEVICES
 from engine.lab.devices.assessment import Assessment, assess_fit, assess_model
 from engine.lab.devices.examples import example_log
 from engine.lab.devices.model_file import load_model, save_model
-from engine.notices import notice
+from engine.optimise.algorithms import ALGORITHMS, algorithm_name
+from engine.optimise.problem import SearchOptions
 from gui.kit.dialogs import pick_file, pick_save, save_as
 from gui.kit.forms import Choice, Flag
 from gui.kit.jobs import JobBar

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt
 
-from engine.jobs import Job
+from engine.core.jobs import Job
+from engine.core.notices import InputError, notice
 from engine.lab.microgrid.scenario import MAX_DAYS, MAX_FIRST_DAY, MAX_HOUSEHOLDS, Scenario
 from engine.lab.microgrid.scenario_file import example_scenario, load_scenario, with_series
-from engine.notices import InputError, notice
 from gui.kit.dialogs import pick_file, pick_save
 from gui.kit.forms import Form, Number
 from gui.kit.jobs import JobBar

@@ -3,11 +3,11 @@
 import numpy as np
 from PySide6.QtWidgets import QWidget
 
-from engine.arrays import FloatArray
+from engine.core.arrays import FloatArray
+from engine.core.notices import notice
 from engine.lab.microgrid.dispatch import Dispatch
 from engine.lab.microgrid.hourly import hourly_columns
 from engine.lab.microgrid.scenario import HOURS, PLANNERS
-from engine.notices import notice
 from engine.reports.microgrid_files import export_plan
 from engine.wording.microgrid import (
     cost_table,

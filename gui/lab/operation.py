@@ -3,11 +3,11 @@
 import numpy as np
 from PySide6.QtWidgets import QWidget
 
-from engine.jobs import Job
+from engine.core.jobs import Job
+from engine.core.notices import notice
 from engine.lab.devices import electrolysis
 from engine.lab.devices.calibration import DeviceModel
 from engine.lab.devices.operation import PAPER_MODEL, Operation, operate, trapezoid
-from engine.notices import notice
 from gui.kit.forms import Choice, Form, Number
 from gui.kit.jobs import Jobs, Worker
 from gui.kit.layout import Columns, Flow, column

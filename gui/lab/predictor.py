@@ -3,8 +3,8 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from engine.jobs import Job
-from engine.notices import notice
+from engine.core.jobs import Job
+from engine.core.notices import notice
 from gui.kit.dialogs import pick_file, pick_save
 from gui.kit.forms import Choice, Form
 from gui.kit.jobs import JobBar

@@ -8,13 +8,13 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
 
+from engine.core.jobs import Job
+from engine.core.notices import Notice, notice
 from engine.diagnosis.load_cycle import AMBIENT_RANGE_C
-from engine.jobs import Job
-from engine.logs.session import Session
+from engine.domain.faults import CATALOGUE, Fault
+from engine.domain.profile import USUAL_AMBIENT_C
+from engine.domain.session import Session
 from engine.logs.writer import write_log
-from engine.notices import Notice, notice
-from engine.twin.faults import CATALOGUE, Fault
-from engine.twin.profile import USUAL_AMBIENT_C
 from engine.twin.twin import default_twin
 from gui.diagnosis.curves import PLOT_HEIGHT, channel_axis, mark_onset, shade_zones
 from gui.diagnosis.residuals import TIME_AXIS, ResidualGrid

@@ -1,6 +1,8 @@
 """The health trend and the remaining life of one stack."""
 
-from engine.jobs import Job
+from engine.app.recorded_life import Logs
+from engine.core.jobs import Job
+from engine.core.notices import notice
 from engine.life.assessment import (
     DATA_SHEET_CURRENT_A,
     DEFAULT_LOSS_PCT,
@@ -11,8 +13,6 @@ from engine.life.assessment import (
 from engine.life.backtest import BackTest, back_tests
 from engine.life.examples import example_sessions
 from engine.life.history import build_history
-from engine.life.recorded import Logs
-from engine.notices import notice
 from engine.wording import life as wording
 from gui.kit.forms import Choice, Field, Form, Number
 from gui.kit.layout import STRETCH, panel

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from engine.arrays import FloatArray
+from engine.core.arrays import FloatArray
+from engine.core.notices import notice
 from engine.life.assessment import Assessment
 from engine.life.backtest import BackTest
 from engine.life.health import Health
 from engine.life.polarization import Curve
-from engine.notices import notice
 from engine.wording import life as wording
 from gui.kit.forms import Select
 from gui.kit.layout import Columns, panel

@@ -5,12 +5,12 @@ from pathlib import Path
 
 from PySide6.QtCore import QSignalBlocker
 
-from engine.jobs import Job
+from engine.app.recorded_life import lab_stacks
+from engine.core.jobs import Job
+from engine.core.notices import Notice, notice
 from engine.life.fleet import model
 from engine.life.fleet.planning import compare_strategies
 from engine.life.fleet.sources import read_stacks
-from engine.life.recorded import lab_stacks
-from engine.notices import Notice, notice
 from gui.kit.dialogs import pick_file
 from gui.kit.forms import Choice, Field, Form, Number
 from gui.kit.layout import STRETCH, Columns, panel

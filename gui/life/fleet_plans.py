@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from engine.core.notices import notice
 from engine.life.fleet.model import Demand, Plan, Stack, paper_bound_h
-from engine.notices import notice
 from gui.kit.layout import Columns, panel
 from gui.kit.plot import Axis, Plot
 from gui.kit.table import Column, Table

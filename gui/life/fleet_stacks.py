@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
+from engine.core.notices import Notice, notice
 from engine.life.fleet.model import GREATEST_POWER_W, LONGEST_LIFE_H, MOST_STACKS, Stack
-from engine.notices import Notice, notice
 from gui.kit.dialogs import Dialog
 from gui.kit.forms import Form, Line, Number
 from gui.kit.layout import column

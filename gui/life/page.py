@@ -1,6 +1,6 @@
 """The Life page's three tools."""
 
-from engine.notices import notice
+from engine.core.notices import notice
 from gui.kit.page import Tool, ToolHost
 from gui.workspace import Workspace
 

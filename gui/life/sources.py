@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
-from engine.jobs import Job
-from engine.life.recorded import Logs, recorded_logs
-from engine.logs.session import Session
-from engine.notices import Notice, notice
+from engine.app.recorded_life import Logs, recorded_logs
+from engine.core.jobs import Job
+from engine.core.notices import Notice, notice
+from engine.domain.session import Session
 from gui.importing.opening import read_logs
 from gui.kit.dialogs import pick_files
 from gui.kit.jobs import JobBar, Result

@@ -6,13 +6,13 @@ from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from engine.jobs import Job
+from engine.app.recorded_life import Logs
+from engine.core.jobs import Job
+from engine.core.notices import notice
 from engine.life.examples import example_days
-from engine.life.recorded import Logs
 from engine.life.usage.analysis import Usage, analyse_usage
 from engine.life.usage.days import Days
 from engine.life.usage.profiles import DEFAULT_CLASSES, MOST_CLASSES
-from engine.notices import notice
 from engine.wording import life as wording
 from gui.kit.dialogs import pick_file
 from gui.kit.forms import Choice, Form, Number
@@ -27,7 +27,7 @@ from gui.life.usage_cards import ClassesCard, ForecastersCard
 from gui.workspace import Workspace
 
 if TYPE_CHECKING:
-    from engine.logs.table import Table
+    from engine.tables.table import Table
 
 _Cut = Callable[[int], Days]  # cuts a source into days, given the number of the chosen column
 
@@ -121,7 +121,7 @@ class UsageTool(Page):
 
 def _read_series(path: Path, job: Job) -> tuple["Table", dict[int, str]]:
     from engine.life.usage.sources import series_columns
-    from engine.logs.table import read_table
+    from engine.tables.table import read_table
 
     table = read_table(path, job)
     return table, {each.position: each.name or each.label for each in series_columns(table)}

@@ -4,9 +4,9 @@ from dataclasses import astuple
 
 import numpy as np
 
+from engine.core.notices import notice
 from engine.life.usage.analysis import Usage
 from engine.life.usage.comparison import LEAST_DAYS, Comparison
-from engine.notices import notice
 from engine.wording import life as wording
 from gui.kit.layout import panel
 from gui.kit.plot import Axis, Plot

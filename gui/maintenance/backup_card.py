@@ -4,7 +4,7 @@ from dataclasses import asdict
 from datetime import date
 from pathlib import Path
 
-from engine.notices import notice
+from engine.core.notices import notice
 from engine.records.backup import Contents, back_up, restore
 from gui.kit.dialogs import confirm, pick_file, pick_save
 from gui.kit.jobs import JobBar

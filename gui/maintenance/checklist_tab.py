@@ -2,30 +2,30 @@
 
 from PySide6.QtGui import QShowEvent
 
+from engine.core.notices import Notice, notice
 from engine.diagnosis.result import Verdict
-from engine.maintenance.case import Case, cases_for, unfinished_cases
 from engine.maintenance.library import load_library, purpose_of, subjects_of
-from engine.notices import Notice, notice
-from engine.wording.maintenance import case_title
+from engine.maintenance.work_order import WorkOrder, orders_for, unfinished_orders
+from engine.wording.maintenance import order_title
 from gui.kit.forms import Select
 from gui.kit.layout import STRETCH, column, panel
 from gui.kit.page import Page
 from gui.kit.status import EmptyState, Message
 from gui.kit.theme import Tone
 from gui.kit.widgets import Button, Label
-from gui.maintenance.case_view import CaseView
-from gui.maintenance.reporting import save_case_report
+from gui.maintenance.reporting import save_order_report
+from gui.maintenance.work_order_view import WorkOrderView
 from gui.workspace import Workspace
 
 
 class ChecklistTab(Page):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
-        self._cases: list[Case] = []
+        self._orders: list[WorkOrder] = []
         self._followed: object = None
         self.title, self._origin = Label(role="title"), Label(role="muted")
         self.choice, self._caution = Select(), Message()
-        self.view = CaseView(workspace)
+        self.view = WorkOrderView(workspace)
         self.report_button = Button(notice("checklist.report.action"), self._report, icon="print")
         self.empty = EmptyState(
             "maintenance",
@@ -41,7 +41,7 @@ class ChecklistTab(Page):
         )
         self._content = panel(self._chooser, self._caution, self.view, STRETCH)
         self.add(self._content, self.empty)
-        self.choice.changed.connect(lambda: self.open_case(self._cases[self.choice.value()]))
+        self.choice.changed.connect(lambda: self.open_order(self._orders[self.choice.value()]))
         # In a narrow window the list of steps lies a screen below the step itself.
         self.view.step_chosen.connect(lambda: self.verticalScrollBar().setValue(0))
         workspace.unit_changed.connect(self._refresh)
@@ -50,15 +50,15 @@ class ChecklistTab(Page):
         workspace.service_changed.connect(self._refresh)
         self._refresh()
 
-    def open_case(self, case: Case) -> None:
-        self.view.show_case(case)
+    def open_order(self, order: WorkOrder) -> None:
+        self.view.show_order(order)
         self._followed = self._findings()
         self._refresh()
 
     def follow_diagnosis(self) -> None:
         """Go to the first checklist of the open log that is still to be done."""
         if called_for := self._called_for():
-            self.open_case(min(called_for, key=lambda case: case.is_closed))
+            self.open_order(min(called_for, key=lambda order: order.is_closed))
 
     def shut_down(self) -> None:
         self.view.flush()
@@ -72,26 +72,26 @@ class ChecklistTab(Page):
         diagnosis = self.workspace.diagnosis
         return self.workspace.session_path, diagnosis and subjects_of(diagnosis)
 
-    def _called_for(self) -> list[Case]:
+    def _called_for(self) -> list[WorkOrder]:
         workspace, entry = self.workspace, self.workspace.diagnosis_entry
         if workspace.diagnosis is None:
             return []
         records = workspace.records
         library = load_library(records.learned.all())
         diagnosis_id = entry.id if entry else None
-        return cases_for(records, workspace.unit, library, workspace.diagnosis, diagnosis_id)
+        return orders_for(records, workspace.unit, library, workspace.diagnosis, diagnosis_id)
 
     def _refresh(self) -> None:
         self.view.flush()
         called_for = self._called_for()
-        unfinished = unfinished_cases(self.workspace.records, self.workspace.unit)
+        unfinished = unfinished_orders(self.workspace.records, self.workspace.unit)
         shown = self._still_wanted(bool(called_for))
-        offered = {case.key: case for case in (*called_for, *unfinished)}
+        offered = {order.key: order for order in (*called_for, *unfinished)}
         shown = (
             offered.setdefault(shown.key, shown) if shown else next(iter(offered.values()), None)
         )
-        self._cases = list(offered.values())
-        self.view.show_case(shown)
+        self._orders = list(offered.values())
+        self.view.show_order(shown)
         for widget in (self.title, self._origin, self.report_button, self._content):
             widget.setVisible(shown is not None)
         self.empty.setVisible(shown is None)
@@ -100,9 +100,9 @@ class ChecklistTab(Page):
         else:
             self._describe(shown)
 
-    def _still_wanted(self, has_rivals: bool) -> Case | None:
+    def _still_wanted(self, has_rivals: bool) -> WorkOrder | None:
         """A new log takes over, except from work that may be waiting for it as its verification."""
-        shown, findings = self.view.case, self._findings()
+        shown, findings = self.view.order, self._findings()
         is_new_log, self._followed = findings != self._followed, findings
         if shown is None or shown.unit_id != self.workspace.unit.id:
             return None
@@ -115,32 +115,32 @@ class ChecklistTab(Page):
             return shown if just_verified else None
         return shown if shown.route.complete or not has_rivals else None
 
-    def _describe(self, case: Case) -> None:
-        self.title.set(lambda: case_title(case))
-        self.report_button.set_kind("primary" if case.is_closed else "normal")
-        self._chooser.setVisible(len(self._cases) > 1)
+    def _describe(self, order: WorkOrder) -> None:
+        self.title.set(lambda: order_title(order))
+        self.report_button.set_kind("primary" if order.is_closed else "normal")
+        self._chooser.setVisible(len(self._orders) > 1)
         self.choice.blockSignals(True)
         self.choice.set_options(
-            {index: (lambda c=each: case_title(c)) for index, each in enumerate(self._cases)}
+            {index: (lambda c=each: order_title(c)) for index, each in enumerate(self._orders)}
         )
-        self.choice.set_value([each.key for each in self._cases].index(case.key))
+        self.choice.set_value([each.key for each in self._orders].index(order.key))
         self.choice.blockSignals(False)
-        log = case.original_log(self.workspace.records)
+        log = order.original_log(self.workspace.records)
         if log is not None:
             self._origin.set(notice("checklist.head.found", log=log.source, date=log.date))
         else:
             self._origin.set(notice("checklist.head.saved"))
-        self._caution.set(Tone.INFO, self._caution_about(case) or "")
+        self._caution.set(Tone.INFO, self._caution_about(order) or "")
 
-    def _caution_about(self, case: Case) -> Notice | None:
+    def _caution_about(self, order: WorkOrder) -> Notice | None:
         workspace, diagnosis = self.workspace, self.workspace.diagnosis
-        if case.is_closed or diagnosis is None or workspace.session is None:
+        if order.is_closed or diagnosis is None or workspace.session is None:
             return None
-        if case.subject not in subjects_of(diagnosis):
+        if order.subject not in subjects_of(diagnosis):
             return None
         if workspace.session.simulated and not workspace.unit.simulated:
             return notice("checklist.head.simulated")
-        if diagnosis.verdict is Verdict.AMBIGUOUS and purpose_of(case.subject.id) != "alarm":
+        if diagnosis.verdict is Verdict.AMBIGUOUS and purpose_of(order.subject.id) != "alarm":
             return notice("checklist.head.ambiguous", advice=diagnosis.advice[:1])
         return None
 
@@ -156,5 +156,5 @@ class ChecklistTab(Page):
     def _report(self) -> None:
         self.view.flush()
         self.view.sign()  # a click on a button leaves the focus in the name
-        if self.view.case is not None:
-            save_case_report(self.workspace, self, self.view.case)
+        if self.view.order is not None:
+            save_order_report(self.workspace, self, self.view.order)

@@ -2,8 +2,8 @@
 
 from collections.abc import Callable
 
-from engine.maintenance.case import Case
-from engine.notices import notice
+from engine.core.notices import notice
+from engine.maintenance.work_order import WorkOrder
 from engine.wording.maintenance import work_state
 from gui.kit.layout import STRETCH, row
 from gui.kit.status import Message
@@ -20,9 +20,9 @@ class FinishCard(Card):
         self.button = Button(notice("maintenance.step.finish"), on_finish, "primary", "tick")
         self.add(self.outcome, self._hint, row(self.button, STRETCH))
 
-    def show_case(self, case: Case) -> None:
-        work, route = case.work, case.route
-        prohibition = None if case.is_closed else route.prohibition
+    def show_order(self, order: WorkOrder) -> None:
+        work, route = order.work, order.route
+        prohibition = None if order.is_closed else route.prohibition
         title = "checklist.paper.no_run" if prohibition else "maintenance.step.finish"
         self.title.set(notice(title))
         self.outcome.hide()
@@ -32,6 +32,6 @@ class FinishCard(Card):
             self.outcome.set(OUTCOME_TONES[work.outcome], lambda: work_state(work))
         hint = "referred" if route.referred else "forbidden" if prohibition else "hint"
         self._hint.set(notice(f"checklist.finish.{hint}"))
-        self._hint.setVisible(not case.is_closed)
-        self.button.setVisible(not case.is_closed and (route.referred or not prohibition))
+        self._hint.setVisible(not order.is_closed)
+        self.button.setVisible(not order.is_closed and (route.referred or not prohibition))
         self.button.setEnabled(route.complete or route.referred)

@@ -6,16 +6,16 @@ from functools import partial
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
 
-from engine.maintenance.case import Case
+from engine.core.notices import notice
 from engine.maintenance.history import Event, history
 from engine.maintenance.library import EXERCISE, load_library
 from engine.maintenance.upkeep import Upkeep, upkeep_of
-from engine.notices import notice
+from engine.maintenance.work_order import WorkOrder
 from engine.records.calibrations import CalibrationEntry
 from engine.records.diagnoses import DiagnosisEntry
 from engine.records.holds import Hold, Release
 from engine.records.work import Work
-from engine.wording.maintenance import case_title, findings_text, work_state
+from engine.wording.maintenance import findings_text, order_title, work_state
 from engine.wording.service import action_text, reason
 from gui.kit.dialogs import confirm, pick_folder
 from gui.kit.layout import STRETCH, Flow, clear, row
@@ -25,7 +25,7 @@ from gui.kit.table import Column, Marked, Table
 from gui.kit.theme import Tone
 from gui.kit.widgets import Button, Card, Label
 from gui.maintenance.backup_card import BackupCard
-from gui.maintenance.reporting import save_case_report, save_recorded_report
+from gui.maintenance.reporting import save_order_report, save_recorded_report
 from gui.maintenance.tones import OUTCOME_TONES, URGENCY_TONES
 from gui.units.service_dialogs import TakeOutDialog
 from gui.verdicts import verdict_status
@@ -106,14 +106,14 @@ class HistoryTab(Page):
     def _open(self) -> None:
         event = self._chosen()
         if event and isinstance(event.entry, Work):
-            self.workspace.go_to("maintenance", Case.of_work(event.entry))
+            self.workspace.go_to("maintenance", WorkOrder.of_work(event.entry))
         elif event and event.log and event.log.path:
             self.workspace.open_logs([event.log.path])
 
     def _report(self) -> None:
         event = self._chosen()
         if event and isinstance(event.entry, Work):
-            save_case_report(self.workspace, self, Case.of_work(event.entry))
+            save_order_report(self.workspace, self, WorkOrder.of_work(event.entry))
         elif event and isinstance(event.entry, DiagnosisEntry):
             save_recorded_report(self.workspace, self, event.entry.id)
 
@@ -142,9 +142,9 @@ class HistoryTab(Page):
 def _cells(event: Event) -> tuple[object, ...]:
     entry, source = event.entry, event.log.source if event.log else ""
     if isinstance(entry, Work):
-        case = Case.of_work(entry)
+        order = WorkOrder.of_work(entry)
         state = Marked(lambda: work_state(entry), OUTCOME_TONES[entry.outcome])
-        return notice("checklist.event.work"), lambda: case_title(case), state, entry.technician
+        return notice("checklist.event.work"), lambda: order_title(order), state, entry.technician
     if isinstance(entry, DiagnosisEntry):
         found = Marked(lambda: findings_text(entry.diagnosis), verdict_status(entry.diagnosis).tone)
         return notice("checklist.event.diagnosis"), source, found, ""

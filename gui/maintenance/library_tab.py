@@ -5,7 +5,7 @@ from functools import partial
 from PySide6.QtGui import QFontDatabase, QShowEvent
 from PySide6.QtWidgets import QPlainTextEdit
 
-from engine.maintenance.case import Case
+from engine.core.notices import InputError, notice
 from engine.maintenance.checklist import Checklist
 from engine.maintenance.library import (
     Library,
@@ -15,7 +15,7 @@ from engine.maintenance.library import (
     purpose_of,
     save_lab_file,
 )
-from engine.notices import InputError, notice
+from engine.maintenance.work_order import WorkOrder
 from engine.wording.maintenance import warning_text, worded
 from gui.kit.dialogs import Dialog, confirm, show_problem
 from gui.kit.layout import STRETCH, Flow
@@ -82,20 +82,20 @@ class LibraryTab(Page):
     def _selected(self, index: int) -> None:
         self.remove_button.setVisible(self._checklists[index].id in self._named)
 
-    def _case(self) -> Case:
+    def _order(self) -> WorkOrder:
         checklist = self._checklists[self.table.current_row() or 0]
-        case = Case(self.workspace.unit.id, Subject(checklist.id), checklist)
-        return case.with_unit_state(self.workspace.records)
+        order = WorkOrder(self.workspace.unit.id, Subject(checklist.id), checklist)
+        return order.with_unit_state(self.workspace.records)
 
     def _start(self) -> None:
-        self.workspace.go_to("maintenance", self._case())
+        self.workspace.go_to("maintenance", self._order())
 
     def _print(self) -> None:
-        save_blank(self.workspace, self, self._case())
+        save_blank(self.workspace, self, self._order())
 
     def _edit(self) -> None:
         try:
-            path, text = editable_text(self._case().checklist)
+            path, text = editable_text(self._order().checklist)
         except InputError as error:
             show_problem(self, error.notice)
             return
@@ -114,7 +114,7 @@ class LibraryTab(Page):
         dialog.open()
 
     def _unname(self) -> None:
-        checklist = self._case().checklist
+        checklist = self._order().checklist
 
         def remove() -> None:
             self.workspace.records.learned.remove(checklist.id)

@@ -2,10 +2,10 @@
 
 from typing import cast
 
-from engine.maintenance.case import Case
+from engine.core.notices import notice
 from engine.maintenance.library import EXERCISE, Subject, load_library
 from engine.maintenance.upkeep import Upkeep
-from engine.notices import notice
+from engine.maintenance.work_order import WorkOrder
 from gui.kit.page import Tool, ToolHost
 from gui.maintenance.checklist_tab import ChecklistTab
 from gui.workspace import Workspace
@@ -23,11 +23,11 @@ class MaintenancePage(ToolHost):
         self.checklist = cast(ChecklistTab, self.stack.page("work"))
 
     def handle(self, request: object) -> None:
-        """Takes an Upkeep item, a Case, "checklist", "verify_open_log" or a tab's name."""
+        """Takes an Upkeep item, a WorkOrder, "checklist", "verify_open_log" or a tab's name."""
         if isinstance(request, Upkeep):
             self._attend_to(request)
-        elif isinstance(request, Case):
-            self.checklist.open_case(request)
+        elif isinstance(request, WorkOrder):
+            self.checklist.open_order(request)
             self.tool("work")
         elif request == "checklist":
             self.checklist.follow_diagnosis()
@@ -42,9 +42,9 @@ class MaintenancePage(ToolHost):
         if not self.workspace.use_unit(item.unit):
             return
         if item.work_id is not None:
-            self.handle(Case.of_work(self.workspace.records.work.get(item.work_id)))
+            self.handle(WorkOrder.of_work(self.workspace.records.work.get(item.work_id)))
         elif item.kind == EXERCISE:
-            self.handle(Case(item.unit.id, Subject(EXERCISE), load_library().get(EXERCISE)))
+            self.handle(WorkOrder(item.unit.id, Subject(EXERCISE), load_library().get(EXERCISE)))
         elif item.kind == "recalibration":
             self.workspace.go_to("calibration")
         else:

@@ -9,10 +9,10 @@ from PySide6.QtCore import QUrl
 from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QWidget
 
-from engine.jobs import Job
-from engine.maintenance.case import Case, cases_for
+from engine.core.jobs import Job
+from engine.core.notices import notice
 from engine.maintenance.library import load_library
-from engine.notices import notice
+from engine.maintenance.work_order import WorkOrder, orders_for
 from engine.reports.checklist_report import blank_checklist
 from engine.reports.content import Document
 from engine.reports.diagnosis_report import report
@@ -41,8 +41,8 @@ def save_report(workspace: Workspace, parent: QWidget) -> None:
 
     def compose() -> Document:
         library = load_library(records.learned.all())
-        cases = cases_for(records, unit, library, diagnosis, entry.id if entry else None)
-        visits = [visit_of(records, case) for case in cases]
+        orders = orders_for(records, unit, library, diagnosis, entry.id if entry else None)
+        visits = [visit_of(records, order) for order in orders]
         log, plotted = LogFacts.of(session), with_readings(diagnosis, session)
         dossier = Dossier(profile, plotted, log, calibration, visits, unit, technician)
         return report(with_service(dossier, records, unit))
@@ -59,23 +59,23 @@ def save_recorded_report(workspace: Workspace, parent: QWidget, diagnosis_id: in
     _save(workspace, parent, _report_name(workspace), compose)
 
 
-def save_case_report(workspace: Workspace, parent: QWidget, case: Case) -> None:
+def save_order_report(workspace: Workspace, parent: QWidget, order: WorkOrder) -> None:
     """One checklist, with the diagnosis that led to it. The log's file is not needed."""
     records, unit, technician = workspace.records, workspace.unit, workspace.settings.technician
 
     def compose() -> Document:
-        return report(from_records(records, unit, case.diagnosis_id, case, technician))
+        return report(from_records(records, unit, order.diagnosis_id, order, technician))
 
     _save(workspace, parent, _report_name(workspace), compose)
 
 
-def save_blank(workspace: Workspace, parent: QWidget, case: Case) -> None:
+def save_blank(workspace: Workspace, parent: QWidget, order: WorkOrder) -> None:
     profile, calibration = workspace.profile, workspace.calibration
-    name = f"{tr('checklist.tab.work')} {case.subject.id}"
+    name = f"{tr('checklist.tab.work')} {order.subject.id}"
     warning = list(service_banner(workspace.unit, workspace.service))
 
     def compose() -> Document:
-        blank = blank_checklist(case, profile, calibration)
+        blank = blank_checklist(order, profile, calibration)
         return replace(blank, blocks=[*warning, *blank.blocks])
 
     _save(workspace, parent, name, compose)

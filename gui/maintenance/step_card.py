@@ -2,9 +2,9 @@
 
 from PySide6.QtCore import QTimer, Signal
 
-from engine.maintenance.case import Case
+from engine.core.notices import Notice, notice
 from engine.maintenance.step import ChecklistStep, Role
-from engine.notices import Notice, notice
+from engine.maintenance.work_order import WorkOrder
 from engine.records.work import Answer, Result
 from engine.wording.maintenance import answer_word, worded
 from gui.kit.forms import Form, Line
@@ -58,8 +58,8 @@ class StepCard(Card):
         edited, self._edited = self._edited, set()
         return {name: text for name, text in self.form.values().items() if name in edited}
 
-    def show_step(self, case: Case, step: ChecklistStep) -> None:
-        route, answer = case.route, case.answer_to(step.id)
+    def show_step(self, order: WorkOrder, step: ChecklistStep) -> None:
+        route, answer = order.route, order.answer_to(step.id)
         count = len(route.steps) + (route.prohibition is None)
         number = route.steps.index(step) + 1
         self.title.set(notice("checklist.step.place", number=number, count=count))
@@ -75,24 +75,24 @@ class StepCard(Card):
             self._result.set(result_tone(step, result), answer_word(step, result))
         self.halt.hide()
         if route.halted and step == route.steps[-1]:
-            resume = "" if case.is_closed else notice("checklist.step.resume")
+            resume = "" if order.is_closed else notice("checklist.step.resume")
             self.halt.set(Tone.BAD, notice("maintenance.step.halted"), resume)
-        self._fill_form(step, answer, case.is_closed)
-        self._offer_answers(case, step)
+        self._fill_form(step, answer, order.is_closed)
+        self._offer_answers(order, step)
 
-    def _offer_answers(self, case: Case, step: ChecklistStep) -> None:
-        route = case.route
-        earlier = None if case.is_closed else route.waits_for(step)
+    def _offer_answers(self, order: WorkOrder, step: ChecklistStep) -> None:
+        route = order.route
+        earlier = None if order.is_closed else route.waits_for(step)
         self.turn.hide()
         if earlier is not None:
             number = route.steps.index(earlier) + 1
             self.turn.set(Tone.WARNING, notice("checklist.step.waits", number=number))
         for choice, button in self.buttons.items():
-            button.setVisible(not case.is_closed and choice in step.choices)
+            button.setVisible(not order.is_closed and choice in step.choices)
             button.setEnabled(earlier is None or choice is Result.PROBLEM)
             if choice is not Result.SKIPPED:
                 button.set(answer_word(step, choice))
-        rule = None if case.is_closed else _rule_of(step)
+        rule = None if order.is_closed else _rule_of(step)
         self._rule.set(rule or "")
         self._rule.setVisible(rule is not None)
 

@@ -4,8 +4,8 @@ from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QFrame, QListWidget
 
-from engine.maintenance.case import Case
-from engine.notices import notice
+from engine.core.notices import notice
+from engine.maintenance.work_order import WorkOrder
 from engine.wording.maintenance import worded, work_state
 from gui.kit.text import bind, keep_fresh
 from gui.kit.theme import Tone, icon
@@ -33,15 +33,15 @@ class StepList(QListWidget):
         self.currentRowChanged.connect(lambda index: self.chosen.emit(self._ids[index]))
         bind(self.setAccessibleName, notice("checklist.list.title"))
 
-    def show_case(self, case: Case, current: str) -> None:
-        keep_fresh(self, lambda: self._fill(case, current), "rows")
+    def show_order(self, order: WorkOrder, current: str) -> None:
+        keep_fresh(self, lambda: self._fill(order, current), "rows")
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
         self._fit()
 
-    def _fill(self, case: Case, current: str) -> None:
-        route, work = case.route, case.work
+    def _fill(self, order: WorkOrder, current: str) -> None:
+        route, work = order.route, order.work
         lines: dict[str, tuple[str, Tone | None]] = {}
         for number, step in enumerate(route.steps, 1):
             result = route.results.get(step.id)
@@ -49,10 +49,10 @@ class StepList(QListWidget):
                 f"{number}. {worded(step.do)}",
                 result_tone(step, result) if result else None,
             )
-        if route.prohibition and not route.halted and not case.is_closed:
+        if route.prohibition and not route.halted and not order.is_closed:
             lines[VERIFICATION] = (tr("checklist.paper.no_run"), Tone.BAD)
         elif not route.halted:
-            last = "verification" if case.needs_verification else "finish"
+            last = "verification" if order.needs_verification else "finish"
             name = tr(f"maintenance.step.{last}")
             lines[VERIFICATION] = (name, None)
             if work and work.outcome:

@@ -5,10 +5,10 @@ from pathlib import Path
 
 from PySide6.QtCore import Signal
 
-from engine.logs.session import Session
-from engine.maintenance.case import Case
+from engine.core.notices import InputError, Notice, notice
+from engine.domain.session import Session
 from engine.maintenance.verification import NEEDS_AIR_FLOW, Verification, check_run, load_plan
-from engine.notices import InputError, Notice, notice
+from engine.maintenance.work_order import WorkOrder
 from engine.records.diagnoses import DiagnosisEntry
 from engine.records.work import WorkOutcome
 from engine.wording.maintenance import work_state
@@ -24,12 +24,12 @@ from gui.workspace import Workspace
 
 
 class VerificationCard(Card):
-    recorded = Signal(object)  # the Case, with its outcome
+    recorded = Signal(object)  # the WorkOrder, with its outcome
 
-    def __init__(self, workspace: Workspace, case: Callable[[], Case | None]) -> None:
+    def __init__(self, workspace: Workspace, order: Callable[[], WorkOrder | None]) -> None:
         super().__init__(notice("maintenance.step.verification"))
-        self._workspace, self._case = workspace, case
-        self._awaited: tuple[Session, Case] | None = None
+        self._workspace, self._order = workspace, order
+        self._awaited: tuple[Session, WorkOrder] | None = None
         self._latest: tuple[DiagnosisEntry, Verification] | None = None
         self._refusal: tuple[Session, Notice] | None = None
         self.outcome, self.problem, self.recalibration = Message(large=True), Message(), Message()
@@ -55,43 +55,45 @@ class VerificationCard(Card):
         self.add(self.outcome, self.recalibration, self.problem, self._instructions)
         workspace.diagnosis_changed.connect(self._diagnosis_changed)
 
-    def show_case(self, case: Case) -> None:
-        work, route, workspace = case.work, case.route, self._workspace
+    def show_order(self, order: WorkOrder) -> None:
+        work, route, workspace = order.work, order.route, self._workspace
         self.outcome.hide()
         self.problem.hide()
         self.recalibration.hide()
         if work and work.outcome:
-            self.outcome.set(OUTCOME_TONES[work.outcome], lambda: work_state(work), self._why(case))
+            self.outcome.set(
+                OUTCOME_TONES[work.outcome], lambda: work_state(work), self._why(order)
+            )
             is_due = route.calls_for_recalibration and work.outcome is not WorkOutcome.OTHER_PROBLEM
             if is_due and workspace.may_run:
                 self.recalibration.set(Tone.INFO, notice("maintenance.step.recalibrate"))
-        if not route.complete and not case.is_closed:
+        if not route.complete and not order.is_closed:
             too_early = notice("checklist.verify.too_early")
             self.problem.set(Tone.WARNING, route.why_not_run or too_early)
-        elif self._refusal and self._refusal[0] is workspace.session and not case.is_closed:
+        elif self._refusal and self._refusal[0] is workspace.session and not order.is_closed:
             self.problem.set(Tone.BAD, self._refusal[1])
-        self._instructions.setVisible(route.complete and not case.is_closed)
+        self._instructions.setVisible(route.complete and not order.is_closed)
         entry = workspace.diagnosis_entry
-        judged = (case.diagnosis_id, work.verification_id if work else None)
+        judged = (order.diagnosis_id, work.verification_id if work else None)
         self.current_button.setVisible(entry is not None and entry.id not in judged)
-        self._air_flow.setVisible(case.subject.id in NEEDS_AIR_FLOW)
-        self.live_button.setVisible(case.subject.id not in NEEDS_AIR_FLOW)
+        self._air_flow.setVisible(order.subject.id in NEEDS_AIR_FLOW)
+        self.live_button.setVisible(order.subject.id not in NEEDS_AIR_FLOW)
         self.demo_button.setVisible(workspace.unit.simulated)
         self._show_plan()
 
     def use_open_log(self) -> None:
         """Take the open log as the verification run, as soon as it has been diagnosed."""
-        case, session = self._case(), self._workspace.session
-        if case and session and case.route.complete and not case.is_closed:
-            self._awaited = (session, case)
+        order, session = self._order(), self._workspace.session
+        if order and session and order.route.complete and not order.is_closed:
+            self._awaited = (session, order)
             self._diagnosis_changed()
 
-    def _why(self, case: Case) -> Text:
-        if case.work is None or case.work.verification_id is None:
+    def _why(self, order: WorkOrder) -> Text:
+        if order.work is None or order.work.verification_id is None:
             return ""
-        if self._latest and self._latest[0].id == case.work.verification_id:
+        if self._latest and self._latest[0].id == order.work.verification_id:
             return self._latest[1].reason
-        run = self._workspace.records.sessions.of_diagnosis(case.work.verification_id)
+        run = self._workspace.records.sessions.of_diagnosis(order.work.verification_id)
         return notice("checklist.verify.by_run", log=run.source, date=run.date)
 
     def _show_plan(self) -> None:
@@ -116,35 +118,35 @@ class VerificationCard(Card):
         self._read(HEALTHY_LOG)
 
     def _read(self, path: Path) -> None:
-        case = self._case()
+        order = self._order()
 
         def diagnose(sessions: list[Session]) -> None:
-            if case is not None and case.unit_id == self._workspace.unit.id:
+            if order is not None and order.unit_id == self._workspace.unit.id:
                 self._workspace.show_session(sessions[0], path)
-                self._awaited = (sessions[0], case)
+                self._awaited = (sessions[0], order)
 
         read_logs(self._workspace.bar, [path], diagnose)
 
     def _diagnosis_changed(self) -> None:
         if self._awaited is not None and self._workspace.diagnosis is not None:
-            (session, case), self._awaited = self._awaited, None
+            (session, order), self._awaited = self._awaited, None
             if session is self._workspace.session:
-                self._check(case)
+                self._check(order)
 
-    def _check(self, case: Case) -> None:
+    def _check(self, order: WorkOrder) -> None:
         workspace = self._workspace
         run, entry, records = workspace.session, workspace.diagnosis_entry, workspace.records
         if run is None or entry is None:
             return
 
         def record() -> None:
-            verified, result = case.verified(records, run, entry, workspace.settings.technician)
+            verified, result = order.verified(records, run, entry, workspace.settings.technician)
             self._latest = (entry, result)
             self.recorded.emit(verified)
 
         try:
             log = records.sessions.get(entry.session_id)
-            if doubt := check_run(log, workspace.unit, case.original_log(records)):
+            if doubt := check_run(log, workspace.unit, order.original_log(records)):
                 title = notice("maintenance.step.verification")
                 confirm(self, title, doubt, notice("checklist.verify.anyway"), record)
             else:

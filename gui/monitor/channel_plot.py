@@ -3,16 +3,16 @@
 import numpy as np
 import pyqtgraph as pg
 
-from engine.arrays import FloatArray
-from engine.logs.session import CHANNEL_UNITS, channel_name
-from engine.notices import notice
-from engine.twin.profile import AlarmLimit
+from engine.core.arrays import FloatArray
+from engine.core.notices import notice
+from engine.domain.profile import AlarmLimit
+from engine.domain.session import CHANNEL_UNITS, channel_name
 from gui.kit.plot import Axis, Plot
 from gui.kit.plot_parts import Stroke, pen
 from gui.kit.text import keep_fresh, words
 from gui.kit.theme import colour
+from gui.monitor.plot_data import PlotData
 from gui.monitor.plot_items import ClockAxis, ZoneShading
-from gui.monitor.scene import Scene
 from gui.monitor.thinning import thin
 
 _HEIGHT = 80
@@ -54,9 +54,9 @@ class ChannelPlot(Plot):
         self.item.layout.setContentsMargins(0, 6, 12, 0 if shown else 6)
         self.canvas.setMinimumHeight(_HEIGHT + 40 * shown)
 
-    def draw(self, scene: Scene, start_s: float, end_s: float) -> None:
+    def draw(self, plot_data: PlotData, start_s: float, end_s: float) -> None:
         columns = max(_FEWEST_COLUMNS, self.canvas.width())
-        sources = {"measured": scene.measured, "twin": scene.twin}
+        sources = {"measured": plot_data.measured, "twin": plot_data.twin}
         curves = {
             ink: thin(samples.time_s, samples.channels[self.channel], start_s, end_s, columns)
             for ink, samples in sources.items()
@@ -68,8 +68,8 @@ class ChannelPlot(Plot):
             x, y = curves.get(ink, (np.empty(0), np.empty(0)))
             line.setData(x, y, connect="finite", antialias=x.size < columns)
         drawn = [y[(x >= start_s) & (x <= end_s)] for x, y in curves.values()]
-        self._draw_limit(scene.limit(self.channel))
-        self._zones.set(scene.zones)
+        self._draw_limit(plot_data.limit(self.channel))
+        self._zones.set(plot_data.zones)
         self.item.setXRange(start_s, end_s, padding=0)
         self._fit_height(np.concatenate([np.empty(0), *drawn]))
         self.item.getViewBox().prepareForPaint()  # left until the paint, it asks for a second one

@@ -2,8 +2,8 @@
 
 from PySide6.QtWidgets import QComboBox, QWidget
 
+from engine.core.notices import Notice, notice
 from engine.live.ports import Adapter, list_adapters
-from engine.notices import Notice, notice
 from gui.kit.dialogs import Dialog
 from gui.kit.forms import Flag, Form
 from gui.kit.layout import STRETCH, column, row

@@ -7,19 +7,19 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QMetaMethod, QObject, QTimer, Signal
 
-from engine.jobs import Job
+from engine.core.jobs import Job
+from engine.core.notices import InputError, Notice
+from engine.domain.session import Session
 from engine.live.connection import Connection
 from engine.live.interrupted import OpenMarker
 from engine.live.latch import conclusion, is_abnormal
-from engine.live.layout import FrameProfile
 from engine.live.ports import AdapterOpener
-from engine.live.profile_file import active_profile
 from engine.live.recorder import Recorder, new_recording_path
 from engine.live.replay import Replay
 from engine.live.run import Run
 from engine.live.verdict import Baseline
-from engine.logs.session import Session
-from engine.notices import InputError, Notice
+from engine.protocol.layout import FrameProfile
+from engine.protocol.profile_file import active_profile
 from engine.records.diagnoses import DiagnosisEntry
 from engine.records.sessions import LogIdentity, growing_identity
 from gui.monitor.handover import open_recording

@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
+from engine.core.notices import notice
 from engine.live.connection import Connection
-from engine.notices import notice
 from gui.kit.dialogs import show_problem
 from gui.kit.theme import Tone
 from gui.workspace import Workspace

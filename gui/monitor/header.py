@@ -4,9 +4,9 @@ from PySide6.QtCore import QUrl
 from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QWidget
 
+from engine.core.notices import notice
 from engine.live.connection import Connection
 from engine.live.interrupted import recordings_folder
-from engine.notices import notice
 from engine.wording.live import link_item
 from gui.kit.dialogs import Dialog
 from gui.kit.forms import Form, Line

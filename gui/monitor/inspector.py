@@ -5,13 +5,13 @@ from PySide6.QtCore import QTimer, QUrl
 from PySide6.QtGui import QDesktopServices, QFontDatabase
 from PySide6.QtWidgets import QPlainTextEdit, QWidget
 
+from engine.core.notices import InputError, Notice, notice
+from engine.domain.session import channel_name
 from engine.live.connection import Connection
-from engine.live.frames import Frame
-from engine.live.layout import Field, FrameProfile
-from engine.live.plausibility import implausible
-from engine.live.profile_file import make_own_profile
-from engine.logs.session import channel_name
-from engine.notices import InputError, Notice, notice
+from engine.protocol.frames import Frame
+from engine.protocol.layout import Field, FrameProfile
+from engine.protocol.plausibility import implausible
+from engine.protocol.profile_file import make_own_profile
 from gui.kit.dialogs import Dialog
 from gui.kit.layout import column, row
 from gui.kit.table import Column, Marked, Table

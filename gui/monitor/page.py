@@ -3,21 +3,21 @@
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QApplication
 
+from engine.core.notices import Notice, notice
 from engine.live.run import Run
 from engine.maintenance.verification import load_plan
-from engine.notices import Notice, notice
-from engine.wording.live import bulletin
+from engine.wording.live import status_items
 from gui.kit.layout import clear, column
 from gui.kit.page import Page
 from gui.kit.status import EmptyState, Message
 from gui.kit.theme import Tone
 from gui.kit.widgets import Button
-from gui.monitor.bulletin_view import BulletinView, banner_status
 from gui.monitor.connect_dialog import ConnectDialog
 from gui.monitor.control import Control
 from gui.monitor.header import Header
+from gui.monitor.live_status import LiveStatusView, banner_status
+from gui.monitor.plot_data import PlotData, annotated, log_plot_data, run_plot_data, with_twin
 from gui.monitor.plots import Plots
-from gui.monitor.scene import Scene, annotated, log_scene, run_scene, with_twin
 from gui.monitor.tiles import Tiles
 from gui.monitor.virtual_panel import VirtualPanel
 from gui.workspace import Workspace
@@ -29,7 +29,7 @@ class MonitorPage(Page):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace, notice("monitor.page.title"))
         self.control = Control(workspace, self)
-        self.bar, self.bulletin = Header(self.control), BulletinView(self.control)
+        self.bar, self.live_status = Header(self.control), LiveStatusView(self.control)
         self.tiles, self.plots = Tiles(), Plots()
         self.load_plan = Message()
         self.virtual_panel: VirtualPanel | None = None
@@ -40,15 +40,15 @@ class MonitorPage(Page):
             Button(notice("monitor.connect.title"), self._ask_port, "primary", "connect"),
             Button(notice("window.action.open"), workspace.ask_for_logs, icon="open"),
         )
-        self._scene: Scene | None = None
-        self._log: Scene | None = None  # the open log's, without its twin
+        self._plot_data: PlotData | None = None
+        self._log: PlotData | None = None  # the open log's, without its twin
         self._pointed_s: float | None = None
         self._leaking = self._verifying = False
         self._virtual_place = column()
         self.header.setStretch(0, 0)
         self.header.setSpacing(14)
         self.header.addWidget(self.bar, 1)
-        self.add(self.bulletin, self.load_plan, self._virtual_place)
+        self.add(self.live_status, self.load_plan, self._virtual_place)
         self.add(self.tiles, self.plots, self.empty)
         self.body.setStretchFactor(self.plots, 1)
         self.body.setSpacing(8)
@@ -91,23 +91,23 @@ class MonitorPage(Page):
 
     def _show_source(self) -> None:
         run, port = self.control.run, self.control.virtual
-        self._scene = self._current_scene()
+        self._plot_data = self._current_plot_data()
         clear(self._virtual_place)
         self.virtual_panel = VirtualPanel(port) if run and port else None
         if self.virtual_panel is not None:
             self._virtual_place.addWidget(self.virtual_panel)
         self.bar.arrange()
-        self.bulletin.setVisible(run is not None)
+        self.live_status.setVisible(run is not None)
         self.load_plan.set(Tone.INFO, _plan(self.workspace) if run and self._verifying else "")
-        self.empty.setVisible(self._scene is None)
+        self.empty.setVisible(self._plot_data is None)
         for widget in (self.tiles, self.plots):
-            widget.setVisible(self._scene is not None)
-        if self._scene is not None:
-            self.plots.begin(self._scene, running=run is not None)
+            widget.setVisible(self._plot_data is not None)
+        if self._plot_data is not None:
+            self.plots.begin(self._plot_data, running=run is not None)
 
-    def _current_scene(self) -> Scene | None:
+    def _current_plot_data(self) -> PlotData | None:
         if self.control.run is not None:
-            return run_scene(self.control.run)
+            return run_plot_data(self.control.run)
         return self._log and with_twin(self._log, self.workspace.diagnosis)
 
     def _log_changed(self) -> None:
@@ -115,12 +115,12 @@ class MonitorPage(Page):
             return
         workspace = self.workspace
         session, path, profile = workspace.session, workspace.session_path, workspace.profile
-        plain = self._log = log_scene(session, profile) if session else None
+        plain = self._log = log_plot_data(session, profile) if session else None
         self._show_source()
 
-        def show(scene: Scene) -> None:
+        def show(plot_data: PlotData) -> None:
             if self._log is plain:
-                self._log = scene
+                self._log = plot_data
                 self._redraw()
 
         if session is not None:
@@ -142,9 +142,9 @@ class MonitorPage(Page):
 
     def _announce(self, run: Run) -> None:
         may_run = self.workspace.may_run
-        items = bulletin(run, may_run=may_run)
+        items = status_items(run, may_run=may_run)
         self.workspace.set_live(banner_status(run, items), connected=run.connection is not None)
-        self.bulletin.show_items(run, items)
+        self.live_status.show_items(run, items)
         # Nobody must be told to apply a load while an alarm stands.
         self.load_plan.setVisible(self._verifying and may_run and items[0].grade != "bad")
         if run.connection is not None:
@@ -159,15 +159,15 @@ class MonitorPage(Page):
             QApplication.beep()
 
     def _redraw(self) -> None:
-        self._scene = self._current_scene()
-        if self._scene is not None:
-            self.plots.update_scene(self._scene)
+        self._plot_data = self._current_plot_data()
+        if self._plot_data is not None:
+            self.plots.update_plot_data(self._plot_data)
             self._point(self._pointed_s)
 
     def _point(self, time_s: float | None) -> None:
         self._pointed_s = time_s
-        if self._scene is not None:
-            self.tiles.show_moment(self._scene, time_s)
+        if self._plot_data is not None:
+            self.tiles.show_moment(self._plot_data, time_s)
 
 
 def _plan(workspace: Workspace) -> Notice:

@@ -6,8 +6,8 @@ from PySide6.QtCore import QEvent, QObject, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QMouseEvent
 from PySide6.QtWidgets import QMenu, QWidget
 
-from engine.logs.session import channel_name
-from engine.notices import notice
+from engine.core.notices import notice
+from engine.domain.session import channel_name
 from gui.diagnosis.curves import ZONE_ALPHA, ZONE_INKS
 from gui.kit.forms import Select
 from gui.kit.layout import Flow, column, row
@@ -15,7 +15,7 @@ from gui.kit.plot_parts import LegendKey
 from gui.kit.text import bind, set_tip, words
 from gui.kit.widgets import Button, Card
 from gui.monitor.channel_plot import ChannelPlot
-from gui.monitor.scene import MAIN_CHANNELS, Scene
+from gui.monitor.plot_data import MAIN_CHANNELS, PlotData
 
 _SPANS_S = {"minutes_2": 120.0, "minutes_10": 600.0, "hour": 3600.0, "all": math.inf}
 _SHORTEST_SPAN_S = 5.0
@@ -33,7 +33,7 @@ class Plots(Card):
         self.plots: dict[str, ChannelPlot] = {}
         self.view_s = (0.0, 1.0)
         self.following = True
-        self._scene: Scene | None = None
+        self._plot_data: PlotData | None = None
         self._span_s = math.inf
         self.span = Select({s: notice(f"monitor.span.{name}") for name, s in _SPANS_S.items()})
         self.span.setMinimumContentsLength(7)
@@ -55,29 +55,29 @@ class Plots(Card):
         self.body.setStretchFactor(self._stack, 1)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
 
-    def begin(self, scene: Scene, *, running: bool) -> None:
+    def begin(self, plot_data: PlotData, *, running: bool) -> None:
         """Show something new: the whole of a log, or the last minutes of a run."""
-        self._scene = None
-        further = [name for name in self.plots if name in scene.further_channels]
-        wanted = [name for name in MAIN_CHANNELS if name in scene.measured.channels] + further
+        self._plot_data = None
+        further = [name for name in self.plots if name in plot_data.further_channels]
+        wanted = [name for name in MAIN_CHANNELS if name in plot_data.measured.channels] + further
         if wanted != list(self.plots):
             for channel in (*self.plots, *wanted):  # all off, then on in their order
                 self.toggle_channel(channel)
-        self._scene = scene
-        self.channels_button.setVisible(bool(scene.further_channels))
+        self._plot_data = plot_data
+        self.channels_button.setVisible(bool(plot_data.further_channels))
         self.pause_button.setVisible(running)
         self._span_s = _SPANS_S["minutes_10" if running else "all"]
         self.span.set_value(self._span_s)
         self._follow(True)
 
-    def update_scene(self, scene: Scene) -> None:
-        self._scene = scene
+    def update_plot_data(self, plot_data: PlotData) -> None:
+        self._plot_data = plot_data
         self._draw()
 
     def look_at(self, start_s: float, end_s: float) -> None:
         """Stop following, and show this stretch, or the nearest that the data allow."""
-        if self._scene is not None:
-            first_s, last_s = self._scene.start_s, self._scene.end_s
+        if self._plot_data is not None:
+            first_s, last_s = self._plot_data.start_s, self._plot_data.end_s
             self._span_s = max(_SHORTEST_SPAN_S, min(end_s - start_s, last_s - first_s))
             start_s = max(first_s, min(start_s, last_s - self._span_s))
             self.view_s = (start_s, start_s + self._span_s)
@@ -130,7 +130,7 @@ class Plots(Card):
     def _ask_channel(self) -> None:
         menu = QMenu(self)
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        for channel in self._scene.further_channels if self._scene else ():
+        for channel in self._plot_data.further_channels if self._plot_data else ():
             action = menu.addAction(words(channel_name(channel)))
             action.setCheckable(True)
             action.setChecked(channel in self.plots)
@@ -155,16 +155,16 @@ class Plots(Card):
         self._draw()
 
     def _draw(self) -> None:
-        if (scene := self._scene) is None:
+        if (plot_data := self._plot_data) is None:
             return
         if self.following:
-            start_s = max(scene.start_s, scene.end_s - self._span_s)
+            start_s = max(plot_data.start_s, plot_data.end_s - self._span_s)
             least_s = _SHORTEST_SPAN_S if math.isinf(self._span_s) else self._span_s
-            self.view_s = (start_s, max(scene.end_s, start_s + least_s))
-        self._zone_keys.setVisible(scene.zones is not None)
+            self.view_s = (start_s, max(plot_data.end_s, start_s + least_s))
+        self._zone_keys.setVisible(plot_data.zones is not None)
         for plot in self.plots.values():
-            plot.draw(scene, *self.view_s)
-        self.plots[MAIN_CHANNELS[0]].draw_notes(scene.notes)
+            plot.draw(plot_data, *self.view_s)
+        self.plots[MAIN_CHANNELS[0]].draw_notes(plot_data.notes)
 
     def _point(self, time_s: float | None) -> None:
         for plot in self.plots.values():

@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QWidget
 
+from engine.core.notices import notice
 from engine.live.interrupted import InterruptedRecording, interrupted_recordings
-from engine.notices import notice
 from gui.kit.layout import panel
 from gui.kit.status import Message
 from gui.kit.theme import Tone

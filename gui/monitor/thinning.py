@@ -5,7 +5,7 @@ import statistics
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.arrays import FloatArray
+from engine.core.arrays import FloatArray
 
 _SHORTEST_GAP_S = 1.5
 _GAP_PERIODS = 3.5

@@ -4,17 +4,17 @@ import math
 
 from PySide6.QtWidgets import QWidget
 
+from engine.core.notices import notice
+from engine.domain.module_codes import ModuleState
+from engine.domain.session import CHANNEL_UNITS
 from engine.live.history import Samples
 from engine.live.present import is_beyond
-from engine.logs.module_codes import ModuleState
-from engine.logs.session import CHANNEL_UNITS
-from engine.notices import notice
 from gui.kit.layout import Flow
 from gui.kit.status import Tile
 from gui.kit.text import Text
 from gui.kit.theme import Tone
+from gui.monitor.plot_data import PlotData
 from gui.monitor.plot_items import clock_text
-from gui.monitor.scene import Scene
 from gui.monitor.thinning import value_at
 from i18n import local, tr
 
@@ -32,14 +32,14 @@ class Tiles(QWidget):
         }
         self.setLayout(Flow(self.time, *self.tiles.values(), gap=8, cell_width=140))
 
-    def show_moment(self, scene: Scene, moment_s: float | None) -> None:
-        time_s = scene.end_s if moment_s is None else moment_s
-        self.time.set(clock_text(time_s), _situation(scene, time_s))
+    def show_moment(self, plot_data: PlotData, moment_s: float | None) -> None:
+        time_s = plot_data.end_s if moment_s is None else moment_s
+        self.time.set(clock_text(time_s), _situation(plot_data, time_s))
         for name, tile in self.tiles.items():
-            tile.setVisible(name in scene.measured.channels)
-            value = _reading(scene.measured, name, time_s)
-            tone = _tone(scene, name, value)
-            tile.set(value, _remark(scene, name, time_s, tone), tone)
+            tile.setVisible(name in plot_data.measured.channels)
+            value = _reading(plot_data.measured, name, time_s)
+            tone = _tone(plot_data, name, value)
+            tile.set(value, _remark(plot_data, name, time_s, tone), tone)
 
 
 def _reading(samples: Samples | None, name: str, time_s: float, lag_s: float = 3.0) -> float:
@@ -50,14 +50,14 @@ def _reading(samples: Samples | None, name: str, time_s: float, lag_s: float = 3
     return value_at(samples.time_s, samples.channels[name], nearest_s)
 
 
-def _situation(scene: Scene, time_s: float) -> Text:
-    state = _reading(scene.measured, "state_code", time_s)
+def _situation(plot_data: PlotData, time_s: float) -> Text:
+    state = _reading(plot_data.measured, "state_code", time_s)
     known = state in tuple(ModuleState)
     return notice(f"monitor.state.{ModuleState(int(state)).name.lower()}") if known else _BLANK
 
 
-def _tone(scene: Scene, name: str, value: float) -> Tone | None:
-    limit = scene.limit(name)
+def _tone(plot_data: PlotData, name: str, value: float) -> Tone | None:
+    limit = plot_data.limit(name)
     stopped_by_design = name == "voltage" and value < 1.0
     if limit is None or stopped_by_design:
         return None
@@ -66,13 +66,13 @@ def _tone(scene: Scene, name: str, value: float) -> Tone | None:
     return Tone.WARNING if is_beyond(value, limit, limit.warning) else None
 
 
-def _remark(scene: Scene, name: str, time_s: float, tone: Tone | None) -> Text:
+def _remark(plot_data: PlotData, name: str, time_s: float, tone: Tone | None) -> Text:
     if tone is not None:
         return notice("monitor.tile.beyond")
     if name == "current":
-        zone = _reading(scene.zones, "zone", time_s, lag_s=30.0)
+        zone = _reading(plot_data.zones, "zone", time_s, lag_s=30.0)
         return notice(f"signatures.zone.z{zone:.0f}") if zone > 0 else _BLANK
-    twin = _reading(scene.twin, name, time_s)
+    twin = _reading(plot_data.twin, name, time_s)
     if math.isnan(twin):
         return _BLANK
     unit, spec = CHANNEL_UNITS[name], f".{_DECIMALS[name]}f"

@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QMenu
 
-from engine.notices import notice
-from engine.twin.faults import CATALOGUE, Fault
+from engine.core.notices import notice
+from engine.domain.faults import CATALOGUE, Fault
 from gui.kit.forms import Number, NumberBox, Select
 from gui.kit.layout import Flow
 from gui.kit.status import Badge

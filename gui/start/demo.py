@@ -3,9 +3,9 @@
 import json
 
 from engine.demo import DEMO_CALIBRATION, DEMO_LOGS
+from engine.domain.profile import nexa_profile, profile_document
 from engine.records.store import Records
 from engine.records.units import Unit
-from engine.twin.profile import nexa_profile, profile_document
 from gui.workspace import Workspace
 
 _NAME = "Nexa demo"

@@ -2,8 +2,8 @@
 
 from functools import partial
 
+from engine.core.notices import InputError, notice
 from engine.maintenance.upkeep import SERVICE, Upkeep, Urgency, due
-from engine.notices import InputError, notice
 from engine.records.sessions import SessionEntry
 from gui.kit.layout import STRETCH, add, clear, column, row
 from gui.kit.status import Message, Remark

@@ -5,8 +5,8 @@ from functools import partial
 
 from PySide6.QtGui import QShowEvent
 
+from engine.core.notices import notice
 from engine.demo import DEMO_LOGS
-from engine.notices import notice
 from gui.kit.big_button import BigButton
 from gui.kit.dialogs import pick_file, pick_folder
 from gui.kit.layout import GAP, STRETCH, Columns, Flow

@@ -5,9 +5,8 @@ from typing import Any
 
 from PySide6.QtWidgets import QWidget
 
-from engine.notices import InputError, notice
-from engine.records.units import Unit
-from engine.twin.profile import (
+from engine.core.notices import InputError, notice
+from engine.domain.profile import (
     AREA_RANGE_CM2,
     MAX_CELLS,
     StackProfile,
@@ -15,6 +14,7 @@ from engine.twin.profile import (
     profile_document,
     stack_profile,
 )
+from engine.records.units import Unit
 from gui.kit.dialogs import Dialog, confirm
 from gui.kit.forms import Choice, Form, Line, Number
 from gui.kit.layout import STRETCH, panel, row, scrolling

@@ -3,10 +3,10 @@
 from PySide6.QtGui import QFocusEvent
 from PySide6.QtWidgets import QGridLayout, QWidget
 
-from engine.logs.module_codes import FAILURE_ALARMS
-from engine.logs.session import CHANNEL_UNITS
-from engine.notices import InputError, Notice, notice
-from engine.twin.profile import AlarmLimit, StackProfile, is_restartable
+from engine.core.notices import InputError, Notice, notice
+from engine.domain.module_codes import FAILURE_ALARMS
+from engine.domain.profile import AlarmLimit, StackProfile, is_restartable
+from engine.domain.session import CHANNEL_UNITS
 from gui.kit.forms import Number, NumberBox
 from gui.kit.layout import STRETCH, clear, column, row
 from gui.kit.status import Badge

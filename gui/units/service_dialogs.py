@@ -4,7 +4,7 @@ from functools import partial
 
 from PySide6.QtWidgets import QWidget
 
-from engine.notices import InputError, notice
+from engine.core.notices import InputError, notice
 from engine.records.holds import Cause
 from engine.wording.service import dated_reason
 from gui.kit.dialogs import Dialog

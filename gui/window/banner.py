@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QFrame, QSizePolicy
 
-from engine.notices import notice
+from engine.core.notices import notice
 from engine.wording.diagnosis import headline
 from gui.kit.dialogs import Dialog
 from gui.kit.layout import row

@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QTextBrowser, QWidget
 
 import i18n
 from engine import __version__
-from engine.notices import notice
+from engine.core.notices import notice
 from gui.kit.dialogs import Dialog
 from gui.kit.text import keep_fresh
 from gui.kit.widgets import Label

@@ -7,7 +7,7 @@ from PySide6.QtCore import QByteArray, QEvent, QMimeData, QSize, QTimer, Signal
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QResizeEvent
 from PySide6.QtWidgets import QDialog, QMainWindow, QWidget
 
-from engine.notices import notice
+from engine.core.notices import notice
 from gui.kit.dialogs import WINDOW_FRAME, confirm
 from gui.kit.layout import column, row
 from gui.kit.page import MARGIN, Page, PageStack

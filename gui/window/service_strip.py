@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from engine.notices import notice
+from engine.core.notices import notice
 from engine.wording import service as wording
 from gui.kit.status import Message
 from gui.kit.theme import Tone

@@ -6,7 +6,7 @@ from functools import partial
 from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtWidgets import QFrame, QLabel, QSizePolicy
 
-from engine.notices import Notice, notice
+from engine.core.notices import Notice, notice
 from gui.kit.layout import STRETCH, add, column, row
 from gui.kit.theme import logo
 from gui.kit.widgets import Button, Label, Rule

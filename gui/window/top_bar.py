@@ -3,7 +3,7 @@
 from PySide6.QtWidgets import QFrame
 
 import i18n
-from engine.notices import notice
+from engine.core.notices import notice
 from engine.records.units import Unit
 from gui.kit.forms import Select
 from gui.kit.layout import STRETCH, row

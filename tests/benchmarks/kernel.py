@@ -4,12 +4,12 @@ import time
 
 import numpy as np
 
+from engine.calibration.calibrate import healthy_logs
+from engine.calibration.twin_problem import TwinFit
 from engine.demo import BASELINE_LOGS
-from engine.fitting.calibrate import healthy_logs
-from engine.fitting.space import Space
-from engine.fitting.twin_problem import TwinFit
+from engine.domain.profile import nexa_profile
 from engine.logs.reader import read_log
-from engine.twin.profile import nexa_profile
+from engine.optimise.space import Space
 from tests.engine.twin.reference import numpy_cost, plain_cost
 
 POPULATION = 100
@@ -30,8 +30,8 @@ def median_seconds(costs, individuals):
 
 def measure():
     profile = nexa_profile()
-    courses = healthy_logs([read_log(path) for path in BASELINE_LOGS], profile).courses
-    one, two = (TwinFit(profile, courses, threads) for threads in (1, 2))
+    stack_runs = healthy_logs([read_log(path) for path in BASELINE_LOGS], profile).stack_runs
+    one, two = (TwinFit(profile, stack_runs, threads) for threads in (1, 2))
     points = np.random.default_rng(0).random((POPULATION, len(one.parameters)))
     individuals = Space(one.problem()).from_unit(points)
     costs = (one.cost, two.cost, plain_cost(one), numpy_cost(one))

@@ -11,8 +11,8 @@ os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 from PySide6.QtCore import QEventLoop, Qt, QTimer
 from PySide6.QtWidgets import QApplication
 
+from engine.calibration.calibration import load_calibration
 from engine.demo import DEMO_CALIBRATION
-from engine.fitting.calibration import load_calibration
 from engine.live.virtual import VirtualNexa
 from gui.application import make_application, share_time_with_jobs, warm_up
 from gui.settings import load_settings

@@ -24,7 +24,7 @@ opened = time.perf_counter()
 if len(sys.argv) > 2:
     from pathlib import Path
     from engine.diagnosis.flowchart import diagnose
-    from engine.fitting.calibration import load_calibration
+    from engine.calibration.calibration import load_calibration
     diagnose(session, load_calibration(Path(sys.argv[2])))
 status = open("/proc/self/status").read()
 print(json.dumps({

@@ -1,7 +1,7 @@
 import time
 from dataclasses import replace
 
-from engine.jobs import Job
+from engine.core.jobs import Job
 from engine.lab.microgrid.dispatch import dispatch, with_optimum
 from engine.lab.microgrid.scenario_file import example_scenario
 from engine.lab.predictor.dataset import load_dataset

@@ -16,15 +16,15 @@ import cma
 import numpy as np
 from scipy.optimize import differential_evolution, least_squares
 
+from engine.calibration.calibrate import calibrate, calibration_problem, healthy_logs
+from engine.calibration.twin_problem import TwinFit
 from engine.demo import BASELINE_LOGS
-from engine.fitting.calibrate import calibrate, calibration_problem, healthy_logs
-from engine.fitting.polish import jacobian
-from engine.fitting.problem import SearchOptions
-from engine.fitting.search import search
-from engine.fitting.space import Space
-from engine.fitting.twin_problem import TwinFit
+from engine.domain.profile import nexa_profile
 from engine.logs.reader import read_log
-from engine.twin.profile import nexa_profile
+from engine.optimise.polish import jacobian
+from engine.optimise.problem import SearchOptions
+from engine.optimise.search import search
+from engine.optimise.space import Space
 from tests.engine.twin.reference import plain_cost
 from tests.shared_data import SHARED_DATA
 
@@ -122,9 +122,11 @@ def wall_seconds(function):
 
 def calibrations(sessions, profile):
     # The demo's logs are shorter than the thesis's, so the second makes up the difference.
-    courses = healthy_logs(sessions, profile).courses
-    rest = replace(courses[1], table=courses[1].table[: THESIS_SAMPLES - len(courses[0].table)])
-    short = TwinFit(profile, [courses[0], rest])
+    stack_runs = healthy_logs(sessions, profile).stack_runs
+    rest = replace(
+        stack_runs[1], table=stack_runs[1].table[: THESIS_SAMPLES - len(stack_runs[0].table)]
+    )
+    short = TwinFit(profile, [stack_runs[0], rest])
     assert len(short.table) == THESIS_SAMPLES
     thesis = SearchOptions("scout", 100, 200, polish=False)
     took = wall_seconds(lambda: search(short.problem(), thesis))
@@ -140,7 +142,7 @@ def races(sessions, profile):
     close = f"{(costs <= MARGIN * best).sum()} of 20"
     yield "Seeds that end within 2 % of the best known error", close, "19 of 20"
 
-    fit = TwinFit(profile, healthy_logs(sessions, profile).courses, threads=1)
+    fit = TwinFit(profile, healthy_logs(sessions, profile).stack_runs, threads=1)
     ours, evolution, cma_es, squares = (race(run, MARGIN * best) for run in runners(fit))
     peer = min(evolution, cma_es)
     lead = f"{peer / ours:.0f}×" if np.isfinite(peer) else f"over {PATIENCE_S / ours:.0f}×"

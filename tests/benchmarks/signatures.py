@@ -4,15 +4,15 @@ import timeit
 
 import numpy as np
 
+from engine.calibration.calibration import load_calibration
 from engine.demo import DEMO_CALIBRATION
 from engine.diagnosis.experiment import run_experiment
 from engine.diagnosis.isolation import signature_pass
 from engine.diagnosis.load_cycle import four_zone_cycle
 from engine.diagnosis.matrix import unit_matrix
-from engine.diagnosis.zones import find_zones
-from engine.fitting.calibration import load_calibration
-from engine.twin.faults import Fault
-from engine.twin.profile import nexa_profile
+from engine.domain.faults import Fault
+from engine.domain.profile import nexa_profile
+from engine.domain.zones import find_zones
 from engine.twin.twin import default_twin
 
 

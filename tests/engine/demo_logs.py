@@ -5,8 +5,8 @@ from functools import cache
 
 import numpy as np
 
+from engine.calibration.calibration import load_calibration
 from engine.demo import DEMO_CALIBRATION
-from engine.fitting.calibration import load_calibration
 from engine.logs.reader import read_log
 
 

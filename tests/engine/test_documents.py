@@ -10,10 +10,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import i18n
-from engine.documents import Format, NewerFormatError
-from engine.entries import length, one_of, within
-from engine.notices import InputError
-from engine.twin.profile import nexa_profile, profile_document, profile_from_document
+from engine.core.documents import Format, NewerFormatError
+from engine.core.entries import length, one_of, within
+from engine.core.notices import InputError
+from engine.domain.profile import nexa_profile, profile_document, profile_from_document
 
 
 class Gas(StrEnum):

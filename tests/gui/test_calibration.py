@@ -3,7 +3,7 @@ import json
 import pytest
 
 from engine.demo import BASELINE_LOGS, DEMO_CALIBRATION
-from engine.twin.profile import profile_document, stack_profile
+from engine.domain.profile import profile_document, stack_profile
 from gui.kit.dialogs import Dialog
 from gui.kit.status import Remark
 from gui.kit.text import switch_language

@@ -2,8 +2,8 @@ import pytest
 from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDropEvent
 
+from engine.domain.units import find_unit
 from engine.logs.remembered import layouts_path
-from engine.logs.units import find_unit
 from gui.importing.dialog import ImportDialog
 from gui.importing.opening import read_logs
 from gui.kit.text import switch_language

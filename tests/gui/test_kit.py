@@ -8,7 +8,7 @@ from PySide6.QtCore import Qt, QThread
 from PySide6.QtGui import QColor, QImage
 from PySide6.QtWidgets import QDialogButtonBox
 
-from engine.notices import InputError, notice
+from engine.core.notices import InputError, notice
 from gui.kit.dialogs import pick_save
 from gui.kit.forms import Choice, Form, Line, Number
 from gui.kit.jobs import JobBar

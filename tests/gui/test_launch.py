@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import i18n
-from engine.notices import InputError
+from engine.core.notices import InputError
 from gui import launch, unexpected
 from gui.kit.dialogs import Dialog
 from gui.settings import Settings, load_settings

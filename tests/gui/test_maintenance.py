@@ -12,9 +12,9 @@ from PySide6.QtWidgets import QPlainTextEdit
 
 from engine.demo import DEMO_LOGS, HEALTHY_LOG
 from engine.logs.reader import read_log
-from engine.maintenance.case import Case
 from engine.maintenance.library import Subject, load_library
 from engine.maintenance.upkeep import due
+from engine.maintenance.work_order import WorkOrder
 from engine.records.store import Records, records_path
 from engine.records.work import Result, WorkOutcome
 from gui.batch.dialog import BatchDialog
@@ -78,7 +78,7 @@ def view(page):
 @pytest.fixture
 def start(page, workspace):
     return lambda name: page.handle(
-        Case(workspace.unit.id, Subject(name), load_library().get(name))
+        WorkOrder(workspace.unit.id, Subject(name), load_library().get(name))
     )
 
 
@@ -107,7 +107,7 @@ def test_fault_checklist_kill_resume_verification_and_report(
     workspace = window.workspace
     (unfinished,) = (item for item in due(workspace.records) if item.kind == "unfinished")
     workspace.go_to("maintenance", unfinished)
-    assert (view.case.subject.id, view.step_id) == ("F14", "cooling_filter")
+    assert (view.order.subject.id, view.step_id) == ("F14", "cooling_filter")
     assert view.step.form.values()["note"] == "half a no"
     assert view.schematic.subsystem == "cooling"
 
@@ -115,14 +115,14 @@ def test_fault_checklist_kill_resume_verification_and_report(
     view.step.form.editors["note"].insert(f"te {AWKWARD}")
     click(view.step.buttons[PROBLEM])
     finish_steps()
-    assert "cooling_clear" in view.case.route.results
+    assert "cooling_clear" in view.order.route.results
 
     pick(DEMO_LOGS[0].path)
     click(view.verification.open_button)
     qtbot.waitUntil(view.verification.problem.isVisible, timeout=60_000)
     assert "Make a new run" in view.verification.problem.label.text()
     click(view.verification.demo_button)
-    qtbot.waitUntil(lambda: view.case.is_closed, timeout=60_000)
+    qtbot.waitUntil(lambda: view.order.is_closed, timeout=60_000)
     assert view.verification.outcome.label.text() == "Cleared"
     assert not any(item.kind == "unfinished" for item in due(workspace.records))
 
@@ -149,7 +149,7 @@ def test_looking_at_a_checklist_records_nothing_and_a_new_log_takes_over(workspa
     for index, subject in ((0, "F14"), (2, "F4")):
         open_demo(workspace, index)
         settle()
-        assert view.case.subject.id == subject
+        assert view.order.subject.id == subject
     assert workspace.records.work.of_unit(workspace.unit.id) == []
 
 
@@ -164,9 +164,9 @@ def test_a_log_opened_from_the_top_bar_can_verify_and_another_fault_keeps_the_wo
     settle()
     workspace.go_to("maintenance")
     click(view.verification.current_button)
-    assert (view.case.work.outcome, view.case.is_closed) == (WorkOutcome.OTHER_PROBLEM, False)
+    assert (view.order.work.outcome, view.order.is_closed) == (WorkOutcome.OTHER_PROBLEM, False)
     page.checklist.choice.setCurrentIndex(0)
-    assert view.case.subject.id == "F4"
+    assert view.order.subject.id == "F4"
 
 
 def test_a_live_run_verifies_when_the_monitor_hands_it_back(workspace, view, settle, finish_steps):
@@ -177,7 +177,7 @@ def test_a_live_run_verifies_when_the_monitor_hands_it_back(workspace, view, set
     workspace.show_session(read_log(HEALTHY_LOG), HEALTHY_LOG)
     workspace.go_to("maintenance", "verify_open_log")  # before its diagnosis has finished
     settle()
-    assert (view.case.work.outcome, view.case.is_closed) == (WorkOutcome.CLEARED, True)
+    assert (view.order.work.outcome, view.order.is_closed) == (WorkOutcome.CLEARED, True)
 
 
 def test_an_unsafe_step_halts_the_list_until_it_is_done(view, start, click):
@@ -200,7 +200,7 @@ def test_a_halt_takes_the_unit_out_of_service_and_no_list_then_offers_a_run(
     assert view.finish.isVisible() and not view.verification.isVisible()
     assert "out of service" in view.finish.outcome.label.text()
     start("exercise")
-    assert [step.id for step in view.case.route.steps][-1] == "leak_test"
+    assert [step.id for step in view.order.route.steps][-1] == "leak_test"
 
 
 def test_the_buttons_say_what_they_mean_and_a_skipped_remedy_forbids_the_run(
@@ -228,10 +228,10 @@ def test_the_buttons_say_what_they_mean_and_a_skipped_remedy_forbids_the_run(
 def test_a_keystroke_does_not_erase_a_halt_stored_elsewhere(view, start, click, qtbot):
     start("F11")
     click(view.step.buttons[DONE])
-    view.case.answered(Records(), "close_hydrogen", PROBLEM, "")
+    view.order.answered(Records(), "close_hydrogen", PROBLEM, "")
     qtbot.keyClicks(view.step.form.editors["note"], "x")
     view.flush()
-    assert view.case.route.halted
+    assert view.order.route.halted
 
 
 def test_typing_survives_a_change_of_language_and_of_step(view, start, qtbot):
@@ -248,7 +248,7 @@ def test_typing_survives_a_change_of_language_and_of_step(view, start, qtbot):
 def test_work_closed_in_another_window_is_explained(view, start, click):
     start("F11")
     click(view.step.buttons[DONE])
-    Records().work.close(view.case.work.id)
+    Records().work.close(view.order.work.id)
     click(view.step.buttons[DONE])
     assert "has been closed" in view.problem.label.text()
 
@@ -280,9 +280,9 @@ def test_an_exercise_needs_no_verification_and_can_be_signed_afterwards(
     finish_steps()
     assert not view.verification.isVisible()
     click(view.finish.button)
-    assert (view.case.is_closed, view.finish.outcome.label.text()) == (True, "Completed")
+    assert (view.order.is_closed, view.finish.outcome.label.text()) == (True, "Completed")
     qtbot.keyClicks(view.technician.editors["name"], "R. Test\r")
-    work = Records().work.get(view.case.work.id)
+    work = Records().work.get(view.order.work.id)
     assert {work.technician, work.answers["ready"].technician} == {"R. Test"}
 
 

@@ -114,7 +114,7 @@ def test_a_leak_interrupts_any_page_and_the_recording_keeps_the_note(
         click(asking.accept_button)
         window.show_page("start")
         cable.send(message(codes=(3, 0, 16, 0)))
-        wait(page.bulletin.leak.isVisible)
+        wait(page.live_status.leak.isVisible)
         assert words(workspace.live.detail).startswith("Make the area safe first")
         click(page.bar.stop_button)
         wait(
@@ -139,7 +139,7 @@ def test_the_virtual_nexa_leads_from_a_fault_to_its_checklist_and_a_fresh_run(
     page.virtual_panel.switches["F6"].setChecked(True)
     wait(lambda: words(workspace.live.word) == "Simulated · Fault")
     page.virtual_panel.switches["F6"].setChecked(False)
-    click(page.bulletin.checklist_button)
+    click(page.live_status.checklist_button)
     wait(lambda: not page.isVisible())
     assert workspace.diagnosis_entry.diagnosis.faults[0].id == "F6"
     assert workspace.session.simulated
@@ -163,7 +163,7 @@ def test_a_verification_asks_for_no_load_during_a_leak(window, page, click, sett
     assert "A for 3 min" in page.load_plan.label.text()
     page.virtual_panel.speed.set_value(20)
     page.virtual_panel.switches["leak"].setChecked(True)
-    wait(page.bulletin.leak.isVisible)
+    wait(page.live_status.leak.isVisible)
     assert not page.load_plan.isVisible()
 
 

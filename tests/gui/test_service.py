@@ -4,9 +4,9 @@ import pytest
 from PySide6.QtWidgets import QLabel
 
 from engine.demo import HEALTHY_LOG
-from engine.maintenance.case import Case
 from engine.maintenance.checklist_file import to_document
 from engine.maintenance.library import load_library
+from engine.maintenance.work_order import WorkOrder
 from engine.records.backup import back_up
 from engine.records.store import Records, records_path
 from engine.records.work import Result
@@ -50,9 +50,9 @@ def release(window, click, name="T1"):
 def list_at_its_run(workspace):
     log, document = workspace.records.work, to_document(load_library().get("F14"))
     work = log.start(workspace.unit.id, "F14", document)
-    while step := Case.of_work(work).route.next_step:
+    while step := WorkOrder.of_work(work).route.next_step:
         work = log.answer(work.id, step.id, Result.DONE)
-    return Case.of_work(work)
+    return WorkOrder.of_work(work)
 
 
 def test_a_virtual_leak_holds_through_everything_until_the_release(

@@ -2,13 +2,13 @@
 
 from dataclasses import asdict
 
+from engine.domain.profile import profile_from_document
 from engine.lab.devices import DEVICES
 from engine.lab.devices.model_file import load_model
 from engine.logs.preview import read_known_log
-from engine.maintenance.case import Case
 from engine.maintenance.library import load_library
+from engine.maintenance.work_order import WorkOrder
 from engine.records.store import Records
-from engine.twin.profile import profile_from_document
 from engine.wording.diagnosis import headline
 from gui import self_test
 from gui.settings import load_settings
@@ -95,7 +95,7 @@ def _diagnosis(diagnosis):
 
 def _work(work):
     return {
-        "checklist": Case.of_work(work).checklist.id,
+        "checklist": WorkOrder.of_work(work).checklist.id,
         "closed": work.finished_at is not None,
         "outcome": work.outcome and work.outcome.value,
         "answers": {

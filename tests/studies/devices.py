@@ -7,11 +7,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.fitting.problem import SearchOptions
 from engine.lab.devices import DEVICES
 from engine.lab.devices.calibration import calibrate_device, hold_out, score
 from engine.lab.devices.device import Size
 from engine.logs.reader import read_log
+from engine.optimise.problem import SearchOptions
 from tests.shared_data import SHARED_DATA
 
 DATA = SHARED_DATA

@@ -9,10 +9,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from engine.calibration.calibrate import calibrate
 from engine.diagnosis.flowchart import diagnose
-from engine.fitting.calibrate import calibrate
+from engine.domain.profile import nexa_profile, stack_profile
 from engine.logs.reader import read_log
-from engine.twin.profile import nexa_profile, stack_profile
 from tests.engine.demo_logs import changed, kept
 from tests.engine.diagnosis.test_shared_logs import RACE, SWEEP
 from tests.shared_data import SHARED_DATA

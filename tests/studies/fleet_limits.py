@@ -5,7 +5,7 @@ from unittest.mock import patch
 import numpy as np
 from scipy.optimize import linprog
 
-from engine.jobs import Job
+from engine.core.jobs import Job
 from engine.life.fleet import milp, model, relay
 from engine.life.fleet.planning import plan_fleet
 from tests.studies.fleet import LOADS

@@ -24,8 +24,8 @@ from pathlib import Path
 import numpy as np
 import openpyxl
 
+from engine.core.notices import InputError
 from engine.logs.reader import read_log
-from engine.notices import InputError
 from i18n import say
 
 SAME = (1, 0)

@@ -5,7 +5,7 @@
 
 import numpy as np
 
-from engine.jobs import Job
+from engine.core.jobs import Job
 from engine.life.assessment import LifeOptions
 from engine.life.backtest import back_test
 from engine.life.forecast import forecast

@@ -3,7 +3,7 @@
 import sys
 from dataclasses import replace
 
-from engine.jobs import Job
+from engine.core.jobs import Job
 from engine.lab.microgrid.dispatch import dispatch, load_series, with_optimum
 from engine.lab.microgrid.evolution import evolutionary_controller
 from engine.lab.microgrid.plant import BATTERY_LIMIT_KW

@@ -12,10 +12,10 @@ from collections import Counter
 import numpy as np
 from numba import njit
 
+from engine.calibration.calibrate import calibrate
 from engine.diagnosis.flowchart import diagnose
-from engine.fitting.calibrate import calibrate
-from engine.logs.session import Session
-from engine.twin.profile import nexa_profile
+from engine.domain.profile import nexa_profile
+from engine.domain.session import Session
 from tests.studies.diagnosis import outcome
 
 SECONDS = 2100

@@ -3,7 +3,7 @@
 import sys
 from pathlib import Path
 
-from engine.jobs import Job
+from engine.core.jobs import Job
 from engine.lab.predictor.dataset import USUAL_TARGETS, load_dataset
 from engine.lab.predictor.forecast import MODELS, forecast_columns
 from tests.shared_data import SHARED_DATA

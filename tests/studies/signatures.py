@@ -5,14 +5,14 @@ Run `python -m tests.studies.signatures`. It needs ../shared/data/simulated-nexa
 
 from collections import Counter, defaultdict
 
+from engine.calibration.calibrate import calibrate
 from engine.diagnosis.flowchart import diagnose
 from engine.diagnosis.isolation import isolable
 from engine.diagnosis.labels import FAULTS, read_labels
 from engine.diagnosis.matrix import unit_matrix
 from engine.diagnosis.signatures import Statistic
-from engine.fitting.calibrate import calibrate
+from engine.domain.profile import nexa_profile
 from engine.logs.reader import read_log
-from engine.twin.profile import nexa_profile
 from tests.shared_data import SHARED_DATA
 
 DATA = SHARED_DATA / "simulated-nexa"

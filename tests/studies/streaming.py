@@ -11,13 +11,13 @@ import statistics
 import sys
 from pathlib import Path
 
-from engine.fitting.calibrate import calibrate
-from engine.jobs import Job
+from engine.calibration.calibrate import calibrate
+from engine.core.jobs import Job
+from engine.domain.profile import nexa_profile
 from engine.live.latch import is_abnormal
 from engine.live.replay import Replay
 from engine.live.verdict import Baseline, RunningVerdict
 from engine.logs.reader import read_log
-from engine.twin.profile import nexa_profile
 
 NOT_ON_THE_PORT = ("air_flow", "fan", "stack_life")
 DEAD_SENSORS = ("F1", "F2", "F5", "F6")

@@ -7,17 +7,17 @@ from collections import Counter
 
 import numpy as np
 
+from engine.calibration.calibrate import calibrate
+from engine.calibration.calibration import load_calibration
 from engine.demo import DEMO_CALIBRATION
 from engine.diagnosis.experiment import run_experiment
 from engine.diagnosis.flowchart import diagnose
 from engine.diagnosis.labels import HEALTHY, read_labels
-from engine.fitting.calibrate import calibrate
-from engine.fitting.calibration import load_calibration
+from engine.domain.faults import CATALOGUE, Fault
+from engine.domain.profile import nexa_profile
 from engine.logs.reader import read_log
 from engine.maintenance.library import Subject
 from engine.maintenance.verification import judge, load_plan
-from engine.twin.faults import CATALOGUE, Fault
-from engine.twin.profile import nexa_profile
 from tests.shared_data import SHARED_DATA
 
 DATA = SHARED_DATA / "simulated-nexa"

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.arrays import FloatArray
-from engine.fitting.problem import SearchOptions
-from engine.jobs import Job
+from engine.core.arrays import FloatArray
+from engine.core.jobs import Job
+from engine.core.notices import Notice, notice
+from engine.domain.session import Session
 from engine.lab.devices.calibration import DeviceModel, Score, calibrate_device, hold_out, score
 from engine.lab.devices.device import Device, Size
-from engine.logs.session import Session
-from engine.notices import Notice, notice
+from engine.optimise.problem import SearchOptions
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,8 +8,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.arrays import BoolArray, FloatArray
-from engine.fitting.problem import Parameter
+from engine.core.arrays import BoolArray, FloatArray
+from engine.core.notices import InputError, notice
+from engine.domain.session import Session
 from engine.lab.devices.device import (
     Coefficients,
     Device,
@@ -19,8 +20,7 @@ from engine.lab.devices.device import (
     filled,
     terminal_voltage,
 )
-from engine.logs.session import Session
-from engine.notices import InputError, notice
+from engine.optimise.problem import Parameter
 
 _REFERENCE_TEMP_C = 25.0
 _REST_RATE = 1 / 500  # of the capacity, per hour: a smaller current is the sensor's noise

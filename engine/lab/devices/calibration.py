@@ -6,13 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.arrays import FloatArray
-from engine.fitting.problem import Parameter, Problem, SearchOptions, SearchResult
-from engine.fitting.search import search
-from engine.jobs import Job
+from engine.core.arrays import FloatArray
+from engine.core.jobs import Job
+from engine.core.notices import InputError, Notice, notice
+from engine.domain.session import Session
 from engine.lab.devices.device import Device, Size, Stretch, by_name
-from engine.logs.session import Session
-from engine.notices import InputError, Notice, notice
+from engine.optimise.problem import Parameter, Problem, SearchOptions, SearchResult
+from engine.optimise.search import search
 
 _LEAST_SAMPLES = 10
 _SEARCH_SAMPLES = 1500  # longer logs are thinned evenly for the search, and scored whole

@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from engine.arrays import BoolArray, FloatArray
-from engine.fitting.problem import Parameter
-from engine.jobs import Job
-from engine.logs.session import Session, channel_name
-from engine.notices import Notice, notice
+from engine.core.arrays import BoolArray, FloatArray
+from engine.core.jobs import Job
+from engine.core.notices import Notice, notice
+from engine.domain.session import Session, channel_name
+from engine.optimise.problem import Parameter
 
 # By name: single numbers, or a column for each so that the equations serve a whole population.
 Coefficients = Mapping[str, float | FloatArray]

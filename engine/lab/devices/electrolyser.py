@@ -5,10 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.arrays import FloatArray
-from engine.fitting.problem import Parameter, Problem
-from engine.fitting.search import search
-from engine.jobs import Job
+from engine.core.arrays import FloatArray
+from engine.core.jobs import Job
+from engine.core.notices import InputError, Notice, notice
+from engine.domain.session import Session
+from engine.domain.units import ATMOSPHERE_BAR
 from engine.lab.devices import electrolysis
 from engine.lab.devices.device import (
     Coefficients,
@@ -23,9 +24,8 @@ from engine.lab.devices.device import (
     terminal_voltage,
 )
 from engine.lab.devices.electrolysis import HEAT_PARAMETERS, HYDROGEN_BAR, OXYGEN_BAR
-from engine.logs.session import Session
-from engine.logs.units import ATMOSPHERE_BAR
-from engine.notices import InputError, Notice, notice
+from engine.optimise.problem import Parameter, Problem
+from engine.optimise.search import search
 
 _LOWEST_BAR = 0.1
 _ASSUMED_TEMP_C = 60.0

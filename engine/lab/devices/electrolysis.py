@@ -5,9 +5,9 @@ Eqs. 4, 8 and 13 are misprinted there; these are the forms that give the paper's
 
 import numpy as np
 
-from engine.arrays import FloatArray
-from engine.fitting.problem import Parameter
+from engine.core.arrays import FloatArray
 from engine.lab.devices.device import Coefficients
+from engine.optimise.problem import Parameter
 
 Quantity = float | FloatArray
 

@@ -8,10 +8,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from engine.domain.session import Session
 from engine.lab.devices import battery
 from engine.lab.devices.device import Size, defaults
 from engine.lab.devices.operation import PAPER_MODEL, operate
-from engine.logs.session import Session
 
 _BANK_AH = 400.0
 EXAMPLE_SIZES = {

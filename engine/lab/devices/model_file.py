@@ -4,13 +4,13 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Annotated, Any
 
-from engine.documents import Format
-from engine.entries import Entry, within
-from engine.fitting.problem import stored_values
+from engine.core.documents import Format
+from engine.core.entries import Entry, within
+from engine.core.notices import InputError, notice
+from engine.domain.profile import CellArea, Cells
 from engine.lab.devices.calibration import DeviceModel
 from engine.lab.devices.device import Device, Size
-from engine.notices import InputError, notice
-from engine.twin.profile import CellArea, Cells
+from engine.optimise.problem import stored_values
 
 CAPACITY_RANGE_AH = (0.1, 100_000.0)
 

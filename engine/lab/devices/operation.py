@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.arrays import FloatArray
+from engine.core.arrays import FloatArray
 from engine.lab.devices import electrolysis
 from engine.lab.devices.calibration import DeviceModel
 from engine.lab.devices.device import Size, defaults

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from numba import njit
 
-from engine.arrays import FloatArray, IntArray
+from engine.core.arrays import FloatArray, IntArray
 from engine.lab.microgrid.plant import (
     BATTERY_LIMIT_KW,
     FIXED_LOAD_KW,

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-from engine.jobs import Job
+from engine.core.jobs import Job
 from engine.lab.microgrid.evolution import evolutionary_controller
 from engine.lab.microgrid.example import example_hours
 from engine.lab.microgrid.optimum import optimal_schedule
@@ -12,7 +12,7 @@ from engine.lab.microgrid.rules import rules_controller
 from engine.lab.microgrid.scenario import Scenario
 from engine.lab.microgrid.schedule import Schedule, carry_out
 from engine.lab.microgrid.series import Series, series_from_hours, series_from_table
-from engine.logs.table import read_table
+from engine.tables.table import read_table
 
 
 @dataclass(frozen=True, eq=False)

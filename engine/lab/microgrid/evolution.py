@@ -1,15 +1,15 @@
 """The evolutionary predictive controller (annex 4, section 4).
 
 Each day it evolves plans for the whole horizon, starting from yesterday's, and applies the first
-day of the best. The optimisers of `engine.fitting` do not suit it: a week has over 500 genes,
+day of the best. The optimisers of `engine.optimise` do not suit it: a week has over 500 genes,
 most of them discrete, and a mutation of one day can be priced without running the other six.
 """
 
 import numpy as np
 from numba import njit
 
-from engine.arrays import FloatArray, IntArray
-from engine.jobs import Job
+from engine.core.arrays import FloatArray, IntArray
+from engine.core.jobs import Job
 from engine.lab.microgrid.balance import TOLERANCE, run_day
 from engine.lab.microgrid.genome import (
     SHIFTED_KW,

@@ -7,7 +7,7 @@ prices. Those are made up here; docs/microgrid.md says how.
 import numpy as np
 from scipy.signal import lfilter
 
-from engine.arrays import FloatArray
+from engine.core.arrays import FloatArray
 from engine.lab.microgrid.scenario import HOURS, MAX_DAYS
 
 _SEED = 2016

@@ -6,7 +6,7 @@ It has the decisions and the limits of `balance.py`, no more and no fewer.
 import numpy as np
 from numpy.typing import ArrayLike
 
-from engine.arrays import FloatArray, IntArray
+from engine.core.arrays import FloatArray, IntArray
 from engine.lab.microgrid.plant import (
     FIXED_LOAD_KW,
     PRICE,

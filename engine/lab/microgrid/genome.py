@@ -6,7 +6,7 @@ A day is one row of genes: four for each hour, then the start of each shiftable 
 import numpy as np
 from numba import njit
 
-from engine.arrays import FloatArray, IntArray
+from engine.core.arrays import FloatArray, IntArray
 from engine.lab.microgrid.balance import net_load, shifted_load
 from engine.lab.microgrid.plant import BATTERY_LIMIT_KW, GASIFIER_KW, HYDROGEN_KW, Loads, Plant
 from engine.lab.microgrid.scenario import HOURS

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from engine.arrays import FloatArray
+from engine.core.arrays import FloatArray
 from engine.lab.microgrid.plant import FIXED_LOAD_KW, PRICE, PV_KW, WIND_KW, Site
 from engine.lab.microgrid.scenario import HOURS, Scenario
 from engine.lab.microgrid.schedule import Schedule

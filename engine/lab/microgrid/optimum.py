@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from engine.jobs import Job
+from engine.core.jobs import Job
 from engine.lab.microgrid.formulation import Formulation
 from engine.lab.microgrid.plant import Command, Site, Stores
 from engine.lab.microgrid.schedule import Schedule, carry_out

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.arrays import FloatArray, IntArray
+from engine.core.arrays import FloatArray, IntArray
 from engine.lab.microgrid.scenario import HOURS, Converter, Costs, Gasifier, Scenario
 from engine.lab.microgrid.series import Series
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import optimize, sparse
 
-from engine.arrays import FloatArray, IntArray
+from engine.core.arrays import FloatArray, IntArray
 
 # A coefficient and the variables it multiplies: one a row, or several summed along a second axis.
 Term = tuple[ArrayLike, IntArray]

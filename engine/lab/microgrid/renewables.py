@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy.interpolate import PchipInterpolator
 
-from engine.arrays import FloatArray
+from engine.core.arrays import FloatArray
 from engine.lab.microgrid.scenario import PvModules, PvString, Turbine
 
 _STANDARD_W_M2 = 1000.0

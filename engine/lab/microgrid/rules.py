@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from engine.jobs import Job
+from engine.core.jobs import Job
 from engine.lab.microgrid.balance import balance_hour, net_load, shifted_load
 from engine.lab.microgrid.plant import FIXED_LOAD_KW, HYDROGEN_KW, Command, Site, Stores
 from engine.lab.microgrid.scenario import HOURS

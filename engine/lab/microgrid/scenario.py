@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import Annotated
 
-from engine.entries import Check, length, within
-from engine.notices import notice
+from engine.core.entries import Check, length, within
+from engine.core.notices import notice
 
 PLANNERS = ("rules", "evolutionary", "milp")
 HOURS = 24

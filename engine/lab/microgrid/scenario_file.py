@@ -5,9 +5,9 @@ from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 
-from engine.documents import Format
+from engine.core.documents import Format
+from engine.core.notices import InputError
 from engine.lab.microgrid.scenario import Scenario
-from engine.notices import InputError
 from resources import RESOURCES
 
 _FORMAT = Format("microgrid", Scenario, strict=True)

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.arrays import FloatArray, IntArray
-from engine.jobs import Job
+from engine.core.arrays import FloatArray, IntArray
+from engine.core.jobs import Job
 from engine.lab.microgrid.balance import Flows, run_day, shifted_load
 from engine.lab.microgrid.plant import GASIFIER_KW, Command, Site, Stores
 from engine.lab.microgrid.scenario import HOURS

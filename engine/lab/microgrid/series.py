@@ -5,14 +5,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from engine.arrays import FloatArray, IntArray
+from engine.core.arrays import FloatArray, IntArray
+from engine.core.notices import InputError, Notice, notice
 from engine.lab.microgrid.renewables import pv_power_kw, wind_power_kw
 from engine.lab.microgrid.scenario import HOURS, Scenario
 from engine.lab.provenance import is_simulated
 from engine.logs.clock import DAY_S, table_time, time_columns
-from engine.logs.column import Column
-from engine.logs.table import Table
-from engine.notices import InputError, Notice, notice
+from engine.tables.column import Column
+from engine.tables.table import Table
 
 _HOUR_S = 3600.0
 _LONGEST_GAP_HOURS = 3

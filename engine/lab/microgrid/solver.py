@@ -9,8 +9,8 @@ from typing import Any
 
 from scipy import optimize
 
-from engine.jobs import Job
-from engine.notices import InputError
+from engine.core.jobs import Job
+from engine.core.notices import InputError
 
 _POLL_S = 0.1
 _STANDARD_OUTPUT = 1

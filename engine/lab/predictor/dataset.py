@@ -7,13 +7,13 @@ from pathlib import Path
 
 import numpy as np
 
-from engine.arrays import FloatArray
-from engine.jobs import Job
+from engine.core.arrays import FloatArray
+from engine.core.jobs import Job
+from engine.core.notices import InputError, Notice, notice
 from engine.lab.provenance import is_simulated
 from engine.logs.clock import table_time, time_columns
-from engine.logs.names import plain_name, split_heading
-from engine.logs.table import Table, read_table
-from engine.notices import InputError, Notice, notice
+from engine.tables.names import plain_name, split_heading
+from engine.tables.table import Table, read_table
 
 # The paper's four outputs. An exported plan has these symbols in its headings, in any language.
 USUAL_TARGETS = ("P_H2", "HL_H2", "D_Eles", "D_FC")

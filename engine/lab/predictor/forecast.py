@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.arrays import FloatArray, IntArray
-from engine.jobs import Job
+from engine.core.arrays import FloatArray, IntArray
+from engine.core.jobs import Job
 from engine.lab.predictor.dataset import Dataset, Variable
 from engine.lab.predictor.hybrid import train_hybrid
 from engine.lab.predictor.samples import Samples, make_samples

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.cluster.vq import kmeans, vq
 
-from engine.arrays import FloatArray, IntArray
-from engine.jobs import Job
+from engine.core.arrays import FloatArray, IntArray
+from engine.core.jobs import Job
 from engine.lab.predictor.network import Network, train_network
 
 CLUSTER_COUNTS = (1, 2, 3, 4, 5, 6)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.arrays import FloatArray
+from engine.core.arrays import FloatArray
 
 WEIGHT_DECAY = 0.1  # on the squared weights, for a target of unit variance
 _MAX_STEPS = 40

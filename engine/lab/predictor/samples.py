@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.arrays import BoolArray, FloatArray, IntArray
+from engine.core.arrays import BoolArray, FloatArray, IntArray
+from engine.core.notices import InputError
 from engine.lab.predictor.dataset import Dataset, Variable
 from engine.logs.clock import DAY_S, usual_step
-from engine.notices import InputError
 
 MIN_PAIRS = 60
 MAX_INPUTS = 14

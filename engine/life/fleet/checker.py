@@ -6,8 +6,8 @@ It shares no arithmetic with the planners, on purpose: it works in the paper's o
 
 from collections.abc import Iterator, Sequence
 
+from engine.core.notices import Notice, notice
 from engine.life.fleet.model import Demand, Period, Stack
-from engine.notices import Notice, notice
 
 _TOLERANCE = 1e-9  # relative
 

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, milp
 
-from engine.arrays import BoolArray, FloatArray
-from engine.jobs import Job
+from engine.core.arrays import BoolArray, FloatArray
+from engine.core.jobs import Job
 from engine.life.fleet.model import (
     LEAST_SHARE,
     LOW_OFFSET_SHARE,

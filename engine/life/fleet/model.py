@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.notices import InputError, Notice
+from engine.core.notices import InputError, Notice
 
 # Shares of a stack's first greatest output (section 3.1 of the paper).
 LEAST_SHARE = 0.15

@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 
-from engine.jobs import Job
+from engine.core.jobs import Job
+from engine.core.notices import InputError, Notice, notice
 from engine.life.fleet import relay
 from engine.life.fleet.checker import violations
 from engine.life.fleet.model import MOST_STACKS, Demand, Plan, Stack, area_bound_h
-from engine.notices import InputError, Notice, notice
 
 STRATEGIES = ("nominal", "optimal-band", "milp", "best")
 _DUTIES = {

@@ -10,7 +10,7 @@ import random
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from engine.jobs import Job
+from engine.core.jobs import Job
 from engine.life.fleet.model import (
     BAND_BOTTOM_SHARE,
     NOMINAL_SHARE,

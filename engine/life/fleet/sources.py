@@ -3,15 +3,15 @@
 import re
 from pathlib import Path
 
+from engine.core.notices import InputError
 from engine.life.fleet.model import MOST_STACKS, Demand, DemandStep, Stack, constant_demand
-from engine.notices import InputError
 
 _NUMBER_CELL = re.compile(r'(^|[,;\t])[ "]*\d[\d.]*[ "]*($|[,;\t])')
 
 
 def read_stacks(path: Path) -> tuple[Stack, ...]:
     """A table of name, greatest power and life: in that order, unless headings give the units."""
-    from engine.logs.table import read_table
+    from engine.tables.table import read_table
 
     table = read_table(path)
     columns = [column for column in table.columns if column.written.any()]

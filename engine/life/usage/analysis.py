@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from engine.jobs import Job
+from engine.core.jobs import Job
 from engine.life.usage.comparison import Comparison, compare_forecasts
 from engine.life.usage.days import Days
 from engine.life.usage.profiles import DayClass, classify

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from engine.arrays import FloatArray, IntArray
-from engine.jobs import Job
+from engine.core.arrays import FloatArray, IntArray
+from engine.core.jobs import Job
 
 _EPOCHS = 25
 _FIRST_STEP = 0.05

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.arrays import FloatArray, IntArray
-from engine.jobs import Job
+from engine.core.arrays import FloatArray, IntArray
+from engine.core.jobs import Job
 from engine.life.usage import anfis
 from engine.life.usage.days import Days
 from engine.life.usage.profiles import DayClass, classify

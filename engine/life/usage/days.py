@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from datetime import date
 
-from engine.arrays import FloatArray, IntArray
-from engine.notices import Notice
+from engine.core.arrays import FloatArray, IntArray
+from engine.core.notices import Notice
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,7 +6,7 @@ from datetime import date, timedelta
 
 import numpy as np
 
-from engine.arrays import FloatArray, IntArray
+from engine.core.arrays import FloatArray, IntArray
 
 DEFAULT_CLASSES, MOST_CLASSES = 4, 12
 _OFF_SHARE = 0.01  # of the series' high values; a sensor seldom reads exactly 0

@@ -5,12 +5,12 @@ from datetime import datetime, time, timedelta
 
 import numpy as np
 
+from engine.core.notices import InputError, notice
+from engine.domain.session import Session
 from engine.life.usage.days import Days
 from engine.logs.clock import DAY_S, table_time, time_columns, usual_step
-from engine.logs.column import Column
-from engine.logs.session import Session
-from engine.logs.table import Table
-from engine.notices import InputError, notice
+from engine.tables.column import Column
+from engine.tables.table import Table
 
 _SLOTS_A_DAY = (288, 144, 96, 72, 48, 24, 12, 8)
 _LEAST_FILLED = 0.9  # of a day's slots

@@ -5,12 +5,12 @@ import numpy as np
 import pytest
 
 import i18n
+from engine.core.jobs import Cancelled, Job
 from engine.diagnosis.flowchart import diagnose
 from engine.diagnosis.result import Outcome, Step
 from engine.diagnosis.supply_check import with_new_baseline
-from engine.jobs import Cancelled, Job
-from engine.logs.session import Session
-from engine.twin.faults import Fault
+from engine.domain.faults import Fault
+from engine.domain.session import Session
 from engine.twin.simulation import simulate
 from engine.wording import diagnosis as wording
 from tests.engine.demo_logs import calibration, changed, demo, kept

@@ -4,17 +4,17 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
+from engine.calibration.calibration import load_calibration
+from engine.core.notices import InputError
 from engine.demo import DEMO_CALIBRATION, DEMO_LOGS
 from engine.diagnosis.experiment import load_of, run_experiment
 from engine.diagnosis.flowchart import diagnose
 from engine.diagnosis.isolation import signature_pass
 from engine.diagnosis.matrix import unit_matrix
-from engine.fitting.calibration import load_calibration
+from engine.domain.faults import CATALOGUE, Fault
+from engine.domain.profile import stack_profile
+from engine.domain.session import Session
 from engine.logs.reader import read_log
-from engine.logs.session import Session
-from engine.notices import InputError
-from engine.twin.faults import CATALOGUE, Fault
-from engine.twin.profile import stack_profile
 from engine.twin.twin import default_twin
 
 CALIBRATION = load_calibration(DEMO_CALIBRATION)

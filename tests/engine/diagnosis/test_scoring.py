@@ -4,10 +4,10 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
+from engine.core.notices import InputError, notice
 from engine.diagnosis.labels import Label, read_labels
 from engine.diagnosis.result import Diagnosis, Finding, Verdict
 from engine.diagnosis.scoring import Rate, score, trial
-from engine.notices import InputError, notice
 
 
 def run(truth, answer, *, label=(None, None), found=(None, 0), unchecked=(), has_air_flow=True):

@@ -5,10 +5,10 @@ import csv
 import numpy as np
 import pytest
 
+from engine.calibration.calibrate import calibrate
 from engine.diagnosis.flowchart import diagnose
-from engine.fitting.calibrate import calibrate
+from engine.domain.profile import nexa_profile, stack_profile
 from engine.logs.reader import read_log
-from engine.twin.profile import nexa_profile, stack_profile
 from tests.engine.demo_logs import changed
 
 RACE = "time=10:ms,voltage=7,current=8,stack_temp=13:F"

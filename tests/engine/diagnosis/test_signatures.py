@@ -62,7 +62,7 @@ def test_table_18_cannot_tell_f3_from_f11_or_see_f6():
 
 def test_f7_and_f8_part_only_at_the_residual_sums():
     matrix = published_signatures()
-    remaining = [sieve.remaining for sieve in isolate(matrix["F7"], matrix)]
+    remaining = [step.remaining for step in isolate(matrix["F7"], matrix)]
     assert remaining == [("F7", "F8"), ("F7", "F8"), ("F7",)]
 
 

@@ -7,7 +7,7 @@ from statsmodels.stats.oneway import anova_oneway
 from statsmodels.stats.weightstats import DescrStatsW
 
 from engine.diagnosis.statistics import lilliefors, pairwise_ranks, zone_statistics
-from engine.diagnosis.zones import Zone
+from engine.domain.zones import Zone
 
 RANDOM = np.random.default_rng(3)
 RESIDUALS = RANDOM.normal(np.linspace(0, 0.03, 12)[:, None], 0.1, (12, 300))

@@ -4,7 +4,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from engine.jobs import Job
+from engine.core.jobs import Job
 from engine.life.assessment import LifeOptions, assess
 from engine.life.backtest import back_test
 from engine.life.examples import example_sessions

@@ -5,6 +5,8 @@ from datetime import datetime, timedelta
 import numpy as np
 import pytest
 
+from engine.core.notices import InputError
+from engine.domain.session import Session
 from engine.life.assessment import LifeOptions, assess
 from engine.life.examples import example_sessions
 from engine.life.health import Health, Reference, choose_reference, measure_health
@@ -12,8 +14,6 @@ from engine.life.history import build_history
 from engine.life.polarization import polarization_curves
 from engine.life.trend import fit_trend, is_quickening
 from engine.logs.reader import read_log
-from engine.logs.session import Session
-from engine.notices import InputError
 
 
 def health_of(sessions, current_a=None):

@@ -8,15 +8,15 @@ from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
-from engine.jobs import Job
+from engine.core.jobs import Job
+from engine.domain.session import Session
 from engine.life.examples import example_days
 from engine.life.usage import anfis
 from engine.life.usage.analysis import analyse_usage
 from engine.life.usage.comparison import compare_forecasts
 from engine.life.usage.profiles import average_profile, classify, date_after, quality
 from engine.life.usage.sources import days_of_column, days_of_sessions
-from engine.logs.session import Session
-from engine.logs.table import read_table
+from engine.tables.table import read_table
 
 
 def test_profiles_are_aligned_averaged_without_zeros_and_shortened():

@@ -8,17 +8,17 @@ import pytest
 import serial
 from serial.tools.list_ports_common import ListPortInfo
 
+from engine.core.notices import InputError
+from engine.domain.profile import nexa_profile
 from engine.live import connection as connection_module
 from engine.live import ports
 from engine.live.connection import Connection, LinkState
 from engine.live.ports import AdapterOpener, list_adapters, open_serial
 from engine.live.present import present_alarms
-from engine.live.profile_file import built_in_profile
 from engine.live.recorder import Recorder
-from engine.live.timing import Stamper
 from engine.logs.reader import read_log
-from engine.notices import InputError
-from engine.twin.profile import nexa_profile
+from engine.protocol.profile_file import built_in_profile
+from engine.protocol.timing import Stamper
 from i18n import say
 from tests.engine.live.wire import READINGS, Cable, message, needs_pty, wait_until
 

@@ -8,14 +8,14 @@ from pathlib import Path
 
 import pytest
 
+from engine.core.notices import InputError
 from engine.live import appender, recorder
-from engine.live.frames import SIMULATED_MARK, Decoder
 from engine.live.history import History
 from engine.live.interrupted import interrupted_recordings
-from engine.live.profile_file import built_in_profile
 from engine.live.recorder import Recorder, read_notes
 from engine.logs.reader import read_log
-from engine.notices import InputError
+from engine.protocol.frames import SIMULATED_MARK, Decoder
+from engine.protocol.profile_file import built_in_profile
 from i18n import say
 from tests.engine.live.wire import Cable, message, needs_pty, wait_until
 

@@ -6,21 +6,21 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from engine.calibration.calibration import load_calibration
+from engine.core.jobs import Job
 from engine.demo import DEMO_CALIBRATION, HEALTHY_LOG
 from engine.diagnosis.result import Alarm, Diagnosis, Finding, Verdict
-from engine.fitting.calibration import load_calibration
-from engine.jobs import Job
-from engine.live.frames import Decoder
+from engine.domain.faults import Fault
+from engine.domain.profile import nexa_profile
 from engine.live.history import History, Samples
 from engine.live.latch import Latch
+from engine.live.live_twin import LiveTwin
 from engine.live.present import present_alarms
 from engine.live.replay import Replay
-from engine.live.shadow import Shadow
 from engine.live.verdict import Baseline, RunningVerdict
 from engine.live.virtual import VirtualNexa
 from engine.logs.reader import read_log
-from engine.twin.faults import Fault
-from engine.twin.profile import nexa_profile
+from engine.protocol.frames import Decoder
 from tests.engine.live.wire import Cable, message, needs_pty
 
 HEALTHY, UNKNOWN = Diagnosis(Verdict.HEALTHY, ()), Diagnosis(Verdict.UNKNOWN, ())
@@ -112,11 +112,11 @@ def test_an_alarm_is_not_skipped_by_a_leap_longer_than_the_window():
 
 def test_the_twin_fed_in_pieces_follows_a_log_that_it_did_not_make(baseline, healthy_log):
     replay = Replay(healthy_log.between(0, 900), speed=1)
-    shadow = Shadow(baseline.profile, baseline.calibration.twin)
+    live_twin = LiveTwin(baseline.profile, baseline.calibration.twin)
     while not replay.finished:
         replay.advance(17.3)
-        shadow.update(replay.history.samples())
-    twin = shadow.history.samples()
+        live_twin.update(replay.history.samples())
+    twin = live_twin.history.samples()
     assert list(twin.time_s) == list(range(899))
     for channel, most in (("voltage", 0.2), ("stack_temp", 0.6)):
         assert np.median(abs(twin.channels[channel] - healthy_log.channels[channel][:899])) < most

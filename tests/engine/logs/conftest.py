@@ -3,8 +3,8 @@ from datetime import datetime, timedelta
 import numpy as np
 import pytest
 
+from engine.core.notices import InputError
 from engine.logs.reader import read_log
-from engine.notices import InputError
 from i18n import say
 
 ROWS = 240

@@ -7,11 +7,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from engine.jobs import Cancelled, Job
-from engine.logs import source
-from engine.logs.cells import numeral
+from engine.core.jobs import Cancelled, Job
 from engine.logs.reader import read_log
-from engine.logs.table import read_table
+from engine.tables import source
+from engine.tables.cells import numeral
+from engine.tables.table import read_table
 
 UNITS_ROW = ["Time,Voltage,Current,Stack temp,Fuel pressure", "s,V,A,°C,barg"]
 LVM = [
@@ -202,7 +202,7 @@ def test_a_half_written_last_line_is_skipped(log, lost):
 
 def test_blocks_can_end_anywhere(log, monkeypatch):
     monkeypatch.setattr(source, "_CHUNK_BYTES", 257)
-    monkeypatch.setattr("engine.logs.table._FIRST_LINES", 40)
+    monkeypatch.setattr("engine.tables.table._FIRST_LINES", 40)
     lines = [x + (';"ñ\nb"' if n else ";Nota") for n, x in enumerate(log.lines(";", ","))]
     lines[200] = "broken"
     assert "(lines 400)" in log.warnings("\r\n".join([*lines, ""]).encode("utf-16"), without=[199])

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import i18n
-from engine.logs.names import meaning, split_heading
-from engine.logs.session import CHANNEL_UNITS, channel_name
-from engine.logs.units import QUANTITIES, channel_units, find_unit
+from engine.domain.session import CHANNEL_UNITS, channel_name
+from engine.domain.units import QUANTITIES, channel_units, find_unit
+from engine.tables.names import meaning, split_heading
 
 NAMES = {
     "time": "Time|TIEMPO (s)|t|t [ms]|time_ms|Elapsed Time (sec)|Hora|Fecha y hora"

@@ -7,9 +7,9 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from engine.logs import limits
+from engine.core.notices import InputError
 from engine.logs.reader import read_log
-from engine.notices import InputError
+from engine.tables import limits
 from i18n import say
 
 HEADINGS = "Time (s),Stack V (V),Stack I (A)\n"
@@ -54,9 +54,9 @@ def test_a_folder_and_a_missing_file(tmp_path):
 
 def test_the_size_and_row_limits(log, monkeypatch):
     assert limits.MAX_ROWS > 3 * 7 * 86400 * 5
-    monkeypatch.setattr("engine.logs.rows.MAX_ROWS", 200)
+    monkeypatch.setattr("engine.tables.rows.MAX_ROWS", 200)
     assert "more than 200 rows" in log.refusal()
-    monkeypatch.setattr("engine.logs.source.MAX_FILE_BYTES", 1000)
+    monkeypatch.setattr("engine.tables.source.MAX_FILE_BYTES", 1000)
     assert "larger than the limit" in log.refusal()
 
 

@@ -2,12 +2,12 @@ import json
 
 import pytest
 
-from engine.jobs import Job
+from engine.core.jobs import Job
+from engine.core.notices import InputError
 from engine.logs.layout import parse_mapping, propose_layout
 from engine.logs.preview import Question, open_or_ask, read_known_log
 from engine.logs.remembered import layouts_path, remember
-from engine.logs.table import read_table
-from engine.notices import InputError
+from engine.tables.table import read_table
 
 
 def teach(log):

@@ -6,12 +6,12 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from engine.jobs import Job
+from engine.core.jobs import Job
 from engine.logs.layout import parse_mapping, propose_layout
 from engine.logs.preview import Question, open_or_ask
 from engine.logs.question import LayoutError
 from engine.logs.remembered import layouts_path, remember
-from engine.logs.table import read_table
+from engine.tables.table import read_table
 
 STEP = np.arange(240) >= 120
 NOISE = np.random.default_rng(0).normal(size=240)

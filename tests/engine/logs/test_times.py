@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from engine.logs.stamps import read_stamps
+from engine.tables.stamps import read_stamps
 
 MIDNIGHT = datetime(2025, 3, 4, 23, 58, 20)  # 4 March or 3 April, until the day changes
 

@@ -4,8 +4,8 @@ from datetime import datetime
 import numpy as np
 import pytest
 
+from engine.domain.session import CHANNEL_UNITS, Session
 from engine.logs.reader import read_log
-from engine.logs.session import CHANNEL_UNITS, Session
 from engine.logs.writer import write_log
 
 

@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
 
+from engine.core.jobs import Cancelled, Job
+from engine.core.notices import InputError
 from engine.diagnosis.result import Diagnosis, Verdict
-from engine.jobs import Cancelled, Job
-from engine.logs.session import Session
+from engine.domain.session import Session
 from engine.maintenance.batch import diagnose_each, files_in
-from engine.notices import InputError
 
 
 def test_folders_are_searched_below_and_hidden_files_are_left_out(tmp_path):

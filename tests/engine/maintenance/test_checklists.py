@@ -6,7 +6,9 @@ import pytest
 
 import i18n
 from engine.diagnosis.result import Alarm, Diagnosis, Finding, Verdict
-from engine.logs.module_codes import FAILURE_ALARMS
+from engine.domain.faults import CATALOGUE
+from engine.domain.module_codes import FAILURE_ALARMS
+from engine.domain.profile import is_restartable
 from engine.maintenance.checklist_file import from_document, to_document, to_toml
 from engine.maintenance.library import (
     editable_text,
@@ -18,8 +20,6 @@ from engine.maintenance.library import (
 from engine.maintenance.step import Source
 from engine.records.store import Records
 from engine.records.work import Result
-from engine.twin.faults import CATALOGUE
-from engine.twin.profile import is_restartable
 from resources import RESOURCES
 
 ALARMS = [*FAILURE_ALARMS.values(), "sensor_dead", "module_code"]

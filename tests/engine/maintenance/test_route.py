@@ -5,14 +5,14 @@ import tomllib
 import pytest
 
 import i18n
-from engine.maintenance.case import Case, unfinished_cases
+from engine.core.notices import InputError
+from engine.domain.profile import nexa_profile
 from engine.maintenance.checklist_file import from_document
 from engine.maintenance.library import Subject, lab_folder, load_library
-from engine.notices import InputError
+from engine.maintenance.work_order import WorkOrder, unfinished_orders
 from engine.records.store import Records
 from engine.reports.checklist_report import blank_checklist
 from engine.reports.saving import save_document
-from engine.twin.profile import nexa_profile
 from tests.released.frozen import V1
 from tests.studies import routes
 from tests.studies.routes import DONE, PROBLEM, SKIPPED
@@ -211,22 +211,22 @@ def unit(records):
 @pytest.fixture
 def work_through(records, unit):
     def work_through(name, **answers):
-        case = Case(unit.id, Subject(name), load_library().get(name)).with_unit_state(records)
-        while step := case.route.next_step:
-            case = case.answered(records, step.id, answers.get(step.id, DONE), "R. Test")
-        return case
+        order = WorkOrder(unit.id, Subject(name), load_library().get(name)).with_unit_state(records)
+        while step := order.route.next_step:
+            order = order.answered(records, step.id, answers.get(step.id, DONE), "R. Test")
+        return order
 
     return work_through
 
 
 @pytest.mark.parametrize("step", ["ventilate", "gas_channels"])
 def test_changing_the_answer_does_not_undo_a_halt_or_a_referral(records, unit, work_through, step):
-    case = work_through("F4", **{step: PROBLEM})
+    order = work_through("F4", **{step: PROBLEM})
     assert records.service.is_out(unit.id)
-    assert not case.answered(records, step, DONE, "").route.may_run
+    assert not order.answered(records, step, DONE, "").route.may_run
     assert not work_through("F11").route.may_run
     records.service.release(unit.id, records.service.of_unit(unit.id), "R. Test", "Repaired")
-    case.annotated(records, step, {"note": "typing takes nothing out"}, "")
+    order.annotated(records, step, {"note": "typing takes nothing out"}, "")
     assert work_through("F12").route.may_run
 
 
@@ -239,8 +239,8 @@ def test_a_problem_left_in_one_list_forbids_the_run_in_another(records, work_thr
 
 
 def test_a_new_problem_asks_for_the_module_to_be_made_ready_again(records, work_through):
-    case = work_through("F11").answered(records, "air_ducts", PROBLEM, "")
-    assert case.answered(records, "air_duct_repair", DONE, "").route.next_step.id == "ready"
+    order = work_through("F11").answered(records, "air_ducts", PROBLEM, "")
+    assert order.answered(records, "air_duct_repair", DONE, "").route.next_step.id == "ready"
 
 
 @pytest.mark.parametrize(
@@ -248,13 +248,15 @@ def test_a_new_problem_asks_for_the_module_to_be_made_ready_again(records, work_
 )
 def test_an_answer_against_the_rules_is_not_stored(records, unit, step, result):
     with pytest.raises(InputError):
-        Case(unit.id, Subject("F11"), load_library().get("F11")).answered(records, step, result, "")
-    assert unfinished_cases(records, unit) == []
+        WorkOrder(unit.id, Subject("F11"), load_library().get("F11")).answered(
+            records, step, result, ""
+        )
+    assert unfinished_orders(records, unit) == []
 
 
 def test_a_printed_list_that_ends_in_a_referral_asks_for_no_run(shipped, tmp_path):
     def printed(name):
-        document = blank_checklist(Case(1, Subject(name), shipped[name]), nexa_profile(), None)
+        document = blank_checklist(WorkOrder(1, Subject(name), shipped[name]), nexa_profile(), None)
         save_document(tmp_path / "list.html", document)
         return (tmp_path / "list.html").read_text(encoding="utf-8")
 

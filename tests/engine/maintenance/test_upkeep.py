@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 
 import i18n
-from engine.logs.session import Session
+from engine.domain.profile import nexa_profile, profile_document, stack_profile
+from engine.domain.session import Session
 from engine.maintenance.checklist_file import to_document
 from engine.maintenance.library import load_library
 from engine.maintenance.upkeep import Urgency, due
 from engine.records.store import Records
 from engine.records.work import Result
-from engine.twin.profile import nexa_profile, profile_document, stack_profile
 
 
 @pytest.fixture

@@ -5,17 +5,17 @@ import numpy as np
 import pytest
 
 import i18n
+from engine.calibration.calibration import load_calibration
+from engine.core.notices import InputError
 from engine.demo import DEMO_CALIBRATION
 from engine.diagnosis.experiment import run_experiment
 from engine.diagnosis.flowchart import diagnose
 from engine.diagnosis.result import Alarm, Diagnosis, Finding, Verdict
-from engine.fitting.calibration import load_calibration
-from engine.logs.session import Session, channel_name
+from engine.domain.profile import nexa_profile
+from engine.domain.session import Session, channel_name
 from engine.maintenance.library import Subject
 from engine.maintenance.verification import check_run, judge, load_plan
-from engine.notices import InputError
 from engine.records.store import Records
-from engine.twin.profile import nexa_profile
 
 HEALTHY = Diagnosis(Verdict.HEALTHY, ())
 UNCALIBRATED = Diagnosis(Verdict.INSUFFICIENT_DATA, ())

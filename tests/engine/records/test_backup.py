@@ -4,7 +4,7 @@ import zipfile
 import numpy as np
 import pytest
 
-from engine.logs.session import Session
+from engine.domain.session import Session
 from engine.records.store import Records, records_path
 
 

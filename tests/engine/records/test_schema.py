@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from engine.notices import InputError
+from engine.core.notices import InputError
 from engine.records import schema
 from engine.records.database import Database
 from engine.records.store import Records, records_path

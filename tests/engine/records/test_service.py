@@ -8,19 +8,19 @@ from datetime import datetime, timedelta
 import pytest
 
 import i18n
+from engine.core.notices import InputError, notice
 from engine.diagnosis.result import Alarm, Diagnosis, Finding, Verdict
+from engine.domain.profile import nexa_profile, profile_document, profile_from_document
 from engine.maintenance.checklist_file import to_document
 from engine.maintenance.library import load_library
 from engine.maintenance.no_run import safely_advised
 from engine.maintenance.upkeep import due
-from engine.notices import InputError, notice
 from engine.records.backup import back_up, restore
 from engine.records.database import Database
 from engine.records.holds import Cause
 from engine.records.sessions import LogIdentity
 from engine.records.store import Records, records_path
 from engine.records.work import Result, WorkOutcome
-from engine.twin.profile import nexa_profile, profile_document, profile_from_document
 from tests.engine.demo_logs import demo
 from tests.engine.live.wire import Cable, message, needs_pty
 from tests.released.frozen import V1

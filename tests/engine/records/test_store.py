@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from engine.core.notices import InputError, notice
 from engine.diagnosis.result import (
     Alarm,
     Diagnosis,
@@ -20,8 +21,7 @@ from engine.diagnosis.result import (
     Traces,
     Verdict,
 )
-from engine.logs.session import Session, channel_name
-from engine.notices import InputError, notice
+from engine.domain.session import Session, channel_name
 from engine.records import database
 from engine.records.sessions import growing_identity
 from engine.records.store import Records, records_path

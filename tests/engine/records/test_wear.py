@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
+from engine.domain.session import Session
 from engine.logs.reader import read_log
-from engine.logs.session import Session
 from engine.records.wear import measure_wear
 
 

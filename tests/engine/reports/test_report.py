@@ -14,13 +14,14 @@ import pytest
 from reportlab.pdfbase import pdfmetrics
 
 import i18n
+from engine.core.notices import notice
 from engine.demo import DEMO_CALIBRATION, DEMO_LOGS
 from engine.diagnosis.result import Alarm, Diagnosis, Finding, Outcome, Step, StepResult, Verdict
-from engine.maintenance.case import Case
+from engine.domain.profile import nexa_profile
 from engine.maintenance.checklist_file import to_toml
 from engine.maintenance.library import Subject, load_library
 from engine.maintenance.upkeep import due
-from engine.notices import notice
+from engine.maintenance.work_order import WorkOrder
 from engine.records.store import Records, records_path
 from engine.reports.as_html import html_bytes
 from engine.reports.as_pdf import pdf_bytes
@@ -29,7 +30,6 @@ from engine.reports.content import Banner, Mark
 from engine.reports.diagnosis_report import report
 from engine.reports.dossier import Dossier, LogFacts, from_records
 from engine.reports.drawing import BOLD, FONT, register_fonts
-from engine.twin.profile import nexa_profile
 
 RELEASED_RECORDS = Path(__file__).parents[1] / "records" / "records-1.sql"
 AWKWARD = '<b>ñ</b> =1+1 "a" &amp;'
@@ -123,8 +123,8 @@ def test_a_sentence_recorded_by_another_release_does_not_stop_the_report():
 
 
 def test_a_blank_checklist_spells_out_its_branches():
-    case = Case(1, Subject("F11"), load_library().get("F11"))
-    text = " ".join(pages_of(pdf_bytes(blank_checklist(case, nexa_profile(), None))))
+    order = WorkOrder(1, Subject("F11"), load_library().get("F11"))
+    text = " ".join(pages_of(pdf_bytes(blank_checklist(order, nexa_profile(), None))))
     assert "(Only if step 4 found a problem) Clean or replace" in text
     assert "(Not if step 4 or 6 found a problem)" in text
     assert "37 A for 10 min" in text
@@ -157,11 +157,11 @@ def test_records_of_version_1_open_and_report_their_work(version_1):
 
 def test_a_note_longer_than_a_page_is_printed_whole(version_1):
     (unit,) = version_1.units.all()
-    case = Case.of_work(version_1.work.of_unit(unit.id)[1])
-    case = case.annotated(
+    order = WorkOrder.of_work(version_1.work.of_unit(unit.id)[1])
+    order = order.annotated(
         version_1, "stop", {"reading": "x" * 300, "note": "word " * 900 + "end\x07"}, ""
     )
-    dossier = from_records(version_1, replace(unit, name="N" * 300), None, case, "")
+    dossier = from_records(version_1, replace(unit, name="N" * 300), None, order, "")
     assert " ".join(pages_of(pdf_bytes(report(dossier)))).count("word") == 900
 
 

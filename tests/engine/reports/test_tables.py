@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import i18n
-from engine.notices import InputError, notice
+from engine.core.notices import InputError, notice
 from engine.reports.tables import export_table
 
 TEXTS = ["=1+1", "+A1", "-2+3", "@SUM(A1)", " =1", "#N/A", '<b>ñ</b> "a";b,c', "two\nlines"]

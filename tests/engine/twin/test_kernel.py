@@ -7,25 +7,25 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numba import njit
 
-from engine.fitting.calibrate import healthy_logs
-from engine.fitting.space import Space
-from engine.fitting.twin_problem import TwinFit
-from engine.logs.readings import readings_of
+from engine.calibration.calibrate import healthy_logs
+from engine.calibration.twin_problem import TwinFit
+from engine.domain.faults import Fault
+from engine.domain.profile import nexa_profile
+from engine.domain.readings import readings_of
+from engine.optimise.space import Space
 from engine.twin import equations, fast_math
-from engine.twin.course import course_of
-from engine.twin.faults import Fault
 from engine.twin.lanes import new_lanes
 from engine.twin.population import Population, run_population
-from engine.twin.profile import nexa_profile
+from engine.twin.stack_run import stack_run_of
 from engine.twin.tracking import free_run
 from tests.engine.demo_logs import calibration, demo
 from tests.engine.twin.reference import numpy_cost
 
 
 @pytest.fixture(scope="module")
-def courses():
+def stack_runs():
     logs = [demo("baseline-1").between(300, 1500), demo("baseline-2").between(900, 1200)]
-    return healthy_logs([logs[0], logs[1].without("ambient_temp")], nexa_profile()).courses
+    return healthy_logs([logs[0], logs[1].without("ambient_temp")], nexa_profile()).stack_runs
 
 
 def anywhere(fit, count):
@@ -43,22 +43,22 @@ def test_log_matches_the_library(x):
     assert fast_math.log(x) == pytest.approx(math.log(x), abs=1e-10)
 
 
-def test_the_kernel_matches_the_plain_equations_anywhere_within_the_bounds(courses):
-    fit = TwinFit(nexa_profile(), courses)
+def test_the_kernel_matches_the_plain_equations_anywhere_within_the_bounds(stack_runs):
+    fit = TwinFit(nexa_profile(), stack_runs)
     individuals = anywhere(fit, 45)
     assert fit.cost(individuals) == pytest.approx(numpy_cost(fit)(individuals), rel=1e-9)
 
 
-def test_least_squares_and_the_searches_minimise_the_same_thing(courses):
-    fit = TwinFit(nexa_profile(), courses)
+def test_least_squares_and_the_searches_minimise_the_same_thing(stack_runs):
+    fit = TwinFit(nexa_profile(), stack_runs)
     individuals = anywhere(fit, 5)
     assert np.linalg.norm(fit.residuals(individuals), axis=1) == pytest.approx(
         fit.cost(individuals)
     )
 
 
-def test_a_cost_depends_on_neither_the_threads_nor_the_neighbours(courses):
-    fits = [TwinFit(nexa_profile(), courses, threads) for threads in (1, 2, 3, 7)]
+def test_a_cost_depends_on_neither_the_threads_nor_the_neighbours(stack_runs):
+    fits = [TwinFit(nexa_profile(), stack_runs, threads) for threads in (1, 2, 3, 7)]
     individuals = anywhere(fits[0], 100)
     alone = fits[0].cost(individuals[37:38])[0]
     costs = [fit.cost(individuals).tolist() for fit in fits]
@@ -71,14 +71,14 @@ def test_a_cost_depends_on_neither_the_threads_nor_the_neighbours(courses):
 )
 def test_a_hypothesis_is_the_same_as_a_single_run_with_that_fault(fault):
     twin = calibration().twin
-    course = course_of(readings_of(demo("healthy")), twin)
-    table = course.table.copy()
+    stack_run = stack_run_of(readings_of(demo("healthy")), twin)
+    table = stack_run.table.copy()
     table["weight"] *= [1, 1, 0]
     factors = {fault.kind.target: np.array([fault.factor(47)])}
     population = Population(twin.copies(1), factors=factors, onset_rows=np.array([500]))
-    run = free_run(twin, course, [Fault(fault.id, fault.size, course.time_s[500])])
+    run = free_run(twin, stack_run, [Fault(fault.id, fault.size, stack_run.time_s[500])])
     expected = sum(
-        np.nansum((course.measured(name) - run.channels[name]) ** 2)
+        np.nansum((stack_run.measured(name) - run.channels[name]) ** 2)
         for name in ("voltage", "stack_temp")
     )
     assert run_population(twin.profile, population, table).squares[0] == pytest.approx(expected)

@@ -3,10 +3,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from engine.domain.faults import Fault
+from engine.domain.profile import nexa_profile, stack_profile
 from engine.twin.coefficients import COEFFICIENTS
-from engine.twin.faults import Fault
 from engine.twin.polarization import polarization
-from engine.twin.profile import nexa_profile, stack_profile
 from engine.twin.simulation import RunningTwin, simulate
 from engine.twin.twin import Twin, default_twin
 

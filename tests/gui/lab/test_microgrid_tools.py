@@ -6,7 +6,7 @@ import pytest
 
 from engine.lab.microgrid.scenario_file import example_scenario
 from engine.lab.predictor import hybrid
-from engine.logs.table import read_table
+from engine.tables.table import read_table
 from gui.kit.text import switch_language
 from gui.lab import microgrid
 

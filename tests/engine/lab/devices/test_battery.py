@@ -6,6 +6,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from engine.core.notices import InputError
+from engine.domain.session import Session
 from engine.lab.devices import DEVICES, battery
 from engine.lab.devices.battery import BATTERY
 from engine.lab.devices.calibration import DeviceModel, calibrate_device, hold_out, score
@@ -13,9 +15,7 @@ from engine.lab.devices.device import Size, defaults
 from engine.lab.devices.examples import EXAMPLE_SIZES, WORN_BATTERY, example_log
 from engine.lab.devices.model_file import load_model, save_model
 from engine.logs.reader import read_log
-from engine.logs.session import Session
 from engine.logs.writer import write_log
-from engine.notices import InputError
 
 COPETTI = defaults(battery.PARAMETERS)
 LOG = example_log("battery")

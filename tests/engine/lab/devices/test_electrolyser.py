@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
 
+from engine.core.notices import InputError
 from engine.lab.devices import electrolysis
 from engine.lab.devices.calibration import calibrate_device, hold_out, score
 from engine.lab.devices.device import Size
@@ -11,7 +12,6 @@ from engine.lab.devices.electrolyser import ELECTROLYSER
 from engine.lab.devices.examples import WORN_ELECTROLYSER, example_log
 from engine.lab.devices.operation import PAPER_MODEL, operate, trapezoid
 from engine.logs.reader import read_log
-from engine.notices import InputError
 
 PAPER = PAPER_MODEL.coefficients
 LOG = example_log("electrolyser")

@@ -8,12 +8,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import i18n
-from engine.jobs import Job
+from engine.core.jobs import Job
+from engine.core.notices import InputError
 from engine.lab.microgrid.dispatch import load_series
 from engine.lab.microgrid.renewables import pv_power_kw, shape_coefficients, wind_power_kw
 from engine.lab.microgrid.scenario import SeriesColumn, SeriesSource
 from engine.lab.microgrid.scenario_file import example_scenario, load_scenario, save_scenario
-from engine.notices import InputError
 from engine.reports.microgrid_files import save_example
 
 EXAMPLE = example_scenario()

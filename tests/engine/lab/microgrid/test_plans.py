@@ -7,7 +7,7 @@ from itertools import groupby
 import numpy as np
 import pytest
 
-from engine.jobs import Cancelled, Job
+from engine.core.jobs import Cancelled, Job
 from engine.lab.microgrid import evolution
 from engine.lab.microgrid.dispatch import dispatch, load_series, with_optimum
 from engine.lab.microgrid.hourly import hourly_columns, load_powers

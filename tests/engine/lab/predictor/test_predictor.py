@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 from scipy.optimize import least_squares
 
-from engine.jobs import Cancelled, Job
+from engine.core.jobs import Cancelled, Job
+from engine.core.notices import InputError
 from engine.lab.predictor.dataset import Dataset, Variable, load_dataset
 from engine.lab.predictor.forecast import MODELS, forecast_columns
 from engine.lab.predictor.network import WEIGHT_DECAY, Network, train_network
 from engine.lab.predictor.samples import MAX_INPUTS, make_samples
-from engine.notices import InputError
 
 pytestmark = pytest.mark.usefixtures("fewer_topologies")
 

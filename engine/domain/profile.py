@@ -1,0 +1,93 @@
+"""What is known of a stack before any calibration: its size, its supply and its alarm limits."""
+
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import Annotated
+
+from engine.core.documents import Format
+from engine.core.entries import Before, LooseFlag, LooseList, LooseWhole, one_of, within
+from engine.domain.module_codes import FAILURE_ALARMS
+from engine.domain.session import CHANNEL_UNITS
+from engine.domain.supply import Supply
+from resources import RESOURCES
+
+USUAL_AMBIENT_C = 25.0
+MAX_CELLS = 1000
+AREA_RANGE_CM2 = (0.1, 5000.0)
+_NEXA_RATED_W = 1200.0
+_RATED_CELL_V = 0.6  # of any other stack, at its rated current
+_NOT_RESTARTABLE = ("fuel_leak", "self_test", "software")
+
+Cells = Annotated[LooseWhole, within(1, MAX_CELLS)]
+CellArea = Annotated[float, within(*AREA_RANGE_CM2)]
+
+
+def is_restartable(alarm_id: str) -> bool:
+    """Whether the maker allows a restart after this alarm has stopped the module."""
+    return alarm_id not in _NOT_RESTARTABLE
+
+
+@dataclass(frozen=True)
+class AlarmLimit:
+    id: Annotated[str, one_of(FAILURE_ALARMS.values())]
+    channel: Annotated[str, one_of(CHANNEL_UNITS)]
+    above: LooseFlag  # else it alarms below
+    warning: float | None
+    failure: float | None
+
+
+@dataclass(frozen=True)
+class StackProfile:
+    model: Annotated[str, Before(lambda name: "nexa" if name == "nexa" else "other")]
+    cells: Cells
+    area_cm2: CellArea
+    rated_current_a: Annotated[float, within(1e-3, 1e5)]
+    limiting_current_a: Annotated[float, within(1e-3, 1e5)]
+    supply: Supply
+    limits: LooseList[AlarmLimit]
+
+    @property
+    def rated_power_w(self) -> float:
+        if self.model == "nexa":
+            return _NEXA_RATED_W
+        return self.cells * _RATED_CELL_V * self.rated_current_a
+
+    def limit(self, alarm_id: str) -> AlarmLimit:
+        return next(limit for limit in self.limits if limit.id == alarm_id)
+
+    def with_limit(
+        self, alarm_id: str, warning: float | None, failure: float | None
+    ) -> "StackProfile":
+        limits = tuple(
+            replace(limit, warning=warning, failure=failure) if limit.id == alarm_id else limit
+            for limit in self.limits
+        )
+        return replace(self, limits=limits)
+
+
+_FORMAT = Format("stack", StackProfile)
+profile_document = _FORMAT.document
+profile_from_document = _FORMAT.read
+
+
+@cache
+def nexa_profile() -> StackProfile:
+    return _FORMAT.load(RESOURCES / "profiles" / "nexa.json")
+
+
+def stack_profile(cells: int | None = None, area_cm2: float | None = None) -> StackProfile:
+    """The Nexa, or any other PEM stack of this size, with only the limits that hold for all."""
+    nexa = nexa_profile()
+    cells, area_cm2 = cells or nexa.cells, area_cm2 or nexa.area_cm2
+    if (cells, area_cm2) == (nexa.cells, nexa.area_cm2):
+        return nexa
+    air_slpm_per_a = 0.05 * cells  # three times what the reaction needs
+    supply = Supply(0.05 * area_cm2 * air_slpm_per_a, 0.0, air_slpm_per_a, 0.5, 0.0)
+    return (
+        StackProfile("other", cells, area_cm2, 0.4 * area_cm2, 2.5 * area_cm2, supply, nexa.limits)
+        .with_limit("stack_hot", 85.0, 95.0)
+        .with_limit("voltage_low", round(0.4 * cells, 2), round(0.3 * cells, 2))
+        .with_limit("current_high", None, None)
+        .with_limit("fuel_pressure_low", None, None)
+        .with_limit("purge_voltage_low", None, None)
+    )

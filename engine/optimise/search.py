@@ -1,0 +1,105 @@
+"""One way in to every optimiser."""
+
+import math
+import time
+from dataclasses import replace
+
+import numpy as np
+from numpy.random import Generator
+
+from engine.core.jobs import Job
+from engine.core.notices import InputError
+from engine.optimise.algorithms import ALGORITHMS, DEFAULT_ALGORITHM, Algorithm
+from engine.optimise.polish import polish
+from engine.optimise.problem import PopulationFunction, Problem, SearchOptions, SearchResult
+from engine.optimise.search_state import SearchState
+
+MIN_POPULATION = 4
+MAX_POPULATION = 10_000
+MAX_ITERATIONS = 100_000
+
+_STALL_TOLERANCE = 1e-4
+_STALL_ITERATIONS = 25
+_OPINION_ITERATIONS = 12
+_MOST_OPINIONS = 4
+_AGREEMENT = 0.002
+
+
+def search(
+    problem: Problem, options: SearchOptions | None = None, job: Job | None = None
+) -> SearchResult:
+    """Minimise the problem's cost within its bounds. The same seed gives the same result."""
+    options, job = options or SearchOptions(), job or Job()
+    name = options.algorithm or DEFAULT_ALGORITHM
+    _check(name, options)
+    algorithm, rng = ALGORITHMS[name], np.random.default_rng(options.seed)
+    started = time.perf_counter()
+    state = SearchState(problem)
+    if problem.residuals is None or not options.polish:
+        _explore(state, algorithm, options, rng, job)
+    elif algorithm.adaptive and options.iterations is None:
+        _attempt_until_agreed(state, problem.residuals, algorithm, options, rng, job)
+    else:
+        _explore(state, algorithm, options, rng, job.part(0, 0.7))
+        polish(state, problem.residuals, job.part(0.7, 1))
+    if not math.isfinite(state.cost):
+        raise InputError("optimisers.error.diverged")
+    job.report(1.0, state.cost)
+    seconds = time.perf_counter() - started
+    history = np.array(state.history)
+    return SearchResult(name, state.best, state.cost, history, state.evaluations, seconds)
+
+
+def _check(name: str, options: SearchOptions) -> None:
+    if name not in ALGORITHMS:
+        raise InputError("optimisers.error.unknown", name=name, known=tuple(ALGORITHMS))
+    population, iterations = options.population, options.iterations
+    if population is not None and not MIN_POPULATION <= population <= MAX_POPULATION:
+        raise InputError(
+            "optimisers.error.population", lowest=MIN_POPULATION, highest=MAX_POPULATION
+        )
+    if iterations is not None and not 1 <= iterations <= MAX_ITERATIONS:
+        raise InputError("optimisers.error.iterations", highest=MAX_ITERATIONS)
+
+
+def _attempt_until_agreed(
+    state: SearchState,
+    residuals: PopulationFunction,
+    algorithm: Algorithm,
+    options: SearchOptions,
+    rng: Generator,
+    job: Job,
+) -> None:
+    """Least squares from the start, which is usually enough; then second opinions.
+
+    Each is a short, independent search and its polish. One that ends as low as the best so far,
+    and no lower, is the sign that no deeper valley is easy to find.
+    """
+    state.evaluate(state.space.start[None])
+    polish(state, residuals, job.part(0, 0.5))
+    short = replace(options, iterations=_OPINION_ITERATIONS)
+    for opinion in range(1, _MOST_OPINIONS + 1):
+        share = job.part(1 - 0.5**opinion, 1 - 0.5 ** (opinion + 1))
+        best_before = state.cost
+        state.begin_attempt()
+        _explore(state, algorithm, short, rng, share.part(0, 0.3))
+        polish(state, residuals, share.part(0.3, 1))
+        if math.isclose(state.leader_cost, best_before, rel_tol=_AGREEMENT, abs_tol=1e-20):
+            return
+
+
+def _explore(
+    state: SearchState, algorithm: Algorithm, options: SearchOptions, rng: Generator, job: Job
+) -> None:
+    """Each iteration evaluates one population, so equal budgets are equal work."""
+    size = options.population or algorithm.population
+    iterations = options.iterations or algorithm.iterations
+    may_stop_early = algorithm.adaptive and options.iterations is None
+    populations = algorithm.populations(state.space, size, iterations, rng)
+    points = next(populations)
+    for done in range(1, iterations + 1):
+        costs = state.evaluate(points)
+        job.report(done / iterations, state.cost if math.isfinite(state.cost) else None)
+        if may_stop_early and state.has_stalled(_STALL_ITERATIONS, _STALL_TOLERANCE):
+            return
+        points = populations.send(costs)

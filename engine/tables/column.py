@@ -1,0 +1,125 @@
+"""One column of a table: its plain numbers, and the cells that need a closer reading."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.core.arrays import BoolArray, FloatArray, IntArray
+from engine.domain.units import is_bare_per_cent, quantities_of
+from engine.tables.cells import EMPTY_WORDS, Numeral, count_marks, numeral
+from engine.tables.names import split_heading
+from engine.tables.stamps import is_stamp
+
+_SAMPLE = 200
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    position: int  # from 1
+    heading: str  # empty where the file has none
+    plain: FloatArray  # NaN where the cell is empty or is a word
+    word_rows: IntArray  # the rows whose cell is not a plain number
+    word_codes: NDArray[np.int32]  # for each of those, its place in `words`
+    words: Sequence[str]
+    decimal_mark: str = "."
+    stated_unit: str = ""  # from a row of units
+
+    @cached_property
+    def name(self) -> str:
+        """The heading, or the label that the cells carry, or nothing."""
+        return self.heading or self._usual("label")
+
+    @property
+    def label(self) -> str:
+        """How a message refers to the column."""
+        return f"{self.position} ({self.name[:60]})" if self.name else str(self.position)
+
+    @cached_property
+    def unit(self) -> str:
+        in_heading = split_heading(self.name)[1]
+        written = self.stated_unit or in_heading
+        unit = self.glued_unit if quantities_of(self.glued_unit) or not written else written
+        # "H2 LEL" over a row of units that says "%": only the heading says of what.
+        return in_heading if is_bare_per_cent(unit) and in_heading.startswith("%") else unit
+
+    @cached_property
+    def glued_unit(self) -> str:
+        return self._usual("unit")
+
+    @cached_property
+    def holds_stamps(self) -> bool:
+        """Whether the cells are dates or times of day."""
+        stamps = sum(is_stamp(word) for word in self._sample)
+        return (
+            2 * stamps > len(self._sample) and self.word_rows.size > np.isfinite(self.plain).sum()
+        )
+
+    @cached_property
+    def numbers(self) -> FloatArray:
+        """Every cell as a number, whatever unit is glued to it; NaN where it holds none."""
+        if not self.words or self.holds_stamps:
+            return self.plain
+        marks, label = self._decimal_marks(), self._usual("label")
+        values = [n.value(marks) if n and n.label == label else math.nan for n in self.numerals]
+        return self.with_words(values)
+
+    @cached_property
+    def numerals(self) -> list[Numeral | None]:
+        return [numeral(word) for word in self.words]
+
+    @property
+    def has_doubtful_thousands(self) -> bool:
+        """Whether "1.234" was read as thousands on the other columns' evidence alone."""
+        if not self.words or self.holds_stamps:
+            return False
+        marks = count_marks(self.numerals)
+        return bool(marks.doubtful - set(self._decimal_marks())) and not marks.proven
+
+    @cached_property
+    def written(self) -> BoolArray:
+        """The rows whose cell holds anything but a sign of emptiness."""
+        if not self.words:
+            return ~np.isnan(self.plain)
+        blanks = [word.strip().lower() in EMPTY_WORDS for word in self.words]
+        return ~np.isnan(self.with_words([math.nan if blank else 0.0 for blank in blanks]))
+
+    def with_words(self, values: Sequence[float] | FloatArray) -> FloatArray:
+        """The plain numbers, with each word's cells set to that word's value."""
+        merged = self.plain.copy()
+        merged[self.word_rows] = np.asarray(values, dtype=np.float64)[self.word_codes]
+        return merged
+
+    def by_row(self, values: FloatArray) -> FloatArray:
+        """Each word's value in its rows, and NaN in the others."""
+        spread = np.full(self.plain.size, np.nan)
+        spread[self.word_rows] = values[self.word_codes]
+        return spread
+
+    def text(self, row: int) -> str:
+        place = int(np.searchsorted(self.word_rows, row))
+        if place < self.word_rows.size and self.word_rows[place] == row:
+            return self.words[self.word_codes[place]].strip()
+        return "" if np.isnan(self.plain[row]) else f"{self.plain[row]:.15g}"
+
+    @cached_property
+    def _sample(self) -> list[str]:
+        step = max(1, self.word_codes.size // _SAMPLE)
+        return [self.words[code] for code in self.word_codes[::step]]
+
+    def _usual(self, part: str) -> str:
+        """The label or unit that most cells carry."""
+        if self.word_rows.size <= np.isfinite(self.plain).sum():
+            return ""
+        found = Counter(getattr(n, part) for n in map(numeral, self._sample) if n)
+        return str(found.most_common(1)[0][0]) if found else ""
+
+    def _decimal_marks(self) -> str:
+        """The column's own evidence comes before the file's."""
+        has_fractions = bool((self.plain[np.isfinite(self.plain)] % 1).any())
+        own = count_marks(self.numerals).proven + (self.decimal_mark if has_fractions else "")
+        return own or self.decimal_mark

@@ -1,0 +1,162 @@
+"""Finds sensors whose readings no working stack could give. It needs no calibration."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.ndimage import maximum_filter1d, minimum_filter1d, uniform_filter1d
+
+from engine.core.arrays import BoolArray, FloatArray
+from engine.domain.profile import StackProfile
+from engine.domain.readings import Readings, first_run, runs_of
+from engine.twin.stack_run import OPEN_CIRCUIT_SHARE, stopped_rows
+
+_SUSTAINED_S = 8  # longer than a stack lives on the gas left in its channels
+_FROZEN_S = 300
+_JUMP_K, _JUMP_S = 10.0, 4
+_FREEZING_C, _HOTTEST_ROOM_C, _BOILING_C = 1.5, 55.0, 105.0
+
+
+@dataclass(frozen=True)
+class FailedSensor:
+    channel: str
+    fault_id: str | None  # None for a sensor that the catalogue lacks
+    onset_s: float
+    reading: float
+
+
+def failed_sensors(readings: Readings, profile: StackProfile) -> tuple[FailedSensor, ...]:
+    """At most one entry a channel: its earliest."""
+    found: dict[str, FailedSensor] = {}
+    for channel, fault_id, wrong, least_s in _symptoms(readings, profile):
+        run = first_run(wrong, max(least_s, 2.5 * readings.period_s))
+        if run is not None:
+            reading = float(np.nanmedian(readings.bridged(channel)[run]))
+            failed = FailedSensor(channel, fault_id, float(readings.time_s[run.start]), reading)
+            if channel not in found or failed.onset_s < found[channel].onset_s:
+                found[channel] = failed
+    return tuple(found.values())
+
+
+def without_failed(readings: Readings, sensors: Sequence[FailedSensor]) -> Readings:
+    """The readings less all that each failed sensor gave from its failure on."""
+    for sensor in sensors:
+        since = readings.time_s >= sensor.onset_s - _JUMP_S
+        if not np.isfinite(readings.get(sensor.channel)[~since & powered_rows(readings)]).any():
+            since[:] = True
+        readings = readings.blanked(sensor.channel, since)
+    return readings
+
+
+def _symptoms(
+    readings: Readings, profile: StackProfile
+) -> Iterator[tuple[str, str | None, BoolArray, int]]:
+    """(channel, fault, the rows that look wrong, for how many seconds they must)."""
+    current_a, cell_v = readings.bridged("current"), readings.bridged("voltage") / profile.cells
+    running = ~stopped_rows(readings, profile.cells)
+    producing = running & (current_a > 0.01 * profile.rated_current_a) & (cell_v > 0.45)
+    powered = powered_rows(readings)
+
+    yield from _temperature_symptoms(readings, powered, producing)
+    oxygen = readings.bridged("oxygen")
+    yield "oxygen", "F6", powered & ((oxygen < 5.0) | (oxygen > 30.0)), _SUSTAINED_S
+    if profile.limit("fuel_pressure_low").failure is not None:
+        fuel_barg = readings.bridged("fuel_pressure")
+        yield (
+            "fuel_pressure",
+            "F5",
+            producing & ((fuel_barg < 0.15) | (fuel_barg > 30)),
+            _SUSTAINED_S,
+        )
+
+    air_slpm, loaded = readings.bridged("air_flow"), current_a > 0.1 * profile.rated_current_a
+    airless = air_slpm < 0.15 * profile.supply.air_flow(current_a)
+    yield "voltage", None, loaded & (cell_v < 0.02) & ~airless, _SUSTAINED_S
+    if profile.model == "nexa":  # others may breathe by themselves, or sit in a thermostat
+        yield "air_flow", None, producing & airless, 2 * _SUSTAINED_S
+        yield "current", None, _loaded_without_current(running, current_a, cell_v, profile), 60
+        for channel, width in (("stack_temp", 0.6), ("voltage", 0.3)):
+            frozen = _frozen(readings.bridged(channel), width, current_a, profile) & running
+            yield channel, _frozen_fault(readings, channel, frozen), frozen, _FROZEN_S
+
+
+def powered_rows(readings: Readings) -> BoolArray:
+    """A logger that has lost its module writes zeros in every column."""
+    names = ("voltage", "stack_temp", "ambient_temp", "oxygen")
+    return np.any([np.abs(readings.bridged(name)) > 1.0 for name in names], axis=0)
+
+
+def _temperature_symptoms(
+    readings: Readings, powered: BoolArray, producing: BoolArray
+) -> Iterator[tuple[str, str | None, BoolArray, int]]:
+    room_c, stack_c = (
+        np.where(powered, readings.bridged(name), np.nan) for name in ("ambient_temp", "stack_temp")
+    )
+    # A truly cold room shows in the stack too, before it warms up.
+    cold_day = bool((stack_c < room_c + 8.0).any() and (stack_c < 12.0).any())
+    room_low = (room_c < -40.0) | ((room_c < _FREEZING_C) & (not cold_day))
+    stack_too_cool = stack_c < room_c - 15.0
+    room_high = (room_c > _HOTTEST_ROOM_C) | (stack_too_cool & (room_c > 42.0) & producing)
+    stack_low = (stack_c < -40.0) | (stack_too_cool & (room_c <= 42.0) & producing)
+    stack_low |= (stack_c < _FREEZING_C) & (room_c > 10.0) & (room_c <= 42.0)
+    for channel, values, low, high in (
+        ("ambient_temp", room_c, room_low, room_high),
+        ("stack_temp", stack_c, stack_low, stack_c > _BOILING_C),
+    ):
+        yield channel, "F1", low | _after_jump(readings, -values), _SUSTAINED_S
+        yield channel, "F2", high | _after_jump(readings, values), _SUSTAINED_S
+
+
+def _after_jump(readings: Readings, values_c: FloatArray) -> BoolArray:
+    """The rows after a rise faster than anything with a mass can warm, while it lasts."""
+    wrong = np.zeros(len(values_c), bool)
+    rise_k = values_c[_JUMP_S:] - values_c[:-_JUMP_S]
+    stretch = np.cumsum(readings.after_gap)
+    unbroken = stretch[_JUMP_S:] == stretch[:-_JUMP_S]
+    jump_k = _JUMP_K + 0.5 * (readings.period_s - 1)
+    for run in runs_of((rise_k > jump_k) & unbroken):
+        first = run.start + _JUMP_S
+        earlier_c = values_c[max(run.start - 60, 0) : run.start + 1]
+        was_steady = (
+            np.isfinite(earlier_c).sum() > 30 and np.nanmax(earlier_c) < values_c[first] - 5
+        )
+        if was_steady:  # else this is the way back from a glitch
+            later = slice(first, first + 60)
+            wrong[later] |= values_c[later] > values_c[run.start] + 0.8 * _JUMP_K
+    return wrong
+
+
+def _loaded_without_current(
+    running: BoolArray, current_a: FloatArray, cell_v: FloatArray, profile: StackProfile
+) -> BoolArray:
+    """The voltage of a stack under load, and not the steady fall of one that has stopped."""
+    wrong = running & (current_a < OPEN_CIRCUIT_SHARE * profile.rated_current_a) & (cell_v < 0.8)
+    for run in runs_of(wrong):
+        wrong[run] = (
+            cell_v[run][-1] > 0.5 and np.mean(np.diff(cell_v[run][::10], append=0) < 0) < 0.8
+        )
+    return wrong
+
+
+def _frozen(
+    values: FloatArray, width: float, current_a: FloatArray, profile: StackProfile
+) -> BoolArray:
+    """Rows in a five-minute window in which the load moved a long way and the reading did not."""
+
+    def span(series: FloatArray) -> FloatArray:
+        return maximum_filter1d(series, _FROZEN_S) - minimum_filter1d(series, _FROZEN_S)
+
+    unknown = maximum_filter1d(np.isnan(values + current_a), _FROZEN_S + 60)
+    steady_a = uniform_filter1d(np.nan_to_num(current_a), 60)
+    moved = span(steady_a) > 0.3 * profile.rated_current_a
+    still = (span(np.nan_to_num(values)) <= width) & ~unknown
+    for run in runs_of(still):
+        still[run] = moved[run].any()
+    return maximum_filter1d(still, _FROZEN_S + 1) & np.isfinite(values)
+
+
+def _frozen_fault(readings: Readings, channel: str, frozen: BoolArray) -> str | None:
+    if channel != "stack_temp" or not frozen.any():
+        return None
+    stuck_c = np.nanmedian(readings.bridged(channel)[frozen])
+    return "F1" if stuck_c < 15.0 else "F2" if stuck_c > 69.0 else None
