@@ -15,6 +15,7 @@ from engine import demo
 from engine.commands.cli import COMMANDS
 from engine.core.jobs import Job
 from engine.core.notices import InputError
+from engine.domain.faults import COOLING_BLOCKED
 from gui.system_libraries import BASE, install_line
 
 if TYPE_CHECKING:
@@ -22,7 +23,7 @@ if TYPE_CHECKING:
     from engine.diagnosis.result import Diagnosis
     from engine.domain.session import Session
 
-_FAULTY_LOG, _ITS_FAULT = demo.DEMO_LOGS[0].path, "F14"
+_FAULTY_LOG, _ITS_FAULT = demo.DEMO_LOGS[0].path, COOLING_BLOCKED.id
 _WORST_FIT_PCT = 2.0
 _FEWEST_CURVE_PIXELS = 200
 _SOLVER_LIMIT_S = 60.0

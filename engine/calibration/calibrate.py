@@ -97,7 +97,7 @@ def pooled_rmse(twin: Twin, stack_runs: Sequence[StackRun]) -> tuple[float, floa
 
 
 def _usable_readings(session: Session, twin: Twin) -> Readings:
-    session.require("current", "voltage", "stack_temp")
+    session.require(*twin.profile.kind.calibrated_on)
     readings, cells = readings_of(session), twin.profile.cells
     if (cell_v := misfit_cell_v(readings, cells)) is not None:
         raise InputError("fit.error.wrong_cells", log=session.source, cells=cells, volts=cell_v)

@@ -7,7 +7,7 @@ import numpy as np
 
 from engine.calibration.calibration import Calibration
 from engine.core.arrays import FloatArray
-from engine.twin.polarization import NEXA_DATA_SHEET, Polarization, polarization
+from engine.twin.polarization import Polarization, polarization
 from engine.twin.stack_run import StackRun
 
 _BINS = 30
@@ -26,7 +26,7 @@ class CurveComparison:
 def compare_curves(calibration: Calibration, stack_runs: Sequence[StackRun]) -> CurveComparison:
     """The twin runs at the temperature that the stack had at each current, or a line through it."""
     twin, seen = calibration.twin, calibration.coverage
-    data_sheet = NEXA_DATA_SHEET if twin.profile.model == "nexa" else ()
+    data_sheet = twin.profile.kind.data_sheet
     highest_a = max([seen.highest_a, *(amps for amps, _ in data_sheet)])
     current_a = highest_a * np.linspace(0.0, 1.0, _CURVE_POINTS) ** 1.5  # it bends most near zero
     amps, volts, celsius = _medians(stack_runs)

@@ -22,8 +22,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help_text = tr(f"simulator.option.{name}")
         parser.add_argument(f"--{name}", metavar=metavar, help=help_text, **settings)
 
+    first, *_, last = CATALOGUE
     option("out", "FILE.csv", type=Path, required=True)
-    option("fault", "F1…F14", type=str.upper, choices=tuple(CATALOGUE))
+    option("fault", f"{first}…{last}", type=str.upper, choices=tuple(CATALOGUE))
     option("size", "FACTOR", type=real_number(0, 10))
     option("onset", "SECONDS", type=real_number(0, 1e7))
     option("load", "LOG", type=Path)

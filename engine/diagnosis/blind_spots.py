@@ -5,20 +5,16 @@ from collections.abc import Collection
 from engine.core.notices import Notice, notice
 from engine.diagnosis.examination import Examination
 from engine.diagnosis.stack_verdict import CLEAR_GAIN
-from engine.diagnosis.supply_check import SUPPLY_FAULTS, supply_ratio, tolerance
-from engine.domain.faults import CATALOGUE, Fault
+from engine.diagnosis.supply_check import supply_ratio, tolerance
+from engine.domain.faults import (
+    CATALOGUE,
+    COMPRESSOR_STOPPED,
+    PRESSURE_SENSOR_FAILED,
+    SUPPLY_FAULTS,
+    Fault,
+)
 from engine.domain.profile import StackProfile
 from engine.domain.readings import Readings
-
-_CHANNELS = {
-    "F1": "ambient_temp",
-    "F2": "ambient_temp",
-    "F5": "fuel_pressure",
-    "F6": "oxygen",
-    "F13": "stack_temp",
-    "F14": "stack_temp",
-    **SUPPLY_FAULTS,
-}
 
 
 def blind_spots(
@@ -44,10 +40,10 @@ def _reason(
     calibrated: bool,
 ) -> Notice | None:
     """`readings` still holds the failed sensors, which `exam` has been spared."""
-    channel = _CHANNELS.get(fault_id)
+    channel = CATALOGUE[fault_id].needs
     if channel is not None and not readings.has(channel):
         return notice("diagnosis.blind.no_channel", channel=notice(f"diagnosis.reading.{channel}"))
-    if fault_id == "F5" and profile.limit("fuel_pressure_low").failure is None:
+    if fault_id == PRESSURE_SENSOR_FAILED.id and profile.limit("fuel_pressure_low").failure is None:
         return notice("diagnosis.blind.no_limit")
     if CATALOGUE[fault_id].stuck_at is not None:
         return None
@@ -59,7 +55,7 @@ def _reason(
         return notice("diagnosis.blind.sensor_failed")
     if fault_id in SUPPLY_FAULTS:
         return _supply_reason(fault_id, exam)
-    if fault_id == "F10":
+    if fault_id == COMPRESSOR_STOPPED.id:
         return None
     if exam.fits is None:
         return notice("diagnosis.blind.too_little")

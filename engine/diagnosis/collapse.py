@@ -1,8 +1,9 @@
-"""A stopped compressor (F10): the stack suffocates in seconds, too fast for any residual."""
+"""A stopped compressor: the stack suffocates in seconds, too fast for any residual."""
 
 import numpy as np
 
 from engine.diagnosis.result import Alarm, Finding
+from engine.domain.faults import COMPRESSOR_STOPPED
 from engine.domain.profile import StackProfile
 from engine.domain.readings import Readings, runs_of
 from engine.domain.supply import Supply
@@ -32,12 +33,12 @@ def air_collapse(
         if run.stop - run.start < 3 or _has_other_cause(readings, profile, around, alarms):
             continue
         if starved[around].any() and np.nanmin(air[around]) < 0.25:
-            return Finding("F10", None, onset_s, _SEEN)
+            return Finding(COMPRESSOR_STOPPED.id, None, onset_s, _SEEN)
         was_working = cell_v[around.start] > _WORKING_CELL_V and run.start > 0
         had_air = air[run.start : run.start + lead].min() > _STARVED_AIR
         tripped = (readings.get("failure_code")[around] == _LOW_VOLTAGE_CODE).any()
         if supply is not None and tripped and was_working and not had_air:
-            return Finding("F10", None, onset_s, _INFERRED)
+            return Finding(COMPRESSOR_STOPPED.id, None, onset_s, _INFERRED)
     return None
 
 

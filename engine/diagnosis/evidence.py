@@ -10,8 +10,7 @@ from engine.diagnosis.investigation import Investigation
 from engine.diagnosis.isolation import SignaturePass
 from engine.diagnosis.result import Outcome, Step, StepResult, Verdict
 from engine.diagnosis.stack_verdict import CLEAR_GAIN, Judgement
-from engine.diagnosis.supply_check import SUPPLY_FAULTS
-from engine.domain.faults import CATALOGUE
+from engine.domain.faults import CATALOGUE, SUPPLY_FAULTS
 from engine.domain.session import CHANNEL_UNITS, channel_name
 from engine.twin.tracking import rmse
 

@@ -13,13 +13,15 @@ from engine.diagnosis.data_check import DataCheck, check_data
 from engine.diagnosis.detection import Detection, detect
 from engine.diagnosis.hypotheses import Hypothesis, fit_hypotheses, visibility
 from engine.diagnosis.residuals import Residuals, residuals_of
+from engine.domain.faults import CATALOGUE
 from engine.domain.readings import Readings
+from engine.twin.lanes import FACTORS
 from engine.twin.population import OUTPUTS
 from engine.twin.simulation import Simulation
 from engine.twin.stack_run import StackRun, stack_run_of
 from engine.twin.tracking import free_run, with_estimated_ambient
 
-STACK_FAULTS = ("F3", "F4", "F7", "F8", "F13", "F14")
+STACK_FAULTS = tuple(kind.id for kind in CATALOGUE.values() if kind.target in FACTORS)
 _LEAST_JUDGED_S = 100.0
 _ROOM_WANDER_K = 0.4
 _GLITCH_WINDOW = 9

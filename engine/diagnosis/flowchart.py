@@ -19,9 +19,17 @@ from engine.diagnosis.isolation import SignaturePass, signature_pass
 from engine.diagnosis.matrix import unit_matrix
 from engine.diagnosis.result import Diagnosis, Finding, Traces, Verdict
 from engine.diagnosis.stack_verdict import Judgement, StackVerdict, fault_of, judge_stack
-from engine.diagnosis.supply_check import SUPPLY_FAULTS, supply_fault, supply_ratio
+from engine.diagnosis.supply_check import supply_fault, supply_ratio
 from engine.diagnosis.traces import traces_of
 from engine.diagnosis.unchecked_alarms import unchecked_alarms
+from engine.domain.faults import (
+    AIR_FILTER_BLOCKED,
+    COOLING_BLOCKED,
+    CURRENT_READS_HIGH,
+    CURRENT_READS_LOW,
+    FAN_STOPPED,
+    SUPPLY_FAULTS,
+)
 from engine.domain.profile import StackProfile, nexa_profile
 from engine.domain.readings import Readings, readings_of
 from engine.domain.session import Session
@@ -33,6 +41,8 @@ from engine.twin.tracking import rmse, true_current_a
 
 _MOST_FAILED_SENSORS = 2  # more at once is a misread file or frame, not a coincidence
 _STARVING_AIR = 0.75
+_CURRENT_SENSOR = (CURRENT_READS_LOW.id, CURRENT_READS_HIGH.id)
+_COOLING = (FAN_STOPPED.id, COOLING_BLOCKED.id)
 
 
 def diagnose(
@@ -100,7 +110,7 @@ def _investigate(
     healthy_supply = calibration.twin.supply if calibration and sound else None
     if collapse := air_collapse(readings, profile, healthy_supply, alarms):
         supply.insert(0, collapse)
-    if stack and _is_starved(supply) and all(f.id not in ("F13", "F14") for f in stack.findings):
+    if stack and _is_starved(supply) and all(f.id not in _COOLING for f in stack.findings):
         stack = StackVerdict(Judgement.SOUND)  # the want of air accounts for the voltage
     reason = "diagnosis.advice.never_ran" if calibration else "diagnosis.advice.no_calibration"
     died = not collapse and died_under_load(readings, profile)
@@ -117,7 +127,7 @@ def _room_only(obstacle: Notice, readings: Readings, profile: StackProfile) -> I
 def _supply_findings(exam: Examination, stack: StackVerdict | None) -> list[Finding]:
     """A supply that is right for either the reading or the true current is not at fault."""
     currents_a = [exam.stack_run.current_a]
-    if stack and stack.judgement is Judgement.NAMED and stack.findings[0].id in ("F7", "F8"):
+    if stack and stack.judgement is Judgement.NAMED and stack.findings[0].id in _CURRENT_SENSOR:
         cells = exam.calibration.twin.profile.cells
         currents_a.append(true_current_a(exam.stack_run, [fault_of(stack.findings[0])], cells))
 
@@ -131,7 +141,10 @@ def _supply_findings(exam: Examination, stack: StackVerdict | None) -> list[Find
 
 
 def _is_starved(supply: Sequence[Finding]) -> bool:
-    return any(found.id == "F11" and (found.size or 0.0) < _STARVING_AIR for found in supply)
+    return any(
+        found.id == AIR_FILTER_BLOCKED.id and (found.size or 0.0) < _STARVING_AIR
+        for found in supply
+    )
 
 
 def _signatures(

@@ -8,6 +8,7 @@ import numpy as np
 from engine.calibration.comparison import BLOCK_S, Comparison
 from engine.core.arrays import FloatArray, IntArray
 from engine.core.jobs import Job
+from engine.domain import faults
 from engine.domain.faults import CATALOGUE, Fault
 from engine.twin.population import Population
 
@@ -51,17 +52,16 @@ def fit_hypotheses(comparison: Comparison, judged_rows: IntArray, job: Job) -> l
     """The best version of each kind of fault, the best fit first."""
     cell = 1 / comparison.twin.profile.cells
     mechanisms = [
-        _Mechanism(("F3",), 0.35, 0.99),
-        _Mechanism(("F7",), 0.55, 0.99),
-        _Mechanism(("F8",), 1.01, 1.6),
+        _Mechanism((faults.DEGRADED_CELLS.id,), 0.35, 0.99),
+        _Mechanism((faults.CURRENT_READS_LOW.id,), 0.55, 0.99),
+        _Mechanism((faults.CURRENT_READS_HIGH.id,), 1.01, 1.6),
     ]
     if cell < 1:
-        mechanisms.append(
-            _Mechanism(("F4",), max(1 - _MOST_CELLS_LOST * cell, cell), 1 - cell, cell)
-        )
+        lowest = max(1 - _MOST_CELLS_LOST * cell, cell)
+        mechanisms.append(_Mechanism((faults.FAILED_CELL.id,), lowest, 1 - cell, cell))
     found = []
     if comparison.heat.time_s.size:
-        mechanisms.append(_Mechanism(("F13", "F14"), 0.0, 0.98))
+        mechanisms.append(_Mechanism((faults.FAN_STOPPED.id, faults.COOLING_BLOCKED.id), 0.0, 0.98))
         if comparison.stack_run.ambient_known:
             found.append(_wrong_ambient(comparison))
     for done, mechanism in enumerate(mechanisms):
@@ -143,6 +143,5 @@ def _wrong_ambient(comparison: Comparison) -> Hypothesis:
     best = int(misfits.argmin())
     warmer_k = _AMBIENT_TRIALS_K[best]
     significant = bool(abs(warmer_k) >= _LEAST_AMBIENT_ERROR_K)
-    return Hypothesis(
-        Fault("F1" if warmer_k > 0 else "F2"), float(misfits[best]), errors[best], significant
-    )
+    kind = faults.TEMPERATURE_READS_LOW if warmer_k > 0 else faults.TEMPERATURE_READS_HIGH
+    return Hypothesis(Fault(kind.id), float(misfits[best]), errors[best], significant)

@@ -10,11 +10,11 @@ from pathlib import Path, PureWindowsPath
 
 from engine.core.notices import InputError
 from engine.core.storage import read_text
+from engine.domain.faults import CATALOGUE
 
 HEALTHY = "healthy"
 UNKNOWN = "unknown"
-FAULTS = tuple(f"F{number}" for number in range(1, 15))
-TRUTHS = (HEALTHY, *FAULTS, UNKNOWN)
+TRUTHS = (HEALTHY, *CATALOGUE, UNKNOWN)
 
 
 @dataclass(frozen=True)

@@ -46,11 +46,11 @@ class StepResult:
 
 @dataclass(frozen=True)
 class Finding:
-    id: str  # F1 to F14, or U1, U2… for a fault that the lab has named
+    id: str  # of the catalogue, or U1, U2… for a fault that the lab has named
     size: float | None  # factor on the healthy value
     onset_s: float  # 0 when it was there from the start
     confidence: float  # 0 to 1
-    sensor: str | None = None  # the channel at fault, for F1, F2, F5 and F6
+    sensor: str | None = None  # the channel at fault, for a stuck sensor
     name: str | None = None  # the lab's own words for a U fault
 
 

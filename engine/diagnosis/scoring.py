@@ -5,10 +5,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from statistics import median
 
-from engine.diagnosis.labels import FAULTS, HEALTHY, TRUTHS, UNKNOWN, Label
+from engine.diagnosis.labels import HEALTHY, TRUTHS, UNKNOWN, Label
 from engine.diagnosis.result import Diagnosis, Finding, Verdict
-
-_AIR_FLOW_FAULTS = ("F11", "F12")
+from engine.domain.faults import CATALOGUE, needs_air_flow
 
 
 @dataclass(frozen=True)
@@ -54,13 +53,13 @@ def trial(label: Label, diagnosis: Diagnosis, *, has_air_flow: bool) -> Trial:
         diagnosis.verdict,
         first=next(iter(diagnosis.faults), None),
         declared_unchecked=label.truth in diagnosis.not_checked,
-        hidden=label.truth in _AIR_FLOW_FAULTS and not has_air_flow,
+        hidden=needs_air_flow(label.truth) and not has_air_flow,
     )
 
 
 def score(trials: Sequence[Trial]) -> Score:
     by_truth = {truth: [run for run in trials if run.label.truth == truth] for truth in TRUTHS}
-    faulty = [run for run in trials if run.label.truth in FAULTS and not run.hidden]
+    faulty = [run for run in trials if run.label.truth in CATALOGUE and not run.hidden]
     found = [(run.label, run.first) for run in faulty if run.is_right and run.first]
     missed = {run.label.truth for run in faulty} - {label.truth for label, _ in found}
     # A size that was due and not given counts as "no change", rather than being left out.
@@ -83,7 +82,7 @@ def score(trials: Sequence[Trial]) -> Score:
         declared_unchecked=_rate(
             [run for run in trials if run.hidden], lambda run: run.declared_unchecked
         ),
-        always_missed=tuple(fault for fault in FAULTS if fault in missed),
+        always_missed=tuple(fault for fault in CATALOGUE if fault in missed),
         size_error=median(size_errors) if size_errors else None,
         onset_error_s=median(onset_errors) if onset_errors else None,
     )

@@ -10,7 +10,7 @@ from engine.diagnosis.detection import abnormal_since_s, detect
 from engine.diagnosis.examination import Examination, FaultFits
 from engine.diagnosis.hypotheses import Hypothesis
 from engine.diagnosis.result import Finding
-from engine.domain.faults import Fault
+from engine.domain.faults import FAN_STOPPED, Fault
 from engine.domain.readings import first_run
 
 CLEAR_GAIN = 16.0  # in χ² over the healthy twin: four standard deviations
@@ -40,11 +40,11 @@ def judge_stack(exam: Examination, fits: FaultFits) -> StackVerdict:
     best = fits.hypotheses[0]
     gain = fits.gain(best)
     # No healthy log shows how the stack cools with its fan still, so that twin is a rough one.
-    leeway = 3.0 if best.fault.id == "F13" else 1.0
+    leeway = 3.0 if best.fault.id == FAN_STOPPED.id else 1.0
     explained = not detect(fits.comparison, best.errors, leeway).abnormal
     if gain >= CLEAR_GAIN and best.significant and explained:
         findings = _findings(fits)
-        trusted = best.fault.id == "F13" or _is_trusted(exam, best.fault.onset_s)
+        trusted = best.fault.id == FAN_STOPPED.id or _is_trusted(exam, best.fault.onset_s)
         judgement = Judgement.NAMED if trusted else Judgement.STANDING
         return StackVerdict(judgement, findings, best.fault.onset_s)
     if fits.detection.abnormal and not (explained and gain > 0 and not best.significant):

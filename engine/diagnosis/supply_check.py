@@ -1,4 +1,4 @@
-"""Air flow and fuel pressure against the unit's healthy supply (F9, F11, F12).
+"""Air flow and fuel pressure against the unit's healthy supply.
 
 A twin that was fed these readings would see nothing wrong, so they are judged by themselves.
 """
@@ -14,12 +14,11 @@ from engine.core.arrays import FloatArray
 from engine.core.notices import InputError
 from engine.diagnosis.data_check import MARGIN_CURRENT
 from engine.diagnosis.result import Finding
-from engine.domain.faults import CATALOGUE
+from engine.domain.faults import AIR_FILTER_MISSING, CATALOGUE, SUPPLY_FAULTS
 from engine.domain.readings import Readings, first_run, readings_of, runs_of
 from engine.domain.session import Session
 from engine.twin.stack_run import StackRun, stack_run_of
 
-SUPPLY_FAULTS = {"F9": "fuel_pressure", "F11": "air_flow", "F12": "air_flow"}
 _SIGMAS = 4.5
 _SMOOTHING_S, _SUSTAINED_S = 31, 45
 _FROM_THE_START_S = 20.0
@@ -63,7 +62,7 @@ def tolerance(calibration: Calibration, fault_id: str) -> float:
 
 
 def supply_fault(calibration: Calibration, fault_id: str, supplied: SupplyRatio) -> Finding | None:
-    sign = 1.0 if fault_id == "F12" else -1.0
+    sign = 1.0 if fault_id == AIR_FILTER_MISSING.id else -1.0
     window = max(int(_SMOOTHING_S / supplied.period_s) | 1, 3)
     change = sign * (median_filter(supplied.ratio, window, mode="mirror") - 1)
     least_rows = max(_SUSTAINED_S / supplied.period_s, 3)

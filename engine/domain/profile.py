@@ -8,13 +8,13 @@ from engine.core.documents import Format
 from engine.core.entries import Before, LooseFlag, LooseList, LooseWhole, one_of, within
 from engine.domain.module_codes import FAILURE_ALARMS
 from engine.domain.session import CHANNEL_UNITS
+from engine.domain.stack_kinds import NEXA, OTHER, STACK_KINDS, StackKind
 from engine.domain.supply import Supply
 from resources import RESOURCES
 
 USUAL_AMBIENT_C = 25.0
 MAX_CELLS = 1000
 AREA_RANGE_CM2 = (0.1, 5000.0)
-_NEXA_RATED_W = 1200.0
 _RATED_CELL_V = 0.6  # of any other stack, at its rated current
 _NOT_RESTARTABLE = ("fuel_leak", "self_test", "software")
 
@@ -38,7 +38,7 @@ class AlarmLimit:
 
 @dataclass(frozen=True)
 class StackProfile:
-    model: Annotated[str, Before(lambda name: "nexa" if name == "nexa" else "other")]
+    model: Annotated[str, Before(lambda name: STACK_KINDS.get(str(name), OTHER).id)]  # its kind
     cells: Cells
     area_cm2: CellArea
     rated_current_a: Annotated[float, within(1e-3, 1e5)]
@@ -47,10 +47,12 @@ class StackProfile:
     limits: LooseList[AlarmLimit]
 
     @property
+    def kind(self) -> StackKind:
+        return STACK_KINDS[self.model]
+
+    @property
     def rated_power_w(self) -> float:
-        if self.model == "nexa":
-            return _NEXA_RATED_W
-        return self.cells * _RATED_CELL_V * self.rated_current_a
+        return self.kind.rated_power_w or self.cells * _RATED_CELL_V * self.rated_current_a
 
     def limit(self, alarm_id: str) -> AlarmLimit:
         return next(limit for limit in self.limits if limit.id == alarm_id)
@@ -71,8 +73,12 @@ profile_from_document = _FORMAT.read
 
 
 @cache
+def shipped_profile(kind: StackKind) -> StackProfile:
+    return _FORMAT.load(RESOURCES / "profiles" / f"{kind.id}.json")
+
+
 def nexa_profile() -> StackProfile:
-    return _FORMAT.load(RESOURCES / "profiles" / "nexa.json")
+    return shipped_profile(NEXA)
 
 
 def stack_profile(cells: int | None = None, area_cm2: float | None = None) -> StackProfile:
@@ -84,7 +90,7 @@ def stack_profile(cells: int | None = None, area_cm2: float | None = None) -> St
     air_slpm_per_a = 0.05 * cells  # three times what the reaction needs
     supply = Supply(0.05 * area_cm2 * air_slpm_per_a, 0.0, air_slpm_per_a, 0.5, 0.0)
     return (
-        StackProfile("other", cells, area_cm2, 0.4 * area_cm2, 2.5 * area_cm2, supply, nexa.limits)
+        StackProfile(OTHER.id, cells, area_cm2, 0.4 * area_cm2, 2.5 * area_cm2, supply, nexa.limits)
         .with_limit("stack_hot", 85.0, 95.0)
         .with_limit("voltage_low", round(0.4 * cells, 2), round(0.3 * cells, 2))
         .with_limit("current_high", None, None)

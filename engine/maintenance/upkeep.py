@@ -7,6 +7,7 @@ from enum import IntEnum
 
 from engine.core.notices import Notice, notice
 from engine.domain.profile import nexa_profile
+from engine.domain.stack_kinds import OTHER, STACK_KINDS
 from engine.maintenance.checklist_file import from_document
 from engine.maintenance.library import EXERCISE, Schedule, load_library
 from engine.records.sessions import SessionEntry
@@ -75,7 +76,7 @@ def _items(records: Records, unit: Unit, schedule: Schedule, now: datetime) -> l
     hours = operating_hours(unit, runs)
     starts = unit.earlier_starts + sum(run.starts for run in runs)
     recalibration = _recalibration(records, unit, runs, works, schedule, now)
-    if unit.profile.get("model") != "nexa":  # the other intervals are the Nexa's specification
+    if not STACK_KINDS.get(str(unit.profile.get("model")), OTHER).has_service_schedule:
         return [
             Upkeep(unit, "hours", Urgency.FINE, notice("maintenance.upkeep.run", hours=hours)),
             Upkeep(unit, "starts", Urgency.FINE, notice("maintenance.upkeep.begun", starts=starts)),

@@ -18,7 +18,6 @@ from engine.records.work import WorkOutcome
 # Minutes, and the share of the highest current. The long stage lets the stack warm up until the
 # fan has work to do; the steps around it separate losses that grow with current from the others.
 _STAGES = ((3, 0.1), (4, 0.35), (5, 0.65), (10, 1.0), (4, 0.5), (4, 0.85))
-NEEDS_AIR_FLOW = ("F11", "F12")  # and the serial port does not give it
 _HIGHEST_OF_RATED = 0.8
 _COMPARABLE_POWER = 0.7
 _SHORTEST_RUN_H = 10 / 60

@@ -56,7 +56,6 @@ _CURVE_STYLES = {
     "faulty": ("#a83a7e", (1.0, 1.5)),
 }
 _ALWAYS_PLOTTED = ("voltage", "stack_temp")
-_CHANNEL_OF_SUBSYSTEM = {"air": "air_flow", "cooling": "fan", "fuel": "fuel_pressure"}
 
 
 def report(dossier: Dossier) -> Document:
@@ -185,9 +184,10 @@ def _plots(diagnosis: Diagnosis) -> Iterator[Block]:
 
 def _plotted(diagnosis: Diagnosis, traces: Traces) -> list[str]:
     """Voltage and temperature, and the channel in which each fault shows."""
-    kinds = (CATALOGUE[fault.id] for fault in diagnosis.faults if fault.id in CATALOGUE)
-    wanted = {*_ALWAYS_PLOTTED, *(_CHANNEL_OF_SUBSYSTEM.get(kind.subsystem) for kind in kinds)}
-    wanted |= {fault.sensor for fault in diagnosis.faults}
+    wanted: set[str | None] = {*_ALWAYS_PLOTTED}
+    for fault in diagnosis.faults:
+        if fault.id in CATALOGUE:
+            wanted.update([fault.sensor] if fault.sensor else CATALOGUE[fault.id].witnesses)
     wanted |= {alarm.channel for alarm in diagnosis.alarms}
     wanted &= traces.measured.keys() - {"current"}
     return [channel for channel in CHANNEL_UNITS if channel in wanted]

@@ -8,9 +8,6 @@ from engine.core.arrays import FloatArray
 from engine.twin.simulation import RunningTwin
 from engine.twin.twin import Twin
 
-# (A, V) from the Nexa's data sheet: no load, and 1,200 W at 26 V.
-NEXA_DATA_SHEET = ((0.0, 43.0), (46.0, 26.0))
-
 
 @dataclass(frozen=True, eq=False)
 class Polarization:

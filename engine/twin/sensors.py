@@ -7,12 +7,15 @@ import numpy as np
 from scipy.ndimage import maximum_filter1d, minimum_filter1d, uniform_filter1d
 
 from engine.core.arrays import BoolArray, FloatArray
+from engine.domain import faults
 from engine.domain.profile import StackProfile
 from engine.domain.readings import Readings, first_run, runs_of
+from engine.domain.stack_kinds import Part
 from engine.twin.stack_run import OPEN_CIRCUIT_SHARE, stopped_rows
 
 _SUSTAINED_S = 8  # longer than a stack lives on the gas left in its channels
 _FROZEN_S = 300
+_TOO_LOW, _TOO_HIGH = faults.TEMPERATURE_READS_LOW.id, faults.TEMPERATURE_READS_HIGH.id
 _JUMP_K, _JUMP_S = 10.0, 4
 _FREEZING_C, _HOTTEST_ROOM_C, _BOILING_C = 1.5, 55.0, 105.0
 
@@ -59,22 +62,21 @@ def _symptoms(
 
     yield from _temperature_symptoms(readings, powered, producing)
     oxygen = readings.bridged("oxygen")
-    yield "oxygen", "F6", powered & ((oxygen < 5.0) | (oxygen > 30.0)), _SUSTAINED_S
+    impossible = powered & ((oxygen < 5.0) | (oxygen > 30.0))
+    yield "oxygen", faults.OXYGEN_SENSOR_FAILED.id, impossible, _SUSTAINED_S
     if profile.limit("fuel_pressure_low").failure is not None:
         fuel_barg = readings.bridged("fuel_pressure")
-        yield (
-            "fuel_pressure",
-            "F5",
-            producing & ((fuel_barg < 0.15) | (fuel_barg > 30)),
-            _SUSTAINED_S,
-        )
+        impossible = producing & ((fuel_barg < 0.15) | (fuel_barg > 30))
+        yield "fuel_pressure", faults.PRESSURE_SENSOR_FAILED.id, impossible, _SUSTAINED_S
 
     air_slpm, loaded = readings.bridged("air_flow"), current_a > 0.1 * profile.rated_current_a
     airless = air_slpm < 0.15 * profile.supply.air_flow(current_a)
     yield "voltage", None, loaded & (cell_v < 0.02) & ~airless, _SUSTAINED_S
-    if profile.model == "nexa":  # others may breathe by themselves, or sit in a thermostat
+    if profile.kind.has(Part.COMPRESSOR):
         yield "air_flow", None, producing & airless, 2 * _SUSTAINED_S
+    if profile.kind.has(Part.CONTROLLER):  # which always draws some current
         yield "current", None, _loaded_without_current(running, current_a, cell_v, profile), 60
+    if profile.kind.has(Part.FAN):
         for channel, width in (("stack_temp", 0.6), ("voltage", 0.3)):
             frozen = _frozen(readings.bridged(channel), width, current_a, profile) & running
             yield channel, _frozen_fault(readings, channel, frozen), frozen, _FROZEN_S
@@ -103,8 +105,8 @@ def _temperature_symptoms(
         ("ambient_temp", room_c, room_low, room_high),
         ("stack_temp", stack_c, stack_low, stack_c > _BOILING_C),
     ):
-        yield channel, "F1", low | _after_jump(readings, -values), _SUSTAINED_S
-        yield channel, "F2", high | _after_jump(readings, values), _SUSTAINED_S
+        yield channel, _TOO_LOW, low | _after_jump(readings, -values), _SUSTAINED_S
+        yield channel, _TOO_HIGH, high | _after_jump(readings, values), _SUSTAINED_S
 
 
 def _after_jump(readings: Readings, values_c: FloatArray) -> BoolArray:
@@ -159,4 +161,4 @@ def _frozen_fault(readings: Readings, channel: str, frozen: BoolArray) -> str | 
     if channel != "stack_temp" or not frozen.any():
         return None
     stuck_c = np.nanmedian(readings.bridged(channel)[frozen])
-    return "F1" if stuck_c < 15.0 else "F2" if stuck_c > 69.0 else None
+    return _TOO_LOW if stuck_c < 15.0 else _TOO_HIGH if stuck_c > 69.0 else None

@@ -14,6 +14,7 @@ from engine.diagnosis.result import (
     StepResult,
     Verdict,
 )
+from engine.domain.faults import FAILED_CELL
 from engine.domain.session import CHANNEL_UNITS, Session
 
 _FROM_THE_START_S = 5.0
@@ -62,8 +63,8 @@ def finding_sentence(finding: Finding, started_at: datetime | None, cells: int) 
     if finding.name is not None:
         return notice("diagnosis.finding.named", name=finding.name, since=when)
     change = abs((finding.size or 1.0) - 1)
-    if finding.id == "F4" and round(change * cells) > 1:
-        return notice("diagnosis.finding.F4_several", cells=round(change * cells), since=when)
+    if finding.id == FAILED_CELL.id and (lost := round(change * cells)) > 1:
+        return notice(f"diagnosis.finding.{finding.id}_several", cells=lost, since=when)
     sensor = notice(f"diagnosis.reading.{finding.sensor}") if finding.sensor else ""
     return notice(f"diagnosis.finding.{finding.id}", change=100 * change, sensor=sensor, since=when)
 

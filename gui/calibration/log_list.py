@@ -85,7 +85,7 @@ class LogList(QWidget):
             return
         for session, path in logs:
             try:
-                session.require("current", "voltage", "stack_temp")
+                session.require(*self._workspace.profile.kind.calibrated_on)
             except InputError as error:
                 self._bar.show_problem(error.notice)
             else:

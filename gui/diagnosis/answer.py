@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QWidget
 
 from engine.core.notices import Notice, notice
 from engine.diagnosis.result import DANGERS_TO_PEOPLE, Alarm, Diagnosis, Verdict
+from engine.domain.faults import CATALOGUE
 from engine.domain.session import Session
 from engine.wording import diagnosis as wording
 from gui.diagnosis.decisions import ask_deliberate_change, ask_fault_name, supply_findings
@@ -82,7 +83,7 @@ class Answer(QWidget):
         if workspace.unit.simulated or not session.simulated:
             for finding in supply_findings(diagnosis):
                 ask = partial(ask_deliberate_change, workspace, self, session, finding)
-                yield _offer("fuel" if finding.id == "F9" else "air", ask)
+                yield _offer(CATALOGUE[finding.id].subsystem, ask)
 
 
 def _detail(session: Session, diagnosis: Diagnosis, headline: Notice, cells: int) -> list[object]:

@@ -5,7 +5,9 @@ from PySide6.QtWidgets import QPlainTextEdit, QWidget
 from engine.core.jobs import Job
 from engine.core.notices import InputError, notice
 from engine.diagnosis.result import Diagnosis, Finding
+from engine.domain.faults import SUPPLY_FAULTS
 from engine.domain.session import Session
+from engine.domain.stack_kinds import OTHER
 from gui.kit.dialogs import Dialog, confirm
 from gui.kit.forms import Form, Line
 from gui.kit.layout import column
@@ -19,8 +21,6 @@ _LONGEST_NAME = 80
 
 def supply_findings(diagnosis: Diagnosis) -> list[Finding]:
     """The findings that a new setting of the regulator or the compressor would also cause."""
-    from engine.diagnosis.supply_check import SUPPLY_FAULTS
-
     return [found for found in diagnosis.faults if found.id in SUPPLY_FAULTS and found.size]
 
 
@@ -39,8 +39,8 @@ def ask_unit_for_log(workspace: Workspace, parent: QWidget) -> None:
         workspace.show_session(session, path, keep=entry is not None)
 
     dialog = UnitDialog(workspace, None, parent)
-    if workspace.profile.model == "nexa":
-        dialog.stack.set_values(model="other")
+    if workspace.profile.kind.has_fixed_size:
+        dialog.stack.set_values(model=OTHER.id)
     dialog.accepted.connect(move_log)
     dialog.open()
 
@@ -73,7 +73,7 @@ def ask_deliberate_change(
     workspace: Workspace, parent: QWidget, session: Session, finding: Finding
 ) -> None:
     from engine.calibration.calibration import Calibration, calibration_document
-    from engine.diagnosis.supply_check import SUPPLY_FAULTS, with_new_baseline
+    from engine.diagnosis.supply_check import with_new_baseline
 
     calibration, unit = workspace.calibration, workspace.unit
     assert calibration is not None and finding.size is not None  # else there is no such finding

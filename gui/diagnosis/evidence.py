@@ -13,6 +13,7 @@ from engine.core.jobs import Job
 from engine.core.notices import notice
 from engine.diagnosis.result import Diagnosis, Outcome, Step, Traces
 from engine.diagnosis.signatures import signature_of
+from engine.domain.faults import CATALOGUE
 from engine.domain.session import Session
 from engine.wording.diagnosis import unused_sentence
 from gui.diagnosis.alarm_table import alarm_table
@@ -32,8 +33,6 @@ from i18n import tr
 
 if TYPE_CHECKING:
     from engine.diagnosis.isolation import Matrix
-
-_TELLING_CHANNELS = {"F9": "fuel_pressure", "F10": "air_flow", "F11": "air_flow", "F12": "air_flow"}
 
 
 class Evidence(QWidget):
@@ -107,7 +106,8 @@ class Evidence(QWidget):
     def _comparison(self, traces: Traces, step: Step) -> QWidget:
         first = next(iter(self._diagnosis.faults), None)
         onset_s = first.onset_s if first else self._diagnosis.abnormal_since_s
-        channel = _TELLING_CHANNELS.get(first.id, "") if first else ""
+        kind = CATALOGUE.get(first.id) if first else None
+        channel = kind.witnesses[0] if kind and kind.subsystem in ("fuel", "air") else ""
         if step is Step.DETECTION:  # no fault has been tried yet
             traces = replace(traces, faulty={})
         started_at, gaps = self._session.started_at, step is not Step.VERDICT

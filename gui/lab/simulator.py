@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QWidget
 from engine.core.jobs import Job
 from engine.core.notices import Notice, notice
 from engine.diagnosis.load_cycle import AMBIENT_RANGE_C
-from engine.domain.faults import CATALOGUE, Fault
+from engine.domain.faults import CATALOGUE, DEGRADED_CELLS, Fault
 from engine.domain.profile import USUAL_AMBIENT_C
 from engine.domain.session import Session
 from engine.logs.writer import write_log
@@ -67,7 +67,7 @@ class SimulatorTool(Page):
 
     def _build_form(self) -> Card:
         self.form = Form(_fields(), cell_width=290)
-        self.form.set_values(fault="F3")
+        self.form.set_values(fault=DEGRADED_CELLS.id)
         self.form.editors["fault"].changed.connect(self._fit_size)
         self.form.changed.connect(self._simulate, Qt.ConnectionType.QueuedConnection)
         self._twin_note = Label(role="caption")

@@ -6,8 +6,9 @@ from pathlib import Path
 from PySide6.QtCore import Signal
 
 from engine.core.notices import InputError, Notice, notice
+from engine.domain.faults import needs_air_flow
 from engine.domain.session import Session
-from engine.maintenance.verification import NEEDS_AIR_FLOW, Verification, check_run, load_plan
+from engine.maintenance.verification import Verification, check_run, load_plan
 from engine.maintenance.work_order import WorkOrder
 from engine.records.diagnoses import DiagnosisEntry
 from engine.records.work import WorkOutcome
@@ -76,8 +77,8 @@ class VerificationCard(Card):
         entry = workspace.diagnosis_entry
         judged = (order.diagnosis_id, work.verification_id if work else None)
         self.current_button.setVisible(entry is not None and entry.id not in judged)
-        self._air_flow.setVisible(order.subject.id in NEEDS_AIR_FLOW)
-        self.live_button.setVisible(order.subject.id not in NEEDS_AIR_FLOW)
+        self._air_flow.setVisible(needs_air_flow(order.subject.id))
+        self.live_button.setVisible(not needs_air_flow(order.subject.id))
         self.demo_button.setVisible(workspace.unit.simulated)
         self._show_plan()
 

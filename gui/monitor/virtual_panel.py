@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING
 from PySide6.QtWidgets import QMenu
 
 from engine.core.notices import notice
-from engine.domain.faults import CATALOGUE, Fault
+from engine.domain.faults import CATALOGUE, Fault, faults_of
+from engine.domain.stack_kinds import NEXA
 from gui.kit.forms import Number, NumberBox, Select
 from gui.kit.layout import Flow
 from gui.kit.status import Badge
@@ -44,7 +45,7 @@ class VirtualPanel(Card):
         self.faults_button = Button("")
         menu = QMenu(self.faults_button)
         self.faults_button.setMenu(menu)
-        self.switches = {name: menu.addAction("") for name in (*CATALOGUE, _LEAK, _CABLE)}
+        self.switches = {name: menu.addAction("") for name in (*faults_of(NEXA), _LEAK, _CABLE)}
         self._take_up_settings()
         for name, switch in self.switches.items():
             bind(switch.setText, _switch_name(name))

@@ -12,8 +12,10 @@ from engine.domain.profile import (
     StackProfile,
     nexa_profile,
     profile_document,
+    shipped_profile,
     stack_profile,
 )
+from engine.domain.stack_kinds import STACK_KINDS
 from engine.records.units import Unit
 from gui.kit.dialogs import Dialog, confirm
 from gui.kit.forms import Choice, Form, Line, Number
@@ -24,7 +26,7 @@ from gui.kit.widgets import Button, Label, Rule, Tabs
 from gui.units.limits import LimitsEditor
 from gui.workspace import Workspace
 
-_MODELS = {model: notice(f"units.model.{model}") for model in ("nexa", "other")}
+_MODELS = {model: notice(f"units.model.{model}") for model in STACK_KINDS}
 _IDENTITY = (Line("name", notice("units.field.name")), Line("serial", notice("units.field.serial")))
 _STACK = (
     Choice("model", notice("units.field.model"), _MODELS),
@@ -77,25 +79,27 @@ class UnitDialog(Dialog):
 
     def _default_profile(self) -> StackProfile:
         values = self.stack.values()
-        is_nexa = values["model"] == "nexa"
-        return nexa_profile() if is_nexa else stack_profile(values["cells"], values["area_cm2"])
+        kind = STACK_KINDS[values["model"]]
+        if kind.has_fixed_size:
+            return shipped_profile(kind)
+        return stack_profile(values["cells"], values["area_cm2"])
 
     def _resize_stack(self) -> None:
         chosen = self._default_profile()
-        is_nexa = self.stack.values()["model"] == "nexa"
+        is_fixed = STACK_KINDS[self.stack.values()["model"]].has_fixed_size
         for name in ("cells", "area_cm2"):
-            self.stack.editors[name].setEnabled(not is_nexa)
+            self.stack.editors[name].setEnabled(not is_fixed)
         if _size(chosen) != _size(self._profile):
             self._profile = self._first if _size(chosen) == _size(self._first) else chosen
             self.limits.show_profile(self._profile)
-        if is_nexa:
+        if is_fixed:
             self.stack.blockSignals(True)
             self.stack.set_values(cells=chosen.cells, area_cm2=chosen.area_cm2)
             self.stack.blockSignals(False)
         if self._drops_calibration():
             self.size_note.set(Tone.WARNING, notice("units.about.resized"))
         else:
-            self.size_note.set(Tone.INFO, "" if is_nexa else notice("units.about.other"))
+            self.size_note.set(Tone.INFO, "" if is_fixed else notice("units.about.other"))
 
     def _drops_calibration(self) -> bool:
         calibrated = self._unit is not None and self._workspace.calibration_entry is not None

@@ -7,6 +7,7 @@ from engine.core.notices import InputError, Notice, notice
 from engine.domain.module_codes import FAILURE_ALARMS
 from engine.domain.profile import AlarmLimit, StackProfile, is_restartable
 from engine.domain.session import CHANNEL_UNITS
+from engine.domain.stack_kinds import Part
 from gui.kit.forms import Number, NumberBox
 from gui.kit.layout import STRETCH, clear, column, row
 from gui.kit.status import Badge
@@ -70,7 +71,7 @@ class LimitsEditor(QWidget):
         }
         for place, title in enumerate(("alarm", *_LEVELS)):
             self._grid.addWidget(Label(notice(f"units.level.{title}"), "caption"), 0, place)
-        reported = FAILURE_ALARMS.values() if profile.model == "nexa" else ()
+        reported = FAILURE_ALARMS.values() if profile.kind.has(Part.CONTROLLER) else ()
         for number, alarm_id in enumerate(dict.fromkeys([*self.boxes, *reported]), 1):
             self._grid.addWidget(Rule(), 2 * number - 1, 0, 1, 3)
             self._add_alarm(alarm_id, 2 * number)

@@ -1,0 +1,37 @@
+"""The kinds of stack. Code asks a kind what it has, and never its name."""
+
+from dataclasses import dataclass
+from enum import Enum, auto
+
+
+class Part(Enum):
+    COMPRESSOR = auto()
+    FAN = auto()  # cooled by air, so its temperature follows its load
+    PURGE_PAIR = auto()  # two cells with a voltage channel of their own
+    CONTROLLER = auto()  # reports alarms by code, and is powered by the stack
+
+
+@dataclass(frozen=True)
+class StackKind:
+    id: str  # as a profile stores it, and the key of its texts
+    parts: frozenset[Part] = frozenset()  # only those that every such stack has
+    calibrated_on: tuple[str, ...] = ("current", "voltage", "stack_temp")
+    has_fixed_size: bool = False
+    has_service_schedule: bool = False  # a maker's life and exercise run
+    rated_power_w: float | None = None
+    data_sheet: tuple[tuple[float, float], ...] = ()  # (A, V)
+
+    def has(self, part: Part) -> bool:
+        return part in self.parts
+
+
+NEXA = StackKind(
+    "nexa",
+    frozenset({Part.COMPRESSOR, Part.FAN, Part.PURGE_PAIR, Part.CONTROLLER}),
+    has_fixed_size=True,
+    has_service_schedule=True,
+    rated_power_w=1200.0,
+    data_sheet=((0.0, 43.0), (46.0, 26.0)),
+)
+OTHER = StackKind("other")  # it may breathe by itself, or sit in a thermostat
+STACK_KINDS = {kind.id: kind for kind in (NEXA, OTHER)}
