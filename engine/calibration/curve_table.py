@@ -4,7 +4,8 @@ import numpy as np
 
 from engine.core.arrays import FloatArray
 from engine.core.notices import InputError, Notice, notice
-from engine.domain.units import find_unit, unit_key
+from engine.domain.channels import find_unit
+from engine.domain.units import unit_key
 from engine.tables.column import Column
 from engine.tables.names import meaning, split_heading
 from engine.tables.table import Table

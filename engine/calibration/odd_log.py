@@ -7,8 +7,8 @@ import numpy as np
 from engine.calibration.left_out import Errors
 from engine.core.arrays import FloatArray
 from engine.core.notices import Notice
+from engine.domain.channels import channel_name
 from engine.domain.readings import Readings
-from engine.domain.session import channel_name
 from engine.twin.stack_run import StackRun
 from engine.twin.twin import Twin
 

@@ -14,8 +14,9 @@ from engine.calibration.odd_log import odd_log
 from engine.calibration.twin_problem import TwinFit
 from engine.core.jobs import Job
 from engine.core.notices import Notice, notice
+from engine.domain.channels import channel_name
 from engine.domain.readings import readings_of
-from engine.domain.session import Session, channel_name
+from engine.domain.session import Session
 from engine.domain.zones import Zone, find_zones
 from engine.optimise.sensitivity import leeway
 from engine.twin.coefficients import NAMES

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 from engine.commands.output import Output, warn
 from engine.core.notices import InputError
-from engine.domain.session import CHANNEL_UNITS
+from engine.domain.channels import CHANNELS
 from engine.maintenance.checklist import Checklist
 from engine.maintenance.library import load_library
 from engine.maintenance.route import Route
@@ -26,7 +26,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help=tr("checklist.command.answer"),
     )
     parser.add_argument(
-        "--sensor", choices=CHANNEL_UNITS, metavar="CHANNEL", help=tr("checklist.command.sensor")
+        "--sensor", choices=CHANNELS, metavar="CHANNEL", help=tr("checklist.command.sensor")
     )
 
 

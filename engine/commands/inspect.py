@@ -8,7 +8,8 @@ from engine.commands.log_options import add_log_options, open_log
 from engine.commands.output import Output
 from engine.core.arrays import FloatArray
 from engine.core.notices import notice
-from engine.domain.session import CHANNEL_UNITS, Session, channel_name
+from engine.domain.channels import channel_name, channel_of
+from engine.domain.session import Session
 from engine.wording.tables import Heading, text_table
 from i18n import say, tr
 
@@ -59,7 +60,7 @@ def _table(channels: dict[str, dict[str, float]]) -> str:
     headings = [Heading(notice("logs.inspect.channel")), Heading(notice("logs.inspect.unit"))]
     headings += [Heading(notice(f"logs.inspect.{name}"), spec=",.10g") for name in _STATISTICS]
     rows = [
-        [channel_name(name), CHANNEL_UNITS.get(name, "s"), *(round(x, 3) for x in summary.values())]
+        [channel_name(name), channel_of(name).unit, *(round(x, 3) for x in summary.values())]
         for name, summary in channels.items()
     ]
     return text_table(headings, rows)

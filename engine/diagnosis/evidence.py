@@ -10,8 +10,8 @@ from engine.diagnosis.investigation import Investigation
 from engine.diagnosis.isolation import SignaturePass
 from engine.diagnosis.result import Outcome, Step, StepResult, Verdict
 from engine.diagnosis.stack_verdict import CLEAR_GAIN, Judgement
+from engine.domain.channels import CHANNELS, channel_name, channel_of
 from engine.domain.faults import CATALOGUE, SUPPLY_FAULTS
-from engine.domain.session import CHANNEL_UNITS, channel_name
 from engine.twin.tracking import rmse
 
 _HYPOTHESES_SHOWN = 4
@@ -92,7 +92,7 @@ def _data(facts: Investigation) -> StepResult:
     if facts.exam is None:
         return StepResult(Step.DATA, Outcome.BLOCKED, tuple(filter(None, [facts.obstacle])))
     data, readings = facts.exam.data, facts.exam.readings
-    names = [name for name in CHANNEL_UNITS if readings.has(name) and not name.endswith("_code")]
+    names = [name for name in CHANNELS if readings.has(name) and not name.endswith("_code")]
     lines = [
         notice("diagnosis.evidence.judged", judged=data.judged_s / 60, loaded=data.loaded_s / 60),
         notice("diagnosis.evidence.channels", channels=tuple(map(channel_name, names))),
@@ -110,7 +110,7 @@ def _alarms(facts: Investigation) -> StepResult:
             "diagnosis.evidence.impossible",
             channel=channel_name(sensor.channel),
             value=sensor.reading,
-            unit=CHANNEL_UNITS[sensor.channel],
+            unit=channel_of(sensor.channel).unit,
         )
         for sensor in facts.sensors
     ]

@@ -6,8 +6,8 @@ from typing import Annotated
 
 from engine.core.documents import Format
 from engine.core.entries import Before, LooseFlag, LooseList, LooseWhole, one_of, within
+from engine.domain.channels import CHANNELS
 from engine.domain.module_codes import FAILURE_ALARMS
-from engine.domain.session import CHANNEL_UNITS
 from engine.domain.stack_kinds import NEXA, OTHER, STACK_KINDS, StackKind
 from engine.domain.supply import Supply
 from resources import RESOURCES
@@ -30,7 +30,7 @@ def is_restartable(alarm_id: str) -> bool:
 @dataclass(frozen=True)
 class AlarmLimit:
     id: Annotated[str, one_of(FAILURE_ALARMS.values())]
-    channel: Annotated[str, one_of(CHANNEL_UNITS)]
+    channel: Annotated[str, one_of(CHANNELS)]
     above: LooseFlag  # else it alarms below
     warning: float | None
     failure: float | None

@@ -7,32 +7,8 @@ from datetime import datetime, timedelta
 import numpy as np
 
 from engine.core.arrays import FloatArray
-from engine.core.notices import InputError, Notice, notice
-
-CHANNEL_UNITS = {
-    "voltage": "V",
-    "current": "A",
-    "stack_temp": "°C",
-    "ambient_temp": "°C",
-    "fuel_pressure": "barg",
-    "oxygen": "%",
-    "fuel_leak": "ppm",
-    "purge_voltage": "V",
-    "air_flow": "slpm",
-    "fan": "%",
-    "fuel_used": "L",
-    "stack_life": "s",
-    "cell_voltage": "V",
-    "oxygen_pressure": "barg",
-    # The module's own codes, numbered as in engine/domain/module_codes.py.
-    "state_code": "",
-    "failure_code": "",
-    "warning_code": "",
-}
-
-
-def channel_name(channel: str) -> Notice:
-    return notice(f"common.channel.{channel}")
+from engine.core.notices import InputError, Notice
+from engine.domain.channels import channel_name
 
 
 @dataclass(frozen=True, eq=False)

@@ -91,27 +91,6 @@ UNITS: dict[str, tuple[Unit, ...]] = {
     ),
     "code": (),
 }
-QUANTITIES = {
-    "time": "time",
-    "date": "code",
-    "voltage": "voltage",
-    "current": "current",
-    "stack_temp": "temperature",
-    "ambient_temp": "temperature",
-    "fuel_pressure": "pressure",
-    "oxygen": "share",
-    "fuel_leak": "trace",
-    "purge_voltage": "voltage",
-    "air_flow": "flow",
-    "fan": "share",
-    "fuel_used": "volume",
-    "stack_life": "duration",
-    "cell_voltage": "voltage",
-    "oxygen_pressure": "pressure",
-    "state_code": "code",
-    "failure_code": "code",
-    "warning_code": "code",
-}
 
 
 def fold(text: str) -> str:
@@ -138,12 +117,8 @@ _BY_KEY = {
 }
 
 
-def channel_units(channel: str) -> tuple[Unit, ...]:
-    return UNITS[QUANTITIES[channel]]
-
-
-def find_unit(channel: str, text: str) -> Unit | None:
-    return _BY_KEY[QUANTITIES[channel]].get(unit_key(text))
+def unit_named(quantity: str, text: str) -> Unit | None:
+    return _BY_KEY[quantity].get(unit_key(text))
 
 
 def is_bare_per_cent(text: str) -> bool:

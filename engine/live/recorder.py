@@ -14,10 +14,11 @@ from pathlib import Path
 
 from engine.core.notices import InputError, Notice, notice
 from engine.core.storage import file_error
+from engine.domain.channels import CHANNELS
 from engine.live.appender import Appender
 from engine.live.interrupted import OpenMarker, recordings_folder
 from engine.logs.capture import TIMES_HEADING, times_path
-from engine.logs.writer import HEADINGS, Marks, first_line, read_marks
+from engine.logs.writer import Marks, first_line, read_marks
 from engine.protocol.frames import Frame
 from engine.protocol.layout import Field, FrameProfile
 
@@ -159,7 +160,7 @@ class Recorder:
 
 def _heading(field: Field) -> str:
     own = f"Extra {field.name} ({field.unit})" if field.unit else f"Extra {field.name}"
-    return HEADINGS.get(field.name) or " ".join(own.split())
+    return CHANNELS[field.name].heading if field.name in CHANNELS else " ".join(own.split())
 
 
 def _raw_path(log: Path) -> Path:

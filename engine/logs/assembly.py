@@ -7,8 +7,8 @@ import numpy as np
 
 from engine.core.arrays import FloatArray, IntArray
 from engine.core.notices import InputError, Notice, notice
-from engine.domain.session import CHANNEL_UNITS, Session, channel_name
-from engine.domain.units import QUANTITIES, channel_units
+from engine.domain.channels import CHANNELS, channel_name, channel_of
+from engine.domain.session import Session
 from engine.logs.channel_values import is_usual, lost_decimal_point, read_channel, typical_value
 from engine.logs.clock import Clock, read_clock, stated_time_unit, time_columns
 from engine.logs.layout import Assignment, Layout
@@ -71,7 +71,7 @@ def _read_channels(table: Table, layout: Layout, warnings: list[Notice]) -> dict
     _require_essentials(table, set(layout.assignments))
     channels = {
         name: _read_channel(table, name, layout.assignments[name], warnings)
-        for name in CHANNEL_UNITS
+        for name in CHANNELS
         if name in layout.assignments
     }
     channels = {name: values for name, values in channels.items() if np.isfinite(values).any()}
@@ -82,7 +82,7 @@ def _read_channels(table: Table, layout: Layout, warnings: list[Notice]) -> dict
 def _require_essentials(table: Table, present: set[str]) -> None:
     present |= {"voltage"} if "cell_voltage" in present else set()
     missing = tuple(channel_name(name) for name in ("voltage", "current") if name not in present)
-    if missing and not present & CHANNEL_UNITS.keys() and not any(c.name for c in table.columns):
+    if missing and not present & CHANNELS.keys() and not any(c.name for c in table.columns):
         raise LayoutError("logs.error.no_headings", log=table.source, count=len(table.columns))
     if missing:
         raise LayoutError("common.error.missing_channel", log=table.source, channels=missing)
@@ -95,7 +95,7 @@ def _read_channel(
     if lost_decimal_point(channel, column):
         raise InputError("logs.error.lost_point", log=table.source, column=column.label)
     readings = read_channel(channel, column, assignment.unit)
-    if assignment.unit is None and QUANTITIES[channel] != "code":
+    if assignment.unit is None and not channel_of(channel).is_code:
         warnings += _assume_unit(table, channel, column, readings.values)
     if column.has_doubtful_thousands:
         warnings.append(notice("logs.warning.thousands", column=column.label))
@@ -112,7 +112,7 @@ def _read_channel(
 
 
 def _assume_unit(table: Table, channel: str, column: Column, values: FloatArray) -> list[Notice]:
-    unit = channel_units(channel)[0].symbol
+    unit = channel_of(channel).units[0].symbol
     if channel == "fuel_leak" and may_be_per_cent(values):
         raise LayoutError("logs.error.leak_unit", log=table.source, column=column.label)
     if not is_usual(channel, values):
@@ -123,7 +123,7 @@ def _assume_unit(table: Table, channel: str, column: Column, values: FloatArray)
             value=typical_value(values),
             unit=unit,
         )
-    if QUANTITIES[channel] in _OBVIOUS_UNITS or column.holds_stamps:
+    if channel_of(channel).quantity in _OBVIOUS_UNITS or column.holds_stamps:
         return []
     return [notice("logs.warning.assumed", column=column.label, unit=unit)]
 
@@ -186,7 +186,7 @@ def _skipped_lines(table: Table, layout: Layout, timeline: Timeline) -> list[int
     """A row with a time and nothing in any channel's cell, such as a note, has lost nothing."""
     lost = np.zeros(table.row_count, dtype=bool)
     for channel, assignment in layout.assignments.items():
-        if channel in CHANNEL_UNITS:
+        if channel in CHANNELS:
             lost |= table.columns[assignment.position - 1].written
     lost[timeline.rows] = False
     return [*table.skipped_lines, *table.line_numbers[lost].tolist()]

@@ -6,29 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.core.arrays import BoolArray, FloatArray
-from engine.domain.units import QUANTITIES, Unit, find_unit
+from engine.domain.channels import channel_of, find_unit
+from engine.domain.units import Unit
 from engine.logs.code_words import code_of
 from engine.tables.column import Column
 from engine.tables.stamps import read_stamps
 
-# Where the median of a channel lies for any device that we read. This judges only a unit that had
-# to be assumed, and whether a number like 9999 is a reading.
-_USUAL_RANGES = {
-    "voltage": (-1, 450),
-    "current": (-400, 400),
-    "stack_temp": (-25, 95),
-    "ambient_temp": (-25, 50),
-    "fuel_pressure": (-1, 40),
-    "oxygen": (1, 100),
-    "fuel_leak": (-90, 3e4),
-    "purge_voltage": (-1, 5),
-    "air_flow": (-5, 900),
-    "fan": (1.01, 100),
-    "fuel_used": (0, math.inf),
-    "stack_life": (0, math.inf),
-    "cell_voltage": (-1, 5),
-    "oxygen_pressure": (-1, 40),
-}
 _NINES = (999, 999.9, 999.99, 9999, 9999.9, 9999.99, 99999, 999999, 9999999, 8888, 7999, 6999)
 _SENTINELS = (*_NINES, *(-n for n in _NINES), -99.9, -99.99, -999.25, 32767, -32767, -32768, 65535)
 _OVERFLOW = 2e9  # from the largest 32-bit integer to an instrument's 9.9e37
@@ -43,17 +26,17 @@ class ChannelValues:
 
 
 def read_channel(channel: str, column: Column, unit: Unit | None) -> ChannelValues:
-    if QUANTITIES[channel] == "code":
+    if channel_of(channel).is_code:
         raw = values = _codes(channel, column)
     elif channel == "stack_life" and column.holds_stamps:
         raw = values = column.by_row(read_stamps(column.words).clock_s)
     else:
         raw = column.numbers
         values = _converted(channel, column, unit or Unit(""))
-    low, high = _USUAL_RANGES.get(channel, (0, 255))
+    low, high = channel_of(channel).usual
     sentinels = np.isin(raw, _SENTINELS) & ((values < low) | (values > high))
     sentinels |= np.abs(values) > _OVERFLOW
-    if QUANTITIES[channel] == "code":
+    if channel_of(channel).is_code:
         sentinels |= (values < 0) | (values == 255)
     unreadable = column.written & np.isnan(values)
     values = np.where(sentinels, np.nan, values) if sentinels.any() else values
@@ -67,14 +50,14 @@ def typical_value(values: FloatArray) -> float:
 
 
 def is_usual(channel: str, values: FloatArray) -> bool:
-    low, high = _USUAL_RANGES.get(channel, (-math.inf, math.inf))
+    low, high = channel_of(channel).usual
     typical = typical_value(values)
     return typical == 0 or low <= typical <= high
 
 
 def lost_decimal_point(channel: str, column: Column) -> bool:
     """Whether a spreadsheet took the point of 1.855 for a thousands mark, and left 1.85 alone."""
-    if QUANTITIES[channel] not in _NEVER_LEAPS:
+    if channel_of(channel).quantity not in _NEVER_LEAPS:
         return False
     size = np.abs(column.numbers[np.isfinite(column.numbers)])
     size = size[~np.isin(size, np.abs(_SENTINELS))]

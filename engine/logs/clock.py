@@ -7,7 +7,8 @@ import numpy as np
 
 from engine.core.arrays import FloatArray
 from engine.core.notices import Notice, notice
-from engine.domain.units import Unit, find_unit
+from engine.domain.channels import find_unit
+from engine.domain.units import Unit
 from engine.logs.dates import DAY_S, EXCEL_EPOCH_DAYS, date_column_days, packed_days, stamp_days
 from engine.logs.question import LayoutError
 from engine.tables.column import Column

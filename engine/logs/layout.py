@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from engine.core.notices import InputError, Notice, notice
-from engine.domain.session import channel_name
-from engine.domain.units import QUANTITIES, Unit, channel_units, find_unit, is_bare_per_cent
+from engine.domain.channels import COLUMN_ROLES, channel_name, channel_of, find_unit
+from engine.domain.units import Unit, is_bare_per_cent
 from engine.logs.clock import stated_time_unit, time_columns
 from engine.logs.known_benches import bench_mapping
 from engine.logs.safety_columns import SAFETY_CHANNELS, has_unclear_per_cent, weighed
@@ -47,8 +47,8 @@ def parse_mapping(text: str) -> dict[str, str]:
         if channel in mapping:
             raise InputError("logs.error.map_twice", name=name)
         mapping[channel] = column
-    for channel in mapping.keys() - QUANTITIES.keys():
-        raise InputError("logs.error.map_channel", name=channel, channels=tuple(QUANTITIES))
+    for channel in mapping.keys() - COLUMN_ROLES.keys():
+        raise InputError("logs.error.map_channel", name=channel, channels=tuple(COLUMN_ROLES))
     return mapping
 
 
@@ -80,7 +80,7 @@ def add_safety_channels(layout: Layout, table: Table) -> None:
     pressure = layout.assignments.get("oxygen_pressure")
     if pressure and pressure.unit is None:  # it may be the thesis's "O2 Press", in per cent
         del layout.assignments["oxygen_pressure"]
-    others = QUANTITIES.keys() - {*SAFETY_CHANNELS, "oxygen_pressure"}
+    others = COLUMN_ROLES.keys() - {*SAFETY_CHANNELS, "oxygen_pressure"}
     _recognise_channels(layout, table, {*others, *layout.assignments})
 
 
@@ -117,7 +117,7 @@ def _resolve(table: Table, channel: str, reference: str) -> tuple[Column, Unit |
     for name, symbol in cuts:
         if unit := find_unit(channel, symbol):
             return table.find(name), unit
-    units = tuple(unit.symbol for unit in channel_units(channel)) or ("—",)
+    units = tuple(unit.symbol for unit in channel_of(channel).units) or ("—",)
     raise InputError("logs.error.map_unit", unit=cuts[-1][1], name=channel, units=units)
 
 
@@ -191,7 +191,7 @@ def _doubt_per_cent(layout: Layout, table: Table, channel: str, column: Column) 
 
 def _about_safety(key: str, table: Table, channel: str, column: Column) -> Notice:
     """With what the command line needs to name the --map entry that answers it."""
-    units = tuple(unit.symbol for unit in channel_units(channel))
+    units = tuple(unit.symbol for unit in channel_of(channel).units)
     answer = notice("logs.error.answer_with_map", name=channel, number=column.position, units=units)
     return notice(key, **_strange_unit(key, table, channel, column).values, answer=answer)
 
@@ -216,7 +216,7 @@ def _agree(channel: str, *columns: Column) -> bool:
 
 
 def _has_strange_unit(channel: str, column: Column) -> bool:
-    if QUANTITIES[channel] == "code" or column.holds_stamps:
+    if channel_of(channel).is_code or column.holds_stamps:
         return False
     is_stated = any(character.isalnum() or character == "%" for character in column.unit)
     return is_stated and stated_unit(channel, column) is None

@@ -9,7 +9,7 @@ from typing import Any
 from engine.core.documents import Format, NewerFormatError
 from engine.core.notices import InputError, notice
 from engine.core.storage import home_folder
-from engine.domain.units import QUANTITIES, find_unit
+from engine.domain.channels import COLUMN_ROLES, find_unit
 from engine.logs.channel_values import typical_value
 from engine.logs.layout import Assignment, Layout, add_safety_channels
 from engine.tables.limits import PERIOD_RANGE_S
@@ -88,7 +88,7 @@ def _layout_for(table: Table, entry: Any) -> Layout | None:
 
 def _assignment(table: Table, channel: str, stored: Any) -> Assignment:
     unit = stored["unit"] and find_unit(channel, stored["unit"])
-    is_known = channel in QUANTITIES and (unit or stored["unit"] is None)
+    is_known = channel in COLUMN_ROLES and (unit or stored["unit"] is None)
     if not is_known or stored["column"] not in range(1, len(table.columns) + 1):
         raise ValueError(channel)
     return Assignment(int(stored["column"]), unit)

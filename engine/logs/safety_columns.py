@@ -3,7 +3,8 @@
 import numpy as np
 
 from engine.core.arrays import FloatArray
-from engine.domain.units import HYDROGEN_LEL_PPM, find_unit, is_bare_per_cent
+from engine.domain.channels import find_unit
+from engine.domain.units import HYDROGEN_LEL_PPM, is_bare_per_cent
 from engine.logs.channel_values import read_channel
 from engine.tables.column import Column
 from engine.tables.meaning import DOUBTFUL, UNPLACED, Meaning

@@ -9,28 +9,10 @@ from pathlib import Path
 
 from engine.core.notices import InputError
 from engine.core.storage import write_atomically
+from engine.domain.channels import CHANNELS
 from engine.domain.session import Session
 
 _VERSION = 1
-HEADINGS = {
-    "voltage": "Stack V (V)",
-    "current": "Stack I (A)",
-    "stack_temp": "Stack T (C)",
-    "ambient_temp": "Ambient T (C)",
-    "fuel_pressure": "Fuel P (barg)",
-    "oxygen": "Oxygen (%)",
-    "fuel_leak": "Fuel Leak (ppm)",
-    "purge_voltage": "Purge Cell V (V)",
-    "air_flow": "Air Flow (slpm)",
-    "fan": "Fan (%)",
-    "fuel_used": "Fuel Cons (L)",
-    "stack_life": "Stk Life t (s)",
-    "cell_voltage": "Mean Cell V (V)",
-    "oxygen_pressure": "Oxygen P (barg)",
-    "state_code": "State Code",
-    "failure_code": "Failure Code",
-    "warning_code": "Warning Code",
-}
 
 
 @dataclass(frozen=True)
@@ -40,12 +22,12 @@ class Marks:
 
 
 def write_log(path: Path | str, session: Session) -> None:
-    names = [name for name in HEADINGS if name in session.channels]
+    names = [name for name in CHANNELS if name in session.channels]
     columns = [_cells((session.time_s + session.clock_origin_s).round(6).tolist(), ".15g")]
     columns += [_cells(session.channels[name].tolist(), ".10g") for name in names]
     lines = [
         first_line(Marks(session.simulated, session.started_at)),
-        ",".join(["Time (s)", *(HEADINGS[name] for name in names)]),
+        ",".join(["Time (s)", *(CHANNELS[name].heading for name in names)]),
         *map(",".join, zip(*columns, strict=True)),
     ]
     write_atomically(Path(path), "\r\n".join([*lines, ""]).encode())

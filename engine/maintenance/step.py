@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 from engine.core.entries import Before, Check, one_of
 from engine.core.notices import notice
-from engine.domain.session import CHANNEL_UNITS
+from engine.domain.channels import CHANNELS
 from engine.records.work import Result
 
 
@@ -67,7 +67,7 @@ class ChecklistStep:
     if_problem: tuple[str, ...] = ()  # only when one of these steps found a problem
     unless_problem: tuple[str, ...] = ()  # only when none of these did
     # Only when the fault is in one of these channels.
-    sensors: tuple[Annotated[str, one_of(CHANNEL_UNITS)], ...] = ()
+    sensors: tuple[Annotated[str, one_of(CHANNELS)], ...] = ()
 
     @property
     def may_skip(self) -> bool:

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from engine.calibration.calibration import Calibration
 from engine.core.notices import InputError, Notice, notice
 from engine.diagnosis.result import Diagnosis, Verdict
+from engine.domain.channels import channel_name
 from engine.domain.faults import CATALOGUE
 from engine.domain.module_codes import FAILURE_ALARMS
 from engine.domain.profile import StackProfile
-from engine.domain.session import Session, channel_name
+from engine.domain.session import Session
 from engine.maintenance.library import Subject, subjects_of
 from engine.records.sessions import SessionEntry
 from engine.records.units import Unit

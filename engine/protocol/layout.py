@@ -9,8 +9,8 @@ from operator import xor
 from typing import Annotated
 
 from engine.core.entries import one_of, within
+from engine.domain.channels import CHANNELS
 from engine.domain.module_codes import FAILURE_ALARMS, WARNING_ALARMS, ModuleState
-from engine.domain.session import CHANNEL_UNITS
 
 CHECKSUMS: Mapping[str, Callable[[bytes], bytes]] = {
     "sum": lambda body: bytes([sum(body) % 256]),
@@ -82,7 +82,7 @@ class FrameProfile:
     @property
     def channels(self) -> tuple[str, ...]:
         """The fields that a Session can hold."""
-        return tuple(field.name for field in self.fields if field.name in CHANNEL_UNITS)
+        return tuple(field.name for field in self.fields if field.name in CHANNELS)
 
     def readings(self, body: bytes) -> dict[str, float]:
         """Every field of a message, in a Session's units and code numbers."""

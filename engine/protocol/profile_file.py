@@ -11,7 +11,7 @@ from engine.core.documents import Format
 from engine.core.entries import MISSING, UNKNOWN, Check, Entry, LooseText, one_of, within
 from engine.core.notices import notice
 from engine.core.storage import home_folder, write_atomically
-from engine.domain.session import CHANNEL_UNITS
+from engine.domain.channels import CHANNELS
 from engine.protocol.layout import (
     CHECKSUMS,
     FAILURE_CODES,
@@ -128,7 +128,7 @@ def _framing(message: _Message, table: Entry) -> Framing:
 def _field(name: str, stored: _Field, message: _Message, table: Entry) -> Field:
     packing = struct.Struct(_BYTE_ORDERS[message.byte_order] + _TYPES[stored.type])
     (table / name / "offset").require(stored.offset, 0, max(0, message.longest - packing.size))
-    unit = CHANNEL_UNITS.get(name, stored.unit or "")
+    unit = CHANNELS[name].unit if name in CHANNELS else stored.unit or ""
     if stored.unit not in (None, unit):
         raise (table / name / "unit").error(notice("live.profile.unit", unit=unit))
     return Field(name, stored.offset, packing, stored.scale, stored.add, unit, stored.plausible)

@@ -5,8 +5,8 @@ from datetime import datetime
 
 from engine import __version__
 from engine.calibration.calibration import Calibration
+from engine.domain.channels import channel_name
 from engine.domain.profile import StackProfile
-from engine.domain.session import channel_name
 from engine.maintenance.step import ChecklistStep, Role
 from engine.maintenance.verification import Stage, load_plan
 from engine.maintenance.work_order import WorkOrder

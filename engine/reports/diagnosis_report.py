@@ -9,8 +9,8 @@ from datetime import datetime
 from engine.calibration.calibration import calibration_document
 from engine.core.notices import Notice, notice
 from engine.diagnosis.result import Diagnosis, Outcome, Traces, Verdict
+from engine.domain.channels import CHANNELS, channel_name, channel_of
 from engine.domain.faults import CATALOGUE
-from engine.domain.session import CHANNEL_UNITS, channel_name
 from engine.maintenance.no_run import safely_advised
 from engine.maintenance.verification import load_plan
 from engine.records.diagnosis_document import outline
@@ -178,7 +178,7 @@ def _plots(diagnosis: Diagnosis) -> Iterator[Block]:
                 for name, style in _CURVE_STYLES.items()
                 if channel in getattr(traces, name)
             ]
-        title = f"{say(channel_name(channel))} ({CHANNEL_UNITS[channel]})"
+        title = f"{say(channel_name(channel))} ({channel_of(channel).unit})"
         yield Plot(title, tr("reports.plot.time"), traces.time_s[kept] / 60, curves, onset)
 
 
@@ -190,7 +190,7 @@ def _plotted(diagnosis: Diagnosis, traces: Traces) -> list[str]:
             wanted.update([fault.sensor] if fault.sensor else CATALOGUE[fault.id].witnesses)
     wanted |= {alarm.channel for alarm in diagnosis.alarms}
     wanted &= traces.measured.keys() - {"current"}
-    return [channel for channel in CHANNEL_UNITS if channel in wanted]
+    return [channel for channel in CHANNELS if channel in wanted]
 
 
 def _path(diagnosis: Diagnosis) -> Iterator[Block]:

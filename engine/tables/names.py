@@ -9,39 +9,16 @@ import re
 from functools import lru_cache
 from itertools import product
 
-from engine.domain.units import QUANTITIES, find_unit, fold, quantities_of, unit_key
+from engine.domain.channels import COLUMN_ROLES, channel_of, find_unit
+from engine.domain.units import fold, quantities_of, unit_key
 from engine.tables.meaning import DOUBTFUL, PLAIN, SURE, Meaning
 from engine.tables.safety_names import safety_meaning, split_gas_unit
 from engine.tables.vocabulary import IDEAS, ideas_of, words_of
 
-# Each channel's headings as sets of ideas: sure ones; plain ones; doubtful ones.
-_HEADINGS = {
-    "time": "time, span, time span, date time, date span;;",
-    "date": "date;;",
-    "voltage": "stack voltage; voltage; load voltage, battery voltage",
-    "current": "stack current; current, cell current; load current, battery current",
-    "stack_temp": "stack temperature; cell temperature, life temperature; temperature, "
-    "battery temperature",
-    "ambient_temp": "ambient temperature, ambient air temperature; ambient, "
-    "ambient cell temperature; air temperature",
-    "fuel_pressure": "fuel pressure, stack fuel pressure;; pressure",
-    "oxygen": "oxygen, oxygen share;;",
-    "fuel_leak": "fuel leak; leak, fuel share;",
-    "purge_voltage": "purge voltage, purge cell voltage; purge cell;",
-    "air_flow": "air flow, process air flow; process air, air;",
-    "fan": "fan, fan duty, fan duty share, air fan, air fan duty; air duty;",
-    "fuel_used": "fuel used; used;",
-    "stack_life": "stack life, stack life time, stack life span; life time, life span, life;",
-    "cell_voltage": "mean cell voltage; cell voltage, stack cell voltage;",
-    "oxygen_pressure": "oxygen pressure;;",
-    "state_code": "state;;",
-    "failure_code": "failure;;",
-    "warning_code": "warning;;",
-}
 _CHANNELS: dict[frozenset[str | None], tuple[str, int]] = {
-    frozenset(heading.split()): (channel, rank)
-    for channel, ranks in _HEADINGS.items()
-    for rank, headings in zip((SURE, PLAIN, DOUBTFUL), ranks.split(";"), strict=True)
+    frozenset(heading.split()): (channel.id, rank)
+    for channel in COLUMN_ROLES.values()
+    for rank, headings in zip((SURE, PLAIN, DOUBTFUL), channel.names.split(";"), strict=True)
     for heading in headings.split(",")
     if heading.strip()
 }
@@ -115,7 +92,7 @@ def time_unit_in(name: str) -> str:
 
 def _suits(channel: str, rank: int, unit: str) -> bool:
     """A sure name keeps a strange unit, to be asked about. "P (W)" and "Error (V)" mean nothing."""
-    if QUANTITIES[channel] == "code":
+    if channel_of(channel).is_code:
         return channel == "date" or not quantities_of(unit)
     if find_unit(channel, unit):
         return True

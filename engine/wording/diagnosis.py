@@ -14,8 +14,9 @@ from engine.diagnosis.result import (
     StepResult,
     Verdict,
 )
+from engine.domain.channels import channel_of
 from engine.domain.faults import FAILED_CELL
-from engine.domain.session import CHANNEL_UNITS, Session
+from engine.domain.session import Session
 
 _FROM_THE_START_S = 5.0
 _MOST_COLUMNS = 20
@@ -86,7 +87,7 @@ def alarm_sentences(alarm: Alarm, started_at: datetime | None) -> tuple[Notice, 
     if not alarm.restartable:
         lines.append(notice("diagnosis.alarmed.no_restart"))
     if alarm.channel and alarm.limit is not None:
-        unit = CHANNEL_UNITS[alarm.channel]
+        unit = channel_of(alarm.channel).unit
         lines.append(
             notice("diagnosis.alarmed.reading", value=alarm.value, limit=alarm.limit, unit=unit)
         )

@@ -2,7 +2,7 @@
 
 from engine.core.notices import Notice, notice
 from engine.diagnosis.result import Diagnosis, Verdict
-from engine.domain.session import channel_name
+from engine.domain.channels import channel_name
 from engine.maintenance.lab_lists import ListWarning
 from engine.maintenance.step import ChecklistStep, Wording
 from engine.maintenance.verification import Stage

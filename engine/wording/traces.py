@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from engine.diagnosis.result import Traces
-from engine.domain.session import CHANNEL_UNITS
+from engine.domain.channels import channel_of
 from i18n import tr
 
 
@@ -24,7 +24,7 @@ def traces_table(traces: Traces) -> tuple[list[str], list[Sequence[object]]]:
         for kind, curves in sets.items():
             if channel in curves:
                 name = f"{tr(f'common.channel.{channel}')}: {tr(f'evidence.curves.{kind}')}"
-                columns[f"{name} ({CHANNEL_UNITS[channel]})"] = curves[channel]
+                columns[f"{name} ({channel_of(channel).unit})"] = curves[channel]
     columns |= {residual_name(number): row for number, row in enumerate(traces.residuals, start=1)}
     cells = (values.round(6).tolist() for values in columns.values())
     return list(columns), list(zip(*cells, strict=True))

@@ -2,8 +2,9 @@
 
 from engine.core.notices import notice
 from engine.diagnosis.result import Diagnosis
+from engine.domain.channels import channel_of
 from engine.domain.profile import AlarmLimit, StackProfile, is_restartable
-from engine.domain.session import CHANNEL_UNITS, Session
+from engine.domain.session import Session
 from gui.kit.table import Column, Marked, Table
 from gui.kit.theme import Tone
 
@@ -21,7 +22,7 @@ def alarm_table(profile: StackProfile, session: Session, diagnosis: Diagnosis) -
 def _row(limit: AlarmLimit, session: Session, diagnosis: Diagnosis) -> tuple[object, ...]:
     key = "evidence.alarms.above" if limit.above else "evidence.alarms.below"
     levels = (
-        None if value is None else notice(key, value=value, unit=CHANNEL_UNITS[limit.channel])
+        None if value is None else notice(key, value=value, unit=channel_of(limit.channel).unit)
         for value in (limit.warning, limit.failure)
     )
     restart = "evidence.alarms.allowed" if is_restartable(limit.id) else "evidence.alarms.forbidden"

@@ -9,7 +9,8 @@ from PySide6.QtWidgets import QWidget
 from engine.core.arrays import BoolArray, FloatArray, IntArray
 from engine.core.notices import notice
 from engine.diagnosis.result import Traces
-from engine.domain.session import CHANNEL_UNITS, Session, channel_name
+from engine.domain.channels import channel_name, channel_of
+from engine.domain.session import Session
 from engine.domain.zones import Zone
 from gui.diagnosis.residuals import TIME_AXIS
 from gui.kit.forms import Select
@@ -25,7 +26,7 @@ _MOST_LEFT_OUT = 40  # stretches that are shaded: each is a graphics item, and s
 
 
 def channel_axis(channel: str) -> Axis:
-    return Axis(channel_name(channel), CHANNEL_UNITS[channel])
+    return Axis(channel_name(channel), channel_of(channel).unit)
 
 
 def shade_zones(plot: Plot, x: FloatArray, zones: IntArray, current_a: FloatArray) -> None:
@@ -112,7 +113,7 @@ class TwinComparison(QWidget):
 
     def _draw_gaps(self, plot: Plot, channel: str) -> None:
         traces = self._traces
-        unit = "K" if channel == "stack_temp" else CHANNEL_UNITS[channel]
+        unit = "K" if channel == "stack_temp" else channel_of(channel).unit
         plot.set_axes(TIME_AXIS, Axis(channel_name(channel), unit))
         for ink, curves in {"measured": traces.measured, "faulty": traces.faulty}.items():
             if channel in curves:

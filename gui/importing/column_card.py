@@ -7,8 +7,7 @@ from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from engine.core.arrays import FloatArray
 from engine.core.notices import Notice, notice
-from engine.domain.session import CHANNEL_UNITS, channel_name
-from engine.domain.units import channel_units
+from engine.domain.channels import CHANNELS, channel_name, channel_of
 from engine.logs.layout import Assignment, stated_unit
 from engine.logs.preview import Preview
 from gui.kit.forms import Select
@@ -23,7 +22,7 @@ _CHANNELS: dict[str | None, Text] = {
     None: notice("importing.column.unused"),
     "time": channel_name("time"),
     "date": notice("importing.column.date"),
-    **{channel: channel_name(channel) for channel in CHANNEL_UNITS},
+    **{channel: channel_name(channel) for channel in CHANNELS},
 }
 
 
@@ -85,7 +84,7 @@ class ColumnCard(Card):
 
     def _offer_units(self) -> None:
         channel, column = self.channel.value(), self._preview.column
-        units = channel_units(channel) if channel else ()
+        units = channel_of(channel).units if channel else ()
         # Only a clock can be hh:mm, and only a number can be in milliseconds.
         offered = {u: u.symbol for u in units if (":" in u.symbol) == column.holds_stamps}
         if column.holds_stamps and self._preview.first_cell.count(":") != 1:
@@ -111,7 +110,7 @@ class ColumnCard(Card):
         converted = ends * unit.scale + unit.offset
         if channel == "time":
             return tr("importing.column.lasts", minutes=float(np.ptp(converted)) / 60)
-        return f"{local(_range(converted))} {CHANNEL_UNITS[channel]}"
+        return f"{local(_range(converted))} {channel_of(channel).unit}"
 
 
 def _range(ends: FloatArray) -> Notice:

@@ -5,8 +5,8 @@ import pyqtgraph as pg
 
 from engine.core.arrays import FloatArray
 from engine.core.notices import notice
+from engine.domain.channels import channel_name, channel_of
 from engine.domain.profile import AlarmLimit
-from engine.domain.session import CHANNEL_UNITS, channel_name
 from gui.kit.plot import Axis, Plot
 from gui.kit.plot_parts import Stroke, pen
 from gui.kit.text import keep_fresh, words
@@ -26,7 +26,7 @@ _LONGEST_NOTE = 40
 
 class ChannelPlot(Plot):
     def __init__(self, channel: str) -> None:
-        self._y = Axis(CHANNEL_UNITS[channel])
+        self._y = Axis(channel_of(channel).unit)
         super().__init__(Axis(""), self._y, channel_name(channel), _HEIGHT)
         self.channel = channel
         self.item.setAxisItems({"bottom": ClockAxis("bottom")})

@@ -6,7 +6,7 @@ from PySide6.QtGui import QDesktopServices, QFontDatabase
 from PySide6.QtWidgets import QPlainTextEdit, QWidget
 
 from engine.core.notices import InputError, Notice, notice
-from engine.domain.session import channel_name
+from engine.domain.channels import channel_name
 from engine.live.connection import Connection
 from engine.protocol.frames import Frame
 from engine.protocol.layout import Field, FrameProfile

@@ -7,7 +7,7 @@ from PySide6.QtGui import QKeyEvent, QMouseEvent
 from PySide6.QtWidgets import QMenu, QWidget
 
 from engine.core.notices import notice
-from engine.domain.session import channel_name
+from engine.domain.channels import channel_name
 from gui.diagnosis.curves import ZONE_ALPHA, ZONE_INKS
 from gui.kit.forms import Select
 from gui.kit.layout import Flow, column, row

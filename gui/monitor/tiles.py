@@ -5,8 +5,8 @@ import math
 from PySide6.QtWidgets import QWidget
 
 from engine.core.notices import notice
+from engine.domain.channels import channel_of
 from engine.domain.module_codes import ModuleState
-from engine.domain.session import CHANNEL_UNITS
 from engine.live.history import Samples
 from engine.live.present import is_beyond
 from gui.kit.layout import Flow
@@ -27,7 +27,7 @@ class Tiles(QWidget):
         super().__init__()
         self.time = Tile(notice("monitor.tile.time"))
         self.tiles = {
-            name: Tile(notice(f"monitor.tile.{name}"), CHANNEL_UNITS[name], f"z.{digits}f")
+            name: Tile(notice(f"monitor.tile.{name}"), channel_of(name).unit, f"z.{digits}f")
             for name, digits in _DECIMALS.items()
         }
         self.setLayout(Flow(self.time, *self.tiles.values(), gap=8, cell_width=140))
@@ -75,5 +75,5 @@ def _remark(plot_data: PlotData, name: str, time_s: float, tone: Tone | None) ->
     twin = _reading(plot_data.twin, name, time_s)
     if math.isnan(twin):
         return _BLANK
-    unit, spec = CHANNEL_UNITS[name], f".{_DECIMALS[name]}f"
+    unit, spec = channel_of(name).unit, f".{_DECIMALS[name]}f"
     return lambda: tr("monitor.tile.twin", value=local(twin, spec), unit=unit)

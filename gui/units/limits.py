@@ -4,9 +4,9 @@ from PySide6.QtGui import QFocusEvent
 from PySide6.QtWidgets import QGridLayout, QWidget
 
 from engine.core.notices import InputError, Notice, notice
+from engine.domain.channels import channel_of
 from engine.domain.module_codes import FAILURE_ALARMS
 from engine.domain.profile import AlarmLimit, StackProfile, is_restartable
-from engine.domain.session import CHANNEL_UNITS
 from engine.domain.stack_kinds import Part
 from gui.kit.forms import Number, NumberBox
 from gui.kit.layout import STRETCH, clear, column, row
@@ -24,7 +24,7 @@ class LimitBox(NumberBox):
     """One step below its lowest value, or left empty, it means that there is no limit."""
 
     def __init__(self, limit: AlarmLimit, level: str) -> None:
-        unit = CHANNEL_UNITS[limit.channel]
+        unit = channel_of(limit.channel).unit
         decimals = 0 if unit == "ppm" else 1 if unit in ("°C", "%", "A") else 2
         step = 100.0 if unit == "ppm" else 0.1
         none = (_FREEZING_C if unit == "°C" else 0.0) - 10.0**-decimals

@@ -2,7 +2,7 @@ import pytest
 from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDropEvent
 
-from engine.domain.units import find_unit
+from engine.domain.channels import find_unit
 from engine.logs.remembered import layouts_path
 from gui.importing.dialog import ImportDialog
 from gui.importing.opening import read_logs

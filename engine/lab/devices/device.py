@@ -8,7 +8,8 @@ import numpy as np
 from engine.core.arrays import BoolArray, FloatArray
 from engine.core.jobs import Job
 from engine.core.notices import Notice, notice
-from engine.domain.session import Session, channel_name
+from engine.domain.channels import channel_name
+from engine.domain.session import Session
 from engine.optimise.problem import Parameter
 
 # By name: single numbers, or a column for each so that the equations serve a whole population.

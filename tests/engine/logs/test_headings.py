@@ -4,8 +4,7 @@ import numpy as np
 import pytest
 
 import i18n
-from engine.domain.session import CHANNEL_UNITS, channel_name
-from engine.domain.units import QUANTITIES, channel_units, find_unit
+from engine.domain.channels import CHANNELS, COLUMN_ROLES, channel_name, channel_of, find_unit
 from engine.tables.names import meaning, split_heading
 
 NAMES = {
@@ -43,15 +42,14 @@ def test_headings_name_their_channel(channel):
 @pytest.mark.parametrize("language", i18n.LANGUAGES)
 def test_the_programs_own_channel_names_are_recognised(language):
     i18n.set_language(language)
-    names = {channel: i18n.say(channel_name(channel)) for channel in CHANNEL_UNITS}
+    names = {channel: i18n.say(channel_name(channel)) for channel in CHANNELS}
     found = {channel: meaning(*split_heading(name)) for channel, name in names.items()}
     assert [names[c] for c, m in found.items() if (m and m.channel) != c] == []
 
 
 def test_every_unit_is_found_by_its_own_symbol():
-    assert CHANNEL_UNITS.keys() <= QUANTITIES.keys()
-    for channel in QUANTITIES:
-        assert all(find_unit(channel, unit.symbol) is unit for unit in channel_units(channel))
+    for channel in COLUMN_ROLES:
+        assert all(find_unit(channel, unit.symbol) is unit for unit in channel_of(channel).units)
 
 
 @pytest.mark.parametrize(

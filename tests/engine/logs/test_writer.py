@@ -4,14 +4,15 @@ from datetime import datetime
 import numpy as np
 import pytest
 
-from engine.domain.session import CHANNEL_UNITS, Session
+from engine.domain.channels import CHANNELS
+from engine.domain.session import Session
 from engine.logs.reader import read_log
 from engine.logs.writer import write_log
 
 
 @pytest.fixture
 def session():
-    channels = {name: np.arange(30.0) % 5 for name in CHANNEL_UNITS}
+    channels = {name: np.arange(30.0) % 5 for name in CHANNELS}
     channels["voltage"] = np.where(np.arange(30) == 4, np.nan, 40.123456)
     started_at = datetime(2025, 1, 23, 9, 30, 0, 200_000)
     return Session(np.arange(30) / 5, channels, "", started_at, 7200.0, simulated=True)

@@ -11,8 +11,9 @@ from engine.demo import DEMO_CALIBRATION
 from engine.diagnosis.experiment import run_experiment
 from engine.diagnosis.flowchart import diagnose
 from engine.diagnosis.result import Alarm, Diagnosis, Finding, Verdict
+from engine.domain.channels import channel_name
 from engine.domain.profile import nexa_profile
-from engine.domain.session import Session, channel_name
+from engine.domain.session import Session
 from engine.maintenance.library import Subject
 from engine.maintenance.verification import check_run, judge, load_plan
 from engine.records.store import Records

@@ -21,7 +21,8 @@ from engine.diagnosis.result import (
     Traces,
     Verdict,
 )
-from engine.domain.session import Session, channel_name
+from engine.domain.channels import channel_name
+from engine.domain.session import Session
 from engine.records import database
 from engine.records.sessions import growing_identity
 from engine.records.store import Records, records_path

@@ -1,0 +1,137 @@
+"""The channels that a Session can hold."""
+
+import math
+from dataclasses import dataclass
+
+from engine.core.notices import Notice, notice
+from engine.domain.units import UNITS, Unit, unit_named
+
+
+@dataclass(frozen=True)
+class Channel:
+    id: str  # also the key of its name in each language
+    quantity: str  # of units.UNITS
+    names: str  # the headings that mean it, as sets of ideas: sure ones; plain ones; doubtful ones
+    heading: str = ""  # in StackScout's own logs
+    # Where its median lies for any device that we read. This judges only a unit that had to be
+    # assumed, and whether a number like 9999 is a reading.
+    usual: tuple[float, float] = (0, 255)
+
+    @property
+    def is_code(self) -> bool:
+        return self.quantity == "code"
+
+    @property
+    def units(self) -> tuple[Unit, ...]:
+        """All that a log may give it in."""
+        return UNITS[self.quantity]
+
+    @property
+    def unit(self) -> str:
+        """The one that a Session holds it in."""
+        if self.quantity == "pressure":
+            return "barg"
+        return "" if self.is_code else self.units[0].symbol
+
+
+_DECLARED = (
+    Channel(
+        "voltage",
+        "voltage",
+        names="stack voltage; voltage; load voltage, battery voltage",
+        heading="Stack V (V)",
+        usual=(-1, 450),
+    ),
+    Channel(
+        "current",
+        "current",
+        names="stack current; current, cell current; load current, battery current",
+        heading="Stack I (A)",
+        usual=(-400, 400),
+    ),
+    Channel(
+        "stack_temp",
+        "temperature",
+        names="stack temperature; "
+        "cell temperature, life temperature; temperature, battery temperature",
+        heading="Stack T (C)",
+        usual=(-25, 95),
+    ),
+    Channel(
+        "ambient_temp",
+        "temperature",
+        names="ambient temperature, ambient air temperature; "
+        "ambient, ambient cell temperature; air temperature",
+        heading="Ambient T (C)",
+        usual=(-25, 50),
+    ),
+    Channel(
+        "fuel_pressure",
+        "pressure",
+        names="fuel pressure, stack fuel pressure;; pressure",
+        heading="Fuel P (barg)",
+        usual=(-1, 40),
+    ),
+    Channel("oxygen", "share", "oxygen, oxygen share;;", "Oxygen (%)", (1, 100)),
+    Channel("fuel_leak", "trace", "fuel leak; leak, fuel share;", "Fuel Leak (ppm)", (-90, 3e4)),
+    Channel(
+        "purge_voltage",
+        "voltage",
+        names="purge voltage, purge cell voltage; purge cell;",
+        heading="Purge Cell V (V)",
+        usual=(-1, 5),
+    ),
+    Channel(
+        "air_flow",
+        "flow",
+        names="air flow, process air flow; process air, air;",
+        heading="Air Flow (slpm)",
+        usual=(-5, 900),
+    ),
+    Channel(
+        "fan",
+        "share",
+        names="fan, fan duty, fan duty share, air fan, air fan duty; air duty;",
+        heading="Fan (%)",
+        usual=(1.01, 100),
+    ),
+    Channel("fuel_used", "volume", "fuel used; used;", "Fuel Cons (L)", (0, math.inf)),
+    Channel(
+        "stack_life",
+        "duration",
+        names="stack life, stack life time, stack life span; life time, life span, life;",
+        heading="Stk Life t (s)",
+        usual=(0, math.inf),
+    ),
+    Channel(
+        "cell_voltage",
+        "voltage",
+        names="mean cell voltage; cell voltage, stack cell voltage;",
+        heading="Mean Cell V (V)",
+        usual=(-1, 5),
+    ),
+    Channel("oxygen_pressure", "pressure", "oxygen pressure;;", "Oxygen P (barg)", (-1, 40)),
+    # The module's own codes, numbered as in module_codes.py.
+    Channel("state_code", "code", "state;;", "State Code"),
+    Channel("failure_code", "code", "failure;;", "Failure Code"),
+    Channel("warning_code", "code", "warning;;", "Warning Code"),
+)
+CHANNELS = {channel.id: channel for channel in _DECLARED}
+# What a table's column can be: its clock, or a channel.
+COLUMN_ROLES = {
+    "time": Channel("time", "time", "time, span, time span, date time, date span;;"),
+    "date": Channel("date", "code", "date;;"),
+    **CHANNELS,
+}
+
+
+def channel_of(channel: str) -> Channel:
+    return COLUMN_ROLES[channel]
+
+
+def channel_name(channel: str) -> Notice:
+    return notice(f"common.channel.{channel}")
+
+
+def find_unit(channel: str, text: str) -> Unit | None:
+    return unit_named(channel_of(channel).quantity, text)
