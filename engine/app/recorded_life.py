@@ -28,10 +28,9 @@ class Logs:
 
 
 def recorded_logs(records: Records, unit: Unit, job: Job) -> Logs:
-    entries = counted_runs(records, unit)
     sessions, lost = [], []
-    for done, entry in enumerate(entries):
-        session = _read_again(entry, job.part(done / len(entries), (done + 1) / len(entries)))
+    for entry, part in job.each(counted_runs(records, unit)):
+        session = _read_again(entry, part)
         if session is None:
             lost.append(entry.source)
         else:
@@ -50,8 +49,7 @@ def lab_stacks(records: Records, job: Job) -> tuple[list[Stack], list[Notice]]:
     """The lab's real units as stacks of a fleet, and where each one's life came from."""
     units = [unit for unit in records.units.all() if not unit.simulated]
     stacks, remarks = [], []
-    for done, unit in enumerate(units):
-        part = job.part(done / len(units), (done + 1) / len(units))
+    for unit, part in job.each(units):
         life_h, remark = _forecast_life(records, unit, part) or _rated_life(records, unit)
         if life_h >= 1:
             profile = profile_from_document(unit.profile, unit.name)

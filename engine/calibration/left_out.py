@@ -41,9 +41,9 @@ def left_out_errors(twin: Twin, stack_runs: Sequence[StackRun], job: Job) -> lis
         return [_unseen(_refitted(twin, [seen], job), _only(stack_runs[0], middle), [seen])]
     folds = min(len(stack_runs), _MOST_FOLDS)
     errors = {}
-    for fold in range(folds):
+    for fold, part in job.each(range(folds)):
         kept = [stack_run for index, stack_run in enumerate(stack_runs) if index % folds != fold]
-        refitted = _refitted(twin, kept, job.part(fold / folds, (fold + 1) / folds))
+        refitted = _refitted(twin, kept, part)
         for index in range(fold, len(stack_runs), folds):
             errors[index] = _unseen(refitted, stack_runs[index], kept)
     return [errors[index] for index in range(len(stack_runs))]

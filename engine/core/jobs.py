@@ -1,11 +1,13 @@
 """Progress and cancellation for long functions."""
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, field
+from typing import TypeVar
 
 # Compiling a kernel recurses deeply, and Windows gives a thread 1 MB.
 THREAD_STACK_BYTES = 16 * 2**20
+_Item = TypeVar("_Item")
 
 
 class Cancelled(Exception):  # noqa: N818 - an outcome, not an error
@@ -38,3 +40,8 @@ class Job:
             lambda inner: self.report(start + (end - start) * inner.fraction, inner.best_error),
             self.cancel,
         )
+
+    def each(self, items: Collection[_Item]) -> Iterator[tuple[_Item, "Job"]]:
+        """Every item, with its equal part of this job."""
+        for done, item in enumerate(items):
+            yield item, self.part(done / len(items), (done + 1) / len(items))

@@ -73,10 +73,6 @@ def back_test(history: History, start_h: float, options: LifeOptions, job: Job) 
 def back_tests(
     history: History, health: Health, options: LifeOptions, job: Job
 ) -> tuple[BackTest, ...]:
-    count = len(_START_SHARES)
     starts_h = [round(health.hours[0] + share * health.span_h) for share in _START_SHARES]
-    tests = (
-        back_test(history, start_h, options, job.part(done / count, (done + 1) / count))
-        for done, start_h in enumerate(starts_h)
-    )
+    tests = (back_test(history, start_h, options, part) for start_h, part in job.each(starts_h))
     return tuple(test for test in tests if test is not None)

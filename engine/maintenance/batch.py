@@ -42,8 +42,7 @@ def diagnose_each(
     diagnose: Callable[[Session, Path, Job], Diagnosis],
     job: Job,
 ) -> Iterator[BatchRow]:
-    for done, path in enumerate(files):
-        part = job.part(done / len(files), (done + 1) / len(files))
+    for path, part in job.each(files):
         part.report(0.0)
         try:
             log = read(path, part.part(0.0, 0.2))

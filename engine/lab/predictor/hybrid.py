@@ -43,8 +43,7 @@ def train_hybrid(
     """The best hybrid, and the best single network. Rows must be in order of time."""
     sample = np.sort(random.permutation(len(inputs))[:_SELECTION_ROWS])
     topologies = []
-    for step, count in enumerate(CLUSTER_COUNTS):
-        part = job.part(step / len(CLUSTER_COUNTS), (step + 1) / len(CLUSTER_COUNTS))
+    for count, part in job.each(CLUSTER_COUNTS):
         if topology := _divide(inputs[sample], target[sample], count, random, part):
             topologies.append(topology)
 

@@ -40,10 +40,9 @@ def plan_fleet(
 
 
 def compare_strategies(stacks: Sequence[Stack], demand: Demand, job: Job) -> dict[str, Plan]:
-    count = len(STRATEGIES)
     return {
-        strategy: plan_fleet(stacks, demand, strategy, job.part(done / count, (done + 1) / count))
-        for done, strategy in enumerate(STRATEGIES)
+        strategy: plan_fleet(stacks, demand, strategy, part)
+        for strategy, part in job.each(STRATEGIES)
     }
 
 
