@@ -8,6 +8,7 @@ from engine.diagnosis.result import DANGERS_TO_PEOPLE
 from engine.domain.module_codes import FAILURE_ALARMS
 from engine.domain.profile import AlarmLimit, StackProfile
 from engine.domain.readings import Readings, first_run
+from engine.domain.stack_kinds import Part
 
 _LONGEST_HOLE_S = 120
 _NO_SENSOR = {"fuel_leak": "no_leak_sensor", "oxygen_low": "no_oxygen_sensor"}
@@ -18,7 +19,7 @@ def unchecked_alarms(
 ) -> dict[str, Notice]:
     """A limit needs its own channel: the module's codes do not show that its sensor is alive."""
     reasons = {limit.id: _reason(limit, readings, facts) for limit in profile.limits}
-    if profile.model == "nexa" and not readings.has("failure_code"):
+    if profile.kind.has(Part.CONTROLLER) and not readings.has("failure_code"):
         reasons |= {name: "no_codes" for name in FAILURE_ALARMS.values() if name not in reasons}
     raised = {alarm.id for alarm in facts.alarms}
     return {

@@ -10,7 +10,7 @@ from engine.core.documents import Tables
 from engine.core.entries import Entry, within
 from engine.core.notices import InputError, Notice, notice
 from engine.core.storage import home_folder, read_text, write_atomically
-from engine.diagnosis.result import Diagnosis, Verdict
+from engine.diagnosis.result import DANGERS_TO_PEOPLE, Diagnosis, Verdict
 from engine.domain.faults import CATALOGUE
 from engine.maintenance.checklist import Checklist
 from engine.maintenance.checklist_file import (
@@ -25,7 +25,6 @@ from engine.records.learned import LearnedEntry
 
 UNKNOWN = "unknown"
 EXERCISE = "exercise"
-_DANGER_TO_PEOPLE = ("fuel_leak", "oxygen_low")
 _Interval = Annotated[float, within(1, 100_000)]
 
 
@@ -127,7 +126,7 @@ def subjects_of(diagnosis: Diagnosis) -> list[Subject]:
     ]
     causes = [Subject(finding.id, finding.sensor) for finding in diagnosis.faults]
     unknown = [Subject(UNKNOWN)] if diagnosis.verdict is Verdict.UNKNOWN else []
-    urgent = [subject for subject in alarms if subject.id in _DANGER_TO_PEOPLE]
+    urgent = [subject for subject in alarms if subject.id in DANGERS_TO_PEOPLE]
     return list(dict.fromkeys([*urgent, *causes, *alarms, *unknown]))
 
 
