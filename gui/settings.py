@@ -4,7 +4,7 @@ from contextlib import suppress
 from dataclasses import dataclass, fields
 from pathlib import Path
 
-from engine.core.documents import Format, NewerFormatError
+from engine.core.documents import Format
 from engine.core.notices import InputError
 from engine.core.storage import home_folder
 
@@ -23,30 +23,25 @@ class Settings:
         for name, value in changes.items():
             setattr(self, name, value)
         with suppress(InputError):
-            if changes and not _is_newer():
-                _FORMAT.save(_path(), vars(load_settings()) | changes)
+            if changes:
+                _FORMAT.save(_path(), vars(_stored()) | changes)
 
 
 _FORMAT = Format("settings", Settings)
 
 
 def load_settings() -> Settings:
+    with suppress(InputError):  # a later release's
+        return _stored()
+    return Settings()
+
+
+def _stored() -> Settings:
     """Whatever is missing or damaged takes its default."""
-    try:
-        document = _FORMAT.upgraded(_FORMAT.open(_path()))
-    except InputError:
-        return Settings()
+    document = _FORMAT.salvage(_path())
     usable = [each.name for each in fields(Settings) if type(document.get(each.name)) is each.type]
     return Settings(**{name: document[name] for name in usable})
 
 
 def _path() -> Path:
     return home_folder() / "settings.json"
-
-
-def _is_newer() -> bool:
-    try:
-        _FORMAT.load(_path())
-    except InputError as error:
-        return isinstance(error, NewerFormatError)
-    return False

@@ -42,6 +42,15 @@ class Format(Generic[_Model]):
     def read(self, document: Any, source: str = "") -> _Model:
         return Entry(source, strict=self.strict).read(self.upgraded(document, source), self.model)
 
+    def salvage(self, path: Path) -> Tables:
+        """For a file that can be made again: a damaged one is empty, and a newer one refused."""
+        try:
+            return self.upgraded(self.open(path), str(path))
+        except NewerFormatError:
+            raise
+        except InputError:
+            return {}
+
     def open(self, path: Path) -> Any:
         """The file's document, still unchecked."""
         return self.parse(read_text(path), str(path))

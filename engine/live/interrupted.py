@@ -16,13 +16,7 @@ from engine.core.documents import Format
 from engine.core.notices import InputError
 from engine.core.storage import home_folder
 
-
-@dataclass(frozen=True)
-class _Marker:
-    path: str = ""
-
-
-_FORMAT = Format("open-recording", _Marker)
+_FORMAT = Format("open-recording", dict)
 
 
 @dataclass(frozen=True)
@@ -46,7 +40,7 @@ def interrupted_recordings() -> list[InterruptedRecording]:
     for marker in _markers_folder().glob("*.json"):
         with suppress(OSError, InputError):  # still in use, or unreadable
             _lock(marker).close()
-            path = Path(_FORMAT.load(marker).path)
+            path = Path(str(_FORMAT.load(marker).get("path")))
             if path.is_file() and path.stat().st_size:
                 written = datetime.fromtimestamp(path.stat().st_mtime)
                 found.append(InterruptedRecording(path, written, marker))
@@ -64,7 +58,7 @@ class OpenMarker:
         with suppress(OSError, InputError, UnicodeError):
             self._path.parent.mkdir(parents=True, exist_ok=True)
             self._held = _lock(self._path)
-            _FORMAT.save(self._path, _Marker(str(recording.absolute())))
+            _FORMAT.save(self._path, {"path": str(recording.absolute())})
 
     def abandon(self) -> None:
         """Leave the marker for the next start to find, as a killed process does."""

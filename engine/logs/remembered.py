@@ -2,11 +2,10 @@
 
 import math
 from contextlib import suppress
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from engine.core.documents import Format, NewerFormatError
+from engine.core.documents import Format
 from engine.core.notices import InputError, notice
 from engine.core.storage import home_folder
 from engine.domain.channels import COLUMN_ROLES, find_unit
@@ -19,14 +18,7 @@ from engine.tables.table import Table
 _MOST_LAYOUTS = 200
 # With no headings, only the readings can tell one logger from another that is just as wide.
 _ALIKE_WITHIN = {"voltage": 1.6, "stack_temp": 2.5}
-
-
-@dataclass(frozen=True)
-class _Stored:
-    layouts: list[Any]  # each is checked when it is used, so that a damaged one spoils no other
-
-
-_FORMAT = Format("layouts", _Stored)
+_FORMAT = Format("layouts", dict)
 
 
 def layouts_path() -> Path:
@@ -56,13 +48,9 @@ def recall(table: Table) -> Layout | None:
 
 
 def _entries() -> list[Any]:
-    """A damaged file counts as empty, but a later version's is never written over."""
-    try:
-        return _FORMAT.load(layouts_path()).layouts
-    except NewerFormatError:
-        raise
-    except InputError:
-        return []
+    """Each is checked when it is used, so that a damaged one spoils no other."""
+    entries = _FORMAT.salvage(layouts_path()).get("layouts")
+    return entries if isinstance(entries, list) else []
 
 
 def _layout_for(table: Table, entry: Any) -> Layout | None:

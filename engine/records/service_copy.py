@@ -9,7 +9,7 @@ from itertools import count
 from pathlib import Path
 from typing import Annotated, Any
 
-from engine.core.documents import Format, NewerFormatError
+from engine.core.documents import Format
 from engine.core.entries import Entry, within
 from engine.core.notices import InputError
 from engine.domain.module_codes import FAILURE_ALARMS
@@ -71,12 +71,11 @@ def _only(row: _Entry | sqlite3.Row, names: tuple[str, ...]) -> dict[str, Any]:
 
 def _read(path: Path) -> list[_Entry]:
     """A copy that is missing or damaged is made again from the records."""
+    tables = _FORMAT.salvage(path)
     try:
-        entries = [_entry(unit, unit["holds"]) for unit in _FORMAT.load(path)["units"]]
+        entries = [_entry(unit, unit["holds"]) for unit in tables["units"]]
         for entry in entries:
             _check(entry)
-    except NewerFormatError:
-        raise
     except (InputError, LookupError, TypeError, ValueError, AttributeError):
         return []
     return entries
