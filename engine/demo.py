@@ -28,7 +28,7 @@ DEMO_CALIBRATION = _FOLDER / "calibration.json"
 def warm_up(job: Job) -> None:
     """Compile the kernels, or load them from the cache, by diagnosing the demo."""
     from engine.calibration.calibration import load_calibration
-    from engine.diagnosis.flowchart import diagnose
+    from engine.diagnosis.baseline import Baseline
     from engine.logs.reader import read_log
 
-    diagnose(read_log(DEMO_LOGS[0].path), load_calibration(DEMO_CALIBRATION), job=job)
+    Baseline.of(load_calibration(DEMO_CALIBRATION)).diagnose(read_log(DEMO_LOGS[0].path), job)

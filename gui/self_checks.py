@@ -19,7 +19,7 @@ from engine.domain.faults import COOLING_BLOCKED
 from gui.system_libraries import BASE, install_line
 
 if TYPE_CHECKING:
-    from engine.calibration.calibration import Calibration
+    from engine.diagnosis.baseline import Baseline
     from engine.diagnosis.result import Diagnosis
     from engine.domain.session import Session
 
@@ -53,20 +53,18 @@ def _kernels(folder: Path) -> None:
 
 
 def _diagnosis(folder: Path) -> None:
-    _expect(_diagnosed(demo.HEALTHY_LOG)[2].verdict.value, "healthy")
-    _expect([fault.id for fault in _diagnosed(_FAULTY_LOG)[2].faults], [_ITS_FAULT])
+    _expect(_diagnosed(demo.HEALTHY_LOG)[1].verdict.value, "healthy")
+    _expect([fault.id for fault in _diagnosed(_FAULTY_LOG)[1].faults], [_ITS_FAULT])
 
 
 def _pdf(folder: Path) -> None:
+    from engine.app.reporting import from_log
     from engine.maintenance.library import load_library
     from engine.reports.diagnosis_report import report
-    from engine.reports.dossier import from_log
     from engine.reports.saving import save_document
 
-    session, calibration, diagnosis = _diagnosed(_FAULTY_LOG)
-    profile, path = calibration.twin.profile, folder / "report.pdf"
-    dossier = from_log(session, diagnosis, profile, calibration, load_library(()), "")
-    save_document(path, report(dossier))
+    path = folder / "report.pdf"
+    save_document(path, report(from_log(*_diagnosed(_FAULTY_LOG), load_library(()), "")))
     content = path.read_bytes()
     _expect((content[:5], content.rstrip()[-5:]), (b"%PDF-", b"%%EOF"))
 
@@ -137,9 +135,9 @@ def _curve(folder: Path) -> None:
 
 def _window(folder: Path) -> None:
     _start_qt()
-    from gui.kit.page import ToolHost
     from gui.kit.theme import logo
     from gui.settings import Settings
+    from gui.shared.page import ToolHost
     from gui.window.main_window import MainWindow
     from gui.window.side_bar import PAGES
 
@@ -167,13 +165,13 @@ def _start_qt() -> None:
     make_application()
 
 
-def _diagnosed(log: Path) -> tuple["Session", "Calibration", "Diagnosis"]:
+def _diagnosed(log: Path) -> tuple["Session", "Diagnosis", "Baseline"]:
     from engine.calibration.calibration import load_calibration
-    from engine.diagnosis.flowchart import diagnose
+    from engine.diagnosis.baseline import Baseline
     from engine.logs.reader import read_log
 
-    session, calibration = read_log(log), load_calibration(demo.DEMO_CALIBRATION)
-    return session, calibration, diagnose(session, calibration)
+    session, baseline = read_log(log), Baseline.of(load_calibration(demo.DEMO_CALIBRATION))
+    return session, baseline.diagnose(session), baseline
 
 
 def _expect(found: object, expected: object) -> None:

@@ -1,46 +1,33 @@
 """What the pages share: the unit in use, the open log, its diagnosis and the live state."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
-from typing import Any
 
 from PySide6.QtCore import QObject, QTemporaryDir, Signal
 
+from engine.app.calibrating import Logs, accept
+from engine.app.diagnosing import Diagnosed, diagnose_log
+from engine.app.units import UnitInUse, demo_unit, usual_unit
 from engine.calibration.calibration import Calibration, calibration_from_document
-from engine.core.jobs import Job
 from engine.core.notices import InputError, Notice, notice
+from engine.demo import DEMO_LOGS
 from engine.diagnosis.result import Diagnosis
-from engine.domain.profile import (
-    StackProfile,
-    nexa_profile,
-    profile_document,
-    profile_from_document,
-)
+from engine.domain.profile import StackProfile, profile_from_document
 from engine.domain.session import Session
 from engine.maintenance.no_run import safely_advised
 from engine.records.calibrations import CalibrationEntry
 from engine.records.diagnoses import DiagnosisEntry
-from engine.records.holds import Release, ServiceState
-from engine.records.service import forbidding_alarms
-from engine.records.sessions import LogIdentity
+from engine.records.holds import ServiceState
 from engine.records.store import Records, records_path
 from engine.records.units import Unit
 from engine.wording.service import release_notice
+from gui.importing.opening import read_logs
 from gui.kit.dialogs import pick_files
 from gui.kit.jobs import JobBar, Jobs
 from gui.kit.status import Status
 from gui.kit.theme import Tone
 from gui.settings import Settings
-from i18n import tr
-
-
-@dataclass(frozen=True)
-class _Finished:
-    diagnosis: Diagnosis
-    entry: DiagnosisEntry | None = None
-    problem: Notice | None = None  # why it could not be recorded
-    releases: Sequence[Release] = ()  # of this log's alarms
 
 
 class Workspace(QObject):
@@ -54,6 +41,7 @@ class Workspace(QObject):
     service_changed = Signal()
     live_changed = Signal()
     page_wanted = Signal(str, object)
+    batch_wanted = Signal(object)  # a list of files and folders
 
     records: Records
     unit: Unit
@@ -98,6 +86,11 @@ class Workspace(QObject):
     def profile(self) -> StackProfile:
         return profile_from_document(self.unit.profile, self.unit.name)
 
+    @property
+    def in_use(self) -> UnitInUse:
+        entry = self.calibration_entry
+        return UnitInUse(self.records, self.unit, self.calibration, entry.id if entry else None)
+
     def go_to(self, page: str, request: object = None) -> None:
         """Show a page, and pass `request` to its `handle`."""
         self.page_wanted.emit(page, request)
@@ -139,8 +132,11 @@ class Workspace(QObject):
         """Leave the demo unit, whose calibration says nothing about a real stack."""
         return not self.unit.simulated or self.use_unit(self._usual_unit())
 
-    def accept_calibration(self, document: Mapping[str, Any]) -> None:
-        self.records.calibrations.add(self.unit.id, document, self.settings.technician)
+    def use_demo_unit(self) -> bool:
+        return self.use_unit(demo_unit(self.records))
+
+    def accept_calibration(self, calibration: Calibration, logs: Logs = ()) -> None:
+        accept(self.in_use, calibration, logs, self.settings.technician)
         self.reload_calibration()
 
     def reload_calibration(self) -> None:
@@ -162,13 +158,13 @@ class Workspace(QObject):
     def open_logs(self, paths: Sequence[Path], *, ask_columns: bool = False) -> None:
         """One file is opened and diagnosed. Several, or a folder, are a batch."""
         if len(paths) == 1 and not paths[0].is_dir():
-            from gui.importing.opening import read_logs
-
             read_logs(self.bar, paths, lambda read: self._opened(read[0], paths[0]), ask_columns)
         elif paths:
-            from gui.batch.dialog import BatchDialog
+            self.batch_wanted.emit(list(paths))
 
-            BatchDialog(self, list(paths), self.bar.window()).open()
+    def open_demo(self, index: int = 0) -> None:
+        if self.use_demo_unit():
+            self.open_logs([DEMO_LOGS[index].path])
 
     def show_session(
         self, session: Session, path: Path | None = None, *, keep: bool = True
@@ -206,28 +202,8 @@ class Workspace(QObject):
         """Diagnose the open log, if there is one, in place of any diagnosis under way."""
         if self.session is None:
             return
-        session, path, keep = self.session, self.session_path, self._keep_session
-        records, unit, calibration = self.records, self.unit, self.calibration
-        profile, entry = self.profile, self.calibration_entry
-
-        def work(job: Job) -> _Finished:
-            from engine.diagnosis.flowchart import diagnose
-
-            result = diagnose(session, calibration, profile, records.learned.all(), job)
-            try:
-                log = LogIdentity.of(session, path)
-                records.service.take_out_for_alarms(unit.id, forbidding_alarms(result), log)
-                job.report(1.0)
-                if not keep:
-                    return _Finished(result)
-                stored = records.sessions.add(unit.id, session, path)
-                calibration_id = entry.id if entry else None
-                recorded = records.diagnoses.add(stored.id, result, calibration_id)
-                releases = records.service.releases(unit.id, log.sha256)
-                return _Finished(result, recorded, releases=releases)
-            except InputError as error:
-                return _Finished(result, problem=error.notice)
-
+        log = self.session, self.session_path
+        work = partial(diagnose_log, self.in_use, *log, keep=self._keep_session)
         self.bar.run(notice("window.job.diagnosing"), work, self._diagnosed)
         self.diagnosis = self.diagnosis_entry = None
         self.diagnosing = True
@@ -241,7 +217,7 @@ class Workspace(QObject):
                 self.bar.say(Tone.INFO, notice("window.unit.left_demo", name=self.unit.name))
             self.go_to("diagnosis")
 
-    def _diagnosed(self, finished: _Finished) -> None:
+    def _diagnosed(self, finished: Diagnosed) -> None:
         self.check_service()
         self.diagnosis, self.diagnosis_entry = finished.diagnosis, finished.entry
         if finished.problem is not None:
@@ -271,10 +247,7 @@ class Workspace(QObject):
             self._load_unit(self._usual_unit())
 
     def _usual_unit(self) -> Unit:
-        units = [unit for unit in self.records.units.all() if not unit.simulated]
-        if not units:
-            return self.records.units.add(tr("window.unit.first"), profile_document(nexa_profile()))
-        return next((unit for unit in units if unit.id == self.settings.unit_id), units[0])
+        return usual_unit(self.records, self.settings.unit_id)
 
     def _load_unit(self, unit: Unit) -> None:
         self._load_calibration(unit)

@@ -10,12 +10,15 @@ from engine.commands.output import Output, terminal_job, warn
 from engine.commands.parser import SEED, real_number, whole_number
 from engine.commands.paths import check_output
 from engine.core.notices import InputError, notice
+from engine.diagnosis.baseline import Baseline
+from engine.diagnosis.result import Verdict
 from engine.domain.profile import AREA_RANGE_CM2, MAX_CELLS, stack_profile
 from engine.domain.session import Session
 from engine.lab.devices import DEVICES
 from engine.optimise.algorithms import ALGORITHMS
 from engine.optimise.problem import SearchOptions
 from engine.optimise.search import MAX_ITERATIONS, MAX_POPULATION, MIN_POPULATION
+from engine.wording.diagnosis import headline
 from i18n import say, tr
 
 
@@ -85,12 +88,8 @@ def _remarks(sessions: Sequence[Session], calibration: Calibration) -> list[str]
 
 
 def _warn_of_unhealthy(sessions: Sequence[Session], calibration: Calibration) -> None:
-    from engine.diagnosis.flowchart import diagnose
-    from engine.diagnosis.result import Verdict
-    from engine.wording.diagnosis import headline
-
     for session in sessions:
-        diagnosis = diagnose(session, calibration)
+        diagnosis = Baseline.of(calibration).diagnose(session)
         if diagnosis.verdict not in (Verdict.HEALTHY, Verdict.INSUFFICIENT_DATA):
             reason = headline(diagnosis, session.started_at, calibration.twin.profile.cells)
             warn(notice("fit.warning.not_healthy", log=session.source, reason=reason))

@@ -4,12 +4,12 @@ import argparse
 from collections.abc import Iterator
 from pathlib import Path
 
-from engine.calibration.calibration import load_calibration
+from engine.commands.baseline import given_baseline, named_faults
 from engine.commands.log_options import add_log_options, open_logs
 from engine.commands.output import Output, terminal_job
 from engine.diagnosis.result import Diagnosis
-from engine.domain.profile import nexa_profile
 from engine.domain.session import Session
+from engine.maintenance.no_run import safely_advised
 from engine.wording import diagnosis as wording
 from i18n import local, say, tr
 
@@ -23,19 +23,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> Output:
-    from engine.commands.named_faults import named_faults
-    from engine.diagnosis.flowchart import diagnose
-    from engine.maintenance.no_run import safely_advised
-
-    calibration = load_calibration(arguments.calibration) if arguments.calibration else None
-    profile = calibration.twin.profile if calibration else nexa_profile()
-    learned = named_faults()
+    baseline = given_baseline(arguments.calibration, named_faults())
     entries, texts = [], []
     for log, session in zip(arguments.logs, open_logs(arguments.logs, arguments), strict=True):
-        diagnosis = safely_advised(diagnose(session, calibration, profile, learned, terminal_job()))
+        diagnosis = safely_advised(baseline.diagnose(session, terminal_job()))
         entries.append({"log": log, **diagnosis_document(diagnosis)})
         heading = f"{log}: {say(wording.verdict_word(diagnosis.verdict))}"
-        texts.append("\n  ".join([heading, *_lines(diagnosis, session, profile.cells)]))
+        texts.append("\n  ".join([heading, *_lines(diagnosis, session, baseline.profile.cells)]))
     return Output(entries, "\n\n".join(texts))
 
 

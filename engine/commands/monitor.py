@@ -9,18 +9,25 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING
 
+from engine.commands.baseline import given_baseline, named_faults
+from engine.commands.diagnose import diagnosis_document
+from engine.commands.monitored_unit import MonitoredUnit, monitored_unit
 from engine.commands.output import Output
 from engine.commands.parser import real_number
 from engine.core.notices import InputError, notice
+from engine.diagnosis.result import Diagnosis, Verdict
+from engine.domain.faults import CATALOGUE
+from engine.domain.module_codes import FAILURE_ALARMS
+from engine.live.connection import Connection
+from engine.live.interrupted import interrupted_recordings
+from engine.live.ports import AdapterOpener
+from engine.live.recorder import Recorder, new_recording_path
+from engine.live.run import Run
+from engine.maintenance.no_run import safely_advised
+from engine.protocol.profile_file import active_profile, load_profile
+from engine.wording.live import findings, link_item, status_items
 from i18n import say, tr
-
-if TYPE_CHECKING:
-    from engine.commands.monitored_unit import MonitoredUnit
-    from engine.live.connection import Connection
-    from engine.live.run import Run
-    from engine.live.verdict import Baseline
 
 _TICK_S = 0.1
 
@@ -39,10 +46,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> Output:
-    from engine.commands.monitored_unit import monitored_unit
-    from engine.live.run import Run
-
-    baseline = _baseline(arguments.calibration)
+    baseline = given_baseline(
+        arguments.calibration, named_faults() if arguments.calibration else ()
+    )
     unit = monitored_unit(arguments.unit, arguments.calibration)
     if unit is not None:
         unit.check()
@@ -62,33 +68,13 @@ def run(arguments: argparse.Namespace) -> Output:
     return _summary(live, connection, unit)
 
 
-def _baseline(path: Path | None) -> "Baseline":
-    from engine.commands.named_faults import named_faults
-    from engine.domain.profile import nexa_profile
-    from engine.live.verdict import Baseline
-
-    if path is None:
-        return Baseline(nexa_profile())
-    from engine.calibration.calibration import load_calibration
-
-    calibration = load_calibration(path)
-    return Baseline(calibration.twin.profile, calibration, named_faults())
-
-
 def _mention_interrupted_recordings() -> None:
-    from engine.live.interrupted import interrupted_recordings
-
     for recording in interrupted_recordings():
         _tell(tr("live.recording.interrupted", path=str(recording.path)))
         recording.dismiss()
 
 
-def _connect(arguments: argparse.Namespace) -> "Connection":
-    from engine.live.connection import Connection
-    from engine.live.ports import AdapterOpener
-    from engine.live.recorder import Recorder, new_recording_path
-    from engine.protocol.profile_file import active_profile, load_profile
-
+def _connect(arguments: argparse.Namespace) -> Connection:
     frames = load_profile(arguments.frames) if arguments.frames else active_profile()
     recorder = Recorder(arguments.record or new_recording_path(), frames)
     if arguments.record and (problem := recorder.problem):
@@ -98,12 +84,8 @@ def _connect(arguments: argparse.Namespace) -> "Connection":
     return Connection(opener, frames, recorder)
 
 
-def _narrate(
-    live: "Run", stop: threading.Event, seconds: float, unit: "MonitoredUnit | None"
-) -> None:
+def _narrate(live: Run, stop: threading.Event, seconds: float, unit: MonitoredUnit | None) -> None:
     """Say each thing when it becomes true, until the time is up or the user stops it."""
-    from engine.wording.live import status_items
-
     end_s, said = time.monotonic() + seconds, list[object]()
     while not stop.wait(_TICK_S) and time.monotonic() < end_s:
         if unit is not None:
@@ -115,14 +97,7 @@ def _narrate(
         said = [item.topic for item in items]
 
 
-def _summary(live: "Run", connection: "Connection", unit: "MonitoredUnit | None") -> Output:
-    from engine.commands.diagnose import diagnosis_document
-    from engine.diagnosis.result import Diagnosis, Verdict
-    from engine.domain.faults import CATALOGUE
-    from engine.domain.module_codes import FAILURE_ALARMS
-    from engine.maintenance.no_run import safely_advised
-    from engine.wording.live import findings, link_item
-
+def _summary(live: Run, connection: Connection, unit: MonitoredUnit | None) -> Output:
     decoder, recorder, latched = connection.decoder, connection.recorder, live.latched
     why = notice("live.verdict.no_verdict")
     nothing = Diagnosis(

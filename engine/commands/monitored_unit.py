@@ -4,19 +4,18 @@ import json
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from engine.app.listening import take_out_for_alarms
+from engine.app.units import UnitInUse
 from engine.commands.output import warn
-from engine.core.notices import InputError, notice
+from engine.core.notices import InputError, notice, reported_to
 from engine.core.storage import read_text
 from engine.live.run import Run
-from engine.records.sessions import LogIdentity
 from engine.records.store import Records, has_records
-from engine.records.units import Unit
 
 
 @dataclass
 class MonitoredUnit:
-    records: Records
-    unit: Unit
+    in_use: UnitInUse
     may_run: bool = True
     _noted: set[str] = field(default_factory=set)
 
@@ -25,18 +24,15 @@ class MonitoredUnit:
         if run.connection is None or not (new := sorted(run.forbidding_alarms - self._noted)):
             return
         self._noted.update(new)
-        path = run.connection.recorder.path
-        log = LogIdentity.of_recording(path, simulated=run.connection.simulated)
-        try:
-            self.records.service.take_out_for_alarms(self.unit.id, new, log)
-        except InputError as error:
-            warn(error.notice)
+        with reported_to(warn):
+            take_out_for_alarms(self.in_use, run.connection, new)
         self.check()
 
     def check(self) -> None:
-        could_run, self.may_run = self.may_run, not self.records.service.is_out(self.unit.id)
+        records, unit = self.in_use.records, self.in_use.unit
+        could_run, self.may_run = self.may_run, not records.service.is_out(unit.id)
         if could_run and not self.may_run:
-            warn(notice("service.command.out", unit=self.unit.name))
+            warn(notice("service.command.out", unit=unit.name))
 
 
 def monitored_unit(name: str | None, calibration: Path | None) -> MonitoredUnit | None:
@@ -46,7 +42,7 @@ def monitored_unit(name: str | None, calibration: Path | None) -> MonitoredUnit 
             records = Records()
             for unit in records.units.all():
                 if unit.name.casefold() == name.strip().casefold():
-                    return MonitoredUnit(records, unit)
+                    return MonitoredUnit(UnitInUse(records, unit))
         raise InputError("service.error.no_unit", name=name)
     if calibration is None or not has_records():
         return None
@@ -60,4 +56,4 @@ def monitored_unit(name: str | None, calibration: Path | None) -> MonitoredUnit 
         ]
     except InputError:  # listening goes on, and `named_faults` has said what is wrong
         return None
-    return MonitoredUnit(records, owners[0]) if len(owners) == 1 else None
+    return MonitoredUnit(UnitInUse(records, owners[0])) if len(owners) == 1 else None

@@ -3,6 +3,7 @@
 import argparse
 from pathlib import Path
 
+from engine.commands.baseline import given_baseline, named_faults
 from engine.commands.log_options import add_log_options, open_log
 from engine.commands.output import Output, terminal_job, warn
 from engine.commands.paths import check_output
@@ -28,25 +29,21 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> Output:
-    from engine.calibration.calibration import load_calibration
-    from engine.commands.named_faults import named_faults
-    from engine.diagnosis.flowchart import diagnose
-    from engine.domain.profile import nexa_profile
+    from engine.app.reporting import from_log
     from engine.maintenance.library import load_library
     from engine.reports.diagnosis_report import report
-    from engine.reports.dossier import from_log
     from engine.reports.saving import check_report_name, save_document
 
     check_report_name(arguments.out)
     check_output(arguments.out, arguments.log, arguments.calibration)
-    calibration = load_calibration(arguments.calibration) if arguments.calibration else None
-    profile = calibration.twin.profile if calibration else nexa_profile()
-    session, learned = open_log(arguments.log, arguments), named_faults()
-    diagnosis = diagnose(session, calibration, profile, learned, terminal_job())
+    learned = named_faults()
+    baseline = given_baseline(arguments.calibration, learned)
+    session = open_log(arguments.log, arguments)
+    diagnosis = baseline.diagnose(session, terminal_job())
     library = load_library(learned)
     for problem in library.problems:
         warn(problem)
-    dossier = from_log(session, diagnosis, profile, calibration, library, arguments.technician)
+    dossier = from_log(session, diagnosis, baseline, library, arguments.technician)
     save_document(arguments.out, report(dossier))
     document = {"out": str(arguments.out), "verdict": diagnosis.verdict.value}
     return Output(document, tr("reports.note.saved", path=str(arguments.out)))

@@ -9,7 +9,7 @@ from engine.calibration.calibration import load_calibration
 from engine.commands.log_options import add_log_options, open_log
 from engine.commands.output import Output, terminal_job
 from engine.commands.paths import check_inputs
-from engine.diagnosis.flowchart import diagnose
+from engine.diagnosis.baseline import Baseline
 from engine.diagnosis.labels import HEALTHY, TRUTHS, read_labels
 from engine.diagnosis.scoring import Rate, Score, Trial, score, trial
 from i18n import tr
@@ -43,14 +43,15 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> Output:
     check_inputs(arguments.folder)
     labels = read_labels(arguments.labels, arguments.folder)
-    calibration = load_calibration(arguments.calibration)
+    baseline = Baseline.of(load_calibration(arguments.calibration))
     job = terminal_job()
     trials = []
     for done, label in enumerate(labels):
         job.report(done / len(labels))
         session = open_log(label.log, arguments).without(*arguments.without)
-        diagnosis = diagnose(session, calibration)
-        trials.append(trial(label, diagnosis, has_air_flow=session.has("air_flow")))
+        trials.append(
+            trial(label, baseline.diagnose(session), has_air_flow=session.has("air_flow"))
+        )
     result = score(trials)
     runs = [
         {"log": str(run.label.log), "truth": run.label.truth, "answer": run.answer}

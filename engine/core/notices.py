@@ -1,6 +1,7 @@
 """What the engine has to say, as catalogue keys and values rather than words."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 
@@ -22,3 +23,12 @@ class InputError(Exception):
     def __init__(self, key: str, /, **values: object) -> None:
         super().__init__(key, values)
         self.notice = Notice(key, values)
+
+
+@contextmanager
+def reported_to(show: Callable[[Notice], object]) -> Iterator[None]:
+    """Bad input ends the block, and `show` is given its notice."""
+    try:
+        yield
+    except InputError as error:
+        show(error.notice)

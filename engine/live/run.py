@@ -1,11 +1,12 @@
 """A source of messages and the watch kept on it. A port and a replay differ only in the source."""
 
+from engine.diagnosis.baseline import Baseline
 from engine.domain.module_codes import ModuleState
 from engine.domain.profile import is_restartable
 from engine.live.connection import Connection
 from engine.live.present import present_alarms
 from engine.live.replay import Replay
-from engine.live.verdict import Baseline, Latched
+from engine.live.verdict import Latched
 from engine.live.watch import Watch
 
 

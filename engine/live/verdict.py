@@ -1,34 +1,19 @@
 """The flowchart, run again and again on the end of a growing run."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
 
 from engine.core.jobs import Job
+from engine.diagnosis.baseline import Baseline
 from engine.diagnosis.result import Diagnosis
-from engine.domain.profile import StackProfile
 from engine.domain.session import Session
 from engine.live.history import Samples
 from engine.live.latch import Latch, conclusion, is_abnormal
-
-if TYPE_CHECKING:
-    from engine.calibration.calibration import Calibration
-    from engine.diagnosis.fingerprint import LearnedFault
 
 WINDOW_S = 1800.0
 FULL_PERIOD_S = 30.0  # the flowchart judges means over this long, so more often would add nothing
 QUICK_PERIOD_S = 2.0
 _QUICK_WINDOW_S = 120.0
-
-
-@dataclass(frozen=True)
-class Baseline:
-    """What a run is judged against."""
-
-    profile: StackProfile
-    calibration: "Calibration | None" = None
-    learned: Sequence["LearnedFault"] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,20 +50,16 @@ class RunningVerdict:
 
     def _is_news(self, samples: Samples, job: Job) -> bool:
         """With no calibration the flowchart checks only alarms and sensors, which is cheap."""
-        from engine.diagnosis.flowchart import diagnose
-
         self._quick_s = samples.end_s
         window = samples.between(samples.end_s - _QUICK_WINDOW_S).as_session()
-        found = diagnose(window, None, self._baseline.profile, job=job)
+        found = Baseline(self._baseline.profile).diagnose(window, job)
         before, self._quick_conclusion = self._quick_conclusion, conclusion(found)
         return is_abnormal(found) and conclusion(found) != before
 
     def _judge(self, samples: Samples, job: Job, *, final: bool) -> None:
-        from engine.diagnosis.flowchart import diagnose
-
         self._quick_s = self._full_s = samples.end_s
-        baseline, window = self._baseline, samples.between(samples.end_s - WINDOW_S).as_session()
-        found = diagnose(window, baseline.calibration, baseline.profile, baseline.learned, job)
+        window = samples.between(samples.end_s - WINDOW_S).as_session()
+        found = self._baseline.diagnose(window, job)
         start_s = float(window.time_s[0])
         self._latch.offer(_no_earlier_than(start_s, found), start_s, final=final)
         assert self._latch.shown is not None

@@ -8,10 +8,11 @@ from contextlib import suppress
 
 from engine.core.jobs import THREAD_STACK_BYTES, Cancelled, Job
 from engine.core.notices import InputError, Notice, notice
+from engine.diagnosis.baseline import Baseline
 from engine.live.connection import Connection
 from engine.live.live_twin import LiveTwin
 from engine.live.replay import Replay
-from engine.live.verdict import Baseline, RunningVerdict
+from engine.live.verdict import RunningVerdict
 
 _TICK_S = 0.2
 _log = logging.getLogger(__name__)

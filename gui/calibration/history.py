@@ -1,16 +1,14 @@
 """The unit's calibrations: going back to one, and moving them in and out as files."""
 
 from functools import partial
-from pathlib import Path
 
 from engine.calibration.calibration import (
     Calibration,
-    calibration_document,
     calibration_from_document,
     load_calibration,
     save_calibration,
 )
-from engine.core.notices import InputError, notice
+from engine.core.notices import InputError, notice, reported_to
 from engine.records.calibrations import CalibrationEntry
 from gui.kit.dialogs import pick_file, save_as, show_problem
 from gui.kit.layout import Flow
@@ -66,25 +64,17 @@ class History(Card):
 
     def _use_selected(self) -> None:
         entry = self._entries[self.table.current_row() or 0]
-        try:
+        with reported_to(partial(show_problem, self)):
             self._check_size(calibration_from_document(entry.document))
             self._workspace.records.calibrations.use(entry.unit_id, entry.id)
-        except InputError as error:
-            show_problem(self, error.notice)
-        else:
             self._workspace.reload_calibration()
 
     def _load(self) -> None:
         if path := pick_file(self, notice("calibration_page.history.load"), "*.json"):
-            try:
-                self._adopt(path)
-            except InputError as error:
-                show_problem(self, error.notice)
-
-    def _adopt(self, path: Path) -> None:
-        calibration = load_calibration(path)
-        self._check_size(calibration)
-        self._workspace.accept_calibration(calibration_document(calibration))
+            with reported_to(partial(show_problem, self)):
+                calibration = load_calibration(path)
+                self._check_size(calibration)
+                self._workspace.accept_calibration(calibration)
 
     def _save(self) -> None:
         if (calibration := self._workspace.calibration) is not None:

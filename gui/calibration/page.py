@@ -1,14 +1,13 @@
 """Pick healthy logs, press one button, watch the fit, and accept it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-from engine.calibration.calibration import Calibration, calibration_document
-from engine.core.jobs import Job, Progress
-from engine.core.notices import InputError, notice
-from engine.domain.session import Session
+from engine.app.calibrating import SEARCH_SHARE, Fitted, fit_and_check
+from engine.calibration.calibration import Calibration
+from engine.core.jobs import Progress
+from engine.core.notices import notice, reported_to
 from gui.calibration.coefficients import CoefficientTable
 from gui.calibration.history import History
 from gui.calibration.log_list import LogList
@@ -17,24 +16,11 @@ from gui.calibration.review import Review
 from gui.kit.convergence import ConvergencePlot
 from gui.kit.jobs import JobBar
 from gui.kit.layout import STRETCH, Columns, row
-from gui.kit.page import Page
 from gui.kit.status import Message
 from gui.kit.theme import Tone
 from gui.kit.widgets import Button, Card, Disclosure, Label
+from gui.shared.page import Page
 from gui.workspace import Workspace
-
-if TYPE_CHECKING:
-    from engine.calibration.quality import Quality
-
-_SEARCH_SHARE = 0.6  # of the progress bar; the rest is for checking the result
-
-
-@dataclass(frozen=True)
-class _Fitted:
-    calibration: Calibration
-    previous: Calibration | None
-    quality: "Quality"
-    logs: list[tuple[Session, Path | None]]
 
 
 class CalibrationPage(Page):
@@ -42,7 +28,7 @@ class CalibrationPage(Page):
         super().__init__(
             workspace, notice("window.page.calibration"), notice("calibration_page.page.summary")
         )
-        self.fitted: _Fitted | None = None  # awaiting acceptance, or accepted a moment ago
+        self.fitted: Fitted | None = None  # awaiting acceptance, or accepted a moment ago
         self._unit = self._stack_in_use()
         self.bar = JobBar(workspace.jobs)
         self.verdict, self.review = Message(large=True), Review(workspace.jobs)
@@ -126,23 +112,9 @@ class CalibrationPage(Page):
             self._discard()
 
     def _calibrate(self) -> None:
-        logs, sessions = list(self.logs.logs), self.logs.sessions
-        profile, options = self.workspace.profile, self.options.options()
-        previous = self.workspace.calibration
-
-        def work(job: Job) -> _Fitted:
-            from engine.calibration.calibrate import calibrate
-            from engine.calibration.quality import assess
-
-            calibration = calibrate(sessions, profile, options, job.part(0.0, _SEARCH_SHARE))
-            # Its refits have errors of their own, which are no part of the convergence.
-            checking = Job(
-                lambda done: job.part(_SEARCH_SHARE, 1.0).report(done.fraction), job.cancel
-            )
-            return _Fitted(
-                calibration, previous, assess(calibration, sessions, previous, checking), logs
-            )
-
+        logs, workspace = list(self.logs.logs), self.workspace
+        options = self.options.options()
+        work = partial(fit_and_check, logs, workspace.profile, workspace.calibration, options)
         self._discard()
         self._show_convergence(True)
         self.bar.run(
@@ -150,27 +122,22 @@ class CalibrationPage(Page):
         )
 
     def _plot_progress(self, progress: Progress) -> None:
-        self.convergence.add(Progress(progress.fraction / _SEARCH_SHARE, progress.best_error))
+        self.convergence.add(Progress(progress.fraction / SEARCH_SHARE, progress.best_error))
 
     def _show_convergence(self, shown: bool) -> None:
         self.convergence.clear()
         self.convergence.setVisible(shown)
         self._waiting.setVisible(not shown)
 
-    def _review(self, fitted: _Fitted) -> None:
+    def _review(self, fitted: Fitted) -> None:
         self.fitted = fitted
         self._show_result()
         self.reveal(self.verdict)
 
     def _accept(self) -> None:
         assert self.fitted is not None
-        workspace = self.workspace
-        try:
-            for session, path in self.fitted.logs:  # their hours count towards the unit's life
-                workspace.records.sessions.add(workspace.unit.id, session, path)
-            workspace.accept_calibration(calibration_document(self.fitted.calibration))
-        except InputError as error:
-            self.bar.show_problem(error.notice)
+        with reported_to(self.bar.show_problem):
+            self.workspace.accept_calibration(self.fitted.calibration, self.fitted.logs)
 
     def _discard(self) -> None:
         self.fitted = None

@@ -15,7 +15,7 @@ from gui.kit.layout import clear, column
 from gui.kit.status import Message, Remark
 from gui.kit.theme import Tone
 from gui.kit.widgets import Button, Card, Disclosure
-from gui.verdicts import VERDICT_TONES
+from gui.shared.verdicts import VERDICT_TONES
 from gui.workspace import Workspace
 from i18n import local
 

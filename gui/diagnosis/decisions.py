@@ -2,8 +2,9 @@
 
 from PySide6.QtWidgets import QPlainTextEdit, QWidget
 
+from engine.calibration.calibration import Calibration
 from engine.core.jobs import Job
-from engine.core.notices import InputError, notice
+from engine.core.notices import InputError, notice, reported_to
 from engine.diagnosis.result import Diagnosis, Finding
 from engine.domain.faults import SUPPLY_FAULTS
 from engine.domain.session import Session
@@ -72,7 +73,6 @@ def ask_fault_name(workspace: Workspace, parent: QWidget, diagnosis: Diagnosis) 
 def ask_deliberate_change(
     workspace: Workspace, parent: QWidget, session: Session, finding: Finding
 ) -> None:
-    from engine.calibration.calibration import Calibration, calibration_document
     from engine.diagnosis.supply_check import with_new_baseline
 
     calibration, unit = workspace.calibration, workspace.unit
@@ -82,13 +82,8 @@ def ask_deliberate_change(
         return with_new_baseline(calibration, session, finding)
 
     def store(changed: Calibration) -> None:
-        try:
-            technician = workspace.settings.technician
-            workspace.records.calibrations.add(unit.id, calibration_document(changed), technician)
-        except InputError as error:
-            workspace.bar.show_problem(error.notice)
-        else:
-            workspace.reload_calibration()
+        with reported_to(workspace.bar.show_problem):
+            workspace.accept_calibration(changed)
 
     question = notice(
         "verdict.change.question",

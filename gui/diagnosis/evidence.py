@@ -17,10 +17,8 @@ from engine.domain.faults import CATALOGUE
 from engine.domain.session import Session
 from engine.wording.diagnosis import unused_sentence
 from gui.diagnosis.alarm_table import alarm_table
-from gui.diagnosis.curves import TwinComparison, load_plot, sensor_plot
 from gui.diagnosis.flowchart import step_title
 from gui.diagnosis.matrices import Matrices
-from gui.diagnosis.residuals import ResidualGrid
 from gui.diagnosis.zone_tests import ZoneTests
 from gui.kit.dialogs import pick_save
 from gui.kit.jobs import JobBar
@@ -28,6 +26,8 @@ from gui.kit.layout import STRETCH, clear, column, panel, row
 from gui.kit.status import Remark
 from gui.kit.theme import Tone
 from gui.kit.widgets import Button, Disclosure, Label
+from gui.shared.curves import TwinComparison, load_plot, sensor_plot
+from gui.shared.residuals import ResidualGrid
 from gui.workspace import Workspace
 from i18n import tr
 

@@ -14,12 +14,12 @@ from engine.diagnosis.published import VISITED, published_marks
 from engine.diagnosis.signatures import MARK_EDGES, Marks, Signature, Statistic
 from engine.domain.zones import Zone
 from gui.diagnosis.heat_map import HeatMap, MarkRow
-from gui.diagnosis.residuals import RESIDUAL_NUMBERS
 from gui.kit.dialogs import save_as
 from gui.kit.forms import Choice, Form
 from gui.kit.layout import STRETCH, Columns, column, panel, row
 from gui.kit.text import Text
 from gui.kit.widgets import Button, Label
+from gui.shared.residuals import RESIDUAL_NUMBERS
 from i18n import tr
 
 _ALL_ZONES = 0

@@ -11,11 +11,10 @@ from gui.diagnosis.decisions import ask_unit_for_log, is_of_another_stack
 from gui.diagnosis.evidence import Evidence
 from gui.diagnosis.flowchart import Flowchart
 from gui.kit.layout import STRETCH, add, panel
-from gui.kit.page import Page
 from gui.kit.status import EmptyState
 from gui.kit.widgets import Button, Card, Label, Rule
-from gui.start.demo import open_demo
-from gui.verdicts import verdict_status
+from gui.shared.page import Page
+from gui.shared.verdicts import verdict_status
 from gui.workspace import Workspace
 
 
@@ -65,7 +64,7 @@ class DiagnosisPage(Page):
             return EmptyState("diagnosis", title, hint, *buttons)
 
         workspace = self.workspace
-        self.demo_button = Button(notice("start.demo.title"), lambda: open_demo(workspace))
+        self.demo_button = Button(notice("start.demo.title"), workspace.open_demo)
         self.again_button = Button(notice("verdict.action.again"), workspace.diagnose, "primary")
         open_log = Button(notice("window.action.open"), workspace.ask_for_logs, "primary", "open")
         self.no_log = state("no_log", open_log, self.demo_button)
@@ -116,7 +115,7 @@ class DiagnosisPage(Page):
             self.setTabOrder(before, after)
 
     def _report(self) -> None:
-        from gui.maintenance.reporting import save_report
+        from gui.shared.reporting import save_report
 
         save_report(self.workspace, self)
 

@@ -11,7 +11,6 @@ from engine.core.jobs import Job
 from engine.core.notices import Notice, notice
 from engine.domain.zones import Zone
 from engine.wording.traces import residual_name
-from gui.diagnosis.residuals import BAND_PERCENT, RESIDUAL_AXIS, RESIDUAL_NUMBERS
 from gui.kit.forms import Choice, Form
 from gui.kit.jobs import JobBar, Jobs
 from gui.kit.layout import STRETCH, Columns, column, panel
@@ -19,6 +18,7 @@ from gui.kit.plot import Axis, Plot
 from gui.kit.table import Column, Table
 from gui.kit.theme import Tone
 from gui.kit.widgets import Label
+from gui.shared.residuals import BAND_PERCENT, RESIDUAL_AXIS, RESIDUAL_NUMBERS
 
 if TYPE_CHECKING:
     from engine.diagnosis.statistics import Box, Contrast, ZoneStatistics

@@ -13,7 +13,6 @@ from engine.wording import optimisers as wording
 from gui.kit.forms import Flag, Number, Select
 from gui.kit.jobs import JobBar
 from gui.kit.layout import STRETCH, panel
-from gui.kit.page import Page
 from gui.kit.plot import Axis, Plot
 from gui.kit.plot_parts import Stroke
 from gui.kit.status import EmptyState, Message
@@ -24,6 +23,7 @@ from gui.kit.widgets import Button, Card, Label
 from gui.lab.convergence_study import StudyView
 from gui.lab.device_data import DeviceData
 from gui.lab.device_results import table_columns
+from gui.shared.page import Page
 from gui.workspace import Workspace
 
 _STROKES: tuple[Stroke, ...] = ("solid", "dashed", "dotted")

@@ -14,13 +14,13 @@ from gui.kit.dialogs import pick_file, pick_save, save_as
 from gui.kit.forms import Choice, Flag
 from gui.kit.jobs import JobBar
 from gui.kit.layout import STRETCH, Flow
-from gui.kit.page import Page
 from gui.kit.text import with_unit, words
 from gui.kit.theme import Tone
 from gui.kit.widgets import Button
 from gui.lab.device_data import DeviceData
 from gui.lab.device_results import DeviceResults
 from gui.lab.operation import OperationView
+from gui.shared.page import Page
 from gui.workspace import Workspace
 
 _OPTIONS = (

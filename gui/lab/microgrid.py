@@ -14,10 +14,10 @@ from gui.kit.dialogs import pick_file, pick_save
 from gui.kit.forms import Form, Number
 from gui.kit.jobs import JobBar
 from gui.kit.layout import STRETCH, add, row
-from gui.kit.page import Page
 from gui.kit.status import Badge, EmptyState
 from gui.kit.theme import Tone
 from gui.kit.widgets import Button, Card, Label
+from gui.shared.page import Page
 from gui.workspace import Workspace
 
 if TYPE_CHECKING:

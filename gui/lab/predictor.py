@@ -9,7 +9,6 @@ from gui.kit.dialogs import pick_file, pick_save
 from gui.kit.forms import Choice, Form
 from gui.kit.jobs import JobBar
 from gui.kit.layout import STRETCH, add, clear, column, panel
-from gui.kit.page import Page
 from gui.kit.plot import Axis, Plot
 from gui.kit.status import Badge, EmptyState, Remark
 from gui.kit.table import Table
@@ -17,6 +16,7 @@ from gui.kit.text import words
 from gui.kit.theme import Tone
 from gui.kit.widgets import Button, Card, Label
 from gui.lab.device_results import table_columns
+from gui.shared.page import Page
 from gui.workspace import Workspace
 
 if TYPE_CHECKING:

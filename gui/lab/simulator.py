@@ -16,20 +16,19 @@ from engine.domain.profile import USUAL_AMBIENT_C
 from engine.domain.session import Session
 from engine.logs.writer import write_log
 from engine.twin.twin import default_twin
-from gui.diagnosis.curves import PLOT_HEIGHT, channel_axis, mark_onset, shade_zones
-from gui.diagnosis.residuals import TIME_AXIS, ResidualGrid
 from gui.importing.opening import read_logs
 from gui.kit.dialogs import pick_files, pick_save
 from gui.kit.forms import Choice, Field, Form, Number
 from gui.kit.jobs import JobBar
 from gui.kit.layout import STRETCH, Columns, panel, row
-from gui.kit.page import Page
 from gui.kit.plot import Plot
 from gui.kit.status import Message
 from gui.kit.text import Text
 from gui.kit.theme import Tone
 from gui.kit.widgets import Button, Card, Label
-from gui.start.demo import use_demo_unit
+from gui.shared.curves import PLOT_HEIGHT, channel_axis, mark_onset, shade_zones
+from gui.shared.page import Page
+from gui.shared.residuals import TIME_AXIS, ResidualGrid
 from gui.workspace import Workspace
 from i18n import tr
 
@@ -76,7 +75,7 @@ class SimulatorTool(Page):
         self.send_button = Button(notice("simulator.page.diagnose"), self._send, "primary", "next")
         self.header.addWidget(self.send_button)
         self.demo_button = Button(
-            notice("simulator.page.use_demo"), lambda: use_demo_unit(self.workspace), "quiet"
+            notice("simulator.page.use_demo"), self.workspace.use_demo_unit, "quiet"
         )
         buttons = row(self.demo_button, STRETCH, self.load_button, self.export_button)
         return Card("", self.form, self._twin_note, buttons)

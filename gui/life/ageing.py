@@ -16,12 +16,12 @@ from engine.life.history import build_history
 from engine.wording import life as wording
 from gui.kit.forms import Choice, Field, Form, Number
 from gui.kit.layout import STRETCH, panel
-from gui.kit.page import Page
 from gui.kit.status import Message
 from gui.kit.theme import Tone
 from gui.kit.widgets import Button
 from gui.life.ageing_cards import BackTestCard, CurvesCard, ForecastCard, TrendCard
 from gui.life.sources import EXAMPLE, Remarks, Source, SourceBar, outlook_of
+from gui.shared.page import Page
 from gui.workspace import Workspace
 
 _SOON_H = 100.0  # a life that may be shorter than this is shown as a warning

@@ -14,13 +14,13 @@ from engine.life.fleet.sources import read_stacks
 from gui.kit.dialogs import pick_file
 from gui.kit.forms import Choice, Field, Form, Number
 from gui.kit.layout import STRETCH, Columns, panel
-from gui.kit.page import Page
 from gui.kit.status import Message
 from gui.kit.theme import Tone
 from gui.kit.widgets import Button
 from gui.life.fleet_plans import PlansCard
 from gui.life.fleet_stacks import StacksTable
 from gui.life.sources import EXAMPLE, Remarks, Source, SourceBar
+from gui.shared.page import Page
 from gui.workspace import Workspace
 
 _EXAMPLE_STACKS, _USUAL_LOAD = 8, 0.4

@@ -1,7 +1,7 @@
 """The Life page's three tools."""
 
 from engine.core.notices import notice
-from gui.kit.page import Tool, ToolHost
+from gui.shared.page import Tool, ToolHost
 from gui.workspace import Workspace
 
 _TOOLS = (

@@ -17,13 +17,13 @@ from engine.wording import life as wording
 from gui.kit.dialogs import pick_file
 from gui.kit.forms import Choice, Form, Number
 from gui.kit.layout import STRETCH, panel
-from gui.kit.page import Page
 from gui.kit.status import Message
 from gui.kit.text import Text
 from gui.kit.theme import Tone
 from gui.kit.widgets import Button
 from gui.life.sources import EXAMPLE, Remarks, Source, SourceBar, outlook_of
 from gui.life.usage_cards import ClassesCard, ForecastersCard
+from gui.shared.page import Page
 from gui.workspace import Workspace
 
 if TYPE_CHECKING:

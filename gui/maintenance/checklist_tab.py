@@ -9,12 +9,12 @@ from engine.maintenance.work_order import WorkOrder, orders_for, unfinished_orde
 from engine.wording.maintenance import order_title
 from gui.kit.forms import Select
 from gui.kit.layout import STRETCH, column, panel
-from gui.kit.page import Page
 from gui.kit.status import EmptyState, Message
 from gui.kit.theme import Tone
 from gui.kit.widgets import Button, Label
-from gui.maintenance.reporting import save_order_report
 from gui.maintenance.work_order_view import WorkOrderView
+from gui.shared.page import Page
+from gui.shared.reporting import save_order_report
 from gui.workspace import Workspace
 
 

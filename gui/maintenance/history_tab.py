@@ -19,16 +19,16 @@ from engine.wording.maintenance import findings_text, order_title, work_state
 from engine.wording.service import action_text, reason
 from gui.kit.dialogs import confirm, pick_folder
 from gui.kit.layout import STRETCH, Flow, clear, row
-from gui.kit.page import Page
 from gui.kit.status import Badge
 from gui.kit.table import Column, Marked, Table
 from gui.kit.theme import Tone
 from gui.kit.widgets import Button, Card, Label
 from gui.maintenance.backup_card import BackupCard
-from gui.maintenance.reporting import save_order_report, save_recorded_report
 from gui.maintenance.tones import OUTCOME_TONES, URGENCY_TONES
+from gui.shared.page import Page
+from gui.shared.reporting import save_order_report, save_recorded_report
+from gui.shared.verdicts import verdict_status
 from gui.units.service_dialogs import TakeOutDialog
-from gui.verdicts import verdict_status
 from gui.workspace import Workspace
 
 _COLUMNS = ("date", "event", "subject", "result", "technician")

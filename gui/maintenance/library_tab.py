@@ -19,13 +19,13 @@ from engine.maintenance.work_order import WorkOrder
 from engine.wording.maintenance import warning_text, worded
 from gui.kit.dialogs import Dialog, confirm, show_problem
 from gui.kit.layout import STRETCH, Flow
-from gui.kit.page import Page
 from gui.kit.status import Message
 from gui.kit.table import Column, Table
 from gui.kit.text import bind
 from gui.kit.theme import Tone
 from gui.kit.widgets import Button, Card, Label
-from gui.maintenance.reporting import save_blank
+from gui.shared.page import Page
+from gui.shared.reporting import save_blank
 from gui.workspace import Workspace
 from i18n import say
 

@@ -6,8 +6,8 @@ from engine.core.notices import notice
 from engine.maintenance.library import EXERCISE, Subject, load_library
 from engine.maintenance.upkeep import Upkeep
 from engine.maintenance.work_order import WorkOrder
-from gui.kit.page import Tool, ToolHost
 from gui.maintenance.checklist_tab import ChecklistTab
+from gui.shared.page import Tool, ToolHost
 from gui.workspace import Workspace
 
 _TABS = (

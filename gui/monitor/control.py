@@ -1,14 +1,16 @@
 """Starts and stops the run, and keeps the rest of the window told of it."""
 
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QMetaMethod, QObject, QTimer, Signal
 
+from engine.app.diagnosing import record
+from engine.app.listening import file_away, take_out_for_alarms
 from engine.core.jobs import Job
-from engine.core.notices import InputError, Notice
+from engine.core.notices import Notice
 from engine.domain.session import Session
 from engine.live.connection import Connection
 from engine.live.interrupted import OpenMarker
@@ -17,11 +19,10 @@ from engine.live.ports import AdapterOpener
 from engine.live.recorder import Recorder, new_recording_path
 from engine.live.replay import Replay
 from engine.live.run import Run
-from engine.live.verdict import Baseline
 from engine.protocol.layout import FrameProfile
 from engine.protocol.profile_file import active_profile
 from engine.records.diagnoses import DiagnosisEntry
-from engine.records.sessions import LogIdentity, growing_identity
+from engine.records.sessions import growing_identity
 from gui.monitor.handover import open_recording
 from gui.workspace import Workspace
 from i18n import tr
@@ -74,8 +75,6 @@ class Control(QObject):
         self._start(source)
 
     def connect_virtual(self, port: "InProcessPort | None" = None) -> None:
-        from gui.start.demo import use_demo_unit
-
         def source() -> Connection:
             from engine.live.virtual import VirtualNexa
             from engine.live.virtual_ports import InProcessPort
@@ -86,27 +85,18 @@ class Control(QObject):
             return Connection(virtual.open, frames, _recorder(frames, "simulated_"), virtual.clock)
 
         self.stop_replay()
-        use_demo_unit(self.workspace)
+        self.workspace.use_demo_unit()
         self.choice, calibration = None, self.workspace.calibration
         self._start(source)
 
     def begin_afresh(self) -> None:
         """A new recording and a new verdict, of the same module."""
         run, choice, port = self._detach(), self.choice, self.virtual
-        records, unit = self.workspace.records, self.workspace.unit
+        assert run.connection is not None
         self.busy = True
-
-        def file_away(job: Job) -> None:
-            from engine.logs.reader import read_log
-
-            assert run.connection is not None
-            run.connection.stop()
-            path = run.connection.recorder.path
-            with suppress(InputError):  # it may hold no readings
-                records.sessions.add(unit.id, read_log(path, job=job), path)
-
         self.workspace.jobs.start(
-            file_away, lambda _: self.connect_port(choice) if choice else self.connect_virtual(port)
+            partial(file_away, self.workspace.in_use, run.connection),
+            lambda _: self.connect_port(choice) if choice else self.connect_virtual(port),
         )
 
     def replay(self, session: Session, speed: float) -> None:
@@ -150,16 +140,11 @@ class Control(QObject):
             sha256=growing_identity(path),
             simulated=run.connection.simulated,
         )
-        records, unit, calibration = workspace.records, workspace.unit, workspace.calibration_entry
+        in_use = workspace.in_use
         self._published = conclusion(diagnosis)
 
-        def record(job: Job) -> DiagnosisEntry | None:
-            if not is_abnormal(diagnosis):
-                return None
-            stored = records.sessions.add(unit.id, session, path)
-            return records.diagnoses.add(
-                stored.id, diagnosis, calibration.id if calibration else None
-            )
+        def store(job: Job) -> DiagnosisEntry | None:
+            return record(in_use, session, path, diagnosis) if is_abnormal(diagnosis) else None
 
         def show(entry: DiagnosisEntry | None) -> None:
             if run is self.run:
@@ -168,7 +153,7 @@ class Control(QObject):
                 if then is not None:
                     then()
 
-        workspace.jobs.start(record, show, lambda problem: show(None))
+        workspace.jobs.start(store, show, lambda problem: show(None))
 
     def _detach(self) -> Run:
         """The caller stops the source. The watch may be compiling, so it is not waited for."""
@@ -180,12 +165,8 @@ class Control(QObject):
         self.stopped.emit()
         return run
 
-    def _baseline(self) -> Baseline:
-        workspace = self.workspace
-        return Baseline(workspace.profile, workspace.calibration, workspace.records.learned.all())
-
     def _start(self, make_source: Callable[[], Connection | Replay]) -> None:
-        baseline = self._baseline()
+        baseline = self.workspace.in_use.baseline()
 
         def start(job: Job) -> Run:
             run = Run(make_source(), baseline)
@@ -236,23 +217,22 @@ class Control(QObject):
         before, self._forbidding = self._forbidding, run.forbidding_alarms
         if run.connection is None or not (new := sorted(self._forbidding - before)):
             return
-        workspace, path = self.workspace, run.connection.recorder.path
-        service, unit_id = workspace.records.service, workspace.unit.id
-        log = LogIdentity.of_recording(path, simulated=run.connection.simulated)
+        workspace, in_use, source = self.workspace, self.workspace.in_use, run.connection
 
         def failed(problem: Notice) -> None:
             workspace.check_service()
             workspace.bar.show_problem(problem)
 
         workspace.jobs.start(
-            lambda job: service.take_out_for_alarms(unit_id, new, log),
+            lambda job: take_out_for_alarms(in_use, source, new),
             lambda _: workspace.records_changed.emit(),
             failed,
         )
 
     def _rebase(self) -> None:
-        if self.run is not None and (baseline := self._baseline()) != self.run.watch.baseline:
-            old = self.run.rebase(baseline)
+        run, in_use = self.run, self.workspace.in_use
+        if run is not None and (baseline := in_use.baseline()) != run.watch.baseline:
+            old = run.rebase(baseline)
             self.workspace.jobs.start(lambda job: old.stop())
 
     def _log_changed(self) -> None:

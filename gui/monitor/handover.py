@@ -4,14 +4,13 @@ from dataclasses import replace
 
 from engine.core.notices import notice
 from engine.live.connection import Connection
+from gui.importing.opening import read_logs
 from gui.kit.dialogs import show_problem
 from gui.kit.theme import Tone
 from gui.workspace import Workspace
 
 
 def open_recording(workspace: Workspace, connection: Connection) -> None:
-    from gui.importing.opening import read_logs
-
     recorder = connection.recorder
     samples = connection.history.samples()
     if not connection.recent_bytes:

@@ -8,7 +8,6 @@ from engine.live.run import Run
 from engine.maintenance.verification import load_plan
 from engine.wording.live import status_items
 from gui.kit.layout import clear, column
-from gui.kit.page import Page
 from gui.kit.status import EmptyState, Message
 from gui.kit.theme import Tone
 from gui.kit.widgets import Button
@@ -20,6 +19,7 @@ from gui.monitor.plot_data import PlotData, annotated, log_plot_data, run_plot_d
 from gui.monitor.plots import Plots
 from gui.monitor.tiles import Tiles
 from gui.monitor.virtual_panel import VirtualPanel
+from gui.shared.page import Page
 from gui.workspace import Workspace
 
 

@@ -8,10 +8,10 @@ from PySide6.QtCore import QRectF
 from PySide6.QtGui import QImage, QPainter
 
 from engine.live.history import Samples
-from gui.diagnosis.curves import ZONE_ALPHA, ZONE_INKS
 from gui.kit.plot_parts import LocalAxis
 from gui.kit.theme import colour
 from gui.monitor.thinning import gap_s
+from gui.shared.curves import ZONE_ALPHA, ZONE_INKS
 
 _ZONE_COLUMNS = 1000
 _TICK_PIXELS = 90

@@ -8,7 +8,6 @@ from PySide6.QtWidgets import QMenu, QWidget
 
 from engine.core.notices import notice
 from engine.domain.channels import channel_name
-from gui.diagnosis.curves import ZONE_ALPHA, ZONE_INKS
 from gui.kit.forms import Select
 from gui.kit.layout import Flow, column, row
 from gui.kit.plot_parts import LegendKey
@@ -16,6 +15,7 @@ from gui.kit.text import bind, set_tip, words
 from gui.kit.widgets import Button, Card
 from gui.monitor.channel_plot import ChannelPlot
 from gui.monitor.plot_data import MAIN_CHANNELS, PlotData
+from gui.shared.curves import ZONE_ALPHA, ZONE_INKS
 
 _SPANS_S = {"minutes_2": 120.0, "minutes_10": 600.0, "hour": 3600.0, "all": math.inf}
 _SHORTEST_SPAN_S = 5.0

@@ -10,11 +10,10 @@ from engine.demo import DEMO_LOGS
 from gui.kit.big_button import BigButton
 from gui.kit.dialogs import pick_file, pick_folder
 from gui.kit.layout import GAP, STRETCH, Columns, Flow
-from gui.kit.page import Page
 from gui.kit.widgets import Button, Card
-from gui.monitor.recovery import recovery_offer
-from gui.start.demo import open_demo
+from gui.shared.page import Page
 from gui.start.lists import DueUpkeep, RecentLogs
+from gui.start.recovery import recovery_offer
 from gui.workspace import Workspace
 
 
@@ -34,7 +33,7 @@ class StartPage(Page):
     def _ways_in(self) -> Flow:
         self.open_button = _way("open", "open", self.workspace.ask_for_logs)
         connect = _way("connect", "connect", partial(self.workspace.go_to, "monitor", "connect"))
-        self.demo_button = _way("demo", "play", partial(open_demo, self.workspace))
+        self.demo_button = _way("demo", "play", self.workspace.open_demo)
         return Flow(self.open_button, connect, self.demo_button, gap=GAP, cell_width=230)
 
     def _other_ways(self) -> Flow:
@@ -45,7 +44,7 @@ class StartPage(Page):
 
     def _demo_logs(self) -> Card:
         self.demo_links = [
-            Button(log.title, partial(open_demo, self.workspace, index), icon="file")
+            Button(log.title, partial(self.workspace.open_demo, index), icon="file")
             for index, log in enumerate(DEMO_LOGS)
         ]
         return Card(notice("start.demo.logs"), Flow(*self.demo_links))

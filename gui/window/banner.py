@@ -14,7 +14,7 @@ from gui.kit.status import Remark, Status
 from gui.kit.text import keep_fresh, set_tip, words
 from gui.kit.theme import Tone, restyle
 from gui.kit.widgets import Button, Icon, Label
-from gui.verdicts import verdict_status
+from gui.shared.verdicts import verdict_status
 from gui.workspace import Workspace
 
 

@@ -10,11 +10,12 @@ from PySide6.QtWidgets import QDialog, QMainWindow, QWidget
 from engine.core.notices import notice
 from gui.kit.dialogs import WINDOW_FRAME, confirm
 from gui.kit.layout import column, row
-from gui.kit.page import MARGIN, Page, PageStack
 from gui.kit.status import Message
 from gui.kit.theme import Tone, logo
 from gui.settings import Settings
+from gui.shared.page import MARGIN, Page, PageStack
 from gui.window.banner import Banner
+from gui.window.batch import BatchDialog
 from gui.window.service_strip import ServiceStrip
 from gui.window.side_bar import PAGES, SideBar
 from gui.window.top_bar import TopBar
@@ -44,6 +45,7 @@ class MainWindow(QMainWindow):
         self.side_bar.chosen.connect(self.show_page)
         self.side_bar.guide_wanted.connect(self._show_guide)
         self.workspace.page_wanted.connect(self.show_page)
+        self.workspace.batch_wanted.connect(self._show_batch)
         self.workspace.records_changed.connect(self._warn_of_records)
         self._warn_of_records()
         self.service_strip.refresh()
@@ -116,6 +118,9 @@ class MainWindow(QMainWindow):
             self.records_warning.set(Tone.WARNING, problem, notice("window.records.temporary"))
         else:
             self.records_warning.set(Tone.WARNING, self.workspace.calibration_problem or "")
+
+    def _show_batch(self, paths: list[Path]) -> None:
+        BatchDialog(self.workspace, paths, self).open()
 
     def _show_guide(self) -> None:
         from gui.window.guide import GuideDialog

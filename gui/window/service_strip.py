@@ -32,7 +32,7 @@ class ServiceStrip(Message):
             button.setVisible(bool(state.holds))
 
     def _save_tag(self) -> None:
-        from gui.maintenance.reporting import save_tag
+        from gui.shared.reporting import save_tag
 
         save_tag(self._workspace, self)
 

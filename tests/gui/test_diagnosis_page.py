@@ -10,13 +10,12 @@ from engine.demo import DEMO_LOGS, HEALTHY_LOG
 from engine.diagnosis.result import Finding, Step, Verdict
 from engine.logs.reader import read_log
 from gui.diagnosis.matrices import Matrices
-from gui.diagnosis.residuals import ResidualGrid
 from gui.diagnosis.zone_tests import ZoneTests
 from gui.kit.dialogs import Dialog
 from gui.kit.table import Table
 from gui.kit.text import switch_language
 from gui.kit.widgets import Button
-from gui.start.demo import use_demo_unit
+from gui.shared.residuals import ResidualGrid
 from gui.units.dialog import UnitDialog
 
 
@@ -37,7 +36,7 @@ def show(page, workspace, settle):
             )
             for channel, change in changes.items()
         }
-        use_demo_unit(workspace)
+        workspace.use_demo_unit()
         workspace.show_session(replace(log, channels={**log.channels, **changed}))
         settle()
 
@@ -222,7 +221,7 @@ def test_healthy_says_that_a_leak_was_not_checked_and_offers_the_columns(
 ):
     path = tmp_path / "run.csv"
     path.write_text(HEALTHY_LOG.read_text("utf-8").replace("Fuel Leak (ppm)", "AI3"), "utf-8")
-    use_demo_unit(workspace)
+    workspace.use_demo_unit()
     workspace.open_logs([path])
     settle()
     assert workspace.diagnosis.verdict is Verdict.HEALTHY

@@ -17,10 +17,9 @@ from engine.maintenance.upkeep import due
 from engine.maintenance.work_order import WorkOrder
 from engine.records.store import Records, records_path
 from engine.records.work import Result, WorkOutcome
-from gui.batch.dialog import BatchDialog
 from gui.kit.dialogs import Dialog
 from gui.kit.text import switch_language
-from gui.start.demo import open_demo, use_demo_unit
+from gui.window.batch import BatchDialog
 
 AWKWARD = "<b>ñ</b> =1+1 \"a\" 'b' &amp;"
 DONE, PROBLEM = Result.DONE, Result.PROBLEM
@@ -28,7 +27,6 @@ WORK_UNTIL_KILLED = """
 import faulthandler, time
 from PySide6.QtWidgets import QApplication
 from gui.settings import load_settings
-from gui.start.demo import open_demo
 from gui.window.main_window import MainWindow
 
 faulthandler.dump_traceback_later(300, exit=True)  # time enough to compile the kernels
@@ -40,7 +38,7 @@ def wait_until(happened):
         application.processEvents()
         time.sleep(0.02)
 
-open_demo(window.workspace)
+window.workspace.open_demo()
 wait_until(lambda: not window.workspace.jobs.busy)
 step = window.show_page("maintenance").checklist.view.step
 for _ in range(3):
@@ -147,7 +145,7 @@ def test_fault_checklist_kill_resume_verification_and_report(
 
 def test_looking_at_a_checklist_records_nothing_and_a_new_log_takes_over(workspace, view, settle):
     for index, subject in ((0, "F14"), (2, "F4")):
-        open_demo(workspace, index)
+        workspace.open_demo(index)
         settle()
         assert view.order.subject.id == subject
     assert workspace.records.work.of_unit(workspace.unit.id) == []
@@ -156,11 +154,11 @@ def test_looking_at_a_checklist_records_nothing_and_a_new_log_takes_over(workspa
 def test_a_log_opened_from_the_top_bar_can_verify_and_another_fault_keeps_the_work_open(
     workspace, page, view, settle, click, finish_steps
 ):
-    open_demo(workspace)
+    workspace.open_demo()
     settle()
     workspace.go_to("maintenance", "checklist")
     finish_steps()
-    open_demo(workspace, 2)
+    workspace.open_demo(2)
     settle()
     workspace.go_to("maintenance")
     click(view.verification.current_button)
@@ -170,7 +168,7 @@ def test_a_log_opened_from_the_top_bar_can_verify_and_another_fault_keeps_the_wo
 
 
 def test_a_live_run_verifies_when_the_monitor_hands_it_back(workspace, view, settle, finish_steps):
-    open_demo(workspace)
+    workspace.open_demo()
     settle()
     workspace.go_to("maintenance", "checklist")
     finish_steps()
@@ -340,7 +338,7 @@ def test_a_folder_gives_a_sortable_table_and_a_bad_file_does_not_stop_it(
     shutil.copy(DEMO_LOGS[0].path, folder / "a.csv")
     (folder / "b.png").write_bytes(b"\x89PNG\r\n\x1a\n" + bytes(99))
     shutil.copy(HEALTHY_LOG, folder / "c.csv")
-    use_demo_unit(workspace)
+    workspace.use_demo_unit()
     workspace.open_logs([folder])
     settle()
     dialog = open_dialog(window, BatchDialog)

@@ -12,9 +12,8 @@ from gui.kit.widgets import Button
 from gui.monitor.connect_dialog import ConnectDialog
 from gui.monitor.control import PortChoice
 from gui.monitor.inspector import Inspector
-from gui.monitor.recovery import recovery_offer
 from gui.monitor.thinning import thin, value_at
-from gui.start.demo import use_demo_unit
+from gui.start.recovery import recovery_offer
 from tests.engine.live.wire import Cable, message, needs_pty
 
 PATIENCE_MS = 300_000
@@ -39,7 +38,7 @@ def dialog(window, page, settle):
 
 @pytest.fixture
 def log_page(page, workspace, settle):
-    use_demo_unit(workspace)
+    workspace.use_demo_unit()
     workspace.show_session(read_log(HEALTHY_LOG).between(0, 900), keep=False)
     settle()
     return page

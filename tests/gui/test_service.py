@@ -10,12 +10,11 @@ from engine.maintenance.work_order import WorkOrder
 from engine.records.backup import back_up
 from engine.records.store import Records, records_path
 from engine.records.work import Result
-from gui.batch.dialog import BatchDialog
 from gui.kit.text import switch_language
-from gui.maintenance.reporting import save_report
 from gui.settings import Settings, load_settings
-from gui.start.demo import use_demo_unit
+from gui.shared.reporting import save_report
 from gui.units.service_dialogs import ReleaseDialog
+from gui.window.batch import BatchDialog
 from gui.window.side_bar import PAGES
 from tests.gui.conftest import FIRST_COMPILE_MS
 from tests.gui.test_maintenance import open_dialog, shown_text
@@ -60,7 +59,7 @@ def test_a_virtual_leak_holds_through_everything_until_the_release(
 ):
     switch_language("es")
     window = open_window()
-    use_demo_unit(window.workspace)
+    window.workspace.use_demo_unit()
     other_list = list_at_its_run(window.workspace)
     back_up(tmp_path / "yesterday.zip")
     monitor = window.show_page("monitor")
@@ -78,7 +77,7 @@ def test_a_virtual_leak_holds_through_everything_until_the_release(
     workspace = window.workspace
     wait(lambda: "Nexa demo: Fuera de servicio" in visible_text(window))
     assert workspace.may_run  # the real unit
-    use_demo_unit(workspace)
+    workspace.use_demo_unit()
     workspace.open_logs([HEALTHY_LOG])
     wait(lambda: workspace.diagnosis_entry)
     assert workspace.diagnosis.verdict == "healthy"
@@ -87,7 +86,7 @@ def test_a_virtual_leak_holds_through_everything_until_the_release(
     click(maintenance.tool("history").backup.restore_button)
     click(open_dialog(window).accept_button)
     wait(lambda: not workspace.jobs.busy)
-    use_demo_unit(workspace)
+    workspace.use_demo_unit()
     for name in PAGES:
         window.show_page(name)
         assert "Fuera de servicio: no arranque Nexa demo" in visible_text(window)

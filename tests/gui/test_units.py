@@ -5,7 +5,6 @@ from PySide6.QtWidgets import QLabel
 from gui.kit.dialogs import Dialog
 from gui.kit.status import Status
 from gui.kit.theme import Tone
-from gui.start.demo import use_demo_unit
 from gui.units.dialog import UnitDialog
 
 AWKWARD = '<b>=1+1 & "año"'
@@ -59,7 +58,7 @@ def test_limits_are_edited_emptied_and_checked(workspace, editor, click, qtbot):
 
 
 def test_resizing_the_stack_retires_its_calibration_and_renaming_does_not(workspace, editor, click):
-    use_demo_unit(workspace)
+    workspace.use_demo_unit()
     dialog = editor("edit")
     dialog.identity.set_values(name="Bench")
     click(dialog.accept_button)
@@ -71,7 +70,7 @@ def test_resizing_the_stack_retires_its_calibration_and_renaming_does_not(worksp
 
 
 def test_removing_a_unit_asks_first(workspace, editor, click):
-    use_demo_unit(workspace)
+    workspace.use_demo_unit()
     dialog = editor("edit")
     click(dialog.remove_button)
     assert len(workspace.records.units.all()) == 2
@@ -82,7 +81,7 @@ def test_removing_a_unit_asks_first(workspace, editor, click):
 
 def test_the_unit_cannot_change_under_a_live_run(window, workspace):
     real = workspace.unit
-    use_demo_unit(workspace)
+    workspace.use_demo_unit()
     workspace.set_live(Status(Tone.GOOD, "Live"))
     window.top_bar.units.set_value(real.id)
     assert window.top_bar.units.value() == workspace.unit.id != real.id

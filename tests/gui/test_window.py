@@ -7,16 +7,16 @@ from PySide6.QtGui import QCloseEvent, QDropEvent, QImage
 from PySide6.QtWidgets import QAbstractButton, QApplication
 
 import i18n
+from engine.calibration.calibration import calibration_from_document
 from engine.demo import DEMO_CALIBRATION, HEALTHY_LOG
 from engine.diagnosis.result import Verdict
 from engine.records.store import records_path
 from engine.records.work import Result
 from gui.kit.dialogs import Dialog
-from gui.kit.page import Page, ToolHost
 from gui.kit.status import Message, Status
 from gui.kit.text import switch_language
 from gui.kit.theme import Tone
-from gui.start.demo import open_demo, use_demo_unit
+from gui.shared.page import Page, ToolHost
 from gui.window.guide import GUIDE, GuideDialog
 from gui.window.side_bar import PAGES
 from resources import RESOURCES
@@ -43,7 +43,7 @@ def test_three_clicks_lead_from_the_start_to_a_ticked_checklist(window, workspac
 
 
 def test_a_dropped_log_is_diagnosed_recorded_and_listed_as_recent(window, workspace, qtbot, settle):
-    use_demo_unit(workspace)
+    workspace.use_demo_unit()
     content = QMimeData()
     content.setUrls([QUrl.fromLocalFile(str(HEALTHY_LOG))])
     buttons, keys = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
@@ -59,7 +59,7 @@ def test_the_demos_calibration_never_judges_a_measured_log(workspace, settle, tm
     lines = HEALTHY_LOG.read_text("utf-8").splitlines()
     path = tmp_path / "bench.csv"
     path.write_text("\n".join(line for line in lines if not line.startswith("#")), "utf-8")
-    use_demo_unit(workspace)
+    workspace.use_demo_unit()
     workspace.open_logs([path])
     settle()
     assert not workspace.unit.simulated
@@ -72,7 +72,7 @@ def diagnosing(workspace, qtbot):
     with qtbot.waitSignal(
         workspace.session_changed, timeout=300_000, check_params_cb=lambda: workspace.session
     ):
-        open_demo(workspace)
+        workspace.open_demo()
     assert workspace.diagnosing
 
 
@@ -126,7 +126,7 @@ def test_damaged_records_are_explained_and_left_untouched(home, open_window):
     home.mkdir(exist_ok=True)
     records_path().write_bytes(b"not a database" * 100)
     window = open_window()
-    assert use_demo_unit(window.workspace)
+    assert window.workspace.use_demo_unit()
     assert window.records_warning.isVisible()
     window.close()
     assert records_path().read_bytes() == b"not a database" * 100
@@ -135,7 +135,7 @@ def test_damaged_records_are_explained_and_left_untouched(home, open_window):
 def test_every_page_fits_a_small_screen_in_spanish(window, qtbot, settle):
     switch_language("es")
     window.resize(910, 480)
-    open_demo(window.workspace)
+    window.workspace.open_demo()
     settle()
     window.workspace.jobs.shut_down()  # the tools' own examples are for their own tests
     too_wide = []
@@ -170,7 +170,7 @@ def test_the_guides_pictures_exist(language):
 
 
 def test_the_verdicts_sentence_stands_once_on_every_page(window, workspace, settle):
-    open_demo(workspace)
+    workspace.open_demo()
     settle()
     sentence = window.pages.built["diagnosis"].answer.verdict.label.text()
     assert (window.banner.word.text(), window.banner.detail.text()) == ("Fault", "")
@@ -183,10 +183,10 @@ def test_the_demo_takes_up_a_new_releases_calibration_but_keeps_the_users(worksp
     other, records = {**shipped, "seed": shipped["seed"] + 1}, workspace.records
     unit = records.units.add("Nexa demo", workspace.unit.profile, simulated=True)
     records.calibrations.add(unit.id, other)
-    use_demo_unit(workspace)
+    workspace.use_demo_unit()
     assert workspace.calibration_entry.document == shipped
-    workspace.accept_calibration(other)
-    use_demo_unit(workspace)
+    workspace.accept_calibration(calibration_from_document(other))
+    workspace.use_demo_unit()
     assert workspace.calibration_entry.document == other
 
 

@@ -11,7 +11,6 @@ from engine.demo import BASELINE_LOGS
 from gui.application import make_application
 from gui.kit.text import switch_language
 from gui.settings import Settings
-from gui.start.demo import open_demo
 from gui.window.guide import GUIDE
 from gui.window.main_window import MainWindow
 
@@ -39,7 +38,7 @@ def photograph(language):
     window = MainWindow(Settings())
     window.show()
     save(window, GUIDE / f"{language}-start.png", (1120, 600))
-    open_demo(window.workspace)
+    window.workspace.open_demo()
     settle(window)
     window.show_page("diagnosis")
     if language == "en":

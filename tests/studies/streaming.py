@@ -13,10 +13,11 @@ from pathlib import Path
 
 from engine.calibration.calibrate import calibrate
 from engine.core.jobs import Job
+from engine.diagnosis.baseline import Baseline
 from engine.domain.profile import nexa_profile
 from engine.live.latch import is_abnormal
 from engine.live.replay import Replay
-from engine.live.verdict import Baseline, RunningVerdict
+from engine.live.verdict import RunningVerdict
 from engine.logs.reader import read_log
 
 NOT_ON_THE_PORT = ("air_flow", "fan", "stack_life")

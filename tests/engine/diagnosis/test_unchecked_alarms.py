@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 
 from engine.demo import DEMO_CALIBRATION, DEMO_LOGS, HEALTHY_LOG
+from engine.diagnosis.baseline import Baseline
 from engine.diagnosis.flowchart import diagnose
 from engine.domain.profile import nexa_profile, stack_profile
 from engine.live.replay import Replay
 from engine.live.run import Run
-from engine.live.verdict import Baseline
 from engine.logs.reader import read_log
 from engine.records.diagnosis_document import diagnosis_document, read_diagnosis
 from engine.wording.diagnosis import unchecked_alarm_sentences

@@ -9,6 +9,7 @@ import pytest
 from engine.calibration.calibration import load_calibration
 from engine.core.jobs import Job
 from engine.demo import DEMO_CALIBRATION, HEALTHY_LOG
+from engine.diagnosis.baseline import Baseline
 from engine.diagnosis.result import Alarm, Diagnosis, Finding, Verdict
 from engine.domain.faults import Fault
 from engine.domain.profile import nexa_profile
@@ -17,7 +18,7 @@ from engine.live.latch import Latch
 from engine.live.live_twin import LiveTwin
 from engine.live.present import present_alarms
 from engine.live.replay import Replay
-from engine.live.verdict import Baseline, RunningVerdict
+from engine.live.verdict import RunningVerdict
 from engine.live.virtual import VirtualNexa
 from engine.logs.reader import read_log
 from engine.protocol.frames import Decoder

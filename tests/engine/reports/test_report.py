@@ -14,6 +14,7 @@ import pytest
 from reportlab.pdfbase import pdfmetrics
 
 import i18n
+from engine.app.reporting import from_records
 from engine.core.notices import notice
 from engine.demo import DEMO_CALIBRATION, DEMO_LOGS
 from engine.diagnosis.result import Alarm, Diagnosis, Finding, Outcome, Step, StepResult, Verdict
@@ -28,7 +29,7 @@ from engine.reports.as_pdf import pdf_bytes
 from engine.reports.checklist_report import blank_checklist
 from engine.reports.content import Banner, Mark
 from engine.reports.diagnosis_report import report
-from engine.reports.dossier import Dossier, LogFacts, from_records
+from engine.reports.dossier import Dossier, LogFacts
 from engine.reports.drawing import BOLD, FONT, register_fonts
 
 RELEASED_RECORDS = Path(__file__).parents[1] / "records" / "records-1.sql"

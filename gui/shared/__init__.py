@@ -1,3 +1,3 @@
-"""Verdicts for a folder of logs."""
+"""What several pages use, and the kit may not know."""
 
 __all__: list[str] = []  # private: see gui/__init__.py

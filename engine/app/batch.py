@@ -1,14 +1,15 @@
 """Verdicts for many logs. One that cannot be read gets its reason, and the rest go on."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 from pathlib import Path
 
+from engine.app.diagnosing import diagnose_log
+from engine.app.units import UnitInUse
 from engine.core.jobs import Cancelled, Job
 from engine.core.notices import InputError, Notice, notice
 from engine.diagnosis.result import Diagnosis
-from engine.domain.session import Session
 
 _MOST_FILES = 2000
 
@@ -36,17 +37,20 @@ def files_in(paths: Sequence[Path]) -> list[Path]:
     return sorted(files)
 
 
-def diagnose_each(
-    files: Sequence[Path],
-    read: Callable[[Path, Job], Session],
-    diagnose: Callable[[Session, Path, Job], Diagnosis],
-    job: Job,
+def diagnose_batch(
+    in_use: UnitInUse, paths: Sequence[Path], job: Job, *, keep: bool
 ) -> Iterator[BatchRow]:
+    from engine.logs.preview import read_known_log  # imports pandas
+
+    files = files_in(paths)
     for path, part in job.each(files):
         part.report(0.0)
         try:
-            log = read(path, part.part(0.0, 0.2))
-            result = replace(diagnose(log, path, part.part(0.2, 1.0)), traces=None)
+            log = read_known_log(path, part.part(0.0, 0.2))
+            found = diagnose_log(in_use, log, path, part.part(0.2, 1.0), keep=keep)
+            if found.problem:
+                raise InputError(found.problem.key, **found.problem.values)
+            result = replace(found.diagnosis, traces=None)
             yield BatchRow(path, result, None, log.started_at, log.duration_s, log.simulated)
         except InputError as error:
             yield BatchRow(path, problem=error.notice)

@@ -3,27 +3,21 @@
 from collections.abc import Callable
 from dataclasses import replace
 from datetime import date
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QUrl
 from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QWidget
 
+from engine.app.reporting import from_open_log, from_records
 from engine.core.jobs import Job
 from engine.core.notices import notice
-from engine.maintenance.library import load_library
-from engine.maintenance.work_order import WorkOrder, orders_for
+from engine.maintenance.work_order import WorkOrder
 from engine.reports.checklist_report import blank_checklist
 from engine.reports.content import Document
 from engine.reports.diagnosis_report import report
-from engine.reports.dossier import (
-    Dossier,
-    LogFacts,
-    from_records,
-    visit_of,
-    with_readings,
-    with_service,
-)
+from engine.reports.dossier import Dossier
 from engine.reports.service_report import service_banner, service_tag
 from gui.kit.dialogs import Dialog, pick_save
 from gui.kit.widgets import Label
@@ -33,40 +27,23 @@ from i18n import tr
 
 def save_report(workspace: Workspace, parent: QWidget) -> None:
     """The open log's diagnosis, with the work done on it."""
-    session, diagnosis, entry = workspace.session, workspace.diagnosis, workspace.diagnosis_entry
-    if session is None or diagnosis is None:
-        return
-    records, unit, calibration = workspace.records, workspace.unit, workspace.calibration
-    profile, technician = workspace.profile, workspace.settings.technician
-
-    def compose() -> Document:
-        library = load_library(records.learned.all())
-        orders = orders_for(records, unit, library, diagnosis, entry.id if entry else None)
-        visits = [visit_of(records, order) for order in orders]
-        log, plotted = LogFacts.of(session), with_readings(diagnosis, session)
-        dossier = Dossier(profile, plotted, log, calibration, visits, unit, technician)
-        return report(with_service(dossier, records, unit))
-
-    _save(workspace, parent, _report_name(workspace), compose)
+    log, diagnosis, entry = workspace.session, workspace.diagnosis, workspace.diagnosis_entry
+    if log is not None and diagnosis is not None:
+        entry_id = entry.id if entry else None
+        gather = partial(from_open_log, workspace.in_use, log, diagnosis, entry_id)
+        _save_report(workspace, parent, gather)
 
 
-def save_recorded_report(workspace: Workspace, parent: QWidget, diagnosis_id: int) -> None:
-    records, unit, technician = workspace.records, workspace.unit, workspace.settings.technician
-
-    def compose() -> Document:
-        return report(from_records(records, unit, diagnosis_id, None, technician))
-
-    _save(workspace, parent, _report_name(workspace), compose)
+def save_recorded_report(
+    workspace: Workspace, parent: QWidget, diagnosis_id: int | None, order: WorkOrder | None = None
+) -> None:
+    """With one checklist, or all that the diagnosis led to. The log's file is not needed."""
+    gather = partial(from_records, workspace.records, workspace.unit, diagnosis_id, order)
+    _save_report(workspace, parent, gather)
 
 
 def save_order_report(workspace: Workspace, parent: QWidget, order: WorkOrder) -> None:
-    """One checklist, with the diagnosis that led to it. The log's file is not needed."""
-    records, unit, technician = workspace.records, workspace.unit, workspace.settings.technician
-
-    def compose() -> Document:
-        return report(from_records(records, unit, order.diagnosis_id, order, technician))
-
-    _save(workspace, parent, _report_name(workspace), compose)
+    save_recorded_report(workspace, parent, order.diagnosis_id, order)
 
 
 def save_blank(workspace: Workspace, parent: QWidget, order: WorkOrder) -> None:
@@ -87,8 +64,10 @@ def save_tag(workspace: Workspace, parent: QWidget) -> None:
     _save(workspace, parent, name, lambda: service_tag(unit, state))
 
 
-def _report_name(workspace: Workspace) -> str:
-    return f"{tr('checklist.report.name')} {workspace.unit.name} {date.today().isoformat()}"
+def _save_report(workspace: Workspace, parent: QWidget, gather: Callable[[str], Dossier]) -> None:
+    name = f"{tr('checklist.report.name')} {workspace.unit.name} {date.today().isoformat()}"
+    technician = workspace.settings.technician
+    _save(workspace, parent, name, lambda: report(gather(technician)))
 
 
 def _save(

@@ -4,7 +4,6 @@ import importlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QPoint, Qt, QTimer
 from PySide6.QtWidgets import QScrollArea, QStackedWidget, QTabBar, QWidget
@@ -12,9 +11,7 @@ from PySide6.QtWidgets import QScrollArea, QStackedWidget, QTabBar, QWidget
 from gui.kit.layout import GAP, LAYOUT_MS, Item, add, column, row
 from gui.kit.text import Text, keep_fresh, words
 from gui.kit.widgets import Label, Rule
-
-if TYPE_CHECKING:
-    from gui.workspace import Workspace
+from gui.workspace import Workspace
 
 MARGIN = 20
 
@@ -22,7 +19,7 @@ MARGIN = 20
 class Page(QScrollArea):
     """Scrolls down, never sideways. `header` is the title's row and `body` the column below."""
 
-    def __init__(self, workspace: "Workspace", title: Text = "", summary: Text = "") -> None:
+    def __init__(self, workspace: Workspace, title: Text = "", summary: Text = "") -> None:
         super().__init__()
         self.workspace = workspace
         self.setObjectName("page")
@@ -68,7 +65,7 @@ class Page(QScrollArea):
 class PageStack(QStackedWidget):
     """Pages by name, each given as "module:Class" and imported when first wanted."""
 
-    def __init__(self, workspace: "Workspace", classes: Mapping[str, str]) -> None:
+    def __init__(self, workspace: Workspace, classes: Mapping[str, str]) -> None:
         super().__init__()
         self._workspace, self._classes = workspace, classes
         self.built: dict[str, Page] = {}
@@ -100,7 +97,7 @@ class Tool:
 class ToolHost(Page):
     """A page of tabs, each a Page of its own. A request is the name of a tool."""
 
-    def __init__(self, workspace: "Workspace", tools: Sequence[Tool]) -> None:
+    def __init__(self, workspace: Workspace, tools: Sequence[Tool]) -> None:
         super().__init__(workspace)
         self._tools = tools
         self.stack = PageStack(workspace, {tool.name: tool.page_class for tool in tools})

@@ -12,12 +12,12 @@ from engine.diagnosis.result import Traces
 from engine.domain.channels import channel_name, channel_of
 from engine.domain.session import Session
 from engine.domain.zones import Zone
-from gui.diagnosis.residuals import TIME_AXIS
 from gui.kit.forms import Select
 from gui.kit.layout import STRETCH, Columns, column, row
 from gui.kit.plot import Axis, Plot
 from gui.kit.text import bind
 from gui.kit.widgets import Label
+from gui.shared.residuals import TIME_AXIS
 
 ZONE_ALPHA = 0.08  # any stronger, and a tint reads as a warning
 ZONE_INKS = {Zone.IDLE: 6, Zone.RAMP_UP: 2, Zone.LOAD_CHANGES: 1, Zone.RAMP_DOWN: 4}

@@ -1,7 +1,5 @@
 """Offers, at start-up, the recordings that were cut short."""
 
-from typing import TYPE_CHECKING
-
 from PySide6.QtWidgets import QWidget
 
 from engine.core.notices import notice
@@ -10,17 +8,15 @@ from gui.kit.layout import panel
 from gui.kit.status import Message
 from gui.kit.theme import Tone
 from gui.kit.widgets import Button
-
-if TYPE_CHECKING:
-    from gui.workspace import Workspace
+from gui.workspace import Workspace
 
 
-def recovery_offer(workspace: "Workspace") -> QWidget | None:
+def recovery_offer(workspace: Workspace) -> QWidget | None:
     offers = [_offer(workspace, recording) for recording in interrupted_recordings()]
     return panel(*offers) if offers else None
 
 
-def _offer(workspace: "Workspace", recording: InterruptedRecording) -> Message:
+def _offer(workspace: Workspace, recording: InterruptedRecording) -> Message:
     message = Message(
         Tone.WARNING,
         notice("monitor.recovery.title", when=recording.last_written),

@@ -5,13 +5,11 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QWidget
 
+from engine.app.batch import BatchRow, diagnose_batch
 from engine.core.jobs import Job
 from engine.core.notices import notice
-from engine.diagnosis.result import Diagnosis, Verdict
-from engine.domain.session import Session
-from engine.maintenance.batch import BatchRow, diagnose_each, files_in
+from engine.diagnosis.result import Verdict
 from engine.records.service import forbidding_alarms
-from engine.records.sessions import LogIdentity
 from engine.wording.maintenance import findings_text
 from gui.kit.dialogs import Dialog
 from gui.kit.jobs import JobBar
@@ -19,7 +17,7 @@ from gui.kit.status import Message
 from gui.kit.table import Column, Marked, Table
 from gui.kit.theme import Tone
 from gui.kit.widgets import Button, Label
-from gui.verdicts import verdict_status
+from gui.shared.verdicts import verdict_status
 from gui.workspace import Workspace
 
 _COLUMNS = (
@@ -64,27 +62,12 @@ class BatchDialog(Dialog):
 
     def _run(self, *, keep: bool) -> None:
         workspace, paths = self._workspace, self._paths
-        records, unit, profile = workspace.records, workspace.unit, workspace.profile
-        entry, calibration = workspace.calibration_entry, workspace.calibration
+        in_use = workspace.in_use
         rows: list[BatchRow] = []
         self._rows = rows
 
         def work(job: Job) -> None:
-            from engine.diagnosis.flowchart import diagnose
-            from engine.logs.preview import read_known_log
-
-            learned = records.learned.all()
-
-            def judge(log: Session, path: Path, part: Job) -> Diagnosis:
-                result = diagnose(log, calibration, profile, learned, part)
-                alarm_ids = forbidding_alarms(result)
-                records.service.take_out_for_alarms(unit.id, alarm_ids, LogIdentity.of(log, path))
-                if keep:
-                    stored = records.sessions.add(unit.id, log, path)
-                    records.diagnoses.add(stored.id, result, entry.id if entry else None)
-                return result
-
-            for row in diagnose_each(files_in(paths), read_known_log, judge, job):
+            for row in diagnose_batch(in_use, paths, job, keep=keep):
                 rows.append(row)
 
         def done(_: None) -> None:

@@ -1,0 +1,46 @@
+"""Diagnosing a log and recording it: alone, in a batch, or during or after a live run."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from engine.app.units import UnitInUse
+from engine.core.jobs import Job
+from engine.core.notices import InputError, Notice
+from engine.diagnosis.result import Diagnosis
+from engine.domain.session import Session
+from engine.records.diagnoses import DiagnosisEntry
+from engine.records.holds import Release
+from engine.records.service import forbidding_alarms
+from engine.records.sessions import LogIdentity
+
+
+@dataclass(frozen=True)
+class Diagnosed:
+    diagnosis: Diagnosis
+    entry: DiagnosisEntry | None = None
+    problem: Notice | None = None  # why it could not be recorded
+    releases: Sequence[Release] = ()  # of this log's alarms
+
+
+def diagnose_log(
+    in_use: UnitInUse, session: Session, path: Path | None, job: Job, *, keep: bool
+) -> Diagnosed:
+    """An alarm that forbids a restart takes the unit out of service, even without `keep`."""
+    diagnosis = in_use.baseline().diagnose(session, job)
+    service, unit_id = in_use.records.service, in_use.unit.id
+    try:
+        log = LogIdentity.of(session, path)
+        service.take_out_for_alarms(unit_id, forbidding_alarms(diagnosis), log)
+        job.report(1.0)
+        if not keep:
+            return Diagnosed(diagnosis)
+        entry = record(in_use, session, path, diagnosis)
+        return Diagnosed(diagnosis, entry, releases=service.releases(unit_id, log.sha256))
+    except InputError as error:
+        return Diagnosed(diagnosis, problem=error.notice)
+
+
+def record(in_use: UnitInUse, log: Session, path: Path | None, found: Diagnosis) -> DiagnosisEntry:
+    stored = in_use.records.sessions.add(in_use.unit.id, log, path)
+    return in_use.records.diagnoses.add(stored.id, found, in_use.calibration_id)

@@ -1,0 +1,96 @@
+"""Gathers what a report is about, from a log or from the records."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from engine.app.units import UnitInUse
+from engine.calibration.calibration import calibration_from_document
+from engine.core.notices import InputError, notice
+from engine.diagnosis.baseline import Baseline
+from engine.diagnosis.result import Diagnosis, Traces
+from engine.domain.profile import profile_from_document
+from engine.domain.session import Session
+from engine.maintenance.library import Library, load_library, subjects_of
+from engine.maintenance.work_order import WorkOrder, orders_for
+from engine.records.service import forbidding_alarms
+from engine.records.store import Records
+from engine.records.units import Unit
+from engine.reports.dossier import Dossier, LogFacts, Visit
+
+_NO_UNIT = 0
+
+
+def _visit_of(records: Records, order: WorkOrder) -> Visit:
+    order = order.with_unit_state(records)
+    if order.work is None or order.work.verification_id is None:
+        return Visit(order)
+    entry = records.diagnoses.get(order.work.verification_id)
+    return Visit(order, LogFacts.of(records.sessions.get(entry.session_id)), entry.diagnosis)
+
+
+def _with_readings(diagnosis: Diagnosis, log: Session) -> Diagnosis:
+    """Where no twin ran, as with an alarm on an uncalibrated unit, the log alone is plotted."""
+    if diagnosis.traces is not None or not log.has("current"):
+        return diagnosis
+    measured = {name: values for name, values in log.channels.items() if log.has(name)}
+    zone, residuals = np.zeros(log.time_s.size, dtype=int), np.empty((12, 0))
+    traces = Traces(
+        log.time_s, log.channels["current"], zone, zone > 0, measured, {}, {}, residuals
+    )
+    return replace(diagnosis, traces=traces)
+
+
+def from_log(
+    log: Session, diagnosis: Diagnosis, baseline: Baseline, library: Library, technician: str
+) -> Dossier:
+    """A log of no recorded unit, with its checklists blank."""
+    subjects = subjects_of(diagnosis)
+    prohibition = notice("checklist.no_run.to_refer") if forbidding_alarms(diagnosis) else None
+    visits = [
+        Visit(WorkOrder(_NO_UNIT, subject, library.get(subject.id), unit_prohibition=prohibition))
+        for subject in subjects
+    ]
+    plotted, facts = _with_readings(diagnosis, log), LogFacts.of(log)
+    return Dossier(baseline.profile, plotted, facts, baseline.calibration, visits, None, technician)
+
+
+def from_open_log(
+    in_use: UnitInUse, log: Session, diagnosis: Diagnosis, diagnosis_id: int | None, technician: str
+) -> Dossier:
+    """A unit's log, recorded or not, with the work done on it."""
+    records, unit, profile = in_use.records, in_use.unit, in_use.baseline().profile
+    library = load_library(records.learned.all())
+    orders = orders_for(records, unit, library, diagnosis, diagnosis_id)
+    visits = [_visit_of(records, order) for order in orders]
+    plotted, facts = _with_readings(diagnosis, log), LogFacts.of(log)
+    dossier = Dossier(profile, plotted, facts, in_use.calibration, visits, unit, technician)
+    return _with_service(dossier, records, unit)
+
+
+def from_records(
+    records: Records, unit: Unit, diagnosis_id: int | None, order: WorkOrder | None, technician: str
+) -> Dossier:
+    """A recorded diagnosis with `order`, or with all of its checklists if none is given."""
+    profile, orders = profile_from_document(unit.profile, unit.name), [order] if order else []
+    diagnosis, log, stored = None, None, records.calibrations.current(unit.id)
+    if diagnosis_id is not None:
+        entry = records.diagnoses.get(diagnosis_id)
+        diagnosis, log = entry.diagnosis, LogFacts.of(records.sessions.get(entry.session_id))
+        stored = records.calibrations.get(entry.calibration_id) if entry.calibration_id else None
+        library = load_library(records.learned.all())
+        orders = orders or orders_for(records, unit, library, diagnosis, diagnosis_id)
+    calibration, unreadable_at = None, None
+    if stored:
+        try:
+            calibration = calibration_from_document(stored.document)
+        except InputError:  # the verdict and the work are in the records all the same
+            unreadable_at = stored.created_at
+    visits = [_visit_of(records, each) for each in orders]
+    dossier = Dossier(profile, diagnosis, log, calibration, visits, unit, technician, unreadable_at)
+    return _with_service(dossier, records, unit)
+
+
+def _with_service(dossier: Dossier, records: Records, unit: Unit) -> Dossier:
+    releases = records.service.releases(unit.id, dossier.log.sha256) if dossier.log else []
+    return replace(dossier, service=records.service.state(unit.id), releases=releases)

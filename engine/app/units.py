@@ -1,0 +1,54 @@
+"""The unit that a technician works on."""
+
+import json
+from dataclasses import dataclass
+
+from engine.calibration.calibration import Calibration
+from engine.demo import DEMO_CALIBRATION
+from engine.diagnosis.baseline import Baseline
+from engine.domain.profile import nexa_profile, profile_document, profile_from_document
+from engine.records.store import Records
+from engine.records.units import Unit
+from i18n import tr
+
+_DEMO_NAME = "Nexa demo"
+
+
+@dataclass(frozen=True)
+class UnitInUse:
+    """It never changes, so a job may be handed it."""
+
+    records: Records
+    unit: Unit
+    calibration: Calibration | None = None
+    calibration_id: int | None = None
+
+    def baseline(self) -> Baseline:
+        profile = profile_from_document(self.unit.profile, self.unit.name)
+        return Baseline(profile, self.calibration, self.records.learned.all())
+
+
+def usual_unit(records: Records, last_used_id: int) -> Unit:
+    """A real unit. The first is added unasked."""
+    units = [unit for unit in records.units.all() if not unit.simulated]
+    if not units:
+        return records.units.add(tr("window.unit.first"), profile_document(nexa_profile()))
+    return next((unit for unit in units if unit.id == last_used_id), units[0])
+
+
+def demo_unit(records: Records) -> Unit:
+    """A simulated unit of its own, so that the demo's calibration never judges a real stack."""
+    unit = next((unit for unit in records.units.all() if unit.simulated), None) or _add(records)
+    shipped = json.loads(DEMO_CALIBRATION.read_bytes())
+    # A new release brings its own, while one that the user has made since then stays in use.
+    is_new = all(entry.document != shipped for entry in records.calibrations.of_unit(unit.id))
+    if is_new or records.calibrations.current(unit.id) is None:
+        records.calibrations.add(unit.id, shipped)
+    return unit
+
+
+def _add(records: Records) -> Unit:
+    taken = {unit.name.casefold() for unit in records.units.all()}
+    names = (_DEMO_NAME, *(f"{_DEMO_NAME} {number}" for number in range(2, len(taken) + 2)))
+    name = next(name for name in names if name.casefold() not in taken)
+    return records.units.add(name, profile_document(nexa_profile()), simulated=True)
