@@ -7,7 +7,7 @@ from pathlib import Path
 from engine.calibration.calibration import Calibration, save_calibration
 from engine.commands.log_options import add_log_options, open_logs
 from engine.commands.output import Output, terminal_job, warn
-from engine.commands.parser import SEED, real_number, whole_number
+from engine.commands.parser import SEED, option_adder, real_number, whole_number
 from engine.commands.paths import check_output
 from engine.core.notices import InputError, notice
 from engine.diagnosis.baseline import Baseline
@@ -23,21 +23,18 @@ from i18n import say, tr
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    def option(flag: str, metavar: str, **settings: object) -> None:
-        text = tr(f"fit.option.{flag}", names=tuple(ALGORITHMS))
-        parser.add_argument(f"--{flag}", metavar=metavar, help=text, **settings)  # type: ignore[arg-type]
-
-    parser.add_argument("logs", nargs="+", metavar="LOG", help=tr("fit.option.logs"))
-    option("out", "CAL.json", type=Path, required=True)
-    option("cells", "N", type=whole_number(1, MAX_CELLS))
-    option("area", "CM2", type=real_number(*AREA_RANGE_CM2))
-    option("seed", "N", type=SEED, default=0)
-    option("algorithm", "NAME", choices=ALGORITHMS)
-    option("population", "N", type=whole_number(MIN_POPULATION, MAX_POPULATION))
-    option("iterations", "N", type=whole_number(1, MAX_ITERATIONS))
-    parser.add_argument("--no-polish", action="store_true", help=tr("fit.option.no_polish"))
-    option("device", "|".join(sorted(DEVICES)), choices=sorted(DEVICES))
-    option("capacity", "AH", type=real_number(0.1, 100_000))
+    add = option_adder(parser, "fit.option", names=tuple(ALGORITHMS))
+    add("logs", "LOG", nargs="+")
+    add("--out", "CAL.json", type=Path, required=True)
+    add("--cells", "N", type=whole_number(1, MAX_CELLS))
+    add("--area", "CM2", type=real_number(*AREA_RANGE_CM2))
+    add("--seed", "N", type=SEED, default=0)
+    add("--algorithm", "NAME", choices=ALGORITHMS)
+    add("--population", "N", type=whole_number(MIN_POPULATION, MAX_POPULATION))
+    add("--iterations", "N", type=whole_number(1, MAX_ITERATIONS))
+    add("--no-polish", about="fit.option.no_polish", action="store_true")
+    add("--device", "|".join(sorted(DEVICES)), choices=sorted(DEVICES))
+    add("--capacity", "AH", type=real_number(0.1, 100_000))
     add_log_options(parser)
 
 

@@ -22,8 +22,7 @@ def run(
 ) -> Output:
     device, size = DEVICES[arguments.device], device_size(arguments)
     fit = calibrate_device(device, size, sessions, options, terminal_job())
-    for warning in fit.notices:
-        warn(warning)
+    warn(*fit.notices)
     save_model(Path(arguments.out), fit.model)
     document = {
         "rmse_v": fit.score.rmse_v,

@@ -5,6 +5,7 @@ import sys
 from collections.abc import Iterable
 
 from engine.commands.output import Output, warn
+from engine.commands.parser import option_adder
 from engine.core.notices import InputError
 from engine.domain.channels import CHANNELS
 from engine.maintenance.checklist import Checklist
@@ -17,25 +18,17 @@ from i18n import say, tr
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("id", metavar="ID", help=tr("checklist.command.id"))
-    parser.add_argument(
-        "--answer",
-        action="append",
-        default=[],
-        metavar="STEP=ANSWER",
-        help=tr("checklist.command.answer"),
-    )
-    parser.add_argument(
-        "--sensor", choices=CHANNELS, metavar="CHANNEL", help=tr("checklist.command.sensor")
-    )
+    add = option_adder(parser, "checklist.command")
+    add("id", "ID")
+    add("--answer", "STEP=ANSWER", action="append", default=[])
+    add("--sensor", "CHANNEL", choices=CHANNELS)
 
 
 def run(arguments: argparse.Namespace) -> Output:
     library = load_library()
     if arguments.id not in library.checklists and records_path().exists():
         library = load_library(Records().learned.all())
-    for problem in library.problems:
-        warn(problem)
+    warn(*library.problems)
     if arguments.id not in library.checklists:
         known = tuple(library.checklists)
         raise InputError("checklist.error.checklist", checklist=arguments.id, checklists=known)

@@ -7,7 +7,7 @@ from dataclasses import asdict
 from engine.commands.calibrate_device import device_size
 from engine.commands.log_options import add_log_options, open_logs
 from engine.commands.output import Output, terminal_job
-from engine.commands.parser import real_number, whole_number
+from engine.commands.parser import option_adder, real_number, whole_number
 from engine.core.notices import InputError
 from engine.domain.profile import AREA_RANGE_CM2, MAX_CELLS
 from engine.lab.devices import DEVICES
@@ -28,10 +28,10 @@ _CALIBRATION_FLAGS = ("logs", "device", "population", "iterations", "polish", *_
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument
-    add("logs", nargs="*", metavar="LOG", help=tr("optimisers.option.logs"))
-    add("--device", choices=DEVICES, help=tr("optimisers.option.device"))
-    add("--algorithm", choices=ALGORITHMS, action="append", help=tr("optimisers.option.algorithm"))
+    add = option_adder(parser, "optimisers.option")
+    add("logs", "LOG", nargs="*")
+    add("--device", choices=DEVICES)
+    add("--algorithm", choices=ALGORITHMS, action="append")
     for name, metavar, kind, usual in (
         ("cells", "N", whole_number(1, MAX_CELLS), None),
         ("area", "CM2", real_number(*AREA_RANGE_CM2), None),
@@ -40,14 +40,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
         ("population", "N", whole_number(MIN_POPULATION, MAX_POPULATION), THESIS_POPULATION),
         ("iterations", "N", whole_number(1, MAX_ITERATIONS), THESIS_ITERATIONS),
     ):
-        add(
-            f"--{name}",
-            type=kind,
-            metavar=metavar,
-            help=tr(f"optimisers.option.{name}", usual=usual),
-        )
-    add("--polish", action="store_true", help=tr("optimisers.option.polish"))
-    add("--test-problems", action="store_true", help=tr("optimisers.option.test_problems"))
+        option_adder(parser, "optimisers.option", usual=usual)(f"--{name}", metavar, type=kind)
+    add("--polish", action="store_true")
+    add("--test-problems", about="optimisers.option.test_problems", action="store_true")
     add_log_options(parser)
 
 

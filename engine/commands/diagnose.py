@@ -7,6 +7,7 @@ from pathlib import Path
 from engine.commands.baseline import given_baseline, named_faults
 from engine.commands.log_options import add_log_options, open_logs
 from engine.commands.output import Output, terminal_job
+from engine.commands.parser import option_adder
 from engine.diagnosis.result import Diagnosis
 from engine.domain.session import Session
 from engine.maintenance.no_run import safely_advised
@@ -15,10 +16,9 @@ from i18n import local, say, tr
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("logs", nargs="+", metavar="LOG", help=tr("diagnosis.command.logs"))
-    parser.add_argument(
-        "--calibration", type=Path, metavar="CAL.json", help=tr("diagnosis.command.calibration")
-    )
+    add = option_adder(parser, "diagnosis.command")
+    add("logs", "LOG", nargs="+")
+    add("--calibration", "CAL.json", type=Path)
     add_log_options(parser)
 
 

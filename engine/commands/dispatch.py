@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from engine.commands.output import Output, terminal_job, warn
-from engine.commands.parser import SEED, whole_number
+from engine.commands.parser import SEED, option_adder, whole_number
 from engine.commands.paths import check_output
 from engine.lab.microgrid.scenario import MAX_DAYS, MAX_HOUSEHOLDS, PLANNERS, Scenario
 from engine.lab.microgrid.scenario_file import example_scenario, load_scenario, with_series
@@ -15,16 +15,15 @@ from i18n import say, tr
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument
-    add("scenario", nargs="?", type=Path, metavar="SCENARIO", help=tr("microgrid.option.scenario"))
-    add("--series", type=Path, metavar="TABLE", help=tr("microgrid.option.series"))
-    households = whole_number(1, MAX_HOUSEHOLDS)
-    add("--households", type=households, metavar="N", help=tr("microgrid.option.households"))
-    add("--days", type=whole_number(1, MAX_DAYS), metavar="N", help=tr("microgrid.option.days"))
-    add("--seed", type=SEED, default=0, metavar="N", help=tr("microgrid.option.seed"))
-    add("--out", type=Path, metavar="FILE", help=tr("microgrid.option.out"))
-    add("--plan", choices=PLANNERS, default="evolutionary", help=tr("microgrid.option.plan"))
-    add("--save-example", type=Path, metavar="FILE.json", help=tr("microgrid.option.example"))
+    add = option_adder(parser, "microgrid.option")
+    add("scenario", "SCENARIO", nargs="?", type=Path)
+    add("--series", "TABLE", type=Path)
+    add("--households", "N", type=whole_number(1, MAX_HOUSEHOLDS))
+    add("--days", "N", type=whole_number(1, MAX_DAYS))
+    add("--seed", "N", type=SEED, default=0)
+    add("--out", "FILE", type=Path)
+    add("--plan", choices=PLANNERS, default="evolutionary")
+    add("--save-example", "FILE.json", "microgrid.option.example", type=Path)
 
 
 def run(arguments: argparse.Namespace) -> Output:
@@ -40,8 +39,7 @@ def run(arguments: argparse.Namespace) -> Output:
         check_table_name(arguments.out)
         check_output(arguments.out, arguments.scenario, scenario.series.file)
     result = dispatch(scenario, arguments.seed, job.part(0, 0.5))
-    for warning in result.series.warnings:
-        warn(warning)
+    warn(*result.series.warnings)
     result = with_optimum(result, job.part(0.5, 1))
     if arguments.out:
         export_plan(arguments.out, result, arguments.plan)

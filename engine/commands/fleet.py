@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 from engine.commands.output import Output, native_output_to_stderr, terminal_job, warn
-from engine.commands.parser import SEED, real_number, whole_number
+from engine.commands.parser import SEED, option_adder, real_number, whole_number
 from engine.core.notices import notice
 from engine.life.fleet import model
 from engine.life.fleet.planning import STRATEGIES, plan_fleet
@@ -13,20 +13,15 @@ from i18n import say, tr
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    fleet, demand = parser.add_mutually_exclusive_group(), parser.add_mutually_exclusive_group()
-    count, share = whole_number(1, model.MOST_STACKS), real_number(0.01, 5)
-    fleet.add_argument(
-        "--stacks", type=count, default=20, metavar="N", help=tr("fleet.option.stacks")
-    )
-    fleet.add_argument("--table", type=Path, metavar="FILE", help=tr("fleet.option.table"))
-    demand.add_argument(
-        "--load", type=share, default=0.5, metavar="FRACTION", help=tr("fleet.option.load")
-    )
-    demand.add_argument("--demand", metavar="W[:HOURS,…]", help=tr("fleet.option.demand"))
-    parser.add_argument("--seed", type=SEED, default=0, metavar="N", help=tr("fleet.option.seed"))
-    parser.add_argument(
-        "--strategy", choices=STRATEGIES, default="best", help=tr("fleet.option.strategy")
-    )
+    add = option_adder(parser, "fleet.option")
+    fleet = option_adder(parser.add_mutually_exclusive_group(), "fleet.option")
+    demand = option_adder(parser.add_mutually_exclusive_group(), "fleet.option")
+    fleet("--stacks", "N", type=whole_number(1, model.MOST_STACKS), default=20)
+    fleet("--table", "FILE", type=Path)
+    demand("--load", "FRACTION", type=real_number(0.01, 5), default=0.5)
+    demand("--demand", "W[:HOURS,…]")
+    add("--seed", "N", type=SEED, default=0)
+    add("--strategy", choices=STRATEGIES, default="best")
 
 
 def run(arguments: argparse.Namespace) -> Output:

@@ -10,7 +10,7 @@ from engine.core.arrays import FloatArray
 from engine.core.notices import notice
 from engine.domain.channels import channel_name, channel_of
 from engine.domain.session import Session
-from engine.wording.tables import Heading, text_table
+from engine.wording.tables import Column, text_table
 from i18n import say, tr
 
 _STATISTICS = ("min", "median", "max")
@@ -57,8 +57,8 @@ def _overview(session: Session) -> list[str]:
 
 
 def _table(channels: dict[str, dict[str, float]]) -> str:
-    headings = [Heading(notice("logs.inspect.channel")), Heading(notice("logs.inspect.unit"))]
-    headings += [Heading(notice(f"logs.inspect.{name}"), spec=",.10g") for name in _STATISTICS]
+    headings = [Column(notice("logs.inspect.channel")), Column(notice("logs.inspect.unit"))]
+    headings += [Column(notice(f"logs.inspect.{name}"), spec=",.10g") for name in _STATISTICS]
     rows = [
         [channel_name(name), channel_of(name).unit, *(round(x, 3) for x in summary.values())]
         for name, summary in channels.items()

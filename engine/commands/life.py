@@ -4,32 +4,26 @@ import argparse
 
 from engine.commands.log_options import add_log_options, open_logs
 from engine.commands.output import Output, terminal_job, warn
-from engine.commands.parser import real_number
+from engine.commands.parser import option_adder, real_number
 from engine.core.notices import notice
 from engine.life.assessment import DEFAULT_LOSS_PCT, Assessment, LifeOptions, assess
 from engine.life.backtest import BackTest, back_tests
 from engine.life.history import build_history
 from engine.wording import life as wording
-from i18n import say, tr
+from i18n import say
 
 _PERCENTILES = ("p05", "p50", "p95")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("logs", nargs="+", metavar="LOG", help=tr("life.option.logs"))
-    end = parser.add_mutually_exclusive_group()
-    loss, hours, amps = real_number(0.01, 99), real_number(0, 1e7), real_number(0.001, 1e4)
-    end.add_argument(
-        "--loss",
-        type=loss,
-        default=DEFAULT_LOSS_PCT,
-        metavar="PERCENT",
-        help=tr("life.option.loss"),
-    )
-    end.add_argument("--data-sheet", action="store_true", help=tr("life.option.data-sheet"))
-    parser.add_argument("--until", type=hours, metavar="HOURS", help=tr("life.option.until"))
-    parser.add_argument("--current", type=amps, metavar="AMPS", help=tr("life.option.current"))
-    parser.add_argument("--back-test", action="store_true", help=tr("life.option.back-test"))
+    add = option_adder(parser, "life.option")
+    end = option_adder(parser.add_mutually_exclusive_group(), "life.option")
+    add("logs", "LOG", nargs="+")
+    end("--loss", "PERCENT", type=real_number(0.01, 99), default=DEFAULT_LOSS_PCT)
+    end("--data-sheet", action="store_true")
+    add("--until", "HOURS", type=real_number(0, 1e7))
+    add("--current", "AMPS", type=real_number(0.001, 1e4))
+    add("--back-test", action="store_true")
     add_log_options(parser)
 
 
@@ -37,8 +31,7 @@ def run(arguments: argparse.Namespace) -> Output:
     history = build_history(list(open_logs(arguments.logs, arguments)))
     options = LifeOptions(arguments.loss, arguments.data_sheet, arguments.current, arguments.until)
     assessment = assess(history, options, terminal_job())
-    for warning in assessment.warnings:
-        warn(warning)
+    warn(*assessment.warnings)
     if arguments.json and assessment.forecast is None:
         warn(wording.remaining_sentence(assessment))
     document, tests = _document(assessment), None

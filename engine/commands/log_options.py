@@ -5,23 +5,18 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from engine.commands.output import terminal_job, warn
-from engine.commands.parser import real_number
+from engine.commands.parser import option_adder, real_number
 from engine.commands.paths import check_inputs
 from engine.core.notices import InputError, notice
 from engine.domain.session import Session
 from engine.logs.question import LayoutError
 from engine.tables.limits import PERIOD_RANGE_S
-from i18n import tr
 
 
 def add_log_options(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--map", metavar="CHANNEL=COLUMN[:UNIT],…", help=tr("logs.option.map"))
-    parser.add_argument(
-        "--period",
-        type=real_number(*PERIOD_RANGE_S),
-        metavar="SECONDS",
-        help=tr("logs.option.period"),
-    )
+    add = option_adder(parser, "logs.option")
+    add("--map", "CHANNEL=COLUMN[:UNIT],…")
+    add("--period", "SECONDS", type=real_number(*PERIOD_RANGE_S))
 
 
 def open_logs(paths: Sequence[Path | str], arguments: argparse.Namespace) -> Iterator[Session]:

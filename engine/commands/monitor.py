@@ -14,7 +14,7 @@ from engine.commands.baseline import given_baseline, named_faults
 from engine.commands.diagnose import diagnosis_document
 from engine.commands.monitored_unit import MonitoredUnit, monitored_unit
 from engine.commands.output import Output
-from engine.commands.parser import real_number
+from engine.commands.parser import option_adder, real_number
 from engine.core.notices import InputError, notice
 from engine.diagnosis.result import Diagnosis, Verdict
 from engine.domain.faults import CATALOGUE
@@ -33,16 +33,15 @@ _TICK_S = 0.1
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument
-    add("--port", required=True, help=tr("live.option.port"))
-    add("--calibration", type=Path, metavar="CAL.json", help=tr("live.option.calibration"))
-    add("--unit", metavar="NAME", help=tr("service.command.unit_option"))
-    add("--record", type=Path, metavar="FILE.csv", help=tr("live.option.record"))
-    seconds = real_number(0, 1e9)
-    add("--seconds", type=seconds, default=math.inf, metavar="N", help=tr("live.option.seconds"))
-    add("--frames", type=Path, metavar="FRAMES.toml", help=tr("live.option.frames"))
-    add("--rts", action="store_true", help=tr("live.option.rts"))
-    add("--dtr", action="store_true", help=tr("live.option.dtr"))
+    add = option_adder(parser, "live.option")
+    add("--port", required=True)
+    add("--calibration", "CAL.json", type=Path)
+    add("--unit", "NAME", "service.command.unit_option")
+    add("--record", "FILE.csv", type=Path)
+    add("--seconds", "N", type=real_number(0, 1e9), default=math.inf)
+    add("--frames", "FRAMES.toml", type=Path)
+    add("--rts", action="store_true")
+    add("--dtr", action="store_true")
 
 
 def run(arguments: argparse.Namespace) -> Output:

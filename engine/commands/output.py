@@ -23,8 +23,9 @@ def to_json(document: object) -> str:
     return json.dumps(_plain(document), indent=1, allow_nan=False)
 
 
-def warn(notice: Notice) -> None:
-    print(say(notice), file=sys.stderr)
+def warn(*notices: Notice) -> None:
+    for notice in notices:
+        print(say(notice), file=sys.stderr)
 
 
 def terminal_job() -> Job:

@@ -4,7 +4,7 @@ import argparse
 import math
 import re
 from collections.abc import Callable
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from engine.core.notices import InputError
 from i18n import tr
@@ -44,6 +44,20 @@ class Parser(argparse.ArgumentParser):
             if match := re.fullmatch(pattern, message, re.DOTALL):
                 raise InputError(key, **match.groupdict())
         raise InputError("commands.error.other", cause=message)
+
+
+def option_adder(
+    parser: argparse._ActionsContainer, section: str, **values: object
+) -> Callable[..., None]:
+    """Each option's help is the text of its own name in `section`, unless `about` is a key."""
+
+    def add(name: str, metavar: str = "", about: str = "", **settings: Any) -> None:
+        if metavar:  # a switch refuses one
+            settings["metavar"] = metavar
+        help_text = tr(about or f"{section}.{name.lstrip('-')}", **values)
+        parser.add_argument(name, help=help_text, **settings)
+
+    return add
 
 
 def whole_number(lowest: int, highest: int) -> Callable[[str], int]:

@@ -10,10 +10,10 @@ from engine.calibration.standard_curve import (
     fit_curve,
 )
 from engine.commands.output import Output, warn
-from engine.commands.parser import real_number, whole_number
+from engine.commands.parser import option_adder, real_number, whole_number
 from engine.core.notices import notice
 from engine.tables.table import read_table
-from engine.wording.tables import Heading, text_table
+from engine.wording.tables import Column, text_table
 from i18n import tr
 
 _CONDITIONS = (
@@ -26,32 +26,26 @@ _CONDITIONS = (
     ("po2", "ATM", real_number(0.001, 100)),
 )
 _HEADINGS = (
-    Heading(notice("optimisers.column.parameter")),
-    Heading(notice("optimisers.column.value"), spec=".6g"),
-    Heading(notice("devices.column.unit")),
+    Column(notice("optimisers.column.parameter")),
+    Column(notice("optimisers.column.value"), spec=".6g"),
+    Column(notice("devices.column.unit")),
 )
 _POOR_FIT_CELL_V = 0.03
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("curve", metavar="CURVE.csv", help=tr("optimisers.option.curve"))
+    add = option_adder(parser, "optimisers.option", usual=USUAL_HIGHEST_WATER_CONTENT)
+    add("curve", "CURVE.csv")
     for name, metavar, kind in _CONDITIONS:
-        help_text = tr(f"optimisers.option.{name}")
-        parser.add_argument(f"--{name}", type=kind, metavar=metavar, required=True, help=help_text)
-    parser.add_argument(
-        "--lambda-max",
-        type=real_number(LOWEST_WATER_CONTENT, 100),
-        default=USUAL_HIGHEST_WATER_CONTENT,
-        metavar="X",
-        help=tr("optimisers.option.lambda_max", usual=USUAL_HIGHEST_WATER_CONTENT),
-    )
+        add(f"--{name}", metavar, type=kind, required=True)
+    water, usual = real_number(LOWEST_WATER_CONTENT, 100), USUAL_HIGHEST_WATER_CONTENT
+    add("--lambda-max", "X", "optimisers.option.lambda_max", type=water, default=usual)
 
 
 def run(arguments: argparse.Namespace) -> Output:
     table = read_table(arguments.curve)
     current_a, voltage_v, guesses = curve_of(table, arguments.cells, arguments.area)
-    for warning in (*table.warnings, *guesses):
-        warn(warning)
+    warn(*table.warnings, *guesses)
     given = (getattr(arguments, name) for name, _, _ in _CONDITIONS)
     conditions = CurveConditions(*[*given, arguments.lambda_max])
     fit = fit_curve(current_a, voltage_v, conditions)

@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 from engine.commands.output import Output, terminal_job, warn
-from engine.commands.parser import SEED
+from engine.commands.parser import SEED, option_adder
 from engine.commands.paths import check_output
 from engine.core.notices import InputError
 from engine.reports.tables import check_table_name
@@ -13,11 +13,11 @@ from i18n import local, say, tr
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument
-    add("table", nargs="?", type=Path, metavar="TABLE", help=tr("predictor.option.table"))
-    add("--column", action="append", metavar="NAME", help=tr("predictor.option.column"))
-    add("--seed", type=SEED, default=0, metavar="N", help=tr("predictor.option.seed"))
-    add("--out", type=Path, metavar="FILE", help=tr("predictor.option.out"))
+    add = option_adder(parser, "predictor.option")
+    add("table", "TABLE", nargs="?", type=Path)
+    add("--column", "NAME", action="append")
+    add("--seed", "N", type=SEED, default=0)
+    add("--out", "FILE", type=Path)
 
 
 def run(arguments: argparse.Namespace) -> Output:
@@ -31,8 +31,7 @@ def run(arguments: argparse.Namespace) -> Output:
         check_output(arguments.out, arguments.table)
     job = terminal_job()
     dataset = load_dataset(arguments.table, job.part(0, 0.1))
-    for warning in dataset.warnings:
-        warn(warning)
+    warn(*dataset.warnings)
     targets = [dataset.find(name) for name in arguments.column or ()] or dataset.usual_targets()
     if not targets:
         raise InputError("predictor.error.which", names=dataset.listing())

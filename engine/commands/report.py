@@ -6,25 +6,17 @@ from pathlib import Path
 from engine.commands.baseline import given_baseline, named_faults
 from engine.commands.log_options import add_log_options, open_log
 from engine.commands.output import Output, terminal_job, warn
+from engine.commands.parser import option_adder
 from engine.commands.paths import check_output
 from i18n import tr
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("log", type=Path, metavar="LOG", help=tr("reports.option.log"))
-    parser.add_argument(
-        "--calibration", type=Path, metavar="CAL.json", help=tr("diagnosis.command.calibration")
-    )
-    parser.add_argument(
-        "--out",
-        type=Path,
-        required=True,
-        metavar="FILE.pdf|FILE.html",
-        help=tr("reports.option.out"),
-    )
-    parser.add_argument(
-        "--technician", default="", metavar="NAME", help=tr("reports.option.technician")
-    )
+    add = option_adder(parser, "reports.option")
+    add("log", "LOG", type=Path)
+    add("--calibration", "CAL.json", "diagnosis.command.calibration", type=Path)
+    add("--out", "FILE.pdf|FILE.html", type=Path, required=True)
+    add("--technician", "NAME", default="")
     add_log_options(parser)
 
 
@@ -41,8 +33,7 @@ def run(arguments: argparse.Namespace) -> Output:
     session = open_log(arguments.log, arguments)
     diagnosis = baseline.diagnose(session, terminal_job())
     library = load_library(learned)
-    for problem in library.problems:
-        warn(problem)
+    warn(*library.problems)
     dossier = from_log(session, diagnosis, baseline, library, arguments.technician)
     save_document(arguments.out, report(dossier))
     document = {"out": str(arguments.out), "verdict": diagnosis.verdict.value}

@@ -8,6 +8,7 @@ from pathlib import Path
 from engine.calibration.calibration import load_calibration
 from engine.commands.log_options import add_log_options, open_log
 from engine.commands.output import Output, terminal_job
+from engine.commands.parser import option_adder
 from engine.commands.paths import check_inputs
 from engine.diagnosis.baseline import Baseline
 from engine.diagnosis.labels import HEALTHY, TRUTHS, read_labels
@@ -19,24 +20,11 @@ _RATES = ("right_first", "called_healthy", "false_alarms", "unknown", "declared_
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("folder", type=Path, metavar="FOLDER", help=tr("scoring.option.folder"))
-    parser.add_argument(
-        "--labels", type=Path, required=True, metavar="FILE.csv", help=tr("scoring.option.labels")
-    )
-    parser.add_argument(
-        "--calibration",
-        type=Path,
-        required=True,
-        metavar="CAL.json",
-        help=tr("scoring.option.calibration"),
-    )
-    parser.add_argument(
-        "--without",
-        type=_channels,
-        default=(),
-        metavar="CHANNEL,…",
-        help=tr("scoring.option.without"),
-    )
+    add = option_adder(parser, "scoring.option")
+    add("folder", "FOLDER", type=Path)
+    add("--labels", "FILE.csv", type=Path, required=True)
+    add("--calibration", "CAL.json", type=Path, required=True)
+    add("--without", "CHANNEL,…", type=_channels, default=())
     add_log_options(parser)
 
 

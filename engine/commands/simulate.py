@@ -2,11 +2,11 @@
 
 import argparse
 from pathlib import Path
-from typing import Any
 
+from engine.calibration.calibration import load_calibration
 from engine.commands.log_options import add_log_options, open_log
 from engine.commands.output import Output
-from engine.commands.parser import SEED, real_number
+from engine.commands.parser import SEED, option_adder, real_number
 from engine.commands.paths import check_output
 from engine.core.notices import InputError
 from engine.diagnosis.load_cycle import AMBIENT_RANGE_C
@@ -18,24 +18,20 @@ from i18n import tr
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    def option(name: str, metavar: str, **settings: Any) -> None:
-        help_text = tr(f"simulator.option.{name}")
-        parser.add_argument(f"--{name}", metavar=metavar, help=help_text, **settings)
-
+    add = option_adder(parser, "simulator.option")
     first, *_, last = CATALOGUE
-    option("out", "FILE.csv", type=Path, required=True)
-    option("fault", f"{first}…{last}", type=str.upper, choices=tuple(CATALOGUE))
-    option("size", "FACTOR", type=real_number(0, 10))
-    option("onset", "SECONDS", type=real_number(0, 1e7))
-    option("load", "LOG", type=Path)
-    option("calibration", "CAL.json", type=Path)
-    option("ambient", "CELSIUS", type=real_number(*AMBIENT_RANGE_C), default=USUAL_AMBIENT_C)
-    option("seed", "N", type=SEED, default=0)
+    add("--out", "FILE.csv", type=Path, required=True)
+    add("--fault", f"{first}…{last}", type=str.upper, choices=tuple(CATALOGUE))
+    add("--size", "FACTOR", type=real_number(0, 10))
+    add("--onset", "SECONDS", type=real_number(0, 1e7))
+    add("--load", "LOG", type=Path)
+    add("--calibration", "CAL.json", type=Path)
+    add("--ambient", "CELSIUS", type=real_number(*AMBIENT_RANGE_C), default=USUAL_AMBIENT_C)
+    add("--seed", "N", type=SEED, default=0)
     add_log_options(parser)
 
 
 def run(arguments: argparse.Namespace) -> Output:
-    from engine.calibration.calibration import load_calibration
     from engine.diagnosis.experiment import load_of, run_experiment
 
     fault = _fault(arguments)

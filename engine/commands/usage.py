@@ -5,7 +5,7 @@ from datetime import date
 
 from engine.commands.log_options import add_log_options, open_logs
 from engine.commands.output import Output, terminal_job, warn
-from engine.commands.parser import real_number, whole_number
+from engine.commands.parser import option_adder, real_number, whole_number
 from engine.core.notices import InputError, Notice, notice
 from engine.life.usage.analysis import Usage, analyse_usage
 from engine.life.usage.comparison import LEAST_DAYS
@@ -14,29 +14,21 @@ from engine.life.usage.profiles import DEFAULT_CLASSES, MOST_CLASSES, DayClass, 
 from engine.life.usage.sources import days_of_column, days_of_sessions, series_columns
 from engine.tables.table import read_table
 from engine.wording import life as wording
-from i18n import say, tr
+from i18n import say
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("files", nargs="+", metavar="FILE", help=tr("usage.option.files"))
-    parser.add_argument("--column", metavar="NAME", help=tr("usage.option.column"))
-    parser.add_argument(
-        "--classes",
-        type=whole_number(1, MOST_CLASSES),
-        default=DEFAULT_CLASSES,
-        metavar="N",
-        help=tr("usage.option.classes"),
-    )
-    parser.add_argument(
-        "--remaining", type=real_number(0, 1e7), metavar="HOURS", help=tr("usage.option.remaining")
-    )
+    add = option_adder(parser, "usage.option")
+    add("files", "FILE", nargs="+")
+    add("--column", "NAME")
+    add("--classes", "N", type=whole_number(1, MOST_CLASSES), default=DEFAULT_CLASSES)
+    add("--remaining", "HOURS", type=real_number(0, 1e7))
     add_log_options(parser)
 
 
 def run(arguments: argparse.Namespace) -> Output:
     usage = analyse_usage(_days(arguments), arguments.classes, terminal_job())
-    for warning in usage.days.warnings:
-        warn(warning)
+    warn(*usage.days.warnings)
     comparison = usage.comparison
     document = {
         "days": len(usage.days.values),

@@ -8,8 +8,9 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from engine.calibration.calibration import load_calibration
 from engine.commands.output import Output
-from engine.commands.parser import SEED, real_number
+from engine.commands.parser import SEED, option_adder, real_number
 from engine.domain.faults import CATALOGUE, Fault
 from i18n import tr
 
@@ -20,22 +21,14 @@ _LEAK = "leak"
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument
-    add("--port", help=tr("live.option.spare_port"))
-    add("--calibration", type=Path, metavar="CAL.json", help=tr("live.option.twin"))
-    add("--load", type=real_number(0, 100), metavar="A", help=tr("live.option.load"))
-    add(
-        "--fault",
-        action="append",
-        default=[],
-        choices=[*CATALOGUE, _LEAK],
-        metavar="ID",
-        help=tr("live.option.fault"),
-    )
-    seconds = real_number(0, 1e9)
-    add("--onset", type=seconds, default=0.0, metavar="SECONDS", help=tr("live.option.onset"))
-    add("--seconds", type=seconds, default=math.inf, metavar="N", help=tr("live.option.seconds"))
-    add("--seed", type=SEED, default=0, metavar="N", help=tr("live.option.seed"))
+    add = option_adder(parser, "live.option")
+    add("--port", about="live.option.spare_port")
+    add("--calibration", "CAL.json", "live.option.twin", type=Path)
+    add("--load", "A", type=real_number(0, 100))
+    add("--fault", "ID", action="append", default=[], choices=[*CATALOGUE, _LEAK])
+    add("--onset", "SECONDS", type=real_number(0, 1e9), default=0.0)
+    add("--seconds", "N", type=real_number(0, 1e9), default=math.inf)
+    add("--seed", "N", type=SEED, default=0)
 
 
 def run(arguments: argparse.Namespace) -> Output:
@@ -57,7 +50,6 @@ def run(arguments: argparse.Namespace) -> Output:
 
 
 def _module(arguments: argparse.Namespace) -> "VirtualNexa":
-    from engine.calibration.calibration import load_calibration
     from engine.demo import DEMO_CALIBRATION
     from engine.live.virtual import VirtualNexa
 

@@ -1,13 +1,11 @@
 """Every calibration that was accepted for a unit, and which one is in use."""
 
-import json
-import sqlite3
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
-from engine.records.database import Table
+from engine.records.database import Table, entry_of
 
 
 @dataclass(frozen=True)
@@ -45,22 +43,15 @@ class Calibrations(Table):
             "SELECT * FROM calibrations WHERE id = (SELECT calibration_id FROM units WHERE id = ?)",
             unit_id,
         )
-        return _entry(rows[0]) if rows else None
+        return entry_of(CalibrationEntry, rows[0]) if rows else None
 
     def get(self, calibration_id: int) -> CalibrationEntry:
-        return _entry(self._database.row("SELECT * FROM calibrations WHERE id = ?", calibration_id))
+        return entry_of(
+            CalibrationEntry,
+            self._database.row("SELECT * FROM calibrations WHERE id = ?", calibration_id),
+        )
 
     def of_unit(self, unit_id: int) -> list[CalibrationEntry]:
         """Oldest first."""
         query = "SELECT * FROM calibrations WHERE unit_id = ? ORDER BY id"
-        return [_entry(row) for row in self._database.rows(query, unit_id)]
-
-
-def _entry(row: sqlite3.Row) -> CalibrationEntry:
-    return CalibrationEntry(
-        id=row["id"],
-        unit_id=row["unit_id"],
-        document=json.loads(row["document"]),
-        technician=row["technician"],
-        created_at=datetime.fromisoformat(row["created_at"]),
-    )
+        return [entry_of(CalibrationEntry, row) for row in self._database.rows(query, unit_id)]

@@ -4,11 +4,13 @@ Each transaction has its own connection, so any thread may call, and SQLite's fi
 the writes of two windows. The rollback journal keeps the records in one file between writes.
 """
 
+import json
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import AbstractContextManager, closing, contextmanager
 from datetime import datetime
 from pathlib import Path
+from typing import Any, TypeVar
 
 from engine.core.notices import InputError
 from engine.core.storage import file_error
@@ -16,6 +18,14 @@ from engine.records import schema
 from engine.records.transaction import Transaction
 
 _WAIT_FOR_LOCK_S = 10.0
+_Entry = TypeVar("_Entry")
+_READERS: dict[object, Callable[[Any], object]] = {  # by a field's type: the reverse of `_stored`
+    bool: bool,
+    datetime: datetime.fromisoformat,
+    datetime | None: lambda text: datetime.fromisoformat(text) if text else None,
+    Path | None: lambda text: Path(text) if text else None,
+    Mapping[str, Any]: json.loads,
+}
 
 
 class Database:
@@ -118,8 +128,15 @@ class Table:
         self._database = database
 
 
-def moment(text: str | None) -> datetime | None:
-    return datetime.fromisoformat(text) if text else None
+def entry_of(
+    kind: Callable[..., _Entry], row: sqlite3.Row | Mapping[str, Any], **given: object
+) -> _Entry:
+    """A dataclass from the columns named as its fields. `given` has those that are no column."""
+    for name, annotation in kind.__annotations__.items():
+        if name not in given:
+            read = _READERS.get(annotation)
+            given[name] = read(row[name]) if read else row[name]
+    return kind(**given)
 
 
 def _connect(path: Path) -> sqlite3.Connection:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from engine.diagnosis.result import Diagnosis
-from engine.records.database import Database, Table
+from engine.records.database import Database, Table, entry_of
 from engine.records.diagnosis_document import diagnosis_document, read_diagnosis, traces_document
 from engine.records.service import Service, forbidding_alarms
 from engine.records.sessions import LogIdentity, Sessions
@@ -77,10 +77,5 @@ class Diagnoses(Table):
 
 def _entry(row: sqlite3.Row) -> DiagnosisEntry:
     traces = json.loads(row["traces"]) if row["traces"] else None
-    return DiagnosisEntry(
-        id=row["id"],
-        session_id=row["session_id"],
-        calibration_id=row["calibration_id"],
-        created_at=datetime.fromisoformat(row["created_at"]),
-        diagnosis=read_diagnosis(json.loads(row["document"]), traces),
-    )
+    diagnosis = read_diagnosis(json.loads(row["document"]), traces)
+    return entry_of(DiagnosisEntry, row, diagnosis=diagnosis)

@@ -13,10 +13,10 @@ from engine.core.documents import Format
 from engine.core.entries import Entry, within
 from engine.core.notices import InputError
 from engine.domain.module_codes import FAILURE_ALARMS
-from engine.records.database import Database
+from engine.records.database import Database, entry_of
 from engine.records.holds import Cause, hold_of
 from engine.records.transaction import Transaction
-from engine.records.units import unit_of
+from engine.records.units import Unit
 
 _FORMAT = Format("service", dict)  # of rows, which the records' own readers check
 _UNIT = ("name", "profile", "serial", "earlier_hours", "earlier_starts", "simulated", "created_at")
@@ -83,7 +83,7 @@ def _read(path: Path) -> list[_Entry]:
 
 def _check(entry: _Entry) -> None:
     """Raises for anything that the records could not hold, or read back."""
-    unit = unit_of(entry)
+    unit = entry_of(Unit, entry)
     holds = [hold_of({**hold, "id": 0}) for hold in entry["holds"]]
     texts = [unit.name, unit.serial, *(text for hold in holds for text in hold.detail.values())]
     texts += [hold[name] for hold in entry["holds"] for name in _HOLD if name != "released_at"]

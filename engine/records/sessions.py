@@ -1,13 +1,12 @@
 """The logs that were opened for each unit. The files themselves stay where they are."""
 
 import hashlib
-import sqlite3
 from dataclasses import asdict, dataclass
 from datetime import datetime
 from pathlib import Path
 
 from engine.domain.session import Session
-from engine.records.database import Table, moment
+from engine.records.database import Table, entry_of
 from engine.records.wear import measure_wear
 
 _GROWING = "live:"
@@ -99,11 +98,13 @@ class Sessions(Table):
             transaction.run("DELETE FROM sessions WHERE id = ?", session_id)
 
     def get(self, session_id: int) -> SessionEntry:
-        return _entry(self._database.row("SELECT * FROM sessions WHERE id = ?", session_id))
+        return entry_of(
+            SessionEntry, self._database.row("SELECT * FROM sessions WHERE id = ?", session_id)
+        )
 
     def of_diagnosis(self, diagnosis_id: int) -> SessionEntry:
         query = "SELECT * FROM sessions WHERE id = (SELECT session_id FROM diagnoses WHERE id = ?)"
-        return _entry(self._database.row(query, diagnosis_id))
+        return entry_of(SessionEntry, self._database.row(query, diagnosis_id))
 
     def of_unit(self, unit_id: int) -> list[SessionEntry]:
         """In the order in which they ran."""
@@ -111,7 +112,7 @@ class Sessions(Table):
             "SELECT * FROM sessions WHERE unit_id = ? ORDER BY coalesce(started_at, added_at), id",
             unit_id,
         )
-        return [_entry(row) for row in rows]
+        return [entry_of(SessionEntry, row) for row in rows]
 
     def recent(self, limit: int = 8) -> list[SessionEntry]:
         """The files opened last, for any unit, newest first and each once."""
@@ -120,7 +121,7 @@ class Sessions(Table):
             " GROUP BY path ORDER BY opened_at DESC, id DESC LIMIT ?",
             limit,
         )
-        return [_entry(row) for row in rows]
+        return [entry_of(SessionEntry, row) for row in rows]
 
 
 def _digest_of_readings(session: Session) -> str:
@@ -129,22 +130,3 @@ def _digest_of_readings(session: Session) -> str:
     for name in sorted(session.channels):
         digest.update(session.channels[name].tobytes())
     return digest.hexdigest()
-
-
-def _entry(row: sqlite3.Row) -> SessionEntry:
-    return SessionEntry(
-        id=row["id"],
-        unit_id=row["unit_id"],
-        source=row["source"],
-        path=Path(row["path"]) if row["path"] else None,
-        sha256=row["sha256"],
-        simulated=bool(row["simulated"]),
-        started_at=moment(row["started_at"]),
-        added_at=datetime.fromisoformat(row["added_at"]),
-        opened_at=datetime.fromisoformat(row["opened_at"]),
-        duration_s=row["duration_s"],
-        operating_h=row["operating_h"],
-        starts=row["starts"],
-        held_power_w=row["held_power_w"],
-        meter_h=row["meter_h"],
-    )

@@ -1,14 +1,13 @@
 """The lab's fuel cells."""
 
 import json
-import sqlite3
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
 from engine.core.notices import InputError
-from engine.records.database import Table
+from engine.records.database import Table, entry_of
 from engine.records.transaction import Transaction
 
 _EDITABLE = ("name", "serial", "earlier_hours", "earlier_starts")
@@ -57,7 +56,7 @@ class Units(Table):
             rows = transaction.run("SELECT * FROM units WHERE id = ?", seen.id)
             if not rows:
                 raise InputError("records.error.gone")
-            stored = unit_of(rows[0])
+            stored = entry_of(Unit, rows[0])
             values = _merged(
                 *({n: getattr(u, n) for n in _EDITABLE} for u in (edited, seen, stored))
             )
@@ -75,10 +74,12 @@ class Units(Table):
             transaction.run("DELETE FROM units WHERE id = ?", unit_id)
 
     def get(self, unit_id: int) -> Unit:
-        return unit_of(self._database.row("SELECT * FROM units WHERE id = ?", unit_id))
+        return entry_of(Unit, self._database.row("SELECT * FROM units WHERE id = ?", unit_id))
 
     def all(self) -> list[Unit]:
-        return [unit_of(row) for row in self._database.rows("SELECT * FROM units ORDER BY id")]
+        return [
+            entry_of(Unit, row) for row in self._database.rows("SELECT * FROM units ORDER BY id")
+        ]
 
 
 def _merged(edited: _Values, seen: _Values, stored: _Values) -> dict[str, Any]:
@@ -108,16 +109,3 @@ def _free_name(transaction: Transaction, name: str, own_id: int | None) -> str:
     if any(other["name"].casefold() == name.casefold() for other in others):
         raise InputError("records.error.name_taken", name=name)
     return name
-
-
-def unit_of(row: sqlite3.Row | _Values) -> Unit:
-    return Unit(
-        id=row["id"],
-        name=row["name"],
-        profile=json.loads(row["profile"]),
-        serial=row["serial"],
-        earlier_hours=row["earlier_hours"],
-        earlier_starts=row["earlier_starts"],
-        simulated=bool(row["simulated"]),
-        created_at=datetime.fromisoformat(row["created_at"]),
-    )

@@ -1,6 +1,5 @@
 """Checklists that were started, what each step found, who did it and how it ended."""
 
-import json
 import sqlite3
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -9,7 +8,7 @@ from enum import StrEnum
 from typing import Any
 
 from engine.core.notices import InputError
-from engine.records.database import Table, moment
+from engine.records.database import Table, entry_of
 from engine.records.transaction import Transaction
 
 
@@ -205,20 +204,9 @@ class WorkLog(Table):
 
     def _work(self, row: sqlite3.Row) -> Work:
         answers = self._database.rows("SELECT * FROM answers WHERE work_id = ?", row["id"])
-        return Work(
-            id=row["id"],
-            unit_id=row["unit_id"],
-            diagnosis_id=row["diagnosis_id"],
-            subject=row["subject"],
-            sensor=row["sensor"],
-            checklist=json.loads(row["checklist"]),
-            technician=row["technician"],
-            started_at=datetime.fromisoformat(row["started_at"]),
-            finished_at=moment(row["finished_at"]),
-            outcome=WorkOutcome(row["outcome"]) if row["outcome"] else None,
-            verification_id=row["verification_id"],
-            answers={answer["step"]: _answer(answer) for answer in answers},
-        )
+        outcome = WorkOutcome(row["outcome"]) if row["outcome"] else None
+        by_step = {answer["step"]: _answer(answer) for answer in answers}
+        return entry_of(Work, row, outcome=outcome, answers=by_step)
 
 
 def _require_open(transaction: Transaction, work_id: int) -> None:
@@ -230,10 +218,4 @@ def _require_open(transaction: Transaction, work_id: int) -> None:
 
 
 def _answer(row: sqlite3.Row) -> Answer:
-    return Answer(
-        result=Result(row["result"]) if row["result"] else None,
-        reading=row["reading"],
-        note=row["note"],
-        technician=row["technician"],
-        answered_at=datetime.fromisoformat(row["answered_at"]),
-    )
+    return entry_of(Answer, row, result=Result(row["result"]) if row["result"] else None)

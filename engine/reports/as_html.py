@@ -6,24 +6,8 @@ import re
 
 from reportlab.graphics import renderSVG
 
-from engine.reports.content import (
-    ACCENT,
-    INK,
-    MUTED,
-    RULE,
-    SHADE,
-    Banner,
-    Block,
-    Cell,
-    Document,
-    Facts,
-    Heading,
-    Mark,
-    Paragraph,
-    Plot,
-    Sign,
-    Table,
-)
+from engine.reports import content
+from engine.reports.content import ACCENT, INK, MUTED, RULE, SHADE
 from engine.reports.drawing import BOLD, FONT, draw_plot
 from engine.reports.tables import printable
 from i18n import language
@@ -47,14 +31,14 @@ thead th {{ background: {SHADE}; font-size: 12px; }}
 .facts th, .facts td {{ border-width: 0 0 1px; font-weight: normal; }}
 .facts th {{ width: 28%; }}
 .banner {{ border-left: 5px solid; padding: 12px 16px; margin: 14px 0; }}
-.sign {{ border: 12px solid; color: {Mark.BAD.ink}; font-size: 56px; font-weight: bold;
+.sign {{ border: 12px solid; color: {content.Mark.BAD.ink}; font-size: 56px; font-weight: bold;
   text-align: center; padding: 56px 8px; margin: 14px 0; }}
 .banner strong {{ font-size: 19px; }}
 .banner p {{ color: {INK}; }}
 """
 
 
-def html_bytes(document: Document) -> bytes:
+def html_bytes(document: content.Document) -> bytes:
     title, subtitle = _escape(document.title), _escape(document.subtitle)
     lines = [
         "<!DOCTYPE html>",
@@ -68,29 +52,29 @@ def html_bytes(document: Document) -> bytes:
     return "\n".join(lines).encode()
 
 
-def _block(block: Block) -> str:
+def _block(block: content.Block) -> str:
     match block:
-        case Heading():
+        case content.Heading():
             return _tag("h2", block.text)
-        case Paragraph():
+        case content.Paragraph():
             return _tag("small" if block.small else "p", block.text)
-        case Banner(mark=mark):
+        case content.Banner(mark=mark):
             headline = _tag("strong", f"{mark.symbol} {block.headline}")
             details = "".join(_tag("p", detail) for detail in block.details)
             style = f"color: {mark.ink}; background: {mark.background}"
             return f'<div class="banner" style="{style}">{headline}{details}</div>'
-        case Sign():
+        case content.Sign():
             return f'<div class="sign">{"".join(_tag("p", line) for line in block.lines)}</div>'
-        case Facts():
+        case content.Facts():
             rows = (f"<tr>{_tag('th', name)}{_tag('td', value)}</tr>" for name, value in block.rows)
             return f'<table class="facts">{"".join(rows)}</table>'
-        case Table():
+        case content.Table():
             return _table(block)
-        case Plot():
+        case content.Plot():
             return f'<img alt="{_escape(block.title)}" src="{_picture(block)}">'
 
 
-def _table(table: Table) -> str:
+def _table(table: content.Table) -> str:
     total = sum(table.widths)
     columns = "".join(f'<col style="width: {width / total:.1%}">' for width in table.widths)
     header = "".join(_tag("th", name) for name in table.headers)
@@ -98,14 +82,14 @@ def _table(table: Table) -> str:
     return f"<table>{columns}<thead><tr>{header}</tr></thead>\n{rows}</table>"
 
 
-def _cell(cell: Cell) -> str:
+def _cell(cell: content.Cell) -> str:
     first = _escape(cell.text)
     if cell.mark:
         first = f'<strong style="color: {cell.mark.ink}">{cell.mark.symbol}&nbsp;{first}</strong>'
     return f"<td>{first}{''.join(_tag('small', line) for line in cell.details)}</td>"
 
 
-def _picture(plot: Plot) -> str:
+def _picture(plot: content.Plot) -> str:
     svg = renderSVG.drawToString(draw_plot(plot))
     # reportlab names fonts as the PDF knows them, which a browser does not.
     svg = svg.replace(f"font-family: {BOLD};", f"font-family: {FONT}; font-weight: bold;")

@@ -11,24 +11,8 @@ from reportlab.lib.pagesizes import A4
 from reportlab.lib.styles import ParagraphStyle
 from reportlab.pdfgen.canvas import Canvas
 
-from engine.reports.content import (
-    ACCENT,
-    INK,
-    MUTED,
-    RULE,
-    SHADE,
-    Banner,
-    Block,
-    Cell,
-    Document,
-    Facts,
-    Heading,
-    Mark,
-    Paragraph,
-    Plot,
-    Sign,
-    Table,
-)
+from engine.reports import content
+from engine.reports.content import ACCENT, INK, MUTED, RULE, SHADE
 from engine.reports.drawing import BOLD, FONT, WIDTH, draw_plot, register_fonts
 from engine.reports.tables import printable
 from i18n import language, tr
@@ -40,11 +24,11 @@ _ALL = ((0, 0), (-1, -1))
 _Flowable = Any
 
 
-def pdf_bytes(document: Document) -> bytes:
+def pdf_bytes(document: content.Document) -> bytes:
     register_fonts()
-    content = io.BytesIO()
+    pdf = io.BytesIO()
     template = platypus.SimpleDocTemplate(
-        content,
+        pdf,
         pagesize=A4,
         leftMargin=_MARGIN - _FRAME_PADDING,
         rightMargin=_MARGIN - _FRAME_PADDING,
@@ -69,32 +53,32 @@ def pdf_bytes(document: Document) -> bytes:
         canvas.drawRightString(A4[0] - _MARGIN, 30, page)
 
     template.build(story, onFirstPage=add_footer, onLaterPages=add_footer)
-    return content.getvalue()
+    return pdf.getvalue()
 
 
-def _flowables(block: Block) -> list[_Flowable]:
+def _flowables(block: content.Block) -> list[_Flowable]:
     match block:
-        case Heading():
+        case content.Heading():
             heading = _text(block.text, 11.5, BOLD, ACCENT, spaceBefore=12, spaceAfter=5)
             return [platypus.CondPageBreak(110), heading]  # never alone at the foot of a page
-        case Paragraph(small=True):
+        case content.Paragraph(small=True):
             return [_text(block.text, 7.5, colour=MUTED, spaceAfter=4)]
-        case Paragraph():
+        case content.Paragraph():
             return [_text(block.text, spaceAfter=4)]
-        case Banner():
+        case content.Banner():
             return [_banner(block)]
-        case Sign():
+        case content.Sign():
             return [_sign(block)]
-        case Facts():
+        case content.Facts():
             rows = [[_text(name, colour=MUTED), _text(value)] for name, value in block.rows]
             return [_grid(rows, (1, 3.2), ("LINEBELOW", *_ALL, 0.3, RULE))]
-        case Table():
+        case content.Table():
             return [_table(block)]
-        case Plot():
+        case content.Plot():
             return [draw_plot(block)]
 
 
-def _banner(banner: Banner) -> _Flowable:
+def _banner(banner: content.Banner) -> _Flowable:
     mark = banner.mark
     lines = [_text(banner.headline, 12, BOLD, mark.ink, spaceAfter=2)]
     lines += [_text(detail, spaceBefore=2) for detail in banner.details]
@@ -109,18 +93,20 @@ def _banner(banner: Banner) -> _Flowable:
     )
 
 
-def _sign(sign: Sign) -> _Flowable:
-    lines = [_text(line, 40, BOLD, Mark.BAD.ink, alignment=TA_CENTER) for line in sign.lines]
+def _sign(sign: content.Sign) -> _Flowable:
+    lines = [
+        _text(line, 40, BOLD, content.Mark.BAD.ink, alignment=TA_CENTER) for line in sign.lines
+    ]
     return _grid(
         [[lines]],
         (1,),
-        ("BOX", *_ALL, 9, Mark.BAD.ink),
+        ("BOX", *_ALL, 9, content.Mark.BAD.ink),
         ("TOPPADDING", *_ALL, 50),
         ("BOTTOMPADDING", *_ALL, 54),
     )
 
 
-def _table(table: Table) -> _Flowable:
+def _table(table: content.Table) -> _Flowable:
     header = [_text(name, 7.5, BOLD, MUTED) for name in table.headers]
     return _grid(
         [header, *([_cell(cell) for cell in row] for row in table.rows)],
@@ -131,7 +117,7 @@ def _table(table: Table) -> _Flowable:
     )
 
 
-def _cell(cell: Cell) -> list[_Flowable]:
+def _cell(cell: content.Cell) -> list[_Flowable]:
     if cell.mark:
         first = _text(f"{cell.mark.symbol}\u00a0{cell.text}", 8, BOLD, cell.mark.ink)
     else:

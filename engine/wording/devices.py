@@ -3,13 +3,13 @@
 from engine.core.notices import Notice, notice
 from engine.lab.devices.calibration import DeviceModel
 from engine.optimise.problem import Parameter
-from engine.wording.tables import Heading, Rows
+from engine.wording.tables import Column, Rows
 
 COEFFICIENT_HEADINGS = (
-    Heading(notice("devices.column.coefficient")),
-    Heading(notice("devices.column.published"), spec=".4g"),
-    Heading(notice("devices.column.fitted"), spec=".4g"),
-    Heading(notice("devices.column.unit")),
+    Column(notice("devices.column.coefficient")),
+    Column(notice("devices.column.published"), spec=".4g"),
+    Column(notice("devices.column.fitted"), spec=".4g"),
+    Column(notice("devices.column.unit")),
 )
 
 

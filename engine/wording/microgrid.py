@@ -5,7 +5,7 @@ import numpy as np
 from engine.core.notices import Notice, notice
 from engine.lab.microgrid.dispatch import Dispatch
 from engine.lab.microgrid.scenario import ShiftableLoad
-from engine.wording.tables import Heading, Rows
+from engine.wording.tables import Column, Rows
 
 _APPLIANCES = ("dishwasher", "car_charger", "pool_plant", "water_pump")
 
@@ -22,14 +22,14 @@ def load_name(load: ShiftableLoad) -> Notice:
     return notice("microgrid.text.of_household", name=name, household=load.household)
 
 
-def cost_table(result: Dispatch) -> tuple[list[Heading], Rows]:
+def cost_table(result: Dispatch) -> tuple[list[Column], Rows]:
     currency = result.scenario.currency
     headings = [
-        Heading(notice("microgrid.heading.planner")),
-        Heading(notice("microgrid.heading.cost"), currency, ".2f"),
-        Heading(notice("microgrid.heading.daily"), currency, ".2f"),
-        Heading(notice("microgrid.heading.unit_cost"), f"{currency}/kWh", ".4f"),
-        Heading(notice("microgrid.heading.saving"), "%", ".1f"),
+        Column(notice("microgrid.heading.planner")),
+        Column(notice("microgrid.heading.cost"), currency, ".2f"),
+        Column(notice("microgrid.heading.daily"), currency, ".2f"),
+        Column(notice("microgrid.heading.unit_cost"), f"{currency}/kWh", ".4f"),
+        Column(notice("microgrid.heading.saving"), "%", ".1f"),
     ]
     rows = [
         (

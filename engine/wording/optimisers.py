@@ -6,31 +6,31 @@ from engine.core.notices import Notice, notice
 from engine.optimise.algorithms import algorithm_name
 from engine.optimise.convergence_study import Outcome
 from engine.optimise.standings import THESIS_TABLE_3, Standing
-from engine.wording.tables import Heading, Rows
+from engine.wording.tables import Column, Rows
 
 STANDING_HEADINGS = (
-    Heading(notice("optimisers.column.algorithm")),
-    Heading(notice("optimisers.column.error"), "%", ".3f"),
-    Heading(notice("optimisers.column.best"), "%", ".3f"),
-    Heading(notice("optimisers.column.worst"), "%", ".3f"),
-    Heading(notice("optimisers.column.iteration"), spec="d"),
-    Heading(notice("optimisers.column.cost"), "ms", ".1f"),
+    Column(notice("optimisers.column.algorithm")),
+    Column(notice("optimisers.column.error"), "%", ".3f"),
+    Column(notice("optimisers.column.best"), "%", ".3f"),
+    Column(notice("optimisers.column.worst"), "%", ".3f"),
+    Column(notice("optimisers.column.iteration"), spec="d"),
+    Column(notice("optimisers.column.cost"), "ms", ".1f"),
 )
-_HELD_OUT = Heading(notice("optimisers.column.held_out"), "%", ".3f")
-_TABLE_3 = Heading(notice("optimisers.column.thesis_table_3"))
+_HELD_OUT = Column(notice("optimisers.column.held_out"), "%", ".3f")
+_TABLE_3 = Column(notice("optimisers.column.thesis_table_3"))
 OUTCOME_HEADINGS = (
-    Heading(notice("optimisers.column.problem")),
-    Heading(notice("optimisers.column.algorithm")),
-    Heading(notice("optimisers.column.optimum"), spec=".3f"),
-    Heading(notice("optimisers.column.median"), spec=".3f"),
-    Heading(notice("optimisers.column.mean"), spec=".3f"),
-    Heading(notice("optimisers.column.deviation"), spec=".3f"),
-    Heading(notice("optimisers.column.infeasible"), spec="d"),
-    Heading(notice("optimisers.column.thesis_table_23")),
+    Column(notice("optimisers.column.problem")),
+    Column(notice("optimisers.column.algorithm")),
+    Column(notice("optimisers.column.optimum"), spec=".3f"),
+    Column(notice("optimisers.column.median"), spec=".3f"),
+    Column(notice("optimisers.column.mean"), spec=".3f"),
+    Column(notice("optimisers.column.deviation"), spec=".3f"),
+    Column(notice("optimisers.column.infeasible"), spec="d"),
+    Column(notice("optimisers.column.thesis_table_23")),
 )
 
 
-def standing_table(standings: Sequence[Standing]) -> tuple[Sequence[Heading], Rows]:
+def standing_table(standings: Sequence[Standing]) -> tuple[Sequence[Column], Rows]:
     """It ends with the validation error where there is one, and else with the thesis's table 3."""
     validated = _validated(standings)
     rows = [

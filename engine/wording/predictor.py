@@ -2,20 +2,20 @@
 
 from engine.core.notices import Notice, notice
 from engine.lab.predictor.forecast import MODELS, Forecast
-from engine.wording.tables import Heading, Rows
+from engine.wording.tables import Column, Rows
 
 
 def model_name(model: str) -> Notice:
     return notice(f"predictor.model.{model}")
 
 
-def score_table(forecast: Forecast) -> tuple[list[Heading], Rows]:
+def score_table(forecast: Forecast) -> tuple[list[Column], Rows]:
     unit = forecast.target.unit
     headings = [
-        Heading(notice("predictor.heading.model")),
-        Heading(notice("predictor.heading.mae"), unit, ".3g"),
-        Heading(notice("predictor.heading.rmse"), unit, ".3g"),
-        Heading(notice("predictor.heading.following"), unit, ".5g"),
+        Column(notice("predictor.heading.model")),
+        Column(notice("predictor.heading.mae"), unit, ".3g"),
+        Column(notice("predictor.heading.rmse"), unit, ".3g"),
+        Column(notice("predictor.heading.following"), unit, ".5g"),
     ]
     rows = [
         (model_name(model), forecast.mae(model), forecast.rmse(model), forecast.following[model])

@@ -8,7 +8,7 @@ import numpy as np
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
-from engine.core.notices import InputError, notice
+from engine.core.notices import notice, reported_to
 from engine.demo import BASELINE_LOGS
 from engine.diagnosis.result import Verdict
 from engine.domain.session import Session
@@ -84,11 +84,8 @@ class LogList(QWidget):
         ):
             return
         for session, path in logs:
-            try:
+            with reported_to(self._bar.show_problem):
                 session.require(*self._workspace.profile.kind.calibrated_on)
-            except InputError as error:
-                self._bar.show_problem(error.notice)
-            else:
                 if not self._holds(session):
                     self.logs.append((session, path))
         self._show()

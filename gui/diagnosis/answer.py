@@ -12,7 +12,7 @@ from engine.domain.session import Session
 from engine.wording import diagnosis as wording
 from gui.diagnosis.decisions import ask_deliberate_change, ask_fault_name, supply_findings
 from gui.kit.layout import clear, column
-from gui.kit.status import Message, Remark
+from gui.kit.status import Message, Remark, Remarks
 from gui.kit.theme import Tone
 from gui.kit.widgets import Button, Card, Disclosure
 from gui.shared.verdicts import VERDICT_TONES
@@ -26,7 +26,7 @@ class Answer(QWidget):
         self._workspace = workspace
         self.verdict = Message(large=True)
         self._details = column(gap=8)
-        self._blind_spots = column(gap=6)
+        self._blind_spots = Remarks(Tone.NEUTRAL)
         self.not_checked = Disclosure("", self._blind_spots)
         column(self.verdict, self._details, self.not_checked, gap=8, on=self)
 
@@ -63,10 +63,8 @@ class Answer(QWidget):
         return message
 
     def _show_blind_spots(self, diagnosis: Diagnosis) -> None:
-        clear(self._blind_spots)
         alarms = wording.other_unchecked_alarms(diagnosis)
-        for sentence in (*alarms, *wording.blind_spot_sentences(diagnosis)):
-            self._blind_spots.addWidget(Remark(Tone.NEUTRAL, sentence))
+        self._blind_spots.set((*alarms, *wording.blind_spot_sentences(diagnosis)))
         alarm_ids = set(diagnosis.alarms_not_checked or ()) - set(DANGERS_TO_PEOPLE)
         count = len(diagnosis.not_checked) + len(alarm_ids)
         self.not_checked.button.set(notice("verdict.answer.not_checked", count=count))

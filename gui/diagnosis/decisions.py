@@ -63,10 +63,9 @@ def ask_fault_name(workspace: Workspace, parent: QWidget, diagnosis: Diagnosis) 
 
     dialog = Dialog(parent, notice("verdict.naming.title"), notice("kit.button.save"), save)
     caption = Label(notice("verdict.naming.actions"), "caption")
-    dialog.add(
+    dialog.open_with(
         Label(notice("verdict.naming.about"), "muted"), form, column(caption, actions, gap=3)
     )
-    dialog.open()
     form.editors["name"].setFocus()
 
 

@@ -157,9 +157,7 @@ class Evidence(QWidget):
             export_table(path, *traces_table(traces), local_style=True)
 
         saved = notice("evidence.export.saved", path=str(path))
-        self.bar.run(
-            notice("evidence.export.working"), write, lambda _: self.bar.say(Tone.GOOD, saved)
-        )
+        self.bar.save(notice("evidence.export.working"), write, saved)
 
 
 def _zones(traces: Traces) -> IntArray:

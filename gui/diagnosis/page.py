@@ -1,11 +1,11 @@
 """The Diagnosis page: a simple answer first, and the evidence for it below."""
 
+from functools import partial
 from itertools import pairwise
-
-from PySide6.QtGui import QShowEvent
 
 from engine.core.notices import notice
 from engine.diagnosis.result import Diagnosis, Outcome, Step, Verdict
+from engine.maintenance.library import subjects_of
 from gui.diagnosis.answer import Answer
 from gui.diagnosis.decisions import ask_unit_for_log, is_of_another_stack
 from gui.diagnosis.evidence import Evidence
@@ -14,6 +14,7 @@ from gui.kit.layout import STRETCH, add, panel
 from gui.kit.status import EmptyState
 from gui.kit.widgets import Button, Card, Label, Rule
 from gui.shared.page import Page
+from gui.shared.reporting import save_report
 from gui.shared.verdicts import verdict_status
 from gui.workspace import Workspace
 
@@ -31,18 +32,16 @@ class DiagnosisPage(Page):
         path.header.addWidget(Label(notice("verdict.path.hint"), "caption", wrap=False))
         self._result = panel(self.answer, path, STRETCH)
         self.add(self.no_log, self.waiting, self.not_diagnosed, self._result)
-        workspace.diagnosis_changed.connect(self._refresh_if_shown)
-        workspace.live_changed.connect(self._refresh_if_shown)
-        workspace.service_changed.connect(self._refresh_if_shown)
-
-    def showEvent(self, event: QShowEvent) -> None:
-        self._refresh()
+        workspace.diagnosis_changed.connect(self.refresh_if_shown)
+        workspace.live_changed.connect(self.refresh_if_shown)
+        workspace.service_changed.connect(self.refresh_if_shown)
 
     def _build_header(self) -> None:
         self.calibrate_button = Button(
             notice("verdict.action.calibrate"), lambda: self.workspace.go_to("calibration")
         )
-        self.report_button = Button(notice("checklist.report.action"), self._report, icon="print")
+        report = partial(save_report, self.workspace, self)
+        self.report_button = Button(notice("checklist.report.action"), report, icon="print")
         self.unit_button = Button(
             notice("verdict.action.unit"),
             lambda: ask_unit_for_log(self.workspace, self),
@@ -71,11 +70,7 @@ class DiagnosisPage(Page):
         self.waiting = state("waiting")
         self.not_diagnosed = state("stopped", self.again_button)
 
-    def _refresh_if_shown(self) -> None:
-        if self.isVisible():
-            self._refresh()
-
-    def _refresh(self) -> None:
+    def refresh(self) -> None:
         workspace = self.workspace
         session, diagnosis = workspace.session, workspace.diagnosis
         coming = workspace.diagnosing or workspace.live is not None
@@ -96,7 +91,7 @@ class DiagnosisPage(Page):
         self._shown = diagnosis
 
     def _offer_actions(self, diagnosis: Diagnosis | None) -> None:
-        has_checklist = diagnosis is not None and _has_checklist(diagnosis)
+        has_checklist = diagnosis is not None and bool(subjects_of(diagnosis))
         is_stranger = diagnosis is not None and is_of_another_stack(diagnosis)
         uncalibrated = diagnosis is not None and self.workspace.calibration is None
         self.report_button.setVisible(diagnosis is not None)
@@ -113,17 +108,6 @@ class DiagnosisPage(Page):
         offers.sort(key=lambda button: button is self.answer.not_checked.button)
         for before, after in pairwise([self.checklist_button, *offers]):
             self.setTabOrder(before, after)
-
-    def _report(self) -> None:
-        from gui.shared.reporting import save_report
-
-        save_report(self.workspace, self)
-
-
-def _has_checklist(diagnosis: Diagnosis) -> bool:
-    from engine.maintenance.library import subjects_of
-
-    return bool(subjects_of(diagnosis))
 
 
 def _deciding_step(diagnosis: Diagnosis) -> Step:

@@ -62,7 +62,7 @@ class ColumnCard(Card):
             label.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         set_tip(name, title)
         self._sparkline = Sparkline(preview.outline)
-        self.channel, self.unit = Select(_CHANNELS), Select()
+        self.channel, self.unit = Select(_CHANNELS), Select({})
         self.unit.setMinimumContentsLength(6)
         number = column.position
         bind(self.channel.setAccessibleName, notice("importing.column.channel_of", number=number))

@@ -1,12 +1,13 @@
 """Dialogs, messages and file pickers."""
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QEvent, QSize, QStandardPaths, Qt
 from PySide6.QtWidgets import QDialog, QFileDialog, QWidget
 
-from engine.core.notices import InputError, notice
+from engine.core.notices import InputError, notice, reported_to
 from gui.kit.layout import STRETCH, Item, add, column, row
 from gui.kit.status import Message
 from gui.kit.text import Text, bind, words
@@ -54,6 +55,11 @@ class Dialog(QDialog):
     def add(self, *items: Item) -> None:
         add(self.body, *items)
 
+    def open_with(self, *items: Item) -> "Dialog":
+        self.add(*items)
+        self.open()
+        return self
+
     def fit_screen(self, width: int, height: int) -> None:
         """Take this size, or as much of it as the screen has."""
         self.resize(QSize(width, height).boundedTo(self.screen().availableSize() - WINDOW_FRAME))
@@ -78,20 +84,15 @@ class Dialog(QDialog):
 
 
 def show_problem(parent: QWidget | None, text: Text) -> Dialog:
-    dialog = Dialog(parent, notice("kit.dialog.problem"))
-    dialog.add(Message(Tone.BAD, text))
-    dialog.open()
-    return dialog
+    return Dialog(parent, notice("kit.dialog.problem")).open_with(Message(Tone.BAD, text))
 
 
 def confirm(
     parent: QWidget, title: Text, question: Text, action: Text, on_yes: Callable[[], object]
 ) -> Dialog:
     dialog = Dialog(parent, title, action, on_yes)
-    dialog.add(Label(question))
     dialog.cancel_button.setDefault(True)
-    dialog.open()
-    return dialog
+    return dialog.open_with(Label(question))
 
 
 def pick_files(parent: QWidget, title: Text, patterns: str = "") -> list[Path]:
@@ -132,10 +133,8 @@ def save_as(
     """Ask for a path and call `write`, which must be quick. Bad input becomes a message."""
     path = pick_save(parent, title, name, *suffixes)
     if path is not None:
-        try:
+        with reported_to(partial(show_problem, parent)):
             write(path)
-        except InputError as error:
-            show_problem(parent, error.notice)
 
 
 def _only(patterns: str) -> str:

@@ -58,19 +58,21 @@ class Select(QComboBox):
 
     changed = Signal()
 
-    def __init__(self, options: Mapping[Any, Text] | None = None) -> None:
+    def __init__(self, options: Mapping[Any, Text], name: Text = "", letters: int = 10) -> None:
+        """`name` is for screen readers, and `letters` the least width."""
         super().__init__()
+        bind(self.setAccessibleName, name)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setSizeAdjustPolicy(self.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-        self.setMinimumContentsLength(10)
+        self.setMinimumContentsLength(letters)
         self.setMaxVisibleItems(18)
         self._values: list[Any] = []
-        self.set_options(options or {})
+        self.set_options(options)
         self.currentIndexChanged.connect(self.changed)
 
-    def set_options(self, options: Mapping[Any, Text]) -> None:
-        """Replace the list without signalling, keeping the choice if it is still there."""
-        chosen, texts = self.value(), list(options.values())
+    def set_options(self, options: Mapping[Any, Text], chosen: Any = None) -> None:
+        """Replace the list without signalling. With no `chosen`, the choice stays if it can."""
+        chosen, texts = self.value() if chosen is None else chosen, list(options.values())
         self._values = list(options)
         was_blocked = self.blockSignals(True)
         self.clear()

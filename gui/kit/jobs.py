@@ -194,6 +194,9 @@ class JobBar(QWidget):
         self.message.hide()
         self._show_running(True)
 
+    def save(self, text: Text, write: Callable[[Job], object], saved: Text) -> None:
+        self.run(text, write, lambda _: self.say(Tone.GOOD, saved))
+
     def cancel(self) -> None:
         if self._worker is not None:
             self._worker.cancel()

@@ -20,7 +20,8 @@ from i18n import local
 Ink = str | int  # a name in colours.toml, or the number of a curve colour
 Stroke = Literal["solid", "dashed", "dotted"]
 Shape = Stroke | Literal["o", "s", "t", "d", "area"]
-_STROKES = {
+STROKES: tuple[Stroke, ...] = ("solid", "dashed", "dotted")
+_PEN_STYLES = {
     "solid": Qt.PenStyle.SolidLine,
     "dashed": Qt.PenStyle.DashLine,
     "dotted": Qt.PenStyle.DotLine,
@@ -36,7 +37,7 @@ class Axis:
 
 
 def pen(ink: Ink, stroke: str = "solid", width: float = 1.0) -> QPen:
-    return pg.mkPen(colour(ink), width=width, style=_STROKES[stroke])
+    return pg.mkPen(colour(ink), width=width, style=_PEN_STYLES[stroke])
 
 
 class LocalAxis(pg.AxisItem):
@@ -119,7 +120,7 @@ class LegendKey(QWidget):
         middle = self.height() / 2
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            if self._shape in _STROKES:
+            if self._shape in _PEN_STYLES:
                 painter.setPen(pen(self._ink, self._shape, 2))
                 painter.drawLine(QPointF(1, middle), QPointF(17, middle))
             elif self._shape == "area":

@@ -1,12 +1,13 @@
 """Widgets that say how things stand, always with a shape and words beside the colour."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QSizePolicy, QWidget
 
-from gui.kit.layout import STRETCH, column, row
+from gui.kit.layout import STRETCH, add, clear, column, row
 from gui.kit.text import Text
 from gui.kit.theme import Tone, restyle
 from gui.kit.widgets import Icon, Label
@@ -95,6 +96,20 @@ class Remark(QWidget):
         mark = Icon(tone, tone, 17)
         line = row(mark, self.label, gap=9, on=self)
         line.setAlignment(mark, Qt.AlignmentFlag.AlignTop)
+
+
+class Remarks(QWidget):
+    """A list of sentences that takes no room while it is empty."""
+
+    def __init__(self, tone: Tone, gap: int = 6) -> None:
+        super().__init__()
+        self._tone, self._lines = tone, column(gap=gap, on=self)
+        self.hide()
+
+    def set(self, remarks: Iterable[Text]) -> None:
+        clear(self._lines)
+        add(self._lines, *(Remark(self._tone, remark) for remark in remarks))
+        self.setVisible(self._lines.count() > 0)
 
 
 class Tile(QFrame):

@@ -4,18 +4,15 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import (
-    QModelIndex,
-    Qt,
-    Signal,
-)
+from PySide6.QtCore import QModelIndex, Qt, Signal
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QTableView, QWidget
 
 from engine.core.notices import notice
+from engine.wording.tables import Column
 from gui.kit.dialogs import save_as
 from gui.kit.layout import STRETCH, column, row
-from gui.kit.table_model import Column, Marked, Sorter, TableModel, plain
+from gui.kit.table_model import Marked, Sorter, TableModel, plain
 from gui.kit.text import Text, keep_fresh, with_unit, words
 from gui.kit.widgets import Button
 

@@ -16,22 +16,15 @@ from PySide6.QtCore import (
     Qt,
 )
 
+from engine.wording.tables import Column
 from gui.kit.status import NO_VALUE
-from gui.kit.text import Text, as_tip, with_unit, words
+from gui.kit.text import as_tip, with_unit, words
 from gui.kit.theme import Tone, colour, icon
 from i18n import local
 
 _Index = QModelIndex | QPersistentModelIndex
 _Role = Qt.ItemDataRole
 _ROOT = QModelIndex()
-
-
-@dataclass(frozen=True)
-class Column:
-    title: Text
-    unit: Text = ""
-    spec: str = ""  # a format such as ".2f" marks a column of numbers, set to the right
-    minor: bool = False  # hidden, though still exported, when the others need its room
 
 
 @dataclass(frozen=True)

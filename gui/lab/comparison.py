@@ -14,19 +14,17 @@ from gui.kit.forms import Flag, Number, Select
 from gui.kit.jobs import JobBar
 from gui.kit.layout import STRETCH, panel
 from gui.kit.plot import Axis, Plot
-from gui.kit.plot_parts import Stroke
+from gui.kit.plot_parts import STROKES
 from gui.kit.status import EmptyState, Message
 from gui.kit.table import Table
-from gui.kit.text import bind, words
+from gui.kit.text import words
 from gui.kit.theme import Tone
 from gui.kit.widgets import Button, Card, Label
 from gui.lab.convergence_study import StudyView
 from gui.lab.device_data import DeviceData
-from gui.lab.device_results import table_columns
 from gui.shared.page import Page
 from gui.workspace import Workspace
 
-_STROKES: tuple[Stroke, ...] = ("solid", "dashed", "dotted")
 _SUBJECTS = {name: notice(f"devices.name.{name}") for name in (FUEL_CELL, *DEVICES)}
 _BUDGET = (
     Number("seeds", notice("optimisers.tool.seeds"), 3, 1, MAX_SEEDS),
@@ -55,9 +53,7 @@ class ComparisonTool(Page):
         super().__init__(
             workspace, notice("optimisers.tool.title"), notice("optimisers.tool.summary")
         )
-        self.subject = Select(_SUBJECTS)
-        self.subject.setMinimumContentsLength(20)
-        bind(self.subject.setAccessibleName, notice("optimisers.tool.device"))
+        self.subject = Select(_SUBJECTS, notice("optimisers.tool.device"), letters=20)
         self.run_button = Button(notice("optimisers.tool.run"), self._compare, "primary", "play")
         self.bar = JobBar(workspace.jobs, self.run_button, self.subject)
         self.data = DeviceData(self.bar, FUEL_CELL, _BUDGET)
@@ -68,7 +64,7 @@ class ComparisonTool(Page):
             notice("optimisers.tool.curves"),
         )
         title = notice("optimisers.tool.standings")
-        self.table = Table(table_columns(wording.STANDING_HEADINGS), title)
+        self.table = Table(wording.STANDING_HEADINGS, title)
         self._results = panel(
             self.winner, Card("", self.plot), Card(title, self._notes, self.table)
         )
@@ -109,12 +105,12 @@ class ComparisonTool(Page):
         notes = wording.standing_notes(standings, simulated=self.data.simulated)
         self._notes.set(lambda: " ".join(map(words, notes)))
         headings, rows = wording.standing_table(standings)
-        self.table.set_rows(rows, table_columns(headings))
+        self.table.set_rows(rows, headings)
         self.plot.clear()
         for standing in standings:
             name, ink = standing.algorithm, list(ALGORITHMS).index(standing.algorithm)
             iterations = np.arange(1, standing.curve.size + 1)
-            stroke = _STROKES[ink % len(_STROKES)]
+            stroke = STROKES[ink % len(STROKES)]
             self.plot.curve(name, iterations, standing.curve, algorithm_name(name), ink, stroke)
         self._empty.hide()
         self._results.show()

@@ -12,7 +12,6 @@ from gui.kit.plot_parts import Shape
 from gui.kit.table import Table
 from gui.kit.text import bind
 from gui.kit.widgets import Button, Card, Label
-from gui.lab.device_results import table_columns
 
 _SYMBOLS: tuple[Shape, ...] = ("s", "t", "o")
 
@@ -24,7 +23,7 @@ class StudyView(Card):
         self._outcomes: list[Outcome] = []
         self.run_button = Button(notice("optimisers.tool.solve"), self._solve, icon="play")
         self.bar = JobBar(jobs, self.run_button)
-        self.table = Table(table_columns(OUTCOME_HEADINGS), title, max_rows=12)
+        self.table = Table(OUTCOME_HEADINGS, title, max_rows=12)
         self.problem = Select({entry.name: problem_name(entry.name) for entry in BENCHMARKS})
         self.problem.setMinimumContentsLength(16)
         bind(self.problem.setAccessibleName, notice("optimisers.column.problem"))

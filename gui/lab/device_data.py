@@ -14,8 +14,8 @@ from gui.importing.opening import read_logs
 from gui.kit.dialogs import pick_files
 from gui.kit.forms import Field, Form, Number
 from gui.kit.jobs import JobBar
-from gui.kit.layout import add, clear, column, row
-from gui.kit.status import Badge, Remark
+from gui.kit.layout import add, row
+from gui.kit.status import Badge, Remarks
 from gui.kit.theme import Tone
 from gui.kit.widgets import Button, Card, Label
 
@@ -50,7 +50,7 @@ class DeviceData(Card):
         heading = row()
         heading.addWidget(self.source, 1)
         add(heading, self.badge, self.example_button, self.open_button)
-        self._remarks = column(gap=6)
+        self._remarks = Remarks(Tone.INFO)
         self.add(heading, self._hint, self._remarks, self.form)
         self.set_device(device)
 
@@ -81,11 +81,11 @@ class DeviceData(Card):
         self.sessions = sessions
         names = ", ".join(session.source for session in sessions)
         self.source.set(names or notice("devices.tool.example"))
-        clear(self._remarks)
-        for session in sessions:
-            for warning in session.warnings:
-                text = notice("logs.warning.in_log", log=session.source, warning=warning)
-                self._remarks.addWidget(Remark(Tone.INFO, text))
+        self._remarks.set(
+            notice("logs.warning.in_log", log=session.source, warning=warning)
+            for session in sessions
+            for warning in session.warnings
+        )
         self.badge.setVisible(self.simulated)
         self.example_button.setVisible(bool(sessions))
         for field in _SIZE_FIELDS:

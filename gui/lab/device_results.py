@@ -1,7 +1,5 @@
 """What a device's calibration shows: its errors, its curves and its coefficients."""
 
-from collections.abc import Sequence
-
 import numpy as np
 from PySide6.QtWidgets import QWidget
 
@@ -9,20 +7,15 @@ from engine.core.notices import notice
 from engine.lab.devices.assessment import Assessment
 from engine.lab.devices.device import Device
 from engine.wording.devices import COEFFICIENT_HEADINGS, coefficient_rows
-from engine.wording.tables import Heading
 from gui.kit.convergence import ConvergencePlot
-from gui.kit.layout import STRETCH, Columns, Flow, clear, column, panel
+from gui.kit.layout import STRETCH, Columns, Flow, column, panel
 from gui.kit.plot import Axis, Plot
-from gui.kit.status import EmptyState, Remark, Tile
-from gui.kit.table import Column, Table
+from gui.kit.status import EmptyState, Remarks, Tile
+from gui.kit.table import Table
 from gui.kit.theme import Tone
 from gui.kit.widgets import Card, Label
 
 _GAP_STEPS = 30  # a pause this many times the usual step breaks the curves
-
-
-def table_columns(headings: Sequence[Heading]) -> list[Column]:
-    return [Column(heading.title, heading.unit, heading.spec) for heading in headings]
 
 
 class DeviceResults(QWidget):
@@ -41,8 +34,8 @@ class DeviceResults(QWidget):
         self.state.link_x(self.voltage)
         self.convergence = ConvergencePlot()
         title = notice("devices.tool.coefficients")
-        self.table = Table(table_columns(COEFFICIENT_HEADINGS), title, max_rows=11)
-        self._remarks = column(gap=6)
+        self.table = Table(COEFFICIENT_HEADINGS, title, max_rows=11)
+        self._remarks = Remarks(Tone.WARNING)
         self._convergence_card = Card("", self.convergence)
         note = Label(notice("devices.tool.coefficients_note"), "muted")
         self._table_card = Card(title, note, self.table, STRETCH)
@@ -74,9 +67,7 @@ class DeviceResults(QWidget):
         self._show_errors(assessment)
         self._draw(assessment)
         self.table.set_rows(coefficient_rows(assessment.model))
-        clear(self._remarks)
-        for remark in assessment.notices:
-            self._remarks.addWidget(Remark(Tone.WARNING, remark))
+        self._remarks.set(assessment.notices)
 
     def _show_errors(self, assessment: Assessment) -> None:
         fitted, held_out = assessment.fitted, assessment.held_out

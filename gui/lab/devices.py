@@ -15,7 +15,6 @@ from gui.kit.forms import Choice, Flag
 from gui.kit.jobs import JobBar
 from gui.kit.layout import STRETCH, Flow
 from gui.kit.text import with_unit, words
-from gui.kit.theme import Tone
 from gui.kit.widgets import Button
 from gui.lab.device_data import DeviceData
 from gui.lab.device_results import DeviceResults
@@ -132,9 +131,7 @@ class DeviceTool(Page):
             export_table(path, headers, rows, local_style=True)
 
         done = notice("devices.tool.exported", name=path.name)
-        self.bar.run(
-            notice("devices.tool.exporting"), work, lambda _: self.bar.say(Tone.GOOD, done)
-        )
+        self.bar.save(notice("devices.tool.exporting"), work, done)
 
     def _file_name(self) -> str:
         return words(notice(f"devices.name.{self.device.name}"))

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import Qt
 
 from engine.core.jobs import Job
-from engine.core.notices import InputError, notice
+from engine.core.notices import notice, reported_to
 from engine.lab.microgrid.scenario import MAX_DAYS, MAX_FIRST_DAY, MAX_HOUSEHOLDS, Scenario
 from engine.lab.microgrid.scenario_file import example_scenario, load_scenario, with_series
 from gui.kit.dialogs import pick_file, pick_save
@@ -78,11 +78,8 @@ class MicrogridTool(Page):
 
     def _open_scenario(self) -> None:
         if path := pick_file(self, notice("microgrid.tool.open_scenario"), "*.json"):
-            try:
+            with reported_to(self.file_bar.show_problem):
                 self._take(load_scenario(path), path)
-            except InputError as error:
-                self.file_bar.show_problem(error.notice)
-            else:
                 self._plan()
 
     def _open_series(self) -> None:

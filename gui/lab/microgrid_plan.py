@@ -9,24 +9,18 @@ from engine.lab.microgrid.dispatch import Dispatch
 from engine.lab.microgrid.hourly import hourly_columns
 from engine.lab.microgrid.scenario import HOURS, PLANNERS
 from engine.reports.microgrid_files import export_plan
-from engine.wording.microgrid import (
-    cost_table,
-    load_name,
-    optimum_remarks,
-    planner_name,
-)
+from engine.wording.microgrid import cost_table, load_name, optimum_remarks, planner_name
 from gui.kit.dialogs import pick_save
 from gui.kit.forms import Choice, Form
 from gui.kit.jobs import JobBar, Jobs
-from gui.kit.layout import STRETCH, Columns, Flow, clear, column, row
+from gui.kit.layout import STRETCH, Columns, Flow, column, row
 from gui.kit.plot import Axis, Plot
 from gui.kit.plot_parts import Ink
-from gui.kit.status import Remark, Tile
+from gui.kit.status import Remarks, Tile
 from gui.kit.table import Column, Table
 from gui.kit.text import words
 from gui.kit.theme import Tone
 from gui.kit.widgets import Button, Card, Label
-from gui.lab.device_results import table_columns
 
 _INKS: dict[str, Ink] = {
     "pv": 1,
@@ -51,7 +45,7 @@ class PlanView(QWidget):
     def __init__(self, jobs: Jobs) -> None:
         super().__init__()
         self.costs = Table((), notice("microgrid.tool.costs"))
-        self._remarks, self._warnings = column(gap=6), column(gap=6)
+        self._remarks, self._warnings = Remarks(Tone.INFO), Remarks(Tone.WARNING)
         self.tiles = {name: Tile(planner_name(name)) for name in PLANNERS}
         self.choice = Form(
             [
@@ -82,9 +76,7 @@ class PlanView(QWidget):
     def show_result(self, result: Dispatch) -> None:
         self.result = result
         self._show_costs(result)
-        clear(self._warnings)
-        for warning in result.series.warnings:
-            self._warnings.addWidget(Remark(Tone.WARNING, warning))
+        self._warnings.set(result.series.warnings)
         planners = sorted(result.schedules, key=lambda name: name != "evolutionary")
         self.choice.editors["planner"].set_options({name: planner_name(name) for name in planners})
         days = {day: notice("microgrid.tool.one_day", day=day + 1) for day in range(result.days)}
@@ -104,10 +96,8 @@ class PlanView(QWidget):
                 note = notice("microgrid.tool.saving", saving=saving)
             tile.set(notice("microgrid.tool.money", cost=cost, unit=result.scenario.currency), note)
         headings, rows = cost_table(result)
-        self.costs.set_rows(rows, table_columns(headings))
-        clear(self._remarks)
-        for remark in optimum_remarks(result):
-            self._remarks.addWidget(Remark(Tone.INFO, remark))
+        self.costs.set_rows(rows, headings)
+        self._remarks.set(optimum_remarks(result))
 
     def _draw(self) -> None:
         result, chosen = self.result, self.choice.values()
@@ -156,12 +146,10 @@ class PlanView(QWidget):
         result, planner = self.result, self.choice.values()["planner"]
         name = words(notice("microgrid.tool.hourly"))
         if path := pick_save(self, notice("microgrid.tool.export"), name, ".xlsx", ".csv"):
-            self.bar.run(
+            self.bar.save(
                 notice("microgrid.tool.exporting"),
                 lambda _: export_plan(path, result, planner, local_style=True),
-                lambda _: self.bar.say(
-                    Tone.GOOD, notice("microgrid.tool.exported", name=path.name)
-                ),
+                notice("microgrid.tool.exported", name=path.name),
             )
 
 

@@ -8,14 +8,13 @@ from engine.core.notices import notice
 from gui.kit.dialogs import pick_file, pick_save
 from gui.kit.forms import Choice, Form
 from gui.kit.jobs import JobBar
-from gui.kit.layout import STRETCH, add, clear, column, panel
+from gui.kit.layout import STRETCH, add, panel
 from gui.kit.plot import Axis, Plot
-from gui.kit.status import Badge, EmptyState, Remark
+from gui.kit.status import Badge, EmptyState, Remarks
 from gui.kit.table import Table
 from gui.kit.text import words
 from gui.kit.theme import Tone
 from gui.kit.widgets import Button, Card, Label
-from gui.lab.device_results import table_columns
 from gui.shared.page import Page
 from gui.workspace import Workspace
 
@@ -58,7 +57,7 @@ class PredictorTool(Page):
         self.example_button = Button(
             notice("predictor.tool.use_example"), lambda: self._load(None), "quiet"
         )
-        self._warnings = column(gap=6)
+        self._warnings = Remarks(Tone.WARNING)
         hint = Label(notice("predictor.tool.hint"), "muted")
         self._card = Card(notice("predictor.tool.example"), hint, self.form, self._warnings)
         add(self._card.header, self.badge, self.example_button, self.open_button)
@@ -83,9 +82,7 @@ class PredictorTool(Page):
         self._card.title.set(dataset.source or notice("predictor.tool.example"))
         self.badge.setVisible(dataset.simulated)
         self.example_button.setVisible(bool(dataset.source))
-        clear(self._warnings)
-        for warning in dataset.warnings:
-            self._warnings.addWidget(Remark(Tone.WARNING, warning))
+        self._warnings.set(dataset.warnings)
         usual = dataset.usual_targets()
         options = {each: each.title for each in (*usual, *dataset.variables)}
         self.form.editors["target"].set_options(options)
@@ -123,7 +120,7 @@ class PredictorTool(Page):
         from engine.wording.predictor import model_name, score_table, summary
 
         headings, rows = score_table(forecast)
-        self.scores.set_rows(rows, table_columns(headings))
+        self.scores.set_rows(rows, headings)
         self._summary.set(summary(forecast))
         steps, actual = forecast.rows + 1, notice("predictor.heading.actual")
         self.plot.clear()
@@ -139,10 +136,8 @@ class PredictorTool(Page):
         name = words(notice("predictor.tool.title"))
         path = pick_save(self, notice("predictor.tool.export"), name, ".xlsx", ".csv")
         if path is not None and dataset is not None:
-            self.bar.run(
+            self.bar.save(
                 notice("predictor.tool.exporting"),
                 lambda _: export_forecasts(path, dataset, forecasts, local_style=True),
-                lambda _: self.bar.say(
-                    Tone.GOOD, notice("predictor.tool.exported", name=path.name)
-                ),
+                notice("predictor.tool.exported", name=path.name),
             )

@@ -5,7 +5,6 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
 
 from engine.core.jobs import Job
@@ -60,7 +59,7 @@ class SimulatorTool(Page):
         workspace.calibration_changed.connect(self._simulate)
         workspace.unit_changed.connect(self._simulate)
 
-    def showEvent(self, event: QShowEvent) -> None:
+    def refresh(self) -> None:
         if self._stale:
             self._simulate()
 
@@ -191,10 +190,10 @@ class SimulatorTool(Page):
         title = notice("simulator.page.export")
         if path := pick_save(self, title, _log_name(experiment), ".csv"):
             saved = notice("simulator.page.saved", path=str(path))
-            self.bar.run(
+            self.bar.save(
                 notice("evidence.export.working"),
                 lambda _: write_log(path, experiment.log()),
-                lambda _: self.bar.say(Tone.GOOD, saved),
+                saved,
             )
 
     def _send(self) -> None:

@@ -16,11 +16,10 @@ from engine.life.history import build_history
 from engine.wording import life as wording
 from gui.kit.forms import Choice, Field, Form, Number
 from gui.kit.layout import STRETCH, panel
-from gui.kit.status import Message
+from gui.kit.status import Message, Remarks
 from gui.kit.theme import Tone
-from gui.kit.widgets import Button
 from gui.life.ageing_cards import BackTestCard, CurvesCard, ForecastCard, TrendCard
-from gui.life.sources import EXAMPLE, Remarks, Source, SourceBar, outlook_of
+from gui.life.sources import EXAMPLE, Source, SourceBar, outlook_of
 from gui.shared.page import Page
 from gui.workspace import Workspace
 
@@ -47,15 +46,12 @@ _FIELDS: tuple[Field, ...] = (
 class AgeingTool(Page):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace, notice("life.tool.ageing"), notice("life.summary.ageing"))
-        self.records_button = Button(
-            notice("life.source.records"), self._use_records, "primary", "unit"
-        )
-        self.files_button = Button(notice("life.source.logs"), self._use_files, icon="open")
-        self.sources = SourceBar(workspace, self._use_example, self.files_button)
+        self.sources = SourceBar(workspace, self._use_example)
+        self.records_button, self.files_button = self.sources.log_buttons(self._use)
         self.form = Form(_FIELDS)
         self.sources.card.add(self.form)
         self.header.addWidget(self.records_button)
-        self.answer, self.warnings = Message(large=True), Remarks(Tone.WARNING)
+        self.answer, self.warnings = Message(large=True), Remarks(Tone.WARNING, gap=4)
         self.forecast, self.trend = ForecastCard(), TrendCard()
         self.curves, self.back_test = CurvesCard(), BackTestCard()
         self.results = panel(
@@ -67,12 +63,6 @@ class AgeingTool(Page):
 
     def _use_example(self) -> None:
         self._use(EXAMPLE, Logs(tuple(example_sessions())))
-
-    def _use_files(self) -> None:
-        self.sources.read_files(self._use)
-
-    def _use_records(self) -> None:
-        self.sources.read_records(self._use)
 
     def _use(self, source: Source, logs: Logs) -> None:
         self._logs = logs

@@ -14,15 +14,14 @@ from engine.wording import life as wording
 from gui.kit.forms import Select
 from gui.kit.layout import Columns, panel
 from gui.kit.plot import Axis, Plot
-from gui.kit.plot_parts import Stroke
+from gui.kit.plot_parts import STROKES
 from gui.kit.table import Column, Table
 from gui.kit.text import set_tip
 from gui.kit.widgets import Card, Disclosure, Label
 
-_HOURS = Axis(notice("life.axis.hours"), "h")
-_VOLTS = Axis(notice("life.axis.voltage"), "V")
+_HOUR, _VOLTAGE = notice("life.axis.hours"), notice("life.axis.voltage")
+_HOURS, _VOLTS = Axis(_HOUR, "h"), Axis(_VOLTAGE, "V")
 _COEFFICIENT_UNITS = {"resistance_ohm": "Ω", "tafel_v": "V", "at_one_amp_v": "V"}
-_STROKES: tuple[Stroke, ...] = ("solid", "dashed", "dotted")
 _MOST_DRAWN = 600
 _SCORES = {  # column, and the factor to its unit
     "start_h": (Column(notice("life.back_test.start"), "h", ".0f"), 1),
@@ -62,7 +61,7 @@ class TrendCard(Card):
         title = notice("life.trend.title")
         self.plot = Plot(_HOURS, _VOLTS, title)
         self.finding, self.reference = Label(role="strong"), Label(role="muted")
-        columns = [Column(_HOURS.label, "h", ".1f"), Column(_VOLTS.label, "V", ".3f")]
+        columns = [Column(_HOUR, "h", ".1f"), Column(_VOLTAGE, "V", ".3f")]
         self.table = Table([*columns, Column(notice("life.trend.log"))], title, max_rows=8)
         points = Disclosure(notice("life.trend.points"), self.table)
         super().__init__("", self.plot, self.finding, self.reference, points)
@@ -103,11 +102,11 @@ class CurvesCard(Card):
         self.plots.setVisible(bool(curves))
         self.none.setVisible(not curves)
         self.plot.clear()
-        picks = np.linspace(0, len(curves) - 1, min(len(curves), len(_STROKES))).round().astype(int)
+        picks = np.linspace(0, len(curves) - 1, min(len(curves), len(STROKES))).round().astype(int)
         for ink, curve in enumerate(curves[pick] for pick in picks):
             amps = np.linspace(curve.lowest_a, curve.highest_a, 60)
             label = notice("life.curves.at", hour=curve.hour)
-            self.plot.curve(str(ink), amps, curve.voltage_v(amps), label, ink, _STROKES[ink])
+            self.plot.curve(str(ink), amps, curve.voltage_v(amps), label, ink, STROKES[ink])
         self._draw_coefficient()
 
     def _draw_coefficient(self) -> None:

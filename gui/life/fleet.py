@@ -14,12 +14,12 @@ from engine.life.fleet.sources import read_stacks
 from gui.kit.dialogs import pick_file
 from gui.kit.forms import Choice, Field, Form, Number
 from gui.kit.layout import STRETCH, Columns, panel
-from gui.kit.status import Message
+from gui.kit.status import Message, Remarks
 from gui.kit.theme import Tone
 from gui.kit.widgets import Button
 from gui.life.fleet_plans import PlansCard
 from gui.life.fleet_stacks import StacksTable
-from gui.life.sources import EXAMPLE, Remarks, Source, SourceBar
+from gui.life.sources import EXAMPLE, Source, SourceBar
 from gui.shared.page import Page
 from gui.workspace import Workspace
 
@@ -40,7 +40,7 @@ class FleetTool(Page):
         self.units_button = Button(notice("fleet.stacks.units"), self._use_units, "primary", "unit")
         self.table_button = Button(notice("fleet.stacks.table"), self._use_table, icon="open")
         self.sources = SourceBar(workspace, self._use_example, self.table_button)
-        self.stacks, self.remarks = StacksTable(), Remarks(Tone.INFO)
+        self.stacks, self.remarks = StacksTable(), Remarks(Tone.INFO, gap=4)
         self.kind = Form([Choice("kind", notice("fleet.demand.kind"), _KINDS)])
         self.form = Form(_FIELDS, cell_width=170)
         self.answer, self.plans = Message(large=True), PlansCard()

@@ -64,9 +64,7 @@ class StacksTable(QWidget):
                 index, Stack(values["name"] or stack.name, values["pmax_w"], values["rul_opt_h"])
             )
 
-        dialog = Dialog(self, title, notice("kit.button.save"), save)
-        dialog.add(form)
-        dialog.open()
+        Dialog(self, title, notice("kit.button.save"), save).open_with(form)
 
     def _put(self, index: int, *stacks: Stack) -> None:
         self.fill([*self.stacks[:index], *stacks, *self.stacks[index + 1 :]], index)

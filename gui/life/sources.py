@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import partial
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
@@ -13,8 +14,8 @@ from engine.domain.session import Session
 from gui.importing.opening import read_logs
 from gui.kit.dialogs import pick_files
 from gui.kit.jobs import JobBar, Result
-from gui.kit.layout import add, clear, column
-from gui.kit.status import Badge, Remark
+from gui.kit.layout import add, column
+from gui.kit.status import Badge
 from gui.kit.theme import Tone
 from gui.kit.widgets import Button, Card
 from gui.workspace import Workspace
@@ -81,7 +82,14 @@ class SourceBar(QWidget):
         self._results = results
         self.bar.run(text, work, succeed, on_failed=fail)
 
-    def read_records(self, on_logs: OnLogs) -> None:
+    def log_buttons(self, on_logs: OnLogs) -> tuple[Button, Button]:
+        """For the unit's recorded logs, which the tool places, and for any others."""
+        of_unit, of_files = partial(self._read_records, on_logs), partial(self._read_files, on_logs)
+        files_button = Button(notice("life.source.logs"), of_files, icon="open")
+        self.card.header.addWidget(files_button)
+        return Button(notice("life.source.records"), of_unit, "primary", "unit"), files_button
+
+    def _read_records(self, on_logs: OnLogs) -> None:
         records, unit = self._workspace.records, self._workspace.unit
 
         def deliver(logs: Logs) -> None:
@@ -92,7 +100,7 @@ class SourceBar(QWidget):
         reading = notice("life.source.reading")
         self.bar.run(reading, lambda job: recorded_logs(records, unit, job), deliver)
 
-    def read_files(self, on_logs: OnLogs) -> None:
+    def _read_files(self, on_logs: OnLogs) -> None:
         def deliver(sessions: list[Session]) -> None:
             name = notice("life.source.of_files", count=len(sessions))
             on_logs(Source(name, _any_simulated(sessions)), Logs(tuple(sessions)))
@@ -109,21 +117,6 @@ class SourceBar(QWidget):
         """One unit's results must not stay on show under another's name in the top bar."""
         if self.source.unit_id not in (None, self._workspace.unit.id):
             self._use_example()
-
-
-class Remarks(QWidget):
-    """A list of sentences that takes no room while it is empty."""
-
-    def __init__(self, tone: Tone) -> None:
-        super().__init__()
-        self._tone, self._lines = tone, column(gap=4, on=self)
-        self.hide()
-
-    def set(self, remarks: Iterable[Notice]) -> None:
-        clear(self._lines)
-        for remark in remarks:
-            self._lines.addWidget(Remark(self._tone, remark))
-        self.setVisible(self._lines.count() > 0)
 
 
 class Outlook(QObject):

@@ -17,11 +17,11 @@ from engine.wording import life as wording
 from gui.kit.dialogs import pick_file
 from gui.kit.forms import Choice, Form, Number
 from gui.kit.layout import STRETCH, panel
-from gui.kit.status import Message
+from gui.kit.status import Message, Remarks
 from gui.kit.text import Text
 from gui.kit.theme import Tone
 from gui.kit.widgets import Button
-from gui.life.sources import EXAMPLE, Remarks, Source, SourceBar, outlook_of
+from gui.life.sources import EXAMPLE, Source, SourceBar, outlook_of
 from gui.life.usage_cards import ClassesCard, ForecastersCard
 from gui.shared.page import Page
 from gui.workspace import Workspace
@@ -35,17 +35,15 @@ _Cut = Callable[[int], Days]  # cuts a source into days, given the number of the
 class UsageTool(Page):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace, notice("life.tool.usage"), notice("life.summary.usage"))
-        self.records_button = Button(
-            notice("life.source.records"), self._use_records, "primary", "unit"
-        )
-        self.files_button = Button(notice("life.source.logs"), self._use_files, icon="open")
+        self.sources = SourceBar(workspace, self._use_example)
+        self.records_button, self.files_button = self.sources.log_buttons(self._use_logs)
         self.table_button = Button(notice("usage.source.table"), self._use_table, icon="file")
-        self.sources = SourceBar(workspace, self._use_example, self.files_button, self.table_button)
+        self.sources.card.header.addWidget(self.table_button)
         classes = Number(
             "classes", notice("usage.source.classes"), DEFAULT_CLASSES, 1, MOST_CLASSES
         )
         self.form = Form([Choice("column", notice("usage.source.column"), {}), classes])
-        self.answer, self.warnings = Message(large=True), Remarks(Tone.WARNING)
+        self.answer, self.warnings = Message(large=True), Remarks(Tone.WARNING, gap=4)
         self.classes, self.forecasters = ClassesCard(), ForecastersCard()
         self.results = panel(self.answer, self.warnings, self.classes, self.forecasters)
         self.sources.card.add(self.form)
@@ -58,12 +56,6 @@ class UsageTool(Page):
 
     def _use_example(self) -> None:
         self._use(EXAMPLE, lambda _: example_days())
-
-    def _use_records(self) -> None:
-        self.sources.read_records(self._use_logs)
-
-    def _use_files(self) -> None:
-        self.sources.read_files(self._use_logs)
 
     def _use_logs(self, source: Source, logs: Logs) -> None:
         self._use(source, lambda _: _days_of_logs(logs))

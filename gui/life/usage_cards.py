@@ -10,11 +10,10 @@ from engine.life.usage.comparison import LEAST_DAYS, Comparison
 from engine.wording import life as wording
 from gui.kit.layout import panel
 from gui.kit.plot import Axis, Plot
-from gui.kit.plot_parts import Stroke
+from gui.kit.plot_parts import STROKES
 from gui.kit.table import Column, Table
 from gui.kit.widgets import Card, Label
 
-_STROKES: tuple[Stroke, ...] = ("solid", "dashed", "dotted")
 _SINCE_START = Axis(notice("usage.class.since_start"), "h")
 _DAYS = Axis(notice("common.channel.time"), notice("usage.forecast.days"))
 _DAYS_DRAWN = 7
@@ -37,7 +36,7 @@ class ClassesCard(Card):
             scores = astuple(each.quality) if each.quality else (None,) * 3
             rows.append([name, each.days.size, each.mean_energy, each.running_h, *scores])
             if each.quality:
-                profile, stroke = each.profile[:longest], _STROKES[index % len(_STROKES)]
+                profile, stroke = each.profile[:longest], STROKES[index % len(STROKES)]
                 hours = np.arange(profile.size) * usage.days.slot_h
                 self.plot.curve(str(index), hours, profile, name, index % 8, stroke)
         columns = [

@@ -1,6 +1,6 @@
 """Chooses the checklist in hand: what the open log calls for, or work left unfinished."""
 
-from PySide6.QtGui import QShowEvent
+from functools import partial
 
 from engine.core.notices import Notice, notice
 from engine.diagnosis.result import Verdict
@@ -24,7 +24,7 @@ class ChecklistTab(Page):
         self._orders: list[WorkOrder] = []
         self._followed: object = None
         self.title, self._origin = Label(role="title"), Label(role="muted")
-        self.choice, self._caution = Select(), Message()
+        self.choice, self._caution = Select({}), Message()
         self.view = WorkOrderView(workspace)
         self.report_button = Button(notice("checklist.report.action"), self._report, icon="print")
         self.empty = EmptyState(
@@ -44,16 +44,16 @@ class ChecklistTab(Page):
         self.choice.changed.connect(lambda: self.open_order(self._orders[self.choice.value()]))
         # In a narrow window the list of steps lies a screen below the step itself.
         self.view.step_chosen.connect(lambda: self.verticalScrollBar().setValue(0))
-        workspace.unit_changed.connect(self._refresh)
-        workspace.diagnosis_changed.connect(self._refresh)
-        workspace.records_changed.connect(self._refresh)
-        workspace.service_changed.connect(self._refresh)
-        self._refresh()
+        workspace.unit_changed.connect(self.refresh)
+        workspace.diagnosis_changed.connect(self.refresh)
+        workspace.records_changed.connect(self.refresh)
+        workspace.service_changed.connect(self.refresh)
+        self.refresh()
 
     def open_order(self, order: WorkOrder) -> None:
         self.view.show_order(order)
         self._followed = self._findings()
-        self._refresh()
+        self.refresh()
 
     def follow_diagnosis(self) -> None:
         """Go to the first checklist of the open log that is still to be done."""
@@ -63,9 +63,6 @@ class ChecklistTab(Page):
     def shut_down(self) -> None:
         self.view.flush()
         self.view.sign()
-
-    def showEvent(self, event: QShowEvent) -> None:
-        self._refresh()
 
     def _findings(self) -> object:
         """Changes with the log or with what it shows, but not at each update of a live run."""
@@ -81,7 +78,7 @@ class ChecklistTab(Page):
         diagnosis_id = entry.id if entry else None
         return orders_for(records, workspace.unit, library, workspace.diagnosis, diagnosis_id)
 
-    def _refresh(self) -> None:
+    def refresh(self) -> None:
         self.view.flush()
         called_for = self._called_for()
         unfinished = unfinished_orders(self.workspace.records, self.workspace.unit)
@@ -119,12 +116,8 @@ class ChecklistTab(Page):
         self.title.set(lambda: order_title(order))
         self.report_button.set_kind("primary" if order.is_closed else "normal")
         self._chooser.setVisible(len(self._orders) > 1)
-        self.choice.blockSignals(True)
-        self.choice.set_options(
-            {index: (lambda c=each: order_title(c)) for index, each in enumerate(self._orders)}
-        )
-        self.choice.set_value([each.key for each in self._orders].index(order.key))
-        self.choice.blockSignals(False)
+        titles = {index: partial(order_title, each) for index, each in enumerate(self._orders)}
+        self.choice.set_options(titles, [each.key for each in self._orders].index(order.key))
         log = order.original_log(self.workspace.records)
         if log is not None:
             self._origin.set(notice("checklist.head.found", log=log.source, date=log.date))

@@ -3,7 +3,6 @@
 from datetime import datetime
 from functools import partial
 
-from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
 
 from engine.core.notices import notice
@@ -62,14 +61,9 @@ class HistoryTab(Page):
         self.add(self._upkeep, events, self.backup, STRETCH)
         self.table.selected.connect(self._enable_actions)
         self.table.activated.connect(self._open)
-        workspace.records_changed.connect(self._refresh)
+        workspace.records_changed.connect(self.refresh_if_shown)
 
-    def showEvent(self, event: QShowEvent) -> None:
-        self._refresh()
-
-    def _refresh(self) -> None:
-        if not self.isVisible():
-            return
+    def refresh(self) -> None:
         records, unit = self.workspace.records, self.workspace.unit
         self.take_out_button.setEnabled(self.workspace.records_problem is None)
         clear(self._upkeep)

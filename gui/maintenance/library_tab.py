@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from PySide6.QtGui import QFontDatabase, QShowEvent
+from PySide6.QtGui import QFontDatabase
 from PySide6.QtWidgets import QPlainTextEdit
 
 from engine.core.notices import InputError, notice
@@ -56,10 +56,7 @@ class LibraryTab(Page):
         self.table.activated.connect(self._start)
         self.table.selected.connect(self._selected)
 
-    def showEvent(self, event: QShowEvent) -> None:
-        self._refresh()
-
-    def _refresh(self) -> None:
+    def refresh(self) -> None:
         learned = self.workspace.records.learned.all()
         library, chosen = load_library(learned), self.table.current_row() or 0
         self._checklists = list(library.checklists.values())
@@ -106,7 +103,7 @@ class LibraryTab(Page):
 
         def save() -> None:
             save_lab_file(path, editor.toPlainText())
-            self._refresh()
+            self.refresh()
 
         dialog = Dialog(self, title, notice("kit.button.save"), save)
         dialog.add(Label(notice("checklist.library.editing", path=str(path)), "muted"), editor)
@@ -119,7 +116,7 @@ class LibraryTab(Page):
         def remove() -> None:
             self.workspace.records.learned.remove(checklist.id)
             self.workspace.records_changed.emit()
-            self._refresh()
+            self.refresh()
 
         action = notice("checklist.unname.action")
         question = notice("checklist.unname.question", name=worded(checklist.title))

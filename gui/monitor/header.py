@@ -97,7 +97,5 @@ class Header(QWidget):
             if text := form.values()["text"]:
                 connection.add_note(time_s, text)
 
-        dialog = Dialog(self, notice("monitor.note.add"), notice("monitor.note.save"), add)
-        dialog.add(form)
-        dialog.open()
+        Dialog(self, notice("monitor.note.add"), notice("monitor.note.save"), add).open_with(form)
         form.editors["text"].setFocus()

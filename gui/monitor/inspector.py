@@ -1,11 +1,13 @@
 """The link inspector: raw bytes beside what the frame profile makes of them."""
 
+from functools import partial
+
 import numpy as np
 from PySide6.QtCore import QTimer, QUrl
 from PySide6.QtGui import QDesktopServices, QFontDatabase
 from PySide6.QtWidgets import QPlainTextEdit, QWidget
 
-from engine.core.notices import InputError, Notice, notice
+from engine.core.notices import Notice, notice, reported_to
 from engine.domain.channels import channel_name
 from engine.live.connection import Connection
 from engine.protocol.frames import Frame
@@ -28,13 +30,10 @@ def profile_button(dialog: Dialog) -> Button:
     """Makes the lab's own copy of the frame profile, and shows where it is."""
 
     def reveal() -> None:
-        try:
+        with reported_to(partial(dialog.problem.set, Tone.BAD)):
             path = make_own_profile()
-        except InputError as error:
-            dialog.problem.set(Tone.BAD, error.notice)
-            return
-        dialog.problem.set(Tone.INFO, notice("monitor.inspector.copied", path=str(path)))
-        QDesktopServices.openUrl(QUrl.fromLocalFile(str(path.parent)))
+            dialog.problem.set(Tone.INFO, notice("monitor.inspector.copied", path=str(path)))
+            QDesktopServices.openUrl(QUrl.fromLocalFile(str(path.parent)))
 
     return Button(notice("monitor.inspector.edit"), reveal, "quiet", "edit")
 

@@ -1,6 +1,5 @@
 """The Monitor page."""
 
-from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QApplication
 
 from engine.core.notices import Notice, notice
@@ -67,8 +66,7 @@ class MonitorPage(Page):
     def shut_down(self) -> None:
         self.control.shut_down()
 
-    def showEvent(self, event: QShowEvent) -> None:
-        super().showEvent(event)
+    def refresh(self) -> None:
         self._tick()
 
     def _wire(self) -> None:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from PySide6.QtCore import QPoint, Qt, QTimer
+from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QScrollArea, QStackedWidget, QTabBar, QWidget
 
 from gui.kit.layout import GAP, LAYOUT_MS, Item, add, column, row
@@ -51,6 +52,16 @@ class Page(QScrollArea):
             self.verticalScrollBar().setValue(top - GAP)
 
         QTimer.singleShot(LAYOUT_MS, widget, scroll)
+
+    def refresh(self) -> None:
+        """Show the state of the workspace. It is called whenever the page comes into view."""
+
+    def refresh_if_shown(self) -> None:
+        if self.isVisible():
+            self.refresh()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self.refresh()
 
     def handle(self, request: object) -> None:
         """Act on the request of `workspace.go_to(page, request)`."""

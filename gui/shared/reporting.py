@@ -94,5 +94,4 @@ def _offer_to_open(window: QWidget, path: Path) -> None:
         lambda: QDesktopServices.openUrl(QUrl.fromLocalFile(path)),
     )
     dialog.cancel_button.set(notice("kit.button.close"))
-    dialog.add(Label(notice("checklist.report.where", path=str(path))))
-    dialog.open()
+    dialog.open_with(Label(notice("checklist.report.where", path=str(path))))

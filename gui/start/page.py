@@ -3,8 +3,6 @@
 from collections.abc import Callable
 from functools import partial
 
-from PySide6.QtGui import QShowEvent
-
 from engine.core.notices import notice
 from engine.demo import DEMO_LOGS
 from gui.kit.big_button import BigButton
@@ -25,10 +23,7 @@ class StartPage(Page):
             self.add(offer)
         lists = Columns(self.recent, self.due, narrow=760)
         self.add(self._ways_in(), self._other_ways(), lists, self._demo_logs(), STRETCH)
-        workspace.records_changed.connect(self._refresh)
-
-    def showEvent(self, event: QShowEvent) -> None:
-        self._refresh()
+        workspace.records_changed.connect(self.refresh_if_shown)
 
     def _ways_in(self) -> Flow:
         self.open_button = _way("open", "open", self.workspace.ask_for_logs)
@@ -57,10 +52,9 @@ class StartPage(Page):
         if path := pick_file(self, notice("window.action.open")):
             self.workspace.open_logs([path], ask_columns=True)
 
-    def _refresh(self) -> None:
-        if self.isVisible():
-            self.recent.refresh()
-            self.due.refresh()
+    def refresh(self) -> None:
+        self.recent.refresh()
+        self.due.refresh()
 
 
 def _way(name: str, icon: str, on_click: Callable[[], object]) -> BigButton:

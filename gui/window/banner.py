@@ -85,8 +85,7 @@ class Banner(QFrame):
 
     def _show_notes(self) -> None:
         dialog = Dialog(self, notice("window.status.notes_title"))
-        dialog.add(*(Remark(Tone.INFO, note) for note in self._notes))
-        dialog.open()
+        dialog.open_with(*(Remark(Tone.INFO, note) for note in self._notes))
 
     def _elide(self) -> None:
         if (layout := self.layout()) is not None:

@@ -9,6 +9,7 @@ from gui.kit.forms import Select
 from gui.kit.layout import STRETCH, row
 from gui.kit.text import Text, bind, switch_language
 from gui.kit.widgets import Button, Label
+from gui.units.dialog import UnitDialog
 from gui.workspace import Workspace
 
 
@@ -17,11 +18,10 @@ class TopBar(QFrame):
         super().__init__()
         self.setObjectName("topBar")
         self._workspace = workspace
-        self.units = Select()
+        self.units = Select({}, notice("window.unit.label"))
         self.units.setMinimumWidth(210)
         self.units.setMaximumWidth(340)
         self.units.setSizeAdjustPolicy(Select.SizeAdjustPolicy.AdjustToContents)
-        bind(self.units.setAccessibleName, notice("window.unit.label"))
         self.edit_button = Button("", self._edit_unit, "quiet", "edit", notice("window.unit.edit"))
         self.add_button = Button("", self._add_unit, "quiet", "add", notice("window.unit.add"))
         self.open_button = Button(
@@ -58,10 +58,7 @@ class TopBar(QFrame):
             unit.id: _unit_name(unit, bool(records.service.state(unit.id).holds))
             for unit in records.units.all()
         }
-        self.units.blockSignals(True)
-        self.units.set_options(names)
-        self.units.set_value(self._workspace.unit.id)
-        self.units.blockSignals(False)
+        self.units.set_options(names, self._workspace.unit.id)
 
     def _choose_unit(self) -> None:
         if not self._workspace.use_unit(self._workspace.records.units.get(self.units.value())):
@@ -75,13 +72,9 @@ class TopBar(QFrame):
         self._workspace.go_to("monitor", "connect")
 
     def _edit_unit(self) -> None:
-        from gui.units.dialog import UnitDialog
-
         UnitDialog(self._workspace, self._workspace.unit, self).open()
 
     def _add_unit(self) -> None:
-        from gui.units.dialog import UnitDialog
-
         UnitDialog(self._workspace, None, self).open()
 
 
