@@ -76,7 +76,15 @@ def test_a_running_windows_lock_holds_and_a_crashed_ones_does_not(lock, home, mo
     assert lock.claim(None) is Claim.OURS
 
 
-@pytest.mark.parametrize("left", ["", "\0\0\0", f"{os.getpid()}\n\n\n", "1\npython\nother-host\n"])
+@pytest.mark.parametrize(
+    "left",
+    [
+        "",
+        "\0\0\0",
+        pytest.param(f"{os.getpid()}\n\n\n", id="own process"),
+        "1\npython\nother-host\n",
+    ],
+)
 def test_a_lock_left_in_any_state_blocks_nothing(lock, home, left):
     home.mkdir(exist_ok=True)
     (home / "window.lock").write_text(left)
