@@ -10,7 +10,7 @@ from typing import Any
 
 from engine.twin.compiling import inlined
 from engine.twin.fast_math import exp, exp_near_zero, log
-from engine.twin.lanes import ZERO_C_K
+from engine.twin.lanes import OXYGEN_SHARE, ZERO_C_K
 
 GAS_J_MOL_K = 8.3143
 FARADAY_C_MOL = 96487.0
@@ -18,7 +18,6 @@ MOLAR_VOLUME_L = 22.414
 _VOLTS_PER_K = GAS_J_MOL_K / FARADAY_C_MOL
 _STANDARD_V, _STANDARD_K, _ENTROPY_V_K = 1.229, 298.15, 0.85e-3
 _ENTHALPY_V = 1.254  # the lower heating value: water leaves as vapour
-_OXYGEN_SHARE = 0.2095
 _CATHODE_ATM = 1.1
 _ANODE_BARG = 0.4  # the module's own regulator lets little of the supply's pressure through
 _AIR_W_K_PER_SLPM = 0.0216
@@ -30,7 +29,7 @@ _DEEPEST_DIFFUSION = 0.35
 _TRACE_ATM = 1e-4
 _HOTTEST_K = 420.0
 
-AIR_SLPM_PER_CELL_A = 60 * MOLAR_VOLUME_L / (4 * FARADAY_C_MOL * _OXYGEN_SHARE)  # no excess
+AIR_SLPM_PER_CELL_A = 60 * MOLAR_VOLUME_L / (4 * FARADAY_C_MOL * OXYGEN_SHARE)  # no excess
 HYDROGEN_L_PER_CELL_C = MOLAR_VOLUME_L / (2 * FARADAY_C_MOL)
 
 
@@ -63,7 +62,8 @@ def start(m: Any, reading_a: float, stack_c: float) -> None:
 @inlined
 def advance(m: Any, reading_a: float, ambient_c: float, air_slpm: float, fuel_barg: float) -> None:
     """Compute the signals for these inputs, then move the state on by one step."""
-    oxygen_used = min(m.cells * reading_a * AIR_SLPM_PER_CELL_A / max(air_slpm, 1e-6), 1.0)
+    fresh_slpm = max(air_slpm * m.oxygen_share / OXYGEN_SHARE, 1e-6)
+    oxygen_used = min(m.cells * reading_a * AIR_SLPM_PER_CELL_A / fresh_slpm, 1.0)
     supplied_barg = max(fuel_barg, 0.0)
     regulated_barg = _ANODE_BARG * supplied_barg / (supplied_barg + _ANODE_BARG)
     _gas_pressures(m, reading_a, 1.0 + regulated_barg, oxygen_used)
@@ -77,7 +77,7 @@ def advance(m: Any, reading_a: float, ambient_c: float, air_slpm: float, fuel_ba
 @inlined
 def _gas_pressures(m: Any, reading_a: float, anode_atm: float, oxygen_used: float) -> None:
     """Eqs. 4, 5 and 8 to 12. The anode is half saturated, and the cathode saturated."""
-    nitrogen_share = 1.0 - _OXYGEN_SHARE * (1.0 - 0.5 * oxygen_used)  # midway along the channel
+    nitrogen_share = 1.0 - m.oxygen_share * (1.0 - 0.5 * oxygen_used)  # midway along the channel
     for i in range(m.count):
         m.density[i] = reading_a * m.density_per_a[i]
         m.vapour_atm[i] = m.c_APc2[i] * exp(13.669 - 5096.23 / m.stack_k[i])
@@ -142,13 +142,14 @@ def _terminal_voltage(m: Any) -> None:
 @inlined
 def _fan_controller(m: Any) -> None:
     """Extension: an idle duty, a ramp with the sensed temperature, and integral action."""
-    minutes = m.step_s / 60.0
+    minutes, given_pct = m.step_s / 60.0, m.given_fan_pct
     for i in range(m.count):
         sensed_c = m.sensor_c[i] = m.sensor_k[i] - ZERO_C_K
         growth = minutes * m.x_FanReset[i] * (sensed_c - m.x_FanTarget[i])
         m.fan_reset[i] = min(max(m.fan_reset[i] + growth, 0.0), 50.0)
         ramp = m.x_FanSlope[i] * max(sensed_c - m.x_FanStart[i], 0.0)
-        m.fan_pct[i] = min(m.x_FanIdle[i] + ramp + m.fan_reset[i], 100.0)
+        own_pct = min(m.x_FanIdle[i] + ramp + m.fan_reset[i], 100.0)
+        m.fan_pct[i] = own_pct if given_pct < 0.0 else given_pct
 
 
 @inlined
@@ -159,12 +160,12 @@ def _heat_balance(m: Any, reading_a: float, ambient_k: float, air_slpm: float) -
         flow = 1e-2 * m.fan_pct[i] * m.fan_factor[i]
         forced = m.c_HLfan[i] * flow * (1.0 + m.x_FanCurve[i] * (1.0 - flow))
         cooling_w_k = surface_m2 * (m.c_HLh[i] + forced) + m.c_HLaf[i] * air_w_k
-        cooling_w_k += m.day_cooling[i] * cooling_w_k
+        cooling_w_k = m.cooling_w_k[i] = cooling_w_k + m.day_cooling[i] * cooling_w_k
         m.heat_loss_w[i] = cooling_w_k * (m.stack_k[i] - ambient_k - m.ambient_offset_k[i])
     for i in range(m.count):
         kelvin, cell_amps = m.stack_k[i], reading_a * m.cell_amps_per_a[i]
         m.reaction_w[i] = cell_amps * (_ENTHALPY_V + (m.c_Pot2[i] - 1.0) * m.nernst_v[i])
-        to_housing_w = surface_m2 * m.x_Contact[i] * (kelvin - m.housing_k[i])
+        to_housing_w = m.to_housing_w[i] = surface_m2 * m.x_Contact[i] * (kelvin - m.housing_k[i])
         net_w = m.reaction_w[i] - cell_amps * m.cell_v[i] - m.heat_loss_w[i] - to_housing_w
         m.stack_k[i] = min(kelvin + m.stack_k_per_w[i] * net_w, _HOTTEST_K)
         m.housing_k[i] += m.housing_k_per_w[i] * to_housing_w

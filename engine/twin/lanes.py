@@ -11,6 +11,7 @@ from engine.twin.coefficients import NAMES
 
 WIDTH = 32
 ZERO_C_K = 273.15
+OXYGEN_SHARE = 0.2095  # of fresh air
 
 # What a fault of the stack, the current sensor or the fan multiplies. All are 1 when healthy.
 FACTORS = ("area_factor", "cells_factor", "reading_factor", "fan_factor")
@@ -42,15 +43,15 @@ SIGNALS = (
     "stack_v",
     "sensor_c",
 )
-_WORKING = ("density", "vapour_atm", "nernst_v", "fan_pct")
+_WORKING = ("density", "vapour_atm", "nernst_v", "fan_pct", "cooling_w_k", "to_housing_w")
 _SHARED = ("cells", "area_cm2", "surface_m2", "limiting_density", "step_s")
+_MEASURED = ("oxygen_share", "given_fan_pct")  # a duty below 0 leaves the fan to the twin
 
 LANES = np.dtype(
     [
         *((name, "f8", WIDTH) for name in NAMES + FACTORS + _DERIVED + _STATE + SIGNALS + _WORKING),
-        *((name, "f8") for name in _SHARED),
+        *((name, "f8") for name in _SHARED + _MEASURED),
         ("count", "i8"),
-        ("padding", "f8", 2),  # keeps every array on a cache line's boundary
     ],
     align=True,
 )
@@ -70,4 +71,5 @@ def new_lanes(profile: StackProfile, coefficients: FloatArray, step_s: float) ->
     lanes["surface_m2"] = profile.cells * profile.area_cm2 * 1e-4
     lanes["limiting_density"] = profile.limiting_current_a / profile.area_cm2
     lanes["step_s"], lanes["count"] = step_s, len(coefficients)
+    lanes["oxygen_share"], lanes["given_fan_pct"] = OXYGEN_SHARE, -1.0
     return lanes

@@ -12,11 +12,11 @@ from engine.core.arrays import FloatArray
 from engine.domain.faults import Fault, combined_factor
 from engine.twin.compiling import kernel
 from engine.twin.equations import advance, derive, start
-from engine.twin.lanes import FACTORS, SIGNALS, ZERO_C_K, new_lanes
+from engine.twin.lanes import FACTORS, OXYGEN_SHARE, SIGNALS, ZERO_C_K, new_lanes
 from engine.twin.twin import Twin
 
 _LONGEST_STEP_S = 1.0  # the heat balance is explicit
-_INPUTS = ("current", "ambient_temp", "air_flow", "fuel_pressure", "stack_temp")
+_INPUTS = ("current", "ambient_temp", "air_flow", "fuel_pressure", "stack_temp", "fan", "oxygen")
 _NOT_HELD = -1000.0  # the kernels assume that there is no NaN
 
 
@@ -24,6 +24,8 @@ _NOT_HELD = -1000.0  # the kernels assume that there is no NaN
 class Simulation:
     signals: FloatArray  # (12, samples), as engine.twin.lanes.SIGNALS; losses are per cell
     channels: Mapping[str, FloatArray]  # what the module would log, with no noise
+    cooling_w_k: FloatArray
+    to_housing_w: FloatArray
 
     def signal(self, name: str) -> FloatArray:
         return self.signals[SIGNALS.index(name)]
@@ -47,7 +49,8 @@ class RunningTwin:
     ) -> Simulation:
         """Advance one period for each true current, with all of `faults` present.
 
-        `held` imposes a stack temperature, an air flow or a fuel pressure, where it is not NaN.
+        `held` imposes measured channels, where they are not NaN: the stack temperature, the air
+        flow, the fuel pressure, the fan's duty or the oxygen in the room.
         """
         cells, supply = self._twin.profile.cells, self._twin.supply
         for name in FACTORS:
@@ -57,14 +60,14 @@ class RunningTwin:
         inputs[0], inputs[1] = reading_a, ambient_c
         inputs[2] = supply.air_flow(reading_a) * combined_factor(faults, "air_supply", cells)
         inputs[3] = supply.fuel_pressure(reading_a) * combined_factor(faults, "fuel_supply", cells)
-        inputs[4] = _NOT_HELD
+        inputs[4:6], inputs[6] = _NOT_HELD, 100 * OXYGEN_SHARE
         for channel, values in (held or {}).items():
             np.copyto(inputs[_INPUTS.index(channel)], values, where=np.isfinite(values))
-        outputs = np.empty((len(SIGNALS) + 1, len(reading_a)))
+        outputs = np.empty((len(SIGNALS) + 3, len(reading_a)))
         _kernel(self._lanes, inputs, self._start_c, self._substeps, outputs)
         if len(reading_a):
             self._start_c = _NOT_HELD
-        return Simulation(outputs[:-1], _channels(inputs, outputs, faults))
+        return Simulation(outputs[:-3], _channels(inputs, outputs, faults), *outputs[-2:])
 
 
 def simulate(
@@ -90,7 +93,12 @@ def joined(parts: Sequence[Simulation]) -> Simulation:
     channels = {
         name: np.concatenate([part.channels[name] for part in parts]) for name in parts[0].channels
     }
-    return Simulation(np.hstack([part.signals for part in parts]), channels)
+    return Simulation(
+        np.hstack([part.signals for part in parts]),
+        channels,
+        np.concatenate([part.cooling_w_k for part in parts]),
+        np.concatenate([part.to_housing_w for part in parts]),
+    )
 
 
 def _channels(
@@ -100,8 +108,7 @@ def _channels(
         **dict(zip(_INPUTS, inputs, strict=True)),
         "voltage": outputs[SIGNALS.index("stack_v")],
         "stack_temp": outputs[SIGNALS.index("sensor_c")],
-        "fan": outputs[-1],
-        "oxygen": np.full(inputs.shape[1], 20.9),
+        "fan": outputs[-3],
     }
     for fault in faults:
         if fault.kind.stuck_at is not None:
@@ -116,6 +123,7 @@ def _kernel(lanes: Any, inputs: FloatArray, start_c: float, substeps: int, out: 
     for k in range(inputs.shape[1]):
         if k == 0 and start_c > _NOT_HELD:
             start(m, inputs[0, 0], start_c)
+        m.given_fan_pct, m.oxygen_share = inputs[5, k], 1e-2 * inputs[6, k]
         for substep in range(substeps):
             if inputs[4, k] > _NOT_HELD:
                 m.stack_k[0] = m.sensor_k[0] = inputs[4, k] + ZERO_C_K
@@ -127,3 +135,4 @@ def _kernel(lanes: Any, inputs: FloatArray, start_c: float, substeps: int, out: 
                 out[6, k], out[7, k] = m.cell_v[0], m.gibbs_j_mol[0]
                 out[8, k], out[9, k] = m.heat_loss_w[0], m.reaction_w[0]
                 out[10, k], out[11, k], out[12, k] = m.stack_v[0], m.sensor_c[0], m.fan_pct[0]
+                out[13, k], out[14, k] = m.cooling_w_k[0], m.to_housing_w[0]
