@@ -11,6 +11,7 @@ from engine.domain.channels import CHANNELS, channel_name, channel_of
 from engine.domain.session import Session
 from engine.logs.channel_values import is_usual, lost_decimal_point, read_channel, typical_value
 from engine.logs.clock import Clock, read_clock, stated_time_unit, time_columns
+from engine.logs.extras import extra_values, unused_columns
 from engine.logs.layout import Assignment, Layout
 from engine.logs.question import LayoutError
 from engine.logs.safety_columns import may_be_per_cent
@@ -51,19 +52,11 @@ def build_session(table: Table, layout: Layout) -> Session:
         ),
     )
     session = _check_counter(table, layout, session)
-    return replace(session, unused=_unused(table, layout, session))
-
-
-def _unused(table: Table, layout: Layout, session: Session) -> tuple[str, ...]:
-    used = {
-        given.position
-        for channel, given in layout.assignments.items()
-        if channel in (*session.channels, "time", "date")
-    }
-    return tuple(
-        column.name or str(column.position)
-        for column in table.columns
-        if column.position not in used and (column.name or column.written.any())
+    unused = unused_columns(table, layout, session.channels.keys())
+    return replace(
+        session,
+        unused=tuple(column.name or str(column.position) for column in unused),
+        extra=extra_values(unused, timeline.rows),
     )
 
 

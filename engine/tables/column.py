@@ -59,6 +59,13 @@ class Column:
             2 * stamps > len(self._sample) and self.word_rows.size > np.isfinite(self.plain).sum()
         )
 
+    @property
+    def holds_numbers(self) -> bool:
+        """Whether most written cells are numbers, judged without reading every word."""
+        share = sum(numeral(word) is not None for word in self._sample) / max(len(self._sample), 1)
+        numbers = np.isfinite(self.plain).sum() + share * self.word_rows.size
+        return not self.holds_stamps and bool(numbers) and 2 * numbers > self.written.sum()
+
     @cached_property
     def numbers(self) -> FloatArray:
         """Every cell as a number, whatever unit is glued to it; NaN where it holds none."""
