@@ -1,8 +1,13 @@
 """The channels that a Session can hold."""
 
 import math
+import re
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
+import numpy as np
+
+from engine.core.arrays import FloatArray
 from engine.core.notices import Notice, notice
 from engine.domain.units import UNITS, Unit, unit_named
 
@@ -125,11 +130,59 @@ COLUMN_ROLES = {
 }
 
 
+# The voltages of single cells are a family of channels: cell_1, cell_2…
+MOST_CELLS = 500
+_CELL_ID = re.compile(r"cell_([1-9][0-9]{0,2})")
+
+
+@dataclass(frozen=True, eq=False)
+class CellVoltages:
+    numbers: tuple[int, ...]  # from 1, rising; a log may hold only some of a stack's cells
+    volts: FloatArray  # a row for each of those cells, and a column for each sample
+
+
+def cell_channel(number: int) -> str:
+    return f"cell_{number}"
+
+
+def cell_number(channel: str) -> int | None:
+    found = _CELL_ID.fullmatch(channel)
+    return int(found[1]) if found and int(found[1]) <= MOST_CELLS else None
+
+
+def cell_voltages(channels: Mapping[str, FloatArray]) -> CellVoltages:
+    """The cells that have readings, among the `channels` of a Session or of Readings."""
+    found = (cell_number(name) for name in channels)
+    numbers = sorted(n for n in found if n and np.isfinite(channels[cell_channel(n)]).any())
+    rows = [channels[cell_channel(number)] for number in numbers]
+    length = len(next(iter(channels.values()), ()))
+    return CellVoltages(tuple(numbers), np.array(rows) if rows else np.empty((0, length)))
+
+
+def is_channel(name: str) -> bool:
+    return name in CHANNELS or cell_number(name) is not None
+
+
+def is_column_role(name: str) -> bool:
+    return name in COLUMN_ROLES or is_channel(name)
+
+
+def in_order(names: Iterable[str]) -> list[str]:
+    """The channels among `names`: as declared, and then the cells by number."""
+    present = set(names)
+    numbers = sorted(filter(None, map(cell_number, present)))
+    return [*(name for name in CHANNELS if name in present), *map(cell_channel, numbers)]
+
+
 def channel_of(channel: str) -> Channel:
+    if number := cell_number(channel):
+        return Channel(channel, "voltage", ";;", f"Cell {number} (V)", usual=(-3, 5))
     return COLUMN_ROLES[channel]
 
 
 def channel_name(channel: str) -> Notice:
+    if number := cell_number(channel):
+        return notice("common.channel.single_cell", number=number)
     return notice(f"common.channel.{channel}")
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from engine.core.arrays import FloatArray, IntArray
 from engine.core.notices import InputError, Notice, notice
-from engine.domain.channels import CHANNELS, channel_name, channel_of
+from engine.domain.channels import CHANNELS, channel_name, channel_of, in_order, is_channel
 from engine.domain.session import Session
 from engine.logs.channel_values import is_usual, lost_decimal_point, read_channel, typical_value
 from engine.logs.clock import Clock, read_clock, stated_time_unit, time_columns
@@ -15,6 +15,7 @@ from engine.logs.extras import extra_values, unused_columns
 from engine.logs.layout import Assignment, Layout
 from engine.logs.question import LayoutError
 from engine.logs.safety_columns import may_be_per_cent
+from engine.logs.single_cells import add_sum_of_cells, is_full_set
 from engine.logs.timeline import Timeline, build_timeline
 from engine.logs.writer import read_marks
 from engine.tables.column import Column
@@ -64,16 +65,16 @@ def _read_channels(table: Table, layout: Layout, warnings: list[Notice]) -> dict
     _require_essentials(table, set(layout.assignments))
     channels = {
         name: _read_channel(table, name, layout.assignments[name], warnings)
-        for name in CHANNELS
-        if name in layout.assignments
+        for name in in_order(layout.assignments)
     }
     channels = {name: values for name, values in channels.items() if np.isfinite(values).any()}
+    add_sum_of_cells(channels, warnings)
     _require_essentials(table, set(channels))
     return channels
 
 
 def _require_essentials(table: Table, present: set[str]) -> None:
-    present |= {"voltage"} if "cell_voltage" in present else set()
+    present |= {"voltage"} if "cell_voltage" in present or is_full_set(present) else set()
     missing = tuple(channel_name(name) for name in ("voltage", "current") if name not in present)
     if missing and not present & CHANNELS.keys() and not any(c.name for c in table.columns):
         raise LayoutError("logs.error.no_headings", log=table.source, count=len(table.columns))
@@ -179,7 +180,7 @@ def _skipped_lines(table: Table, layout: Layout, timeline: Timeline) -> list[int
     """A row with a time and nothing in any channel's cell, such as a note, has lost nothing."""
     lost = np.zeros(table.row_count, dtype=bool)
     for channel, assignment in layout.assignments.items():
-        if channel in CHANNELS:
+        if is_channel(channel):
             lost |= table.columns[assignment.position - 1].written
     lost[timeline.rows] = False
     return [*table.skipped_lines, *table.line_numbers[lost].tolist()]

@@ -7,11 +7,20 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from engine.core.notices import InputError, Notice, notice
-from engine.domain.channels import COLUMN_ROLES, channel_name, channel_of, find_unit
+from engine.domain.channels import (
+    COLUMN_ROLES,
+    cell_number,
+    channel_name,
+    channel_of,
+    find_unit,
+    is_column_role,
+)
 from engine.domain.units import Unit, is_bare_per_cent
+from engine.logs.channel_values import read_channel, typical_value
 from engine.logs.clock import stated_time_unit, time_columns
 from engine.logs.known_benches import bench_mapping
 from engine.logs.safety_columns import SAFETY_CHANNELS, has_unclear_per_cent, weighed
+from engine.logs.single_cells import ALL_CELLS, expand_cell_range, find_cells
 from engine.tables.column import Column
 from engine.tables.meaning import DOUBTFUL, UNPLACED
 from engine.tables.names import meaning, split_heading, time_unit_in
@@ -47,8 +56,10 @@ def parse_mapping(text: str) -> dict[str, str]:
         if channel in mapping:
             raise InputError("logs.error.map_twice", name=name)
         mapping[channel] = column
-    for channel in mapping.keys() - COLUMN_ROLES.keys():
-        raise InputError("logs.error.map_channel", name=channel, channels=tuple(COLUMN_ROLES))
+    expand_cell_range(mapping)
+    for channel in (name for name in mapping if not is_column_role(name) and name != ALL_CELLS):
+        known = (*COLUMN_ROLES, "cell_1", "cell_2…")
+        raise InputError("logs.error.map_channel", name=channel, channels=known)
     return mapping
 
 
@@ -71,8 +82,25 @@ def propose_layout(
             layout.assignments[channel] = Assignment(column.position, unit)
     _recognise_time(layout, table, set(mapping))
     _recognise_channels(layout, table, {*mapping, *layout.assignments, "time", "date"})
+    if ALL_CELLS not in mapping:
+        add_cells(layout, table, set(mapping))
     _doubt_celsius(layout, table)
     return layout
+
+
+def add_cells(layout: Layout, table: Table, settled: set[str]) -> None:
+    stack_v, others = None, set()
+    for channel, given in layout.assignments.items():
+        column = table.columns[given.position - 1]
+        others |= set() if cell_number(channel) else {column}
+        if channel == "voltage":
+            stack_v = typical_value(read_channel(channel, column, given.unit).values)
+    cells, remarks = find_cells([c for c in table.columns if c not in others], stack_v)
+    free = _free(layout, table)
+    for channel, cell in cells.items():
+        if channel not in settled and cell.column in free:
+            layout.assignments[channel] = Assignment(cell.column.position, cell.unit)
+    layout.remarks += remarks if cells.keys() - settled else []
 
 
 def add_safety_channels(layout: Layout, table: Table) -> None:

@@ -8,9 +8,9 @@ from typing import Any
 from engine.core.documents import Format
 from engine.core.notices import InputError, notice
 from engine.core.storage import home_folder
-from engine.domain.channels import COLUMN_ROLES, find_unit
+from engine.domain.channels import find_unit, is_column_role
 from engine.logs.channel_values import typical_value
-from engine.logs.layout import Assignment, Layout, add_safety_channels
+from engine.logs.layout import Assignment, Layout, add_cells, add_safety_channels
 from engine.tables.limits import PERIOD_RANGE_S
 from engine.tables.names import plain_name
 from engine.tables.table import Table
@@ -36,6 +36,7 @@ def remember(table: Table, layout: Layout) -> None:
         "period_s": layout.period_s,
         "typical": _typical(table, layout),
         "safety_asked": True,
+        "cells_asked": True,
     }
     others = [older for older in _entries() if _layout_for(table, older) is None]
     _FORMAT.save(layouts_path(), {"layouts": [entry, *others][:_MOST_LAYOUTS]})
@@ -67,6 +68,8 @@ def _layout_for(table: Table, entry: Any) -> Layout | None:
         return None
     if not entry.get("safety_asked"):
         add_safety_channels(layout, table)
+    if not entry.get("cells_asked"):
+        add_cells(layout, table, set())
     if layout.period_s is None:
         layout.remarks.append(notice("logs.warning.remembered"))
     else:
@@ -76,7 +79,7 @@ def _layout_for(table: Table, entry: Any) -> Layout | None:
 
 def _assignment(table: Table, channel: str, stored: Any) -> Assignment:
     unit = stored["unit"] and find_unit(channel, stored["unit"])
-    is_known = channel in COLUMN_ROLES and (unit or stored["unit"] is None)
+    is_known = is_column_role(channel) and (unit or stored["unit"] is None)
     if not is_known or stored["column"] not in range(1, len(table.columns) + 1):
         raise ValueError(channel)
     return Assignment(int(stored["column"]), unit)

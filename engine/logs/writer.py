@@ -9,7 +9,7 @@ from pathlib import Path
 
 from engine.core.notices import InputError
 from engine.core.storage import write_atomically
-from engine.domain.channels import CHANNELS
+from engine.domain.channels import channel_of, in_order
 from engine.domain.session import Session
 
 _VERSION = 1
@@ -22,12 +22,12 @@ class Marks:
 
 
 def write_log(path: Path | str, session: Session) -> None:
-    names = [name for name in CHANNELS if name in session.channels]
+    names = in_order(session.channels)
     columns = [_cells((session.time_s + session.clock_origin_s).round(6).tolist(), ".15g")]
     columns += [_cells(session.channels[name].tolist(), ".10g") for name in names]
     lines = [
         first_line(Marks(session.simulated, session.started_at)),
-        ",".join(["Time (s)", *(CHANNELS[name].heading for name in names)]),
+        ",".join(["Time (s)", *(channel_of(name).heading for name in names)]),
         *map(",".join, zip(*columns, strict=True)),
     ]
     write_atomically(Path(path), "\r\n".join([*lines, ""]).encode())

@@ -11,6 +11,7 @@ from itertools import product
 
 from engine.domain.channels import COLUMN_ROLES, channel_of, find_unit
 from engine.domain.units import fold, quantities_of, unit_key
+from engine.tables.cell_names import cell_name
 from engine.tables.meaning import DOUBTFUL, PLAIN, SURE, Meaning
 from engine.tables.safety_names import safety_meaning, split_gas_unit
 from engine.tables.vocabulary import IDEAS, ideas_of, words_of
@@ -80,7 +81,7 @@ def is_known(heading: str) -> bool:
 
 
 def certainty(heading: str) -> int:
-    found = meaning(*split_heading(heading))
+    found = meaning(*split_heading(heading)) or cell_name(*split_heading(heading))
     return max(found.rank + 1, 0) if found else 0
 
 

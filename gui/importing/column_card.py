@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from engine.core.arrays import FloatArray
 from engine.core.notices import Notice, notice
-from engine.domain.channels import CHANNELS, channel_name, channel_of
+from engine.domain.channels import CHANNELS, cell_channel, channel_name, channel_of
 from engine.logs.layout import Assignment, stated_unit
 from engine.logs.preview import Preview
 from gui.kit.forms import Select
@@ -50,7 +50,7 @@ class Sparkline(QWidget):
 class ColumnCard(Card):
     channel_changed = Signal()
 
-    def __init__(self, preview: Preview) -> None:
+    def __init__(self, preview: Preview, cells: int) -> None:
         super().__init__()
         self._preview, column = preview, preview.column
         self.position = column.position
@@ -62,7 +62,8 @@ class ColumnCard(Card):
             label.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         set_tip(name, title)
         self._sparkline = Sparkline(preview.outline)
-        self.channel, self.unit = Select(_CHANNELS), Select({})
+        single = {name: channel_name(name) for name in map(cell_channel, range(1, cells + 1))}
+        self.channel, self.unit = Select({**_CHANNELS, **single}), Select({})
         self.unit.setMinimumContentsLength(6)
         number = column.position
         bind(self.channel.setAccessibleName, notice("importing.column.channel_of", number=number))

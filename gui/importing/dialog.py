@@ -13,6 +13,7 @@ from engine.logs.assembly import build_session
 from engine.logs.layout import Layout
 from engine.logs.preview import Question
 from engine.logs.remembered import remember
+from engine.logs.single_cells import cells_to_offer
 from engine.tables.limits import PERIOD_RANGE_S
 from engine.tables.table import Table
 from gui.importing.column_card import ColumnCard
@@ -37,7 +38,8 @@ class ImportDialog(Dialog):
         self._table, self._on_done = question.table, on_done
         title = notice("importing.title", log=self._table.source)
         super().__init__(opener, title, notice("importing.open"))
-        self.cards = {p.column.position: ColumnCard(p) for p in question.previews}
+        cells = cells_to_offer(self._table.columns, question.layout.assignments)
+        self.cards = {p.column.position: ColumnCard(p, cells) for p in question.previews}
         problems = question.layout.doubts or ([question.problem] if question.problem else [])
         texts = (lambda: "\n".join(map(say, problems)), _HINT) if problems else (_HINT, "")
         self.message = Message(Tone.INFO, *texts)
