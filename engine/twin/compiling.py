@@ -7,6 +7,8 @@ from typing import Any
 
 from numba import njit
 
+from engine.twin.kernel_cache import with_cache
+
 # No reassociation, so that a lane's result does not depend on its neighbours or on the threads.
 _OPTIONS = {"error_model": "numpy", "fastmath": {"contract", "nnan", "nsz"}, "nogil": True}
 _INLINED_FROM = ("compiling.py", "equations.py", "fast_math.py", "lanes.py")
@@ -18,4 +20,9 @@ def kernel(function: Callable[..., None]) -> Any:
     """Compile and cache. numba watches only a kernel's own file, so its name covers the rest."""
     sources = b"".join((Path(__file__).parent / name).read_bytes() for name in _INLINED_FROM)
     function.__qualname__ += f"_{zlib.crc32(sources):08x}"
-    return njit(cache=True, **_OPTIONS)(function)
+    return with_cache(njit(**_OPTIONS)(function))
+
+
+def cached(function: Callable[..., Any]) -> Any:
+    """For a compiled function that is no part of the twin, with numba's usual arithmetic."""
+    return with_cache(njit(nogil=True)(function))

@@ -5,8 +5,6 @@ Every plan, whoever made it, is carried out and priced here.
 
 from typing import NamedTuple
 
-from numba import njit
-
 from engine.core.arrays import FloatArray, IntArray
 from engine.lab.microgrid.plant import (
     BATTERY_LIMIT_KW,
@@ -21,6 +19,7 @@ from engine.lab.microgrid.plant import (
     Stores,
 )
 from engine.lab.microgrid.scenario import HOURS
+from engine.twin.compiling import cached
 
 TOLERANCE = 1e-6  # kW or kWh: a solver's rounding must not trip a minimum power
 
@@ -34,7 +33,7 @@ class Flows(NamedTuple):
     grid: float  # positive when buying
 
 
-@njit(nogil=True, cache=True)
+@cached
 def shifted_load(loads: Loads, starts: IntArray, out_kw: FloatArray) -> None:
     """A usual timetable repeats daily, so what runs past midnight also opens the day."""
     out_kw[:] = 0.0
@@ -43,7 +42,7 @@ def shifted_load(loads: Loads, starts: IntArray, out_kw: FloatArray) -> None:
             out_kw[hour - HOURS if hour >= HOURS else hour] += loads.power_kw[load]
 
 
-@njit(nogil=True, cache=True)
+@cached
 def _allowed_kw(asked_kw: float, min_kw: float, idle: float, slope: float, nm3: float) -> float:
     """The most that a converter may do of what is asked, with `nm3` of hydrogen or of room."""
     if idle + slope * asked_kw > nm3 + TOLERANCE:
@@ -51,7 +50,7 @@ def _allowed_kw(asked_kw: float, min_kw: float, idle: float, slope: float, nm3: 
     return asked_kw if asked_kw >= max(min_kw - TOLERANCE, TOLERANCE) else 0.0
 
 
-@njit(nogil=True, cache=True)
+@cached
 def balance_hour(
     plant: Plant, stores: Stores, net_load_kw: float, powers: FloatArray, hour: int
 ) -> tuple[Flows, Stores]:
@@ -88,12 +87,12 @@ def balance_hour(
     return flows, Stores(battery_kwh, tank_nm3, burnt_kwh)
 
 
-@njit(nogil=True, cache=True)
+@cached
 def net_load(day: FloatArray, shifted_kw: FloatArray, hour: int) -> float:
     return day[FIXED_LOAD_KW, hour] + shifted_kw[hour] - day[PV_KW, hour] - day[WIND_KW, hour]
 
 
-@njit(nogil=True, cache=True)
+@cached
 def _flow_cost(plant: Plant, flows: Flows, price: float) -> float:
     """Eq. 18 for one hour, but for the three generators."""
     battery = flows.battery * (plant.battery_cost if flows.battery > 0 else plant.stored_value)
@@ -102,7 +101,7 @@ def _flow_cost(plant: Plant, flows: Flows, price: float) -> float:
     return battery + grid + hydrogen
 
 
-@njit(nogil=True, cache=True)
+@cached
 def run_day(
     plant: Plant,
     day: FloatArray,

@@ -6,7 +6,6 @@ most of them discrete, and a mutation of one day can be priced without running t
 """
 
 import numpy as np
-from numba import njit
 
 from engine.core.arrays import FloatArray, IntArray
 from engine.core.jobs import Job
@@ -22,6 +21,7 @@ from engine.lab.microgrid.genome import (
 from engine.lab.microgrid.plant import Command, Loads, Plant, Site, Stores
 from engine.lab.microgrid.scenario import HOURS
 from engine.lab.microgrid.schedule import Controller
+from engine.twin.compiling import cached
 
 _POPULATION = 6
 _GENERATIONS = 20
@@ -77,7 +77,7 @@ def _evolve(
     return plans[costs.argmin(), 0].copy()
 
 
-@njit(nogil=True, cache=True)
+@cached
 def _breed(
     plant: Plant,
     loads: Loads,
@@ -106,7 +106,7 @@ def _breed(
             _copy(parent, plan[day])
 
 
-@njit(nogil=True, cache=True)
+@cached
 def _reprice(
     plant: Plant,
     loads: Loads,
@@ -135,7 +135,7 @@ def _reprice(
     return extra_cost
 
 
-@njit(nogil=True, cache=True)
+@cached
 def _copy(source: FloatArray | IntArray, target: FloatArray | IntArray) -> None:
     """numba's slice assignment checks for overlap and takes several times longer."""
     for index in range(source.size):

@@ -4,12 +4,12 @@ A day is one row of genes: four for each hour, then the start of each shiftable 
 """
 
 import numpy as np
-from numba import njit
 
 from engine.core.arrays import FloatArray, IntArray
 from engine.lab.microgrid.balance import net_load, shifted_load
 from engine.lab.microgrid.plant import BATTERY_LIMIT_KW, GASIFIER_KW, HYDROGEN_KW, Loads, Plant
 from engine.lab.microgrid.scenario import HOURS
+from engine.twin.compiling import cached
 
 MODE, LEVEL, HYDROGEN, BATTERY, STARTS = range(0, 5 * HOURS, HOURS)
 TOP_LEVEL = 1000
@@ -29,7 +29,7 @@ def first_guess(loads: Loads) -> IntArray:
     return np.concatenate([np.repeat([FOLLOW, 0, EITHER, IDLE], HOURS), starts]).astype(np.int64)
 
 
-@njit(nogil=True, cache=True)
+@cached
 def decode(
     plant: Plant, loads: Loads, day: FloatArray, genes: IntArray, burnt_kwh: float, out: FloatArray
 ) -> None:
@@ -56,7 +56,7 @@ def decode(
             hour += 1
 
 
-@njit(nogil=True, cache=True)
+@cached
 def _block_power(
     plant: Plant, day: FloatArray, shifted_kw: FloatArray, genes: IntArray, start: int, end: int
 ) -> float:
@@ -72,7 +72,7 @@ def _block_power(
     return min(max(power_kw, plant.gasifier_min_kw), plant.gasifier_max_kw)
 
 
-@njit(nogil=True, cache=True)
+@cached
 def _hydrogen_power(plant: Plant, mode: int, deficit_kw: float) -> float:
     if mode == FULL:
         return plant.fuel_cell_max_kw
@@ -81,18 +81,18 @@ def _hydrogen_power(plant: Plant, mode: int, deficit_kw: float) -> float:
     return deficit_kw if deficit_kw > 0 else -plant.electrolyser_max_kw
 
 
-@njit(nogil=True, cache=True)
+@cached
 def _applies(mode: int, deficit_kw: float) -> bool:
     return mode in (EITHER, COVER if deficit_kw > 0 else STORE)
 
 
-@njit(nogil=True, cache=True)
+@cached
 def draw(count: int) -> int:
     """A whole number below `count`, from numba's generator, of which each thread has its own."""
     return int(np.random.random() * count)
 
 
-@njit(nogil=True, cache=True)
+@cached
 def mutate(loads: Loads, steady_hours: int, genes: IntArray) -> None:
     hour, kind = draw(HOURS), np.random.random()
     end = min(hour + 1 + draw(1 + draw(8)), HOURS)
