@@ -16,7 +16,7 @@ from pathlib import Path
 from PySide6.QtCore import QLockFile, QObject, QTimer
 
 from engine.core.notices import InputError
-from engine.core.storage import home_folder, write_atomically
+from engine.core.storage import home_folder, patiently, write_atomically
 
 _PATIENCE_S = 30.0  # the first window may still be starting, or closing
 _LOOK_EVERY_MS = 250
@@ -58,7 +58,7 @@ class WindowLock:
             return Claim.HANDED_OVER
         finally:
             with suppress(OSError):
-                request.unlink()
+                patiently(request.unlink)
 
     def listen(self, parent: QObject, on_launch: Callable[[list[Path]], object]) -> None:
         """Call `on_launch` with the logs, perhaps none, of later launches."""
@@ -89,13 +89,13 @@ class WindowLock:
         for request in self._folder.glob(_REQUESTS):
             with suppress(OSError):
                 if time.time() - request.stat().st_mtime > _PATIENCE_S:
-                    request.unlink()
+                    patiently(request.unlink)
 
     def _take_requests(self) -> list[str]:
         names = []
         for request in sorted(self._folder.glob(_REQUESTS)):
             with suppress(OSError, UnicodeError):
                 content = request.read_bytes()
-                request.unlink()
+                patiently(request.unlink)
                 names.append(os.fsdecode(content))
         return names

@@ -3,15 +3,22 @@
 import errno
 import os
 import secrets
+import shutil
 import stat
-from contextlib import suppress
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import IO, TypeVar
 
 import platformdirs
 
 from engine.core.notices import InputError, notice
 
+_Result = TypeVar("_Result")
 _MAX_TEXT_BYTES = 20_000_000
+_PAUSES_S = (0.01, 0.03, 0.06, 0.1, 0.2, 0.3, 0.4, 0.4)  # between tries at a held file
 # The system words its errors in its own language, so the usual ones come from the catalogue.
 _CAUSES = {
     errno.ENOSPC: "common.cause.disk_full",
@@ -34,18 +41,80 @@ def write_atomically(path: Path, content: bytes) -> None:
         if _is_stream(path):
             path.write_bytes(content)
             return
-        path.parent.mkdir(parents=True, exist_ok=True)
-        draft = _draft_in(path.parent)
-        try:
-            with draft.open("wb") as file:
-                file.write(content)
-                file.flush()
-                os.fsync(file.fileno())
-            draft.replace(path)
-        finally:
-            draft.unlink(missing_ok=True)
     except OSError as error:
         raise file_error(path, error, writing=True) from error
+    with drafted(path) as draft:
+        draft.write_bytes(content)
+
+
+@contextmanager
+def drafted(path: Path) -> Iterator[Path]:
+    """A file to write, which replaces `path` once the block has ended and it is on the disk."""
+    draft = _draft_in(path.parent)
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        yield draft
+        sync_file(draft)
+        move_file(draft, path)
+    except OSError as error:
+        raise file_error(path, error, writing=True) from error
+    finally:
+        discard(draft)
+
+
+def patiently(operation: Callable[[], _Result]) -> _Result:
+    """Try again for a moment: on Windows a virus scanner, Excel or a sync client holds files."""
+    for pause_s in _PAUSES_S:
+        try:
+            return operation()
+        except OSError as error:
+            if not isinstance(error, PermissionError) and error.errno != errno.EBUSY:
+                raise
+        time.sleep(pause_s)
+    return operation()
+
+
+def move_file(source: Path, target: Path) -> None:
+    """Rename, replacing any `target`. Raises OSError, as `delete_file` and `sync_file` do."""
+    patiently(lambda: source.replace(target))
+
+
+def delete_file(path: Path) -> None:
+    patiently(lambda: path.unlink(missing_ok=True))
+
+
+def sync_file(path: Path) -> None:
+    with patiently(lambda: path.open("r+b")) as file:
+        os.fsync(file.fileno())
+
+
+def discard(path: Path) -> None:
+    """Delete a file or a folder that would do no harm if it stayed."""
+    with suppress(OSError):
+        if path.is_dir():
+            patiently(lambda: shutil.rmtree(path))
+        else:
+            delete_file(path)
+
+
+def take_lock(path: Path) -> IO[bytes] | None:
+    """None if another has it. Closing the file frees it, as does any end of the process."""
+    file = patiently(lambda: path.open("ab"))
+    try:
+        if sys.platform == "win32":
+            import msvcrt
+
+            msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
+        else:
+            import fcntl
+
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except OSError as error:
+        file.close()
+        if error.errno in (errno.EACCES, errno.EAGAIN):
+            return None
+        raise
+    return file
 
 
 def check_writable(path: Path) -> None:
@@ -57,7 +126,7 @@ def check_writable(path: Path) -> None:
             raise IsADirectoryError
         draft = _draft_in(next(filter(Path.exists, path.parents), path.parent))
         draft.touch(exist_ok=False)
-        draft.unlink()
+        discard(draft)
     except OSError as error:
         raise file_error(path, error, writing=True) from error
 
@@ -89,7 +158,7 @@ def file_error(path: Path, error: OSError, *, writing: bool = False) -> InputErr
 def read_text(path: Path) -> str:
     """A small file that a person may have edited, in any encoding that Notepad saves."""
     try:
-        with path.open("rb") as file:
+        with patiently(lambda: path.open("rb")) as file:
             content = file.read(_MAX_TEXT_BYTES)
     except OSError as error:
         raise file_error(path, error) from error

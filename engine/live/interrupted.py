@@ -5,7 +5,6 @@ which tells an interrupted recording from one that another window is still makin
 """
 
 import secrets
-import sys
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
@@ -14,7 +13,7 @@ from typing import IO
 
 from engine.core.documents import Format
 from engine.core.notices import InputError
-from engine.core.storage import home_folder
+from engine.core.storage import discard, home_folder, take_lock
 
 _FORMAT = Format("open-recording", dict)
 
@@ -38,8 +37,10 @@ def interrupted_recordings() -> list[InterruptedRecording]:
     """Newest first."""
     found = []
     for marker in _markers_folder().glob("*.json"):
-        with suppress(OSError, InputError):  # still in use, or unreadable
-            _lock(marker).close()
+        with suppress(OSError, InputError):
+            if (lock := take_lock(marker.with_suffix(".lock"))) is None:
+                continue  # still being recorded
+            lock.close()
             path = Path(str(_FORMAT.load(marker).get("path")))
             if path.is_file() and path.stat().st_size:
                 written = datetime.fromtimestamp(path.stat().st_mtime)
@@ -57,7 +58,7 @@ class OpenMarker:
         self._held: IO[bytes] | None = None
         with suppress(OSError, InputError, UnicodeError):
             self._path.parent.mkdir(parents=True, exist_ok=True)
-            self._held = _lock(self._path)
+            self._held = take_lock(self._path.with_suffix(".lock"))
             _FORMAT.save(self._path, {"path": str(recording.absolute())})
 
     def abandon(self) -> None:
@@ -76,22 +77,4 @@ def _markers_folder() -> Path:
 
 def _remove(marker: Path) -> None:
     for path in (marker, marker.with_suffix(".lock")):
-        with suppress(OSError):
-            path.unlink()
-
-
-def _lock(marker: Path) -> IO[bytes]:
-    file = marker.with_suffix(".lock").open("ab")
-    try:
-        if sys.platform == "win32":
-            import msvcrt
-
-            msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
-        else:
-            import fcntl
-
-            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except OSError:
-        file.close()
-        raise
-    return file
+        discard(path)

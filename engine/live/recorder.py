@@ -13,7 +13,7 @@ from datetime import datetime, timedelta
 from pathlib import Path
 
 from engine.core.notices import InputError, Notice, notice
-from engine.core.storage import file_error
+from engine.core.storage import discard, file_error
 from engine.domain.channels import CHANNELS
 from engine.live.appender import Appender
 from engine.live.interrupted import OpenMarker, recordings_folder
@@ -122,8 +122,7 @@ class Recorder:
         """Leave nothing behind of a recording that never began."""
         self._release()
         for path in self._new_paths:
-            with suppress(OSError):
-                path.unlink()
+            discard(path)
 
     def _release(self) -> None:
         for file in self._files:

@@ -1,6 +1,8 @@
 import errno
 import os
 import sys
+import time
+from contextlib import nullcontext
 
 import pytest
 
@@ -37,3 +39,21 @@ def test_a_pipe_is_written_to_and_not_replaced(tmp_path):
         write_atomically(pipe, b"through")
         assert reader.read() == b"through"
     assert pipe.is_fifo()
+
+
+@pytest.mark.parametrize(("refusals", "content"), [(3, b"new"), (99, b"old")])
+def test_a_held_file_is_waited_for_and_then_left_whole(tmp_path, monkeypatch, refusals, content):
+    path, replace, waits = tmp_path / "held.json", os.replace, []
+    path.write_bytes(b"old")
+
+    def held(*paths):
+        if len(waits) < refusals:
+            raise PermissionError
+        replace(*paths)
+
+    monkeypatch.setattr(os, "replace", held)
+    monkeypatch.setattr(time, "sleep", waits.append)
+    with pytest.raises(InputError, match="locked") if content == b"old" else nullcontext():
+        write_atomically(path, b"new")
+    assert (path.read_bytes(), list(tmp_path.iterdir())) == (content, [path])
+    assert sum(waits) < 2
