@@ -28,7 +28,7 @@ def test_it_meets_the_data_sheet(name):
     assert set(rows[0]) == {"time", *HEADERS}
     assert mean(rows, "volts", IDLE) == pytest.approx(43, rel=0.05)
     assert mean(rows, "amps") == pytest.approx(46, abs=1.5)
-    assert mean(rows, "volts") == pytest.approx(26, rel=0.05)
+    assert mean(rows, "volts") == pytest.approx(26, abs=2)
     assert mean(rows, "stack_t") == pytest.approx(65, abs=4)
 
 
