@@ -55,7 +55,7 @@ def _reason(
         return notice("diagnosis.blind.sensor_failed")
     if fault_id in SUPPLY_FAULTS:
         return _supply_reason(fault_id, exam)
-    if fault_id == COMPRESSOR_STOPPED.id:
+    if fault_id == COMPRESSOR_STOPPED.id or CATALOGUE[fault_id].is_extension:
         return None
     if exam.fits is None:
         return notice("diagnosis.blind.too_little")

@@ -14,13 +14,20 @@ from engine.domain.profile import USUAL_AMBIENT_C, StackProfile
 from engine.domain.readings import readings_of
 from engine.domain.session import Session
 from engine.domain.zones import find_zones
-from engine.twin.simulation import simulate
+from engine.twin.gas_and_water import SimulatedModule
+from engine.twin.simulation import run_through
 from engine.twin.twin import Twin
 
 _SHORTEST_LOAD_S = 60
 _STOPPING_ALARMS = ("stack_hot", "voltage_low")
 _STOP_DELAY_S = 15  # a module rides through a brief excursion
-_NOISE = {"stack_temp": 0.08, "ambient_temp": 0.08, "oxygen": 0.03}  # in each channel's unit
+_NOISE = {  # in each channel's unit
+    "stack_temp": 0.08,
+    "ambient_temp": 0.08,
+    "oxygen": 0.03,
+    "fuel_leak": 8.0,
+    "purge_voltage": 0.004,
+}
 _RELATIVE_NOISE = {"voltage": 1e-3, "current": 2e-3, "fuel_pressure": 3e-3, "air_flow": 5e-3}
 
 
@@ -71,8 +78,10 @@ def run_experiment(
         load_a = four_zone_cycle(twin.profile.rated_current_a)
     if fault:
         _check(fault, load_a.size)
-    faulty = simulate(twin, load_a, ambient_c, faults=[fault] if fault else [])
-    healthy = simulate(twin, load_a, ambient_c)
+    faulty, healthy = (
+        run_through(SimulatedModule(twin, ambient_c), load_a, ambient_c, faults)
+        for faults in ([fault] if fault else [], [])
+    )
     end, stopped_by = _stop(faulty.channels, twin.profile)
     channels = {name: values[:end] for name, values in faulty.channels.items()}
     exact = Session(np.arange(float(end)), channels, simulated=True)

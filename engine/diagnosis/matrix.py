@@ -10,7 +10,7 @@ from engine.diagnosis.fingerprint import LearnedFault
 from engine.diagnosis.isolation import Matrix
 from engine.diagnosis.load_cycle import four_zone_cycle
 from engine.diagnosis.signatures import SHAPE, SIGNATURE_NUMBERS, Signature, signature_of
-from engine.domain.faults import CATALOGUE, Fault
+from engine.domain.faults import THESIS_FAULTS, Fault
 from engine.domain.zones import Zone, find_zones
 from engine.twin.twin import Twin
 
@@ -30,7 +30,7 @@ def _catalogue_matrix(twin: Twin) -> Matrix:
     rated_a = twin.profile.rated_current_a
     zones = find_zones(four_zone_cycle(rated_a), rated_a)
     starts_s = {zone: float(np.argmax(zones == zone)) for zone in Zone}
-    return {fault_id: _fault_signature(twin, fault_id, starts_s) for fault_id in CATALOGUE}
+    return {fault_id: _fault_signature(twin, fault_id, starts_s) for fault_id in THESIS_FAULTS}
 
 
 def _fault_signature(twin: Twin, fault_id: str, starts_s: dict[Zone, float]) -> Signature:

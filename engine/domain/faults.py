@@ -1,8 +1,8 @@
-"""The catalogue of faults (the thesis's table 9). Other code names a fault by its constant."""
+"""The faults: the thesis's table 9, then our extensions. Other code uses their constants."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Literal
 
 from engine.domain.stack_kinds import Part, StackKind
 
@@ -13,13 +13,16 @@ CATALOGUE: dict[str, "FaultKind"] = {}  # by id, in the order declared
 class FaultKind:
     id: str  # also the id of its checklist, and the key of its texts
     subsystem: str
-    target: str  # what injecting it changes: a factor of the simulation, or a channel that sticks
+    target: str  # what injecting it changes: a factor or a switch, or a channel that sticks
     witnesses: tuple[str, ...]  # the channels that it changes, the most telling first
     needs: str | None = None  # the channel without which it cannot be found
     part: Part | None = None  # a stack that lacks this cannot have it
     size: float | None = None  # the thesis's factor, where the fault has a size
     size_range: tuple[float, float] | None = None
     stuck_at: float | None = None  # a failed sensor's reading
+    is_extension: bool = False  # ours: the thesis has no table, signature or size for it
+    shows_at: Literal["idle", "high_load"] | None = None  # a run without this cannot clear it
+    needs_leak_test: bool = False  # before the module runs again, even if it is only a candidate
 
     @property
     def least_change(self) -> float:
@@ -42,6 +45,8 @@ _CURRENT = FaultKind("", "sensors", "reading_factor", ("current",))
 _FUEL = FaultKind("", "fuel", "fuel_supply", ("fuel_pressure",), "fuel_pressure")
 _AIR = FaultKind("", "air", "air_supply", ("air_flow",), "air_flow", Part.COMPRESSOR)
 _COOLING = FaultKind("", "cooling", "fan_factor", ("stack_temp", "fan"), "stack_temp", Part.FAN)
+_WATER = FaultKind("", "cells", "", ("voltage",), is_extension=True, shows_at="high_load")
+_HYDROGEN = FaultKind("", "fuel", "", (), is_extension=True)
 
 TEMPERATURE_READS_LOW = _declare("F1", _stuck("ambient_temp", 0.0))
 TEMPERATURE_READS_HIGH = _declare("F2", _stuck("ambient_temp", 72.0))
@@ -57,6 +62,38 @@ AIR_FILTER_BLOCKED = _declare("F11", _AIR, size=0.9, size_range=(0.3, 0.95))
 AIR_FILTER_MISSING = _declare("F12", _AIR, size=1.1, size_range=(1.05, 1.6))
 FAN_STOPPED = _declare("F13", _COOLING)
 COOLING_BLOCKED = _declare("F14", _COOLING, size=0.8, size_range=(0.3, 0.87))
+
+FLOODING = _declare("F15", _WATER, target="flooding", witnesses=("voltage", "purge_voltage"))
+DRY_MEMBRANE = _declare("F16", _WATER, target="drying")
+PURGE_BLOCKED = _declare(
+    "F17",
+    _HYDROGEN,
+    target="purge_blocked",
+    witnesses=("purge_voltage", "voltage"),
+    needs="purge_voltage",
+    shows_at="high_load",
+)
+HYDROGEN_ESCAPING = _declare(
+    "F18",
+    _HYDROGEN,
+    target="escaping",
+    witnesses=("fuel_leak",),
+    needs="fuel_leak",
+    needs_leak_test=True,
+)
+CROSSOVER = _declare(
+    "F19",
+    _HYDROGEN,
+    subsystem="cells",
+    target="crossover",
+    witnesses=("voltage", "fuel_leak", "stack_temp"),
+    shows_at="idle",
+    needs_leak_test=True,
+)
+
+THESIS_FAULTS = {kind.id: kind for kind in CATALOGUE.values() if not kind.is_extension}
+EXTENSIONS = {kind.id: kind for kind in CATALOGUE.values() if kind.is_extension}
+LEAK_TEST_FAULTS = tuple(kind.id for kind in CATALOGUE.values() if kind.needs_leak_test)
 
 # The faults that are a change of one supply's level, each with that supply's channel.
 SUPPLY_FAULTS = {

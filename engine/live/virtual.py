@@ -12,15 +12,14 @@ from engine.protocol.frames import SIMULATED_MARK, encode
 from engine.protocol.layout import FAILURE_CODES, WARNING_BITS
 from engine.protocol.profile_file import built_in_profile
 from engine.twin.equations import HYDROGEN_L_PER_CELL_C
-from engine.twin.simulation import RunningTwin
+from engine.twin.gas_and_water import SimulatedModule
 from engine.twin.twin import Twin
 
 _AMBIENT_C = 22.0
 _WARM_START_K = 10.0
 _IDLE_A = 1.2  # the module's own compressor and fan
 _LOAD_STEP_S = 75.0
-_LOAD_STEPS = (0.1, 0.3, 0.5, 0.65, 0.8, 0.55, 0.35, 0.7, 0.2, 0.45)  # of the rated current
-_BACKGROUND_PPM = 40.0
+_LOAD_STEPS = (0.1, 0.3, 0.5, 0.65, 0.8, 0.55, 0.35, 0.7, 0.2, 0.45, 0.0)  # of the rated current
 _FULL_LEAK_PPM = 12_000.0
 _LEAK_PPM_PER_S = 1000.0
 _NOISE = {
@@ -46,10 +45,11 @@ class VirtualNexa:
         self.profile = twin.profile
         self.frames = built_in_profile()
         self.sent = 0
-        self._running = RunningTwin(twin, _AMBIENT_C + _WARM_START_K, self.frames.period_s)
+        start_c = _AMBIENT_C + _WARM_START_K
+        self._running = SimulatedModule(twin, start_c, self.frames.period_s, seed)
         self._running.run(np.empty(0), _AMBIENT_C)  # compiles here, not on the port's thread
         self._random = np.random.default_rng(seed)
-        self._leak_ppm, self._used_l = _BACKGROUND_PPM, 0.0
+        self._leak_ppm, self._used_l = 0.0, 0.0
 
     @property
     def time_s(self) -> float:
@@ -83,15 +83,11 @@ class VirtualNexa:
         channels = self._running.run(np.array([load_a]), _AMBIENT_C, faults).channels
         true = {name: float(values[0]) for name, values in channels.items()}
         if stopped:
-            true["voltage"] = 0.0
+            true["voltage"] = true["purge_voltage"] = 0.0
         growth_ppm = _LEAK_PPM_PER_S * period_s * (1.0 if self.leaking else -1.0)
-        self._leak_ppm = min(max(self._leak_ppm + growth_ppm, _BACKGROUND_PPM), _FULL_LEAK_PPM)
+        self._leak_ppm = min(max(self._leak_ppm + growth_ppm, 0.0), _FULL_LEAK_PPM)
         self._used_l += load_a * period_s * self.profile.cells * HYDROGEN_L_PER_CELL_C
-        return true | {
-            "fuel_leak": self._leak_ppm,
-            "fuel_used": self._used_l,
-            "purge_voltage": 2 * true["voltage"] / self.profile.cells,  # a pair of cells
-        }
+        return true | {"fuel_leak": true["fuel_leak"] + self._leak_ppm, "fuel_used": self._used_l}
 
     def _control(self, true: Mapping[str, float]) -> dict[str, float]:
         watched = [(limit, true[limit.channel]) for limit in self.profile.limits]

@@ -17,7 +17,7 @@ FARADAY_C_MOL = 96487.0
 MOLAR_VOLUME_L = 22.414
 _VOLTS_PER_K = GAS_J_MOL_K / FARADAY_C_MOL
 _STANDARD_V, _STANDARD_K, _ENTROPY_V_K = 1.229, 298.15, 0.85e-3
-_ENTHALPY_V = 1.254  # the lower heating value: water leaves as vapour
+ENTHALPY_V = 1.254  # the lower heating value: water leaves as vapour
 _CATHODE_ATM = 1.1
 _ANODE_BARG = 0.4  # the module's own regulator lets little of the supply's pressure through
 _AIR_W_K_PER_SLPM = 0.0216
@@ -164,7 +164,7 @@ def _heat_balance(m: Any, reading_a: float, ambient_k: float, air_slpm: float) -
         m.heat_loss_w[i] = cooling_w_k * (m.stack_k[i] - ambient_k - m.ambient_offset_k[i])
     for i in range(m.count):
         kelvin, cell_amps = m.stack_k[i], reading_a * m.cell_amps_per_a[i]
-        m.reaction_w[i] = cell_amps * (_ENTHALPY_V + (m.c_Pot2[i] - 1.0) * m.nernst_v[i])
+        m.reaction_w[i] = cell_amps * (ENTHALPY_V + (m.c_Pot2[i] - 1.0) * m.nernst_v[i])
         to_housing_w = m.to_housing_w[i] = surface_m2 * m.x_Contact[i] * (kelvin - m.housing_k[i])
         net_w = m.reaction_w[i] - cell_amps * m.cell_v[i] - m.heat_loss_w[i] - to_housing_w
         m.stack_k[i] = min(kelvin + m.stack_k_per_w[i] * net_w, _HOTTEST_K)

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -31,6 +31,12 @@ class Simulation:
         return self.signals[SIGNALS.index(name)]
 
 
+class Running(Protocol):
+    def run(
+        self, load_a: FloatArray, ambient_c: FloatArray, faults: Sequence[Fault], /
+    ) -> Simulation: ...
+
+
 class RunningTwin:
     """A twin that keeps its state from one stretch of samples to the next."""
 
@@ -46,21 +52,26 @@ class RunningTwin:
         ambient_c: FloatArray | float,
         faults: Sequence[Fault] = (),
         held: Mapping[str, FloatArray] | None = None,
+        *,
+        loss_v: FloatArray | float = 0.0,
+        heat_w: FloatArray | float = 0.0,
     ) -> Simulation:
         """Advance one period for each true current, with all of `faults` present.
 
         `held` imposes measured channels, where they are not NaN: the stack temperature, the air
-        flow, the fuel pressure, the fan's duty or the oxygen in the room.
+        flow, the fuel pressure, the fan's duty or the oxygen in the room. `loss_v` (per cell) and
+        `heat_w` come from effects outside the twin's equations.
         """
         cells, supply = self._twin.profile.cells, self._twin.supply
         for name in FACTORS:
             self._lanes[name] = combined_factor(faults, name, cells)
         reading_a = np.maximum(load_a, 0.0) * combined_factor(faults, "reading_factor", cells)
-        inputs = np.empty((len(_INPUTS), len(reading_a)))
+        inputs = np.empty((len(_INPUTS) + 2, len(reading_a)))
         inputs[0], inputs[1] = reading_a, ambient_c
         inputs[2] = supply.air_flow(reading_a) * combined_factor(faults, "air_supply", cells)
         inputs[3] = supply.fuel_pressure(reading_a) * combined_factor(faults, "fuel_supply", cells)
         inputs[4:6], inputs[6] = _NOT_HELD, 100 * OXYGEN_SHARE
+        inputs[-2], inputs[-1] = loss_v, heat_w
         for channel, values in (held or {}).items():
             np.copyto(inputs[_INPUTS.index(channel)], values, where=np.isfinite(values))
         outputs = np.empty((len(SIGNALS) + 3, len(reading_a)))
@@ -81,6 +92,18 @@ def simulate(
     """Run from `start_c` (by default the ambient), each fault starting at its own onset."""
     ambient = np.broadcast_to(ambient_c, load_a.shape)
     running = RunningTwin(twin, float(ambient[0]) if start_c is None else start_c, period_s)
+    return run_through(running, load_a, ambient, faults, period_s)
+
+
+def run_through(
+    running: Running,
+    load_a: FloatArray,
+    ambient_c: FloatArray | float,
+    faults: Sequence[Fault],
+    period_s: float = 1.0,
+) -> Simulation:
+    """The whole load, cut at each fault's onset."""
+    ambient = np.broadcast_to(ambient_c, load_a.shape)
     onsets = [min(math.ceil(fault.onset_s / period_s), len(load_a)) for fault in faults]
     parts = []
     for first, last in pairwise(sorted({0, *onsets, len(load_a)})):
@@ -105,7 +128,7 @@ def _channels(
     inputs: FloatArray, outputs: FloatArray, faults: Sequence[Fault]
 ) -> dict[str, FloatArray]:
     channels = {
-        **dict(zip(_INPUTS, inputs, strict=True)),
+        **dict(zip(_INPUTS, inputs[:-2], strict=True)),
         "voltage": outputs[SIGNALS.index("stack_v")],
         "stack_temp": outputs[SIGNALS.index("sensor_c")],
         "fan": outputs[-3],
@@ -124,7 +147,9 @@ def _kernel(lanes: Any, inputs: FloatArray, start_c: float, substeps: int, out: 
         if k == 0 and start_c > _NOT_HELD:
             start(m, inputs[0, 0], start_c)
         m.given_fan_pct, m.oxygen_share = inputs[5, k], 1e-2 * inputs[6, k]
+        m.day_offset_v[0] = -inputs[7, k]
         for substep in range(substeps):
+            m.stack_k[0] += m.stack_k_per_w[0] * inputs[8, k]
             if inputs[4, k] > _NOT_HELD:
                 m.stack_k[0] = m.sensor_k[0] = inputs[4, k] + ZERO_C_K
             advance(m, inputs[0, k], inputs[1, k], inputs[2, k], inputs[3, k])

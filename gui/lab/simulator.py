@@ -1,7 +1,6 @@
 """The fault simulator: a fault in the twin, its residuals, and the log that it leaves."""
 
 from dataclasses import replace
-from functools import partial
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt
@@ -15,6 +14,7 @@ from engine.domain.profile import USUAL_AMBIENT_C
 from engine.domain.session import Session
 from engine.logs.writer import write_log
 from engine.twin.twin import default_twin
+from engine.wording.faults import listed_fault
 from gui.importing.opening import read_logs
 from gui.kit.dialogs import pick_files, pick_save
 from gui.kit.forms import Choice, Field, Form, Number
@@ -207,7 +207,7 @@ class SimulatorTool(Page):
 
 def _fields() -> list[Field]:
     faults: dict[str, Text] = {_HEALTHY: notice("simulator.page.healthy")}
-    faults |= {fault_id: partial(_fault_title, fault_id) for fault_id in CATALOGUE}
+    faults |= {fault_id: listed_fault(fault_id) for fault_id in CATALOGUE}
     return [
         Choice("fault", notice("simulator.page.fault"), faults),
         Number("size", notice("simulator.page.size"), 80, 0, 200, "%", decimals=1, step=1),
@@ -217,10 +217,6 @@ def _fields() -> list[Field]:
             "ambient", notice("simulator.page.ambient"), USUAL_AMBIENT_C, *AMBIENT_RANGE_C, "°C"
         ),
     ]
-
-
-def _fault_title(fault_id: str) -> str:
-    return f"{fault_id} {tr(f'diagnosis.fault.{fault_id}')}"
 
 
 def _log_name(experiment: "Experiment") -> str:

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QMenu
 from engine.core.notices import notice
 from engine.domain.faults import CATALOGUE, Fault, faults_of
 from engine.domain.stack_kinds import NEXA
+from engine.wording.faults import listed_fault
 from gui.kit.forms import Number, NumberBox, Select
 from gui.kit.layout import Flow
 from gui.kit.status import Badge
@@ -92,4 +93,4 @@ def _switch_name(name: str) -> Text:
         return notice("live.leak.word")
     if name == _CABLE:
         return notice("monitor.virtual.cable")
-    return notice("live.item.fault", id=name, name=notice(f"diagnosis.fault.{name}"))
+    return listed_fault(name)

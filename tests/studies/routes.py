@@ -11,9 +11,10 @@ from engine.records.work import Result
 DONE, PROBLEM, SKIPPED = Result
 REFERRALS = {"service", "service_release"}
 READY = {"ready", "ready_again"}
-RUNS = {"rejuvenate", "current_compare", "repeat_run"}
-OPEN_HYDROGEN = {"cylinder", "pressure_sensor", "leak_test", "leak_retest", *READY, *RUNS}
-HARMLESS_FINDINGS = {"storage", "identify"}
+RUNS = {"rejuvenate", "current_compare", "repeat_run", "dry_out"}
+LEAK_TESTS = {"leak_test", "module_leak_test"}
+OPEN_HYDROGEN = {"cylinder", "pressure_sensor", "leak_retest", *LEAK_TESTS, *READY, *RUNS}
+HARMLESS_FINDINGS = {"storage", "identify", "cold_loading"}
 ROOM_CHECKS = {"ventilate", "room_ready", "room_air"}
 
 
@@ -23,7 +24,7 @@ def states(checklist, sensor=None, fixed=frozenset(), results=None):
     route = checklist.route(results, sensor)
     yield route
     if step := route.next_step:
-        unskippable = step.safety or step.id == "leak_test"
+        unskippable = step.safety or step.id in LEAK_TESTS
         for result in [DONE] if step.id in fixed else [DONE, PROBLEM] if unskippable else Result:
             yield from states(checklist, sensor, fixed, {**results, step.id: result})
 
@@ -64,7 +65,7 @@ def check(checklist, route):
     if route.may_run or (step is not None and step.id in RUNS):
         assert route.may_run and safety_done and "ready" in done and not is_unsafe, where
         assert "leak_test" not in problems or {"leak_repair", "leak_retest"} <= done, where
-        assert "leak_test" in results or all(s.id != "leak_test" for s in checklist.steps), where
+        assert LEAK_TESTS & {each.id for each in checklist.steps} <= results.keys(), where
     if step is None:
         assert route.may_run is not is_unsafe, where
 

@@ -13,7 +13,7 @@ from engine.demo import DEMO_CALIBRATION
 from engine.diagnosis.experiment import run_experiment
 from engine.diagnosis.flowchart import diagnose
 from engine.diagnosis.labels import HEALTHY, read_labels
-from engine.domain.faults import CATALOGUE, Fault
+from engine.domain.faults import THESIS_FAULTS, Fault
 from engine.domain.profile import nexa_profile
 from engine.logs.reader import read_log
 from engine.maintenance.library import Subject
@@ -33,7 +33,7 @@ def outcomes(dropped):
             run = read_log(label.log).without(*dropped)
             diagnosis = diagnose(run, calibration)
             repaired = label.truth == HEALTHY
-            for fault in CATALOGUE if repaired else [label.truth]:
+            for fault in THESIS_FAULTS if repaired else [label.truth]:
                 outcome = judge(Subject(fault), diagnosis, run, nexa_profile()).outcome
                 counts["repaired" if repaired else "still there"][outcome.value] += 1
     return counts
@@ -44,7 +44,7 @@ def outcomes_on_the_planned_load():
     calibration = load_calibration(DEMO_CALIBRATION)
     plan = load_plan(nexa_profile(), calibration)
     load_a = np.concatenate([np.full(60 * stage.minutes, stage.current_a) for stage in plan])
-    for fault in CATALOGUE:
+    for fault in THESIS_FAULTS:
         run = run_experiment(calibration.twin, Fault(fault), load_a).log()
         yield judge(Subject(fault), diagnose(run, calibration), run, nexa_profile()).outcome.value
 

@@ -34,7 +34,7 @@ def test_a_stopped_fan_ends_the_run_and_says_why(simulate):
 @pytest.mark.parametrize(
     ("words", "cause"),
     [
-        (["--fault", "F15"], "F15"),
+        (["--fault", "F20"], "F20"),
         (["--size", "0.8"], "need a --fault"),
         (["--fault", "F13", "--size", "0.8"], "has no size"),
         (["--fault", "F3", "--size", "1.2"], "must be between"),

@@ -11,7 +11,7 @@ from engine.diagnosis.experiment import load_of, run_experiment
 from engine.diagnosis.flowchart import diagnose
 from engine.diagnosis.isolation import signature_pass
 from engine.diagnosis.matrix import unit_matrix
-from engine.domain.faults import CATALOGUE, Fault
+from engine.domain.faults import THESIS_FAULTS, Fault
 from engine.domain.profile import stack_profile
 from engine.domain.session import Session
 from engine.logs.reader import read_log
@@ -27,7 +27,7 @@ def demo_log(name):
 
 def test_the_matrix_follows_the_physics():
     load_changes = {fault: known.medians[2] for fault, known in unit_matrix(TWIN).items()}
-    assert list(load_changes) == list(CATALOGUE)
+    assert list(load_changes) == list(THESIS_FAULTS)
     assert load_changes["F4"][10] == pytest.approx(-1 / 46, abs=0.003)
     assert load_changes["F3"][10] < load_changes["F7"][10] < 0 < load_changes["F8"][10]
     assert load_changes["F13"][11] > load_changes["F14"][11] > 0
@@ -65,7 +65,7 @@ def test_a_healthy_experiment_leaves_no_mark():
     assert not signature_pass(run.residuals, run.zones, unit_matrix(TWIN)).marked
 
 
-@pytest.mark.parametrize("fault", CATALOGUE)
+@pytest.mark.parametrize("fault", THESIS_FAULTS)
 def test_the_diagnosis_finds_each_simulated_fault(fault):
     log = run_experiment(TWIN, Fault(fault, onset_s=900)).log()
     found = diagnose(log, CALIBRATION).faults[0]

@@ -69,7 +69,7 @@ def test_labels_are_read_as_spreadsheets_save_them(folder, text, encoding):
     [
         ("", "not_labels"),
         ("file,answer\naño.csv,F3", "not_labels"),
-        ("log,truth\naño.csv,F15", "truth"),
+        ("log,truth\naño.csv,F20", "truth"),
         ("log,truth\nother.csv,F3", "no_log"),
         ("log,truth,size\naño.csv,F3,nan", "number"),
         ("log;truth;onset_s\naño.csv;F3;1.068", "thousands"),

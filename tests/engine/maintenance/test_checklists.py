@@ -6,7 +6,7 @@ import pytest
 
 import i18n
 from engine.diagnosis.result import Alarm, Diagnosis, Finding, Verdict
-from engine.domain.faults import CATALOGUE
+from engine.domain.faults import CATALOGUE, THESIS_FAULTS
 from engine.domain.module_codes import FAILURE_ALARMS
 from engine.domain.profile import is_restartable
 from engine.maintenance.checklist_file import from_document, to_document, to_toml
@@ -71,7 +71,7 @@ def test_table_19_is_credited_in_each_of_its_faults_and_nowhere_else(shipped):
         for name, checklist in shipped.items()
         if any(step.source is Source.TABLE_19 for step in checklist.steps)
     }
-    assert credited == CATALOGUE.keys()
+    assert credited == THESIS_FAULTS.keys()
 
 
 @pytest.mark.parametrize("alarm", [alarm for alarm in ALARMS if not is_restartable(alarm)])
