@@ -9,7 +9,7 @@ from pathlib import Path
 import i18n
 from engine.commands.cli import BAD_INPUT, COMMANDS, run_command, window_parser
 from engine.commands.output import warn
-from engine.core.notices import InputError
+from engine.core.notices import InputError, reported_to
 from engine.core.storage import home_folder
 
 __all__ = ["main"]
@@ -24,6 +24,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     language = _asked_language(words)
     i18n.set_language(language or i18n.system_language())
     command = _take_command(words)
+    _settle_interrupted_restore()
     try:
         if command in COMMANDS:
             return run_command(command, words)
@@ -57,6 +58,15 @@ def _prepare_process() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a legacy console cannot show every character
             stream.reconfigure(errors="replace")
+
+
+def _settle_interrupted_restore() -> None:
+    """Before anything reads the lab's files, of which it may have replaced only some."""
+    if os.path.exists(home_folder() / ".restore"):  # noqa: PTH110 - it never raises
+        from engine.records.swap import settle_interrupted
+
+        with reported_to(warn):
+            settle_interrupted()
 
 
 def _asked_language(words: list[str]) -> str | None:

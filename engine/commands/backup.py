@@ -4,7 +4,7 @@ import argparse
 from dataclasses import asdict
 from pathlib import Path
 
-from engine.commands.output import Output, terminal_job
+from engine.commands.output import Output, terminal_job, warn
 from engine.records.backup import back_up
 from i18n import tr
 
@@ -14,5 +14,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> Output:
-    contents = asdict(back_up(arguments.file, terminal_job()))
+    saved = back_up(arguments.file, terminal_job())
+    if saved.warning:
+        warn(saved.warning)
+    contents = asdict(saved)
     return Output(contents, tr("records.backup.saved", path=str(arguments.file), **contents))

@@ -4,8 +4,8 @@ import argparse
 from dataclasses import asdict
 from pathlib import Path
 
-from engine.commands.output import Output
-from engine.records.backup import restore
+from engine.commands.output import Output, warn
+from engine.records.restore import restore
 from i18n import tr
 
 
@@ -15,6 +15,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> Output:
     contents, kept = restore(arguments.file)
+    if contents.warning:
+        warn(contents.warning)
     lines = [tr("records.backup.restored", **asdict(contents))]
     if kept:
         lines.append(tr("records.backup.kept", path=str(kept)))

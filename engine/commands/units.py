@@ -2,7 +2,7 @@
 
 import argparse
 
-from engine.commands.output import Output
+from engine.commands.output import Output, warn
 from engine.maintenance.standing import Standing, standings
 from engine.records.store import Records, has_records
 from engine.wording import service as wording
@@ -15,7 +15,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> Output:
-    units = standings(Records()) if has_records() else []
+    records = Records() if has_records() else None
+    units = standings(records) if records else []
+    if records and (news := records.losses.news()):
+        warn(news)
     text = "\n\n".join(map(_text, units)) or tr("service.command.none")
     return Output([_document(standing) for standing in units], text)
 

@@ -6,8 +6,13 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from engine.diagnosis.result import Diagnosis
-from engine.records.database import Database, Table, entry_of
-from engine.records.diagnosis_document import diagnosis_document, read_diagnosis, traces_document
+from engine.records.database import MISREAD, Database, Table, entry_of
+from engine.records.diagnosis_document import (
+    diagnosis_document,
+    lost_diagnosis,
+    read_diagnosis,
+    traces_document,
+)
 from engine.records.service import Service, forbidding_alarms
 from engine.records.sessions import LogIdentity, Sessions
 
@@ -76,6 +81,9 @@ class Diagnoses(Table):
 
 
 def _entry(row: sqlite3.Row) -> DiagnosisEntry:
-    traces = json.loads(row["traces"]) if row["traces"] else None
-    diagnosis = read_diagnosis(json.loads(row["document"]), traces)
+    try:
+        traces = json.loads(row["traces"]) if row["traces"] else None
+        diagnosis = read_diagnosis(json.loads(row["document"]), traces)
+    except MISREAD:
+        diagnosis = lost_diagnosis()
     return entry_of(DiagnosisEntry, row, diagnosis=diagnosis)

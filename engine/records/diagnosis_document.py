@@ -73,6 +73,11 @@ def read_diagnosis(document: Mapping[str, Any], traces: Mapping[str, Any] | None
     )
 
 
+def lost_diagnosis() -> Diagnosis:
+    """Stands for one that can no longer be read."""
+    return Diagnosis(Verdict.INSUFFICIENT_DATA, (), advice=(Notice("records.damage.diagnosis"),))
+
+
 def traces_document(traces: Traces) -> dict[str, Any]:
     """The curves at the detail of a printed page, without the residuals."""
     kept = outline(traces)

@@ -16,6 +16,7 @@ class Cause(StrEnum):
     HALTED = "halted"
     REFERRED = "referred"
     BY_HAND = "by_hand"
+    DAMAGED = "damaged"  # an entry that may have forbidden a run was lost
 
 
 @dataclass(frozen=True)

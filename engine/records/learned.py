@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from engine.core.notices import InputError
-from engine.records.database import Table
+from engine.records.database import Table, decoding
 
 
 @dataclass(frozen=True)
@@ -42,6 +42,7 @@ class LearnedFaults(Table):
         return [_entry(row) for row in rows]
 
 
+@decoding()
 def _entry(row: sqlite3.Row) -> LearnedEntry:
     return LearnedEntry(
         id=f"U{row['id']}",

@@ -104,4 +104,17 @@ _VERSION_2 = (
     add_first_holds,
 )
 
-MIGRATIONS: tuple[Migration, ...] = (_VERSION_1, _VERSION_2)
+_DAMAGE_AND_RESTORES = (
+    """CREATE TABLE damage (
+        id INTEGER PRIMARY KEY AUTOINCREMENT,
+        unit_id INTEGER REFERENCES units ON DELETE SET NULL,
+        kind TEXT NOT NULL,
+        recovered INTEGER NOT NULL,
+        kept TEXT NOT NULL,
+        found_at TEXT NOT NULL,
+        seen_at TEXT
+    )""",
+    "CREATE TABLE restores (token TEXT NOT NULL)",
+)
+
+MIGRATIONS: tuple[Migration, ...] = (_VERSION_1, _VERSION_2, _DAMAGE_AND_RESTORES)

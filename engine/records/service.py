@@ -6,7 +6,7 @@ from datetime import datetime
 
 from engine.core.notices import InputError
 from engine.diagnosis.result import Diagnosis
-from engine.records.database import Database, Table
+from engine.records.database import Database, Table, decoding
 from engine.records.holds import Cause, Hold, Release, ServiceState, hold_of, is_practice
 from engine.records.service_copy import synchronise
 from engine.records.sessions import LogIdentity, growing_identity
@@ -34,6 +34,7 @@ class Service(Table):
     def is_out(self, unit_id: int) -> bool:
         return not self.state(unit_id).may_run
 
+    @decoding()
     def of_unit(self, unit_id: int) -> list[Hold]:
         """Oldest first, released or not."""
         query = "SELECT * FROM holds WHERE unit_id = ? ORDER BY since, id"
@@ -72,6 +73,10 @@ class Service(Table):
             with self._taking_out(unit_id) as transaction:
                 _hold_for_alarms(transaction, unit_id, alarm_ids, log)
 
+    def doubt(self, unit_id: int) -> None:
+        """A reason to take the unit out could not be stored, so nothing may ask for a run."""
+        self._unstored.add(unit_id)
+
     def release(self, unit_id: int, seen: Iterable[Hold], technician: str, action: str) -> None:
         """End the holds that the technician has seen. If there is another, nothing changes."""
         if not technician.strip():
@@ -96,7 +101,7 @@ class Service(Table):
             with self._database.writing() as transaction:
                 yield transaction
         except InputError:
-            self._unstored.add(unit_id)
+            self.doubt(unit_id)
             raise
         self._copy()
 

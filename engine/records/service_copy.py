@@ -9,7 +9,7 @@ from itertools import count
 from pathlib import Path
 from typing import Annotated, Any
 
-from engine.core.documents import Format
+from engine.core.documents import Format, NewerFormatError
 from engine.core.entries import Entry, within
 from engine.core.notices import InputError
 from engine.domain.module_codes import FAILURE_ALARMS
@@ -70,8 +70,14 @@ def _only(row: _Entry | sqlite3.Row, names: tuple[str, ...]) -> dict[str, Any]:
 
 
 def _read(path: Path) -> list[_Entry]:
-    """A copy that is missing or damaged is made again from the records."""
-    tables = _FORMAT.salvage(path)
+    """A copy that is missing or damaged is made again, but not one that cannot be opened now."""
+    try:
+        tables = _FORMAT.upgraded(_FORMAT.open(path), str(path))
+    except InputError as error:
+        is_held = isinstance(error.__cause__, OSError) and path.is_file()
+        if is_held or isinstance(error, NewerFormatError):
+            raise
+        return []
     try:
         entries = [_entry(unit, unit["holds"]) for unit in tables["units"]]
         for entry in entries:

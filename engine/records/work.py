@@ -8,7 +8,7 @@ from enum import StrEnum
 from typing import Any
 
 from engine.core.notices import InputError
-from engine.records.database import Table, entry_of
+from engine.records.database import Table, decoding, entry_of
 from engine.records.transaction import Transaction
 
 
@@ -193,6 +193,7 @@ class WorkLog(Table):
         rows = self._database.rows("SELECT * FROM work WHERE unit_id = ? ORDER BY id", unit_id)
         return [self._work(row) for row in rows]
 
+    @decoding()
     def dates(self, unit_id: int) -> list[tuple[datetime, str]]:
         """When each checklist was finished, and its subject."""
         rows = self._database.rows(
@@ -202,6 +203,7 @@ class WorkLog(Table):
         )
         return [(datetime.fromisoformat(row["finished_at"]), row["subject"]) for row in rows]
 
+    @decoding()
     def _work(self, row: sqlite3.Row) -> Work:
         answers = self._database.rows("SELECT * FROM answers WHERE work_id = ?", row["id"])
         outcome = WorkOutcome(row["outcome"]) if row["outcome"] else None
@@ -217,5 +219,6 @@ def _require_open(transaction: Transaction, work_id: int) -> None:
         raise InputError("records.error.closed")
 
 
+@decoding()
 def _answer(row: sqlite3.Row) -> Answer:
     return entry_of(Answer, row, result=Result(row["result"]) if row["result"] else None)

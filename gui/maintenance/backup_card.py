@@ -5,7 +5,8 @@ from datetime import date
 from pathlib import Path
 
 from engine.core.notices import notice
-from engine.records.backup import Contents, back_up, restore
+from engine.records.backup import Contents, back_up
+from engine.records.restore import restore
 from gui.kit.dialogs import confirm, pick_file, pick_save
 from gui.kit.jobs import JobBar
 from gui.kit.layout import Flow

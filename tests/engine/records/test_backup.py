@@ -33,7 +33,14 @@ def backup(stackscout, home, tmp_path, monkeypatch):
 
 def test_one_file_moves_the_lab_to_another_laptop(stackscout, backup, tmp_path):
     code, out, _ = stackscout("restore", backup, "--json")
-    counts = {"units": 1, "sessions": 1, "checklists": 0, "files": 2, "replaced": None}
+    counts = {
+        "units": 1,
+        "sessions": 1,
+        "checklists": 0,
+        "files": 2,
+        "damaged": 0,
+        "replaced": None,
+    }
     assert (code, json.loads(out)) == (0, counts)
     assert names() == ["Pila ñ"]
     assert (tmp_path / "new" / "checklists" / "F1.toml").read_text() == "old laptop"
@@ -65,7 +72,7 @@ def rewritten(backup, changes):
             archive.writestr(name, content)
 
 
-NEWER = '{"format": "stackscout-backup", "version": 2}'
+NEWER = '{"format": "stackscout-backup", "version": 3}'
 
 
 @pytest.mark.parametrize(

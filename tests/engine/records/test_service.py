@@ -15,9 +15,10 @@ from engine.maintenance.checklist_file import to_document
 from engine.maintenance.library import load_library
 from engine.maintenance.no_run import safely_advised
 from engine.maintenance.upkeep import due
-from engine.records.backup import back_up, restore
+from engine.records.backup import back_up
 from engine.records.database import Database
 from engine.records.holds import Cause
+from engine.records.restore import restore
 from engine.records.sessions import LogIdentity
 from engine.records.store import Records, records_path
 from engine.records.work import Result, WorkOutcome
