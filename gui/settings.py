@@ -16,6 +16,7 @@ class Settings:
     technician: str = ""
     port: str = ""
     geometry: str = ""
+    elapsed_time: bool = False  # else the time of day, where a log has one
 
     def update(self, **values: str | int) -> None:
         """Only what changes here is written over the stored settings."""

@@ -15,17 +15,20 @@ from engine.demo import DEMO_LOGS
 from engine.diagnosis.result import Diagnosis
 from engine.domain.profile import StackProfile, profile_from_document
 from engine.domain.session import Session
+from engine.domain.stretch import Stretch
 from engine.maintenance.no_run import safely_advised
 from engine.records.calibrations import CalibrationEntry
 from engine.records.diagnoses import DiagnosisEntry
 from engine.records.holds import ServiceState
 from engine.records.store import Records, records_path
 from engine.records.units import Unit
+from engine.wording.clock import Clock, use_elapsed_time
 from engine.wording.service import release_notice
 from gui.importing.opening import read_logs
 from gui.kit.dialogs import pick_files
 from gui.kit.jobs import JobBar, Jobs
 from gui.kit.status import Status
+from gui.kit.text import refresh_all
 from gui.kit.theme import Tone
 from gui.settings import Settings
 
@@ -52,12 +55,14 @@ class Workspace(QObject):
     def __init__(self, settings: Settings, parent: QObject) -> None:
         super().__init__(parent)
         self.settings = settings
+        use_elapsed_time(settings.elapsed_time)
         self.jobs = Jobs(self)
         self.bar = JobBar(self.jobs)  # the window shows it on every page
         self.jobs.unheard_failure.connect(self.bar.show_problem)
         self.bar.running_changed.connect(self._bar_changed)
         self.session: Session | None = None
         self.session_path: Path | None = None
+        self.stretch: Stretch | None = None  # what the diagnosis covers, if not the whole log
         self.diagnosis = None
         self.diagnosis_entry: DiagnosisEntry | None = None
         self.diagnosing = False
@@ -94,6 +99,21 @@ class Workspace(QObject):
     def go_to(self, page: str, request: object = None) -> None:
         """Show a page, and pass `request` to its `handle`."""
         self.page_wanted.emit(page, request)
+
+    @property
+    def clock(self) -> Clock:
+        """The open log's."""
+        return Clock(self.session.started_at if self.session else None)
+
+    def switch_clock(self) -> None:
+        """Between the time of day and elapsed time, everywhere."""
+        self.settings.update(elapsed_time=not self.settings.elapsed_time)
+        use_elapsed_time(self.settings.elapsed_time)
+        refresh_all()
+
+    def show_moment(self, time_s: float) -> None:
+        """Go to the Monitor page, and mark this second of the open log on its plots."""
+        self.go_to("monitor", float(time_s))
 
     def check_service(self) -> None:
         """Read again whether the unit may run: a job or a command may have changed that."""
@@ -171,6 +191,7 @@ class Workspace(QObject):
     ) -> None:
         """Make `session` the open log and diagnose it. With `keep`, both go in the records."""
         self.session, self.session_path, self._keep_session = session, path, keep
+        self.stretch = None
         self.diagnosis = self.diagnosis_entry = None
         self.session_changed.emit()
         self.diagnose()
@@ -186,13 +207,14 @@ class Workspace(QObject):
         if self.diagnosing:
             self.bar.cancel()
         self.session, self.session_path, self._keep_session = session, path, False
-        self.diagnosis, self.diagnosis_entry = diagnosis, entry
+        self.diagnosis, self.diagnosis_entry, self.stretch = diagnosis, entry, None
         self.session_changed.emit()
         self.diagnosis_changed.emit()
         self.records_changed.emit()
 
     def close_log(self) -> None:
         self.session = self.session_path = self.diagnosis = self.diagnosis_entry = None
+        self.stretch = None
         self.bar.cancel()
         self.bar.dismiss()
         self.session_changed.emit()
@@ -203,11 +225,18 @@ class Workspace(QObject):
         if self.session is None:
             return
         log = self.session, self.session_path
-        work = partial(diagnose_log, self.in_use, *log, keep=self._keep_session)
+        work = partial(
+            diagnose_log, self.in_use, *log, keep=self._keep_session, stretch=self.stretch
+        )
         self.bar.run(notice("window.job.diagnosing"), work, self._diagnosed)
         self.diagnosis = self.diagnosis_entry = None
         self.diagnosing = True
         self.diagnosis_changed.emit()
+
+    def diagnose_stretch(self, stretch: Stretch | None) -> None:
+        """From now on judge only this part of the open log, or with None all of it again."""
+        self.stretch = stretch
+        self.diagnose()
 
     def _opened(self, session: Session, path: Path) -> None:
         chosen = self.unit

@@ -6,6 +6,7 @@ import pytest
 from hypothesis import settings
 
 import i18n
+from engine.wording.clock import use_elapsed_time
 from tests.shared_data import SHARED_DATA
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
@@ -23,6 +24,7 @@ def home(tmp_path, monkeypatch):
     monkeypatch.setenv("STACKSCOUT_HOME", str(tmp_path / "home"))
     monkeypatch.setenv("LANGUAGE", "en")
     i18n.set_language("en")
+    use_elapsed_time(False)
     return tmp_path / "home"
 
 

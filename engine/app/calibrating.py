@@ -10,6 +10,7 @@ from engine.calibration.calibration import Calibration, calibration_document
 from engine.core.jobs import Job
 from engine.domain.profile import StackProfile
 from engine.domain.session import Session
+from engine.domain.stretch import Excerpt
 from engine.optimise.problem import SearchOptions
 
 if TYPE_CHECKING:
@@ -43,4 +44,6 @@ def fit_and_check(
 def accept(in_use: UnitInUse, calibration: Calibration, logs: Logs, technician: str) -> None:
     for session, path in logs:  # their hours count towards the unit's life
         in_use.records.sessions.add(in_use.unit.id, session, path)
-    in_use.records.calibrations.add(in_use.unit.id, calibration_document(calibration), technician)
+    stretches = [(log.sha256, log.stretch) for log, _ in logs if isinstance(log, Excerpt)]
+    document = calibration_document(calibration)
+    in_use.records.calibrations.add(in_use.unit.id, document, technician, stretches)

@@ -4,11 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from engine.app.stretches import diagnose_stretch
 from engine.app.units import UnitInUse
 from engine.core.jobs import Job
 from engine.core.notices import InputError, Notice
 from engine.diagnosis.result import Diagnosis
 from engine.domain.session import Session
+from engine.domain.stretch import Stretch
 from engine.records.diagnoses import DiagnosisEntry
 from engine.records.holds import Release
 from engine.records.service import forbidding_alarms
@@ -24,10 +26,16 @@ class Diagnosed:
 
 
 def diagnose_log(
-    in_use: UnitInUse, session: Session, path: Path | None, job: Job, *, keep: bool
+    in_use: UnitInUse,
+    session: Session,
+    path: Path | None,
+    job: Job,
+    *,
+    keep: bool,
+    stretch: Stretch | None = None,
 ) -> Diagnosed:
     """An alarm that forbids a restart takes the unit out of service, even without `keep`."""
-    diagnosis = in_use.baseline().diagnose(session, job)
+    diagnosis = diagnose_stretch(in_use.baseline(), session, stretch, job)
     service, unit_id = in_use.records.service, in_use.unit.id
     try:
         log = LogIdentity.of(session, path)
@@ -35,12 +43,18 @@ def diagnose_log(
         job.report(1.0)
         if not keep:
             return Diagnosed(diagnosis)
-        entry = record(in_use, session, path, diagnosis)
+        entry = record(in_use, session, path, diagnosis, stretch)
         return Diagnosed(diagnosis, entry, releases=service.releases(unit_id, log.sha256))
     except InputError as error:
         return Diagnosed(diagnosis, problem=error.notice)
 
 
-def record(in_use: UnitInUse, log: Session, path: Path | None, found: Diagnosis) -> DiagnosisEntry:
+def record(
+    in_use: UnitInUse,
+    log: Session,
+    path: Path | None,
+    found: Diagnosis,
+    stretch: Stretch | None = None,
+) -> DiagnosisEntry:
     stored = in_use.records.sessions.add(in_use.unit.id, log, path)
-    return in_use.records.diagnoses.add(stored.id, found, in_use.calibration_id)
+    return in_use.records.diagnoses.add(stored.id, found, in_use.calibration_id, stretch)

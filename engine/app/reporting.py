@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from engine.analysis.totals import Totaliser, cells_if_they_fit
 from engine.app.units import UnitInUse
 from engine.calibration.calibration import calibration_from_document
 from engine.core.notices import InputError, notice
@@ -11,6 +12,7 @@ from engine.diagnosis.baseline import Baseline
 from engine.diagnosis.result import Diagnosis, Traces
 from engine.domain.profile import profile_from_document
 from engine.domain.session import Session
+from engine.domain.stretch import Stretch, excerpt
 from engine.maintenance.library import Library, load_library, subjects_of
 from engine.maintenance.work_order import WorkOrder, orders_for
 from engine.records.service import forbidding_alarms
@@ -29,10 +31,12 @@ def _visit_of(records: Records, order: WorkOrder) -> Visit:
     return Visit(order, LogFacts.of(records.sessions.get(entry.session_id)), entry.diagnosis)
 
 
-def _with_readings(diagnosis: Diagnosis, log: Session) -> Diagnosis:
+def _with_readings(diagnosis: Diagnosis, log: Session, stretch: Stretch | None = None) -> Diagnosis:
     """Where no twin ran, as with an alarm on an uncalibrated unit, the log alone is plotted."""
     if diagnosis.traces is not None or not log.has("current"):
         return diagnosis
+    if stretch is not None:
+        log = replace(excerpt(log, stretch), time_s=log.time_s[stretch.rows(log.time_s)])
     measured = {name: values for name, values in log.channels.items() if log.has(name)}
     zone, residuals = np.zeros(log.time_s.size, dtype=int), np.empty((12, 0))
     traces = Traces(
@@ -56,15 +60,23 @@ def from_log(
 
 
 def from_open_log(
-    in_use: UnitInUse, log: Session, diagnosis: Diagnosis, diagnosis_id: int | None, technician: str
+    in_use: UnitInUse,
+    log: Session,
+    diagnosis: Diagnosis,
+    diagnosis_id: int | None,
+    technician: str,
+    stretch: Stretch | None = None,
 ) -> Dossier:
     """A unit's log, recorded or not, with the work done on it."""
     records, unit, profile = in_use.records, in_use.unit, in_use.baseline().profile
     library = load_library(records.learned.all())
     orders = orders_for(records, unit, library, diagnosis, diagnosis_id)
     visits = [_visit_of(records, order) for order in orders]
-    plotted, facts = _with_readings(diagnosis, log), LogFacts.of(log)
+    plotted, facts = _with_readings(diagnosis, log, stretch), LogFacts.of(log)
     dossier = Dossier(profile, plotted, facts, in_use.calibration, visits, unit, technician)
+    if stretch is not None:
+        cells = cells_if_they_fit(log.channels.get("voltage"), profile.cells)
+        dossier = replace(dossier, stretch=stretch, totals=Totaliser(log, cells).totals(stretch))
     return _with_service(dossier, records, unit)
 
 
@@ -74,8 +86,10 @@ def from_records(
     """A recorded diagnosis with `order`, or with all of its checklists if none is given."""
     profile, orders = profile_from_document(unit.profile, unit.name), [order] if order else []
     diagnosis, log, stored = None, None, records.calibrations.current(unit.id)
+    stretch = None
     if diagnosis_id is not None:
         entry = records.diagnoses.get(diagnosis_id)
+        stretch = entry.stretch
         diagnosis, log = entry.diagnosis, LogFacts.of(records.sessions.get(entry.session_id))
         stored = records.calibrations.get(entry.calibration_id) if entry.calibration_id else None
         library = load_library(records.learned.all())
@@ -88,7 +102,7 @@ def from_records(
             unreadable_at = stored.created_at
     visits = [_visit_of(records, each) for each in orders]
     dossier = Dossier(profile, diagnosis, log, calibration, visits, unit, technician, unreadable_at)
-    return _with_service(dossier, records, unit)
+    return _with_service(replace(dossier, stretch=stretch), records, unit)
 
 
 def _with_service(dossier: Dossier, records: Records, unit: Unit) -> Dossier:

@@ -17,6 +17,7 @@ from i18n import LANGUAGES, tr
 
 COMMANDS = (
     "inspect",
+    "summary",
     "calibrate",
     "diagnose",
     "report",

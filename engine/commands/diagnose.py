@@ -4,14 +4,21 @@ import argparse
 from collections.abc import Iterator
 from pathlib import Path
 
+from engine.app.stretches import diagnose_stretch
 from engine.commands.baseline import given_baseline, named_faults
-from engine.commands.log_options import add_log_options, open_logs
+from engine.commands.log_options import (
+    add_log_options,
+    add_stretch_options,
+    given_stretch,
+    open_logs,
+)
 from engine.commands.output import Output, terminal_job
 from engine.commands.parser import option_adder
 from engine.diagnosis.result import Diagnosis
 from engine.domain.session import Session
 from engine.maintenance.no_run import safely_advised
 from engine.wording import diagnosis as wording
+from engine.wording.clock import Clock
 from i18n import local, say, tr
 
 
@@ -19,6 +26,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add = option_adder(parser, "diagnosis.command")
     add("logs", "LOG", nargs="+")
     add("--calibration", "CAL.json", type=Path)
+    add_stretch_options(parser)
     add_log_options(parser)
 
 
@@ -26,9 +34,14 @@ def run(arguments: argparse.Namespace) -> Output:
     baseline = given_baseline(arguments.calibration, named_faults())
     entries, texts = [], []
     for log, session in zip(arguments.logs, open_logs(arguments.logs, arguments), strict=True):
-        diagnosis = safely_advised(baseline.diagnose(session, terminal_job()))
+        stretch = given_stretch(session, arguments)
+        diagnosis = safely_advised(diagnose_stretch(baseline, session, stretch, terminal_job()))
         entries.append({"log": log, **diagnosis_document(diagnosis)})
         heading = f"{log}: {say(wording.verdict_word(diagnosis.verdict))}"
+        if stretch is not None:
+            heading += "\n  " + tr(
+                "clock.stretch.judged", span=Clock(session.started_at).span(stretch)
+            )
         texts.append("\n  ".join([heading, *_lines(diagnosis, session, baseline.profile.cells)]))
     return Output(entries, "\n\n".join(texts))
 

@@ -12,6 +12,8 @@ from engine.records.holds import ServiceState
 from engine.records.store import Records
 from engine.records.units import Unit
 
+_NOTHING_FOUND = (Verdict.HEALTHY, Verdict.INSUFFICIENT_DATA)
+
 
 @dataclass(frozen=True)
 class Standing:
@@ -32,7 +34,13 @@ def _standing(records: Records, unit: Unit, upkeep: Sequence[Upkeep]) -> Standin
     runs = counted_runs(records, unit)
     order = {run.id: place for place, run in enumerate(runs)}
     entries = [entry for entry in records.diagnoses.of_unit(unit.id) if entry.session_id in order]
-    last = max(entries, key=lambda entry: (order[entry.session_id], entry.id), default=None)
+    # A stretch in which nothing was found does not speak for its log.
+    telling = [
+        entry
+        for entry in entries
+        if not entry.stretch or entry.diagnosis.verdict not in _NOTHING_FOUND
+    ]
+    last = max(telling, key=lambda entry: (order[entry.session_id], entry.id), default=None)
     return Standing(
         unit=unit,
         service=records.service.state(unit.id),

@@ -1,10 +1,11 @@
 """Every calibration that was accepted for a unit, and which one is in use."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
+from engine.domain.stretch import Stretch
 from engine.records.database import Table, entry_of
 
 
@@ -19,9 +20,16 @@ class CalibrationEntry:
 
 class Calibrations(Table):
     def add(
-        self, unit_id: int, document: Mapping[str, Any], technician: str = ""
+        self,
+        unit_id: int,
+        document: Mapping[str, Any],
+        technician: str = "",
+        stretches: Sequence[tuple[str, Stretch]] = (),
     ) -> CalibrationEntry:
-        """Store a calibration and put it in use. Earlier ones are kept."""
+        """Store a calibration and put it in use. Earlier ones are kept.
+
+        `stretches` has the SHA-256 and the part used of each log that was not used whole.
+        """
         with self._database.writing() as transaction:
             calibration_id = transaction.insert(
                 "calibrations",
@@ -30,6 +38,14 @@ class Calibrations(Table):
                 technician=technician,
                 created_at=datetime.now(),
             )
+            for sha256, stretch in stretches:
+                transaction.insert(
+                    "calibration_stretches",
+                    calibration_id=calibration_id,
+                    log_sha256=sha256,
+                    from_s=stretch.start_s,
+                    to_s=stretch.end_s,
+                )
             transaction.update("units", unit_id, calibration_id=calibration_id)
         return self.get(calibration_id)
 
@@ -50,6 +66,11 @@ class Calibrations(Table):
             CalibrationEntry,
             self._database.row("SELECT * FROM calibrations WHERE id = ?", calibration_id),
         )
+
+    def stretches(self, calibration_id: int) -> list[tuple[str, Stretch]]:
+        query = "SELECT * FROM calibration_stretches WHERE calibration_id = ? ORDER BY id"
+        rows = self._database.rows(query, calibration_id)
+        return [(row["log_sha256"], Stretch(row["from_s"], row["to_s"])) for row in rows]
 
     def of_unit(self, unit_id: int) -> list[CalibrationEntry]:
         """Oldest first."""

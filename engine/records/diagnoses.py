@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from engine.diagnosis.result import Diagnosis
+from engine.domain.stretch import Stretch
 from engine.records.database import MISREAD, Database, Table, entry_of
 from engine.records.diagnosis_document import (
     diagnosis_document,
@@ -24,6 +25,7 @@ class DiagnosisEntry:
     calibration_id: int | None
     created_at: datetime
     diagnosis: Diagnosis
+    stretch: Stretch | None = None  # the part of the log that was judged, if not all of it
 
 
 class Diagnoses(Table):
@@ -32,7 +34,11 @@ class Diagnoses(Table):
         self._sessions, self._service = sessions, service
 
     def add(
-        self, session_id: int, diagnosis: Diagnosis, calibration_id: int | None = None
+        self,
+        session_id: int,
+        diagnosis: Diagnosis,
+        calibration_id: int | None = None,
+        stretch: Stretch | None = None,
     ) -> DiagnosisEntry:
         """Record a diagnosis. Repeating one, with the same result, adds nothing.
 
@@ -44,13 +50,17 @@ class Diagnoses(Table):
             self._service.take_out_for_alarms(log.unit_id, alarm_ids, identity)
         document = diagnosis_document(diagnosis)
         traces = traces_document(diagnosis.traces) if diagnosis.traces else None
+        from_s, to_s = (stretch.start_s, stretch.end_s) if stretch else (None, None)
         with self._database.writing() as transaction:
             known = transaction.run(
                 "SELECT id FROM diagnoses"
-                " WHERE session_id = ? AND calibration_id IS ? AND document = ?",
+                " WHERE session_id = ? AND calibration_id IS ? AND document = ?"
+                " AND from_s IS ? AND to_s IS ?",
                 session_id,
                 calibration_id,
                 document,
+                from_s,
+                to_s,
             )
             if known:
                 diagnosis_id = known[0]["id"]
@@ -62,6 +72,8 @@ class Diagnoses(Table):
                     created_at=datetime.now(),
                     document=document,
                     traces=traces,
+                    from_s=from_s,
+                    to_s=to_s,
                 )
         return self.get(diagnosis_id)
 
@@ -72,8 +84,9 @@ class Diagnoses(Table):
     def of_unit(self, unit_id: int) -> list[DiagnosisEntry]:
         """Oldest first, without their curves."""
         rows = self._database.rows(
-            "SELECT id, session_id, calibration_id, created_at, document, NULL AS traces"
-            " FROM diagnoses WHERE session_id IN (SELECT id FROM sessions WHERE unit_id = ?)"
+            "SELECT id, session_id, calibration_id, created_at, document, from_s, to_s,"
+            " NULL AS traces FROM diagnoses"
+            " WHERE session_id IN (SELECT id FROM sessions WHERE unit_id = ?)"
             " ORDER BY id",
             unit_id,
         )
@@ -86,4 +99,6 @@ def _entry(row: sqlite3.Row) -> DiagnosisEntry:
         diagnosis = read_diagnosis(json.loads(row["document"]), traces)
     except MISREAD:
         diagnosis = lost_diagnosis()
-    return entry_of(DiagnosisEntry, row, diagnosis=diagnosis)
+    ends_s = row["from_s"], row["to_s"]
+    stretch = None if None in ends_s else Stretch(*ends_s)
+    return entry_of(DiagnosisEntry, row, diagnosis=diagnosis, stretch=stretch)

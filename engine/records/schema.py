@@ -117,4 +117,30 @@ _DAMAGE_AND_RESTORES = (
     "CREATE TABLE restores (token TEXT NOT NULL)",
 )
 
-MIGRATIONS: tuple[Migration, ...] = (_VERSION_1, _VERSION_2, _DAMAGE_AND_RESTORES)
+_NOTES_AND_STRETCHES = (
+    """CREATE TABLE notes (
+        id INTEGER PRIMARY KEY AUTOINCREMENT,
+        log_sha256 TEXT NOT NULL,
+        time_s REAL NOT NULL,
+        text TEXT NOT NULL,
+        technician TEXT NOT NULL,
+        created_at TEXT NOT NULL
+    )""",
+    # Seconds from the log's start. NULL where the whole log was judged.
+    "ALTER TABLE diagnoses ADD from_s REAL",
+    "ALTER TABLE diagnoses ADD to_s REAL",
+    """CREATE TABLE calibration_stretches (
+        id INTEGER PRIMARY KEY AUTOINCREMENT,
+        calibration_id INTEGER NOT NULL REFERENCES calibrations ON DELETE CASCADE,
+        log_sha256 TEXT NOT NULL,
+        from_s REAL NOT NULL,
+        to_s REAL NOT NULL
+    )""",
+)
+
+MIGRATIONS: tuple[Migration, ...] = (
+    _VERSION_1,
+    _VERSION_2,
+    _DAMAGE_AND_RESTORES,
+    _NOTES_AND_STRETCHES,
+)

@@ -6,6 +6,7 @@ from datetime import datetime
 from pathlib import Path
 
 from engine.domain.session import Session
+from engine.domain.stretch import Excerpt
 from engine.records.database import Table, entry_of
 from engine.records.wear import measure_wear
 
@@ -64,6 +65,8 @@ def growing_identity(path: Path) -> str:
 class Sessions(Table):
     def add(self, unit_id: int, session: Session, path: Path | None = None) -> SessionEntry:
         """Record a log. Opened again, even under another name, it keeps its one entry."""
+        if isinstance(session, Excerpt):  # the hours are those of the whole log
+            session = session.whole
         sha256 = LogIdentity.of(session).sha256
         now = datetime.now()
         values = {

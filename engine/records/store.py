@@ -11,6 +11,7 @@ from engine.records.database import Database, UnreadableRecordsError
 from engine.records.diagnoses import Diagnoses
 from engine.records.learned import LearnedFaults
 from engine.records.losses import Losses
+from engine.records.notes import Notes
 from engine.records.service import Service
 from engine.records.service_copy import copy_path, synchronise
 from engine.records.sessions import Sessions
@@ -44,6 +45,7 @@ class Records:
         self.sessions = Sessions(self.database)
         self.diagnoses = Diagnoses(self.database, self.sessions, self.service)
         self.learned = LearnedFaults(self.database)
+        self.notes = Notes(self.database)
         self.work = WorkLog(self.database)
 
 

@@ -42,6 +42,15 @@ def measure_wear(session: Session) -> Wear:
     )
 
 
+def start_times_s(session: Session) -> FloatArray | None:
+    """The starts that the log shows: one that was running from its first row shows none."""
+    if not (session.has("state_code") or session.has("voltage")):
+        return None
+    rows = np.flatnonzero(_running(session))
+    stopped_s = np.diff(session.time_s[rows], prepend=-np.inf)
+    return session.time_s[rows[(np.diff(rows, prepend=-1) > 1) & (stopped_s >= _SHORTEST_STOP_S)]]
+
+
 def _running(session: Session) -> BoolArray:
     if session.has("state_code"):
         state = _held(session.channels["state_code"])

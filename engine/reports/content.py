@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from enum import Enum
 
 from engine.core.arrays import FloatArray
+from engine.wording.clock import Clock
 
 INK, MUTED, RULE, SHADE, ACCENT = "#1b2430", "#566273", "#c9d0d9", "#f1f4f7", "#0b5cad"
 
@@ -76,8 +77,8 @@ class Curve:
 @dataclass(frozen=True, eq=False)
 class Plot:
     title: str  # with its unit
-    time_title: str
-    time: FloatArray
+    clock: Clock
+    time_s: FloatArray
     curves: Sequence[Curve]
     onset: tuple[float, str] | None = None  # a time to mark, and its label
 

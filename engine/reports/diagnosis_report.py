@@ -32,8 +32,10 @@ from engine.reports.content import (
 from engine.reports.dossier import Dossier, LogFacts
 from engine.reports.service_report import service_banner
 from engine.wording import diagnosis as wording
+from engine.wording.clock import Clock
 from engine.wording.maintenance import order_title
 from engine.wording.service import release_notice
+from engine.wording.totals import hydrogen_sentence, total_lines
 from i18n import local, say, tr
 
 _VERDICT_MARKS = {
@@ -70,6 +72,9 @@ def _blocks(dossier: Dossier) -> Iterator[Block]:
     diagnosis = dossier.diagnosis and safely_advised(dossier.diagnosis, may_run=may_run)
     if dossier.unit is not None:
         yield from service_banner(dossier.unit, dossier.service)
+    clock = Clock(dossier.log.started_at if dossier.log else None)
+    if dossier.stretch is not None:
+        yield Banner(Mark.WARNING, tr("clock.stretch.judged", span=clock.span(dossier.stretch)))
     if diagnosis is not None and dossier.log is not None:
         yield _verdict(diagnosis, dossier.log.started_at, dossier.profile.cells)
     for release in dossier.releases:
@@ -80,9 +85,13 @@ def _blocks(dossier: Dossier) -> Iterator[Block]:
     if dossier.log and dossier.log.simulated:
         yield Banner(Mark.NEUTRAL, tr("reports.note.simulated"))
     yield Facts([(tr(f"reports.fact.{name}"), value) for name, value in _identity(dossier)])
+    if dossier.totals is not None:
+        yield Heading(tr("workbench.total.title"))
+        yield Facts(total_lines(dossier.totals))
+        yield Paragraph(say(hydrogen_sentence([dossier.totals])), small=True)
     if diagnosis is not None:
         yield from _not_checked(diagnosis)
-        yield from _plots(diagnosis)
+        yield from _plots(diagnosis, clock)
         yield from _path(diagnosis)
     plan = load_plan(dossier.profile, dossier.calibration)
     for visit in dossier.visits:
@@ -159,13 +168,13 @@ def _not_checked(diagnosis: Diagnosis) -> Iterator[Block]:
     yield Paragraph(tr("reports.note.limits"), small=True)
 
 
-def _plots(diagnosis: Diagnosis) -> Iterator[Block]:
+def _plots(diagnosis: Diagnosis, clock: Clock) -> Iterator[Block]:
     traces = diagnosis.traces
     if traces is None or traces.time_s.size < 2:
         return
     onsets_s = [f.onset_s for f in diagnosis.faults] + [alarm.onset_s for alarm in diagnosis.alarms]
     onset_s = diagnosis.abnormal_since_s or next(iter(onsets_s), 0.0)
-    onset = (onset_s / 60, tr("reports.plot.onset")) if onset_s else None
+    onset = (onset_s, tr("reports.plot.onset")) if onset_s else None
     channels = _plotted(diagnosis, traces)
     kept = outline(replace(traces, measured={name: traces.measured[name] for name in channels}))
     yield Heading(tr("reports.heading.plots") if traces.healthy else tr("reports.fact.log"))
@@ -179,7 +188,7 @@ def _plots(diagnosis: Diagnosis) -> Iterator[Block]:
                 if channel in getattr(traces, name)
             ]
         title = f"{say(channel_name(channel))} ({channel_of(channel).unit})"
-        yield Plot(title, tr("reports.plot.time"), traces.time_s[kept] / 60, curves, onset)
+        yield Plot(title, clock, traces.time_s[kept], curves, onset)
 
 
 def _plotted(diagnosis: Diagnosis, traces: Traces) -> list[str]:

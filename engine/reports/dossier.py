@@ -4,11 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 
+from engine.analysis.totals import Totals
 from engine.calibration.calibration import Calibration
 from engine.core.notices import Notice
 from engine.diagnosis.result import Diagnosis
 from engine.domain.profile import StackProfile
 from engine.domain.session import Session
+from engine.domain.stretch import Stretch
 from engine.maintenance.work_order import WorkOrder
 from engine.records.holds import Release, ServiceState
 from engine.records.sessions import SessionEntry
@@ -52,3 +54,5 @@ class Dossier:
     unreadable_calibration_at: datetime | None = None
     service: ServiceState = field(default_factory=ServiceState)  # today's, not the log's
     releases: Sequence[Release] = ()  # of the holds that this log caused
+    stretch: Stretch | None = None  # the part of the log that was judged, if not all of it
+    totals: Totals | None = None  # of that stretch, while the log is at hand

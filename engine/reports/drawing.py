@@ -34,20 +34,21 @@ def draw_plot(plot: Plot) -> Drawing:
     register_fonts()
     drawing = Drawing(WIDTH, _HEIGHT, initialFontName=FONT)
     values = np.concatenate([curve.values for curve in plot.curves])
-    x_ticks, to_x = _axis(plot.time, _LEFT, _RIGHT, 10, whole_steps=False)
+    _, to_x = _axis(plot.time_s, _LEFT, _RIGHT, 10, whole_steps=False)
+    x_ticks = plot.clock.ticks(plot.time_s[0], plot.time_s[-1], 8)
     y_ticks, to_y = _axis(values, _BOTTOM, _TOP, 5, whole_steps=True)
-    for tick, x in zip(x_ticks, to_x(x_ticks), strict=True):
+    for label, x in zip(x_ticks.values(), to_x(np.array(list(x_ticks))), strict=True):
         drawing.add(_line(x, _BOTTOM, x, _TOP, RULE, 0.3))
-        drawing.add(_text(x, _BOTTOM - 10, local(float(tick)), "middle"))
+        drawing.add(_text(x, _BOTTOM - 10, label, "middle"))
     for tick, y in zip(y_ticks, to_y(y_ticks), strict=True):
         drawing.add(_line(_LEFT, y, _RIGHT, y, RULE, 0.3))
         drawing.add(_text(_LEFT - 4, y - 2.5, local(float(tick)), "end"))
     frame = (_LEFT, _BOTTOM, _RIGHT - _LEFT, _TOP - _BOTTOM)
     drawing.add(Rect(*frame, fillColor=None, strokeColor=HexColor(MUTED), strokeWidth=0.5))
     drawing.add(_text(_LEFT, _TOP + 6, plot.title, "start", BOLD, INK))
-    drawing.add(_text((_LEFT + _RIGHT) / 2, _BOTTOM - 21, plot.time_title, "middle"))
+    drawing.add(_text((_LEFT + _RIGHT) / 2, _BOTTOM - 21, plot.clock.name(), "middle"))
     for curve in plot.curves:
-        _add_curve(drawing, curve, np.column_stack([to_x(plot.time), to_y(curve.values)]))
+        _add_curve(drawing, curve, np.column_stack([to_x(plot.time_s), to_y(curve.values)]))
     _add_legend(drawing, plot)
     if plot.onset:
         x = float(np.clip(to_x(np.array([plot.onset[0]]))[0], _LEFT, _RIGHT))

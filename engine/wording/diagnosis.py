@@ -1,6 +1,6 @@
 """A diagnosis in sentences: notices, which follow the language wherever they are shown."""
 
-from datetime import datetime, timedelta
+from datetime import datetime
 from functools import reduce
 
 from engine.core.notices import Notice, notice
@@ -17,6 +17,7 @@ from engine.diagnosis.result import (
 from engine.domain.channels import channel_of
 from engine.domain.faults import FAILED_CELL
 from engine.domain.session import Session
+from engine.wording.clock import Clock, Moment
 
 _FROM_THE_START_S = 5.0
 _MOST_COLUMNS = 20
@@ -160,6 +161,4 @@ def blind_spot_sentences(diagnosis: Diagnosis) -> tuple[Notice, ...]:
 def since(onset_s: float, started_at: datetime | None) -> Notice:
     if onset_s < _FROM_THE_START_S:
         return notice("diagnosis.since.start")
-    if started_at is not None:
-        return notice("diagnosis.since.clock", time=started_at + timedelta(seconds=onset_s))
-    return notice("diagnosis.since.elapsed", minutes=max(round(onset_s / 60), 1))
+    return notice("clock.since.phrase", moment=Moment(onset_s, Clock(started_at)))

@@ -12,6 +12,7 @@ from engine.core.notices import notice, reported_to
 from engine.demo import BASELINE_LOGS
 from engine.diagnosis.result import Verdict
 from engine.domain.session import Session
+from engine.domain.stretch import Excerpt, excerpt
 from gui.importing.opening import read_logs
 from gui.kit.dialogs import pick_files
 from gui.kit.jobs import JobBar
@@ -67,17 +68,18 @@ class LogList(QWidget):
         self._show()
 
     def add_files(self, paths: Sequence[Path]) -> None:
-        read_logs(self._bar, paths, lambda read: self._add(list(zip(read, paths, strict=True))))
+        read_logs(self._bar, paths, lambda read: self.add(list(zip(read, paths, strict=True))))
 
     def _ask(self) -> None:
         if paths := pick_files(self, notice("calibration_page.logs.title")):
             self.add_files(paths)
 
     def _add_open_log(self) -> None:
-        if self._workspace.session is not None:
-            self._add([(self._workspace.session, self._workspace.session_path)])
+        log, stretch = self._workspace.session, self._workspace.stretch
+        if log is not None:  # only what was judged
+            self.add([(excerpt(log, stretch) if stretch else log, self._workspace.session_path)])
 
-    def _add(self, logs: list[tuple[Session, Path | None]]) -> None:
+    def add(self, logs: list[tuple[Session, Path | None]]) -> None:
         if (
             not all(session.simulated for session, _ in logs)
             and not self._workspace.use_real_unit()
@@ -86,15 +88,14 @@ class LogList(QWidget):
         for session, path in logs:
             with reported_to(self._bar.show_problem):
                 session.require(*self._workspace.profile.kind.calibrated_on)
+                if isinstance(session, Excerpt):  # it takes the place of what it overlaps
+                    self.logs = [log for log in self.logs if not _repeats(log[0], session)]
                 if not self._holds(session):
                     self.logs.append((session, path))
         self._show()
 
     def _holds(self, session: Session) -> bool:
-        return any(
-            held is session or (session.sha256 and held.sha256 == session.sha256)
-            for held in self.sessions
-        )
+        return any(_repeats(held, session) for held in self.sessions)
 
     def _remove(self) -> None:
         if (index := self.table.current_row()) is not None:
@@ -121,3 +122,11 @@ class LogList(QWidget):
         self.demo_button.setVisible(self._workspace.unit.simulated and not self.logs)
         self.remove_button.setVisible(bool(self.logs))
         self.remove_button.setEnabled(self.table.current_row() is not None)
+
+
+def _repeats(held: Session, new: Session) -> bool:
+    if held is not new and not (new.sha256 and held.sha256 == new.sha256):
+        return False
+    if isinstance(held, Excerpt) and isinstance(new, Excerpt):
+        return held.stretch.start_s < new.stretch.end_s and new.stretch.start_s < held.stretch.end_s
+    return True

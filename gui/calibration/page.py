@@ -8,6 +8,7 @@ from engine.app.calibrating import SEARCH_SHARE, Fitted, fit_and_check
 from engine.calibration.calibration import Calibration
 from engine.core.jobs import Progress
 from engine.core.notices import notice, reported_to
+from engine.domain.session import Session
 from gui.calibration.coefficients import CoefficientTable
 from gui.calibration.history import History
 from gui.calibration.log_list import LogList
@@ -48,6 +49,11 @@ class CalibrationPage(Page):
         self._offer_actions()
         self._show_result()
         self._warn_of_service()
+
+    def handle(self, request: object) -> None:
+        """A stretch of the open log, to calibrate on."""
+        if isinstance(request, Session) and not self.bar.running:
+            self.logs.add([(request, self.workspace.session_path)])
 
     def take_dropped(self, paths: Sequence[Path]) -> None:
         if self.bar.running or any(path.is_dir() for path in paths):

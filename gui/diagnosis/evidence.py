@@ -92,9 +92,9 @@ class Evidence(QWidget):
         elif traces is None:
             return
         elif step is Step.DATA:
-            yield load_plot(traces)
+            yield load_plot(traces, self._session.started_at)
         elif step is Step.RESIDUALS:
-            yield (grid := ResidualGrid())
+            yield (grid := ResidualGrid(self._session.started_at))
             grid.show_residuals(traces.time_s, traces.residuals)
         elif step is Step.SIGNATURES:
             yield self._matrices(traces)

@@ -17,12 +17,12 @@ from engine.core.notices import notice
 from engine.core.storage import write_atomically
 from gui.kit.dialogs import save_as
 from gui.kit.layout import Flow, clear, column, row
-from gui.kit.plot_parts import Axis, Canvas, Ink, LegendKey, Shape, Stroke, pen
+from gui.kit.plot_parts import Axis, Canvas, Ink, LegendKey, Shape, Stroke, pen, time_axis
 from gui.kit.text import Text, keep_fresh, words
 from gui.kit.theme import colour
 from gui.kit.widgets import Button, Label
 
-__all__ = ["Axis", "Plot"]
+__all__ = ["Axis", "Plot", "time_axis"]
 
 _FEW_POINTS, _MANY_POINTS = 1500, 5000
 _MOST_TRAVEL = 60  # up and down, in heights of the curve

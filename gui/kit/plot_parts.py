@@ -11,6 +11,7 @@ from PySide6.QtCore import QPointF, QSize, Qt
 from PySide6.QtGui import QPainter, QPaintEvent, QPen, QWheelEvent
 from PySide6.QtWidgets import QWidget
 
+from engine.wording.clock import Clock
 from gui.kit.layout import row
 from gui.kit.text import Text, with_unit, words
 from gui.kit.theme import colour
@@ -21,6 +22,7 @@ Ink = str | int  # a name in colours.toml, or the number of a curve colour
 Stroke = Literal["solid", "dashed", "dotted"]
 Shape = Stroke | Literal["o", "s", "t", "d", "area"]
 STROKES: tuple[Stroke, ...] = ("solid", "dashed", "dotted")
+_CLOCK_TICK_PIXELS = 80
 _PEN_STYLES = {
     "solid": Qt.PenStyle.SolidLine,
     "dashed": Qt.PenStyle.DashLine,
@@ -34,6 +36,11 @@ class Axis:
     unit: Text = ""
     logarithmic: bool = False
     categories: Sequence[Text] = ()  # names for the positions 0, 1, 2…
+    clock: Clock | None = None  # its values are seconds of a log, written by this clock
+
+
+def time_axis(clock: Clock) -> Axis:
+    return Axis(clock.name, clock=clock)
 
 
 def pen(ink: Ink, stroke: str = "solid", width: float = 1.0) -> QPen:
@@ -45,11 +52,14 @@ class LocalAxis(pg.AxisItem):
 
     def __init__(self, side: str) -> None:
         super().__init__(side)
+        self._clock: Clock | None = None
+        self._moments: dict[float, str] = {}
         self.enableAutoSIPrefix(False)
         self.setStyle(maxTickLevel=0, maxTextLevel=0, tickTextOffset=6, tickAlpha=255)
         self.setTickDensity(2.1 if side == "left" else 1.2)
 
     def describe(self, axis: Axis) -> None:
+        self._clock = axis.clock
         self.setPen(pen("border"))
         self.setTickPen(pen("raised"))
         self.setTextPen(pen("muted"))
@@ -66,7 +76,15 @@ class LocalAxis(pg.AxisItem):
         if self.orientation == "left" and self.label is not None:
             self.label.setY(max(self.label.y(), self.label.boundingRect().width() - 8))
 
+    def tickValues(self, low: float, high: float, size: float) -> Any:
+        if self._clock is None:
+            return super().tickValues(low, high, size)
+        self._moments = self._clock.ticks(low, high, size / _CLOCK_TICK_PIXELS)
+        return [(1.0, list(self._moments))]
+
     def tickStrings(self, values: Sequence[float], scale: float, spacing: float) -> list[str]:
+        if self._clock is not None:
+            return [self._moments.get(value, "") for value in values]
         if self.logMode:
             return [local(10.0**value, ".3g") for value in values]
         decimals = next((n for n in range(12) if math.isclose(round(spacing, n), spacing)), 12)

@@ -14,20 +14,21 @@ from engine.domain.profile import USUAL_AMBIENT_C
 from engine.domain.session import Session
 from engine.logs.writer import write_log
 from engine.twin.twin import default_twin
+from engine.wording.clock import Clock
 from engine.wording.faults import listed_fault
 from gui.importing.opening import read_logs
 from gui.kit.dialogs import pick_files, pick_save
 from gui.kit.forms import Choice, Field, Form, Number
 from gui.kit.jobs import JobBar
 from gui.kit.layout import STRETCH, Columns, panel, row
-from gui.kit.plot import Plot
+from gui.kit.plot import Plot, time_axis
 from gui.kit.status import Message
 from gui.kit.text import Text
 from gui.kit.theme import Tone
 from gui.kit.widgets import Button, Card, Label
 from gui.shared.curves import PLOT_HEIGHT, channel_axis, mark_onset, shade_zones
 from gui.shared.page import Page
-from gui.shared.residuals import TIME_AXIS, ResidualGrid
+from gui.shared.residuals import ResidualGrid
 from gui.workspace import Workspace
 from i18n import tr
 
@@ -82,7 +83,9 @@ class SimulatorTool(Page):
     def _build_results(self) -> QWidget:
         self.plots = {
             name: Plot(
-                TIME_AXIS, channel_axis(name), height=150 if name == "current" else PLOT_HEIGHT
+                time_axis(Clock()),
+                channel_axis(name),
+                height=150 if name == "current" else PLOT_HEIGHT,
             )
             for name in ("current", "voltage", "stack_temp")
         }
@@ -162,7 +165,7 @@ class SimulatorTool(Page):
             _draw_channel(plot, name, experiment)
         self._warn_of_range(experiment)
         current_a = experiment.healthy["current"]
-        shade_zones(self.plots["current"], time_s / 60, experiment.zones, current_a)
+        shade_zones(self.plots["current"], time_s, experiment.zones, current_a)
         self.grid.show_residuals(time_s, experiment.residuals)
 
     def _warn_of_range(self, experiment: "Experiment") -> None:
@@ -225,13 +228,13 @@ def _log_name(experiment: "Experiment") -> str:
 
 
 def _draw_channel(plot: Plot, channel: str, experiment: "Experiment") -> None:
-    minutes, fault = experiment.exact.time_s / 60, experiment.fault
+    time_s, fault = experiment.exact.time_s, experiment.fault
     plot.clear()
     label = notice("evidence.curves.twin")
     plot.curve(
-        "twin", minutes, experiment.healthy[channel], label, "twin", "dashed" if fault else "solid"
+        "twin", time_s, experiment.healthy[channel], label, "twin", "dashed" if fault else "solid"
     )
     if fault:
         label = notice("evidence.curves.faulty")
-        plot.curve("faulty", minutes, experiment.exact.channels[channel], label, "faulty")
+        plot.curve("faulty", time_s, experiment.exact.channels[channel], label, "faulty")
         mark_onset(plot, fault.onset_s)

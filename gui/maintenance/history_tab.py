@@ -14,6 +14,7 @@ from engine.records.calibrations import CalibrationEntry
 from engine.records.diagnoses import DiagnosisEntry
 from engine.records.holds import Hold, Release
 from engine.records.work import Work
+from engine.wording.clock import Clock
 from engine.wording.maintenance import findings_text, order_title, work_state
 from engine.wording.service import action_text, reason
 from gui.kit.dialogs import confirm, pick_folder
@@ -141,6 +142,10 @@ def _cells(event: Event) -> tuple[object, ...]:
         return notice("checklist.event.work"), lambda: order_title(order), state, entry.technician
     if isinstance(entry, DiagnosisEntry):
         found = Marked(lambda: findings_text(entry.diagnosis), verdict_status(entry.diagnosis).tone)
+        if entry.stretch and event.log:
+            span = Clock(event.log.started_at).span(entry.stretch)
+            named = notice("clock.stretch.named", log=source, span=span)
+            return notice("checklist.event.diagnosis"), named, found, ""
         return notice("checklist.event.diagnosis"), source, found, ""
     if isinstance(entry, Hold):
         standing = "" if entry.release else Marked(notice("service.history.standing"), Tone.BAD)

@@ -146,6 +146,8 @@ class VerificationCard(Card):
             self.recorded.emit(verified)
 
         try:
+            if entry.stretch is not None:  # it may leave out just where the fault shows
+                raise InputError("clock.stretch.no_verification")
             log = records.sessions.get(entry.session_id)
             if doubt := check_run(log, workspace.unit, order.original_log(records)):
                 title = notice("maintenance.step.verification")

@@ -56,6 +56,9 @@ class MonitorPage(Page):
         self._log_changed()
 
     def handle(self, request: object) -> None:
+        if isinstance(request, float):
+            self.plots.look_at(request - 300, request + 300)
+            return
         run = self.control.run
         self._verifying = self._verifying or request == "verify"
         if run is None or run.connection is None:

@@ -1,7 +1,7 @@
 """A log's curves: its load by zone, and its readings against the twin."""
 
 from collections.abc import Sequence
-from datetime import datetime, timedelta
+from datetime import datetime
 
 import numpy as np
 from PySide6.QtWidgets import QWidget
@@ -12,12 +12,12 @@ from engine.diagnosis.result import Traces
 from engine.domain.channels import channel_name, channel_of
 from engine.domain.session import Session
 from engine.domain.zones import Zone
+from engine.wording.clock import Clock, Moment
 from gui.kit.forms import Select
 from gui.kit.layout import STRETCH, Columns, column, row
-from gui.kit.plot import Axis, Plot
+from gui.kit.plot import Axis, Plot, time_axis
 from gui.kit.text import bind
 from gui.kit.widgets import Label
-from gui.shared.residuals import TIME_AXIS
 
 ZONE_ALPHA = 0.08  # any stronger, and a tint reads as a warning
 ZONE_INKS = {Zone.IDLE: 6, Zone.RAMP_UP: 2, Zone.LOAD_CHANGES: 1, Zone.RAMP_DOWN: 4}
@@ -40,24 +40,24 @@ def shade_zones(plot: Plot, x: FloatArray, zones: IntArray, current_a: FloatArra
 
 def mark_onset(plot: Plot, onset_s: float | None, started_at: datetime | None = None) -> None:
     if onset_s:
-        label = notice("evidence.curves.onset")
-        if started_at is not None:  # the verdict gives it by the clock
-            label = notice("evidence.curves.onset_at", time=started_at + timedelta(seconds=onset_s))
-        plot.level("onset", onset_s / 60, label, "text", vertical=True)
+        label = notice("evidence.curves.onset_at", time=Moment(onset_s, Clock(started_at)))
+        plot.level("onset", onset_s, label, "text", vertical=True)
 
 
-def load_plot(traces: Traces) -> Plot:
-    plot = Plot(TIME_AXIS, channel_axis("current"), notice("evidence.curves.load"))
-    minutes, zones = _broken_at_gaps(traces, np.where(traces.judged, traces.zone, 0.0))
-    shade_zones(plot, minutes, np.nan_to_num(zones).astype(int), traces.current_a)
+def load_plot(traces: Traces, started_at: datetime | None) -> Plot:
+    plot = Plot(
+        time_axis(Clock(started_at)), channel_axis("current"), notice("evidence.curves.load")
+    )
+    time_s, zones = _broken_at_gaps(traces, np.where(traces.judged, traces.zone, 0.0))
+    shade_zones(plot, time_s, np.nan_to_num(zones).astype(int), traces.current_a)
     _shade_left_out(plot, traces)
     plot.curve("current", *_broken_at_gaps(traces, traces.current_a))
     return plot
 
 
 def sensor_plot(session: Session, channel: str, onset_s: float) -> Plot:
-    plot = Plot(TIME_AXIS, channel_axis(channel), height=PLOT_HEIGHT)
-    plot.curve("measured", session.time_s / 60, session.channels[channel])
+    plot = Plot(time_axis(Clock(session.started_at)), channel_axis(channel), height=PLOT_HEIGHT)
+    plot.curve("measured", session.time_s, session.channels[channel])
     mark_onset(plot, onset_s, session.started_at)
     return plot
 
@@ -77,8 +77,9 @@ class TwinComparison(QWidget):
         super().__init__()
         self._traces, self._gaps = traces, gaps
         self._onset_s, self._started_at = onset_s, started_at
+        self._time_axis = time_axis(Clock(started_at))
         self.plots = [
-            Plot(TIME_AXIS, channel_axis("voltage"), height=PLOT_HEIGHT) for _ in range(2)
+            Plot(self._time_axis, channel_axis("voltage"), height=PLOT_HEIGHT) for _ in range(2)
         ]
         self.plots[1].link_x(self.plots[0])
         others = [name for name in traces.healthy if name != "voltage" and name in traces.measured]
@@ -103,7 +104,7 @@ class TwinComparison(QWidget):
 
     def _draw_readings(self, plot: Plot, channel: str) -> None:
         traces = self._traces
-        plot.set_axes(TIME_AXIS, channel_axis(channel))
+        plot.set_axes(self._time_axis, channel_axis(channel))
         sets = {"measured": traces.measured, "twin": traces.healthy, "faulty": traces.faulty}
         for ink, curves in sets.items():
             if channel in curves:
@@ -114,7 +115,7 @@ class TwinComparison(QWidget):
     def _draw_gaps(self, plot: Plot, channel: str) -> None:
         traces = self._traces
         unit = "K" if channel == "stack_temp" else channel_of(channel).unit
-        plot.set_axes(TIME_AXIS, Axis(channel_name(channel), unit))
+        plot.set_axes(self._time_axis, Axis(channel_name(channel), unit))
         for ink, curves in {"measured": traces.measured, "faulty": traces.faulty}.items():
             if channel in curves:
                 x, y = _broken_at_gaps(traces, curves[channel] - traces.healthy[channel])
@@ -123,16 +124,16 @@ class TwinComparison(QWidget):
 
 
 def _shade_left_out(plot: Plot, traces: Traces) -> None:
-    spans = _spans(traces.time_s / 60, ~traces.judged)
+    spans = _spans(traces.time_s, ~traces.judged)
     longest = sorted(spans, key=lambda span: span[0] - span[1])[:_MOST_LEFT_OUT]
     plot.shade("left_out", longest, notice("evidence.curves.left_out"), "neutral", 0.25)
 
 
 def _broken_at_gaps(traces: Traces, values: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """Minutes and values, so that no line is drawn across a pause in the log."""
-    minutes = traces.time_s / 60
+    """Times and values, so that no line is drawn across a pause in the log."""
+    time_s = traces.time_s
     pauses = np.flatnonzero(np.diff(traces.time_s) > 1.5) + 1
-    return np.insert(minutes, pauses, minutes[pauses - 1]), np.insert(values, pauses, np.nan)
+    return np.insert(time_s, pauses, time_s[pauses - 1]), np.insert(values, pauses, np.nan)
 
 
 def _spans(x: FloatArray, flags: BoolArray) -> list[tuple[float, float]]:

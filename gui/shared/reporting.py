@@ -30,7 +30,9 @@ def save_report(workspace: Workspace, parent: QWidget) -> None:
     log, diagnosis, entry = workspace.session, workspace.diagnosis, workspace.diagnosis_entry
     if log is not None and diagnosis is not None:
         entry_id = entry.id if entry else None
-        gather = partial(from_open_log, workspace.in_use, log, diagnosis, entry_id)
+        gather = partial(
+            from_open_log, workspace.in_use, log, diagnosis, entry_id, stretch=workspace.stretch
+        )
         _save_report(workspace, parent, gather)
 
 

@@ -30,10 +30,14 @@ class Banner(QFrame):
         self.source = Label(role="caption", wrap=False)
         self.preparing = Label(notice("window.job.preparing"), "caption", wrap=False)
         self.notes_button = Button("", self._show_notes, "quiet", "info")
+        self.whole_button = Button(
+            notice("clock.stretch.whole"), lambda: workspace.diagnose_stretch(None), "quiet"
+        )
         line = row(
             self._icon,
             self.word,
             self.detail,
+            self.whole_button,
             self.source,
             self.notes_button,
             self.preparing,
@@ -66,6 +70,12 @@ class Banner(QFrame):
         status = _status(self._workspace, self._brief)
         if status.tone is Tone.GOOD and self._workspace.service.holds:  # green would say "go"
             status = Status(Tone.NEUTRAL, status.word, notice("service.state.healthy_log"))
+        stretch = None if self._workspace.live else self._workspace.stretch
+        if stretch is not None:
+            only = notice("clock.stretch.only", span=self._workspace.clock.span(stretch))
+            sentence = status.detail
+            status = replace(status, detail=lambda: f"{words(only)}. {words(sentence)}")
+        self.whole_button.setVisible(stretch is not None)
         self.status = status
         restyle(self, "fill", status.tone.value)
         self._icon.set(status.tone, status.tone)

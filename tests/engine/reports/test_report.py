@@ -90,7 +90,7 @@ def test_an_html_report_loads_nothing_and_its_plots_are_valid_pictures(stackscou
     for source in sources:
         picture = base64.b64decode(source.removeprefix("data:image/svg+xml;base64,"), validate=True)
         svg = ElementTree.fromstring(picture)
-        assert "Time (min)" in "".join(svg.itertext())
+        assert "Time of day" in "".join(svg.itertext())
         assert {"fill: none;" in line.get("style") for line in svg.findall(".//{*}polyline")} == {
             True
         }
