@@ -72,10 +72,14 @@ def _pdf(folder: Path) -> None:
 def _workbook(folder: Path) -> None:
     from engine.reports.tables import export_table
     from engine.tables.table import read_table
+    from resources import RESOURCES
 
     volts = [41.5, 36.25, 28.0]
     export_table(folder / "table.xlsx", ["time", "tensión"], list(enumerate(volts)))
     _expect(read_table(folder / "table.xlsx").columns[1].numbers.tolist(), volts)
+    for suffix in ("xls", "ods", "tdms"):
+        table = read_table(RESOURCES / "samples" / f"simulated.{suffix}")
+        _expect(table.find("Stack V").numbers[:3].tolist(), volts)
 
 
 def _database(folder: Path) -> None:

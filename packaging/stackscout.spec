@@ -23,7 +23,7 @@ UNUSED_MODULES = [
     *("ssl", "_ssl", "PIL._avif", "PIL._webp", "PIL._imagingtk", "PIL.ImageQt"),
     *("PySide6.QtNetwork", "PySide6.QtUiTools", "pyqtgraph.examples", "pyqtgraph.opengl"),
     *("numba.cuda", "numba.tests", "numba.testing", "numba.pycc", "numba.np.ufunc.tbbpool"),
-    "pandas.io.formats.style",
+    *("pandas.io.formats.style", "h5py", "nptdms.test", "xlwt"),
 ]
 UNUSED_FILES = re.compile(
     r"""ucrtbase\.dll | api-ms-win-.*                 # part of Windows 10, and not ours to ship
@@ -99,7 +99,8 @@ analysis = Analysis(
         *(f"serial.urlhandler.protocol_{name}" for name in ("loop", "socket", "rfc2217", "hwgrep")),
     ],
     excludes=UNUSED_MODULES,
-    module_collection_mode={"engine": "py"},  # numba's cache and twin/compiling.py read the source
+    # numba's cache and twin/compiling.py read our source. npTDMS is LGPL, so it stays replaceable.
+    module_collection_mode={"engine": "py", "nptdms": "py"},
 )
 archive = PYZ(analysis.pure)
 # Windows ignores case, so the two names must differ by more than that.
@@ -112,6 +113,6 @@ folder = COLLECT(
     upx=False,
 )
 
-packages = {"PyInstaller", *(name.partition(".")[0] for name, *_ in analysis.pure)}
+packages = {"PyInstaller", "nptdms", *(name.partition(".")[0] for name, *_ in analysis.pure)}
 notices = third_party.notices(packages)
 Path(folder.name, "THIRD-PARTY-NOTICES.txt").write_text(notices, encoding="utf-8-sig")

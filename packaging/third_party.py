@@ -12,6 +12,7 @@ _FONTS = _HERE.parent / "resources" / "fonts" / "LICENSE.txt"
 _IS_LICENCE = re.compile(r"\.dist-info/.*(licen[cs]e|copying|notice)", re.IGNORECASE)
 # These wheels lack the text of the licence under which we use them.
 _KEPT_HERE = {
+    "nptdms": ("npTDMS.txt", "LGPL-3.0.txt", "GPL-3.0.txt"),
     "pyserial": ("pyserial.txt",),
     "pyside6_essentials": ("Qt.txt", "LGPL-3.0.txt", "GPL-3.0.txt"),
     "shiboken6": ("Qt.txt",),

@@ -15,6 +15,7 @@ from resources import RESOURCES
 ROOT = Path(__file__).parents[1]
 PACKAGING = ROOT / "packaging"
 SHIPPED = ("numba", "llvmlite", "numpy", "scipy", "pandas", "openpyxl", "reportlab", "serial")
+SHIPPED += ("nptdms", "xlrd")
 
 
 def test_the_notices_hold_the_licence_of_each_library_and_of_the_fonts():

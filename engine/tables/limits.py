@@ -14,3 +14,11 @@ MAX_PACKING = 100  # of a large workbook; real readings pack about 10 to 1
 MAX_SHEET_ROWS = 1_048_576  # Excel's own
 MAX_SHEETS = 200
 PERIOD_RANGE_S = (0.001, 86400.0)
+MAX_TDMS_OBJECTS = 5000  # groups and channels
+MAX_TDMS_SEGMENTS = 1_000_000  # LabVIEW may write one for each row
+MAX_TDMS_ENTRIES = 20_000_000  # objects times segments, each of which costs time and memory
+
+
+def most_expanded(stored_bytes: int) -> int:
+    """What a workbook's content may grow to. A small one may be nearly all repetition."""
+    return 10**7 + stored_bytes

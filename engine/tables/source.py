@@ -38,6 +38,11 @@ class Source:
             yield chunk
         self.sha256 = digest.hexdigest()
 
+    def digest(self, job: Job) -> None:
+        """Set `sha256`, for a file that a library reads in its own way."""
+        for _ in self.chunks(job):
+            pass
+
 
 @contextmanager
 def open_source(path: Path) -> Iterator[Source]:

@@ -18,12 +18,12 @@ from engine.tables.labview import LabviewFile, is_labview
 from engine.tables.names import plain_name, split_heading
 from engine.tables.rows import RowCollector
 from engine.tables.source import Source, open_source
+from engine.tables.tdms_file import is_tdms, tdms_columns
 from engine.tables.text_file import find_encoding, is_text, line_blocks
-from engine.tables.workbook import Workbook
+from engine.tables.workbook import Workbook, is_workbook
 
 _OTHER_FORMATS = {
     rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|BM.{4}\0{4}|II\*\0|MM\0\*|RIFF.{4}WEBP": "logs.error.picture",
-    rb"\xd0\xcf\x11\xe0": "logs.error.old_workbook",
     rb"\x1f\x8b|7z\xbc\xaf|Rar!": "logs.error.other_archive",
     rb"%PDF|\{\\rtf|(\xef\xbb\xbf)?\s*<(\?xml|!DOCTYPE|html)": "logs.error.document",
 }
@@ -85,12 +85,16 @@ def table_from(source: Source, job: Job) -> Table:
     for signature, key in _OTHER_FORMATS.items():
         if re.match(signature, source.head, re.DOTALL):
             raise InputError(key, log=source.name)
-    if source.head.startswith(b"PK\x03\x04"):
-        workbook = Workbook(source.file, source.name)
-        table = _assemble(workbook.line_blocks(job.part(0, 0.95)), source.name)
+    if is_workbook(source.head):
+        workbook = Workbook(source.file, source.name, job.part(0, 0.4))
+        table = _assemble(workbook.line_blocks(job.part(0.4, 0.95)), source.name)
         table = replace(table, remarks=(*workbook.warnings, *table.remarks))
-        for _ in source.chunks(job.part(0.95, 1)):
-            pass  # only for the digest
+        source.digest(job.part(0.95, 1))
+    elif is_tdms(source.head):
+        columns, remarks = tdms_columns(source, job.part(0, 0.95))
+        rows = np.arange(1, columns[0].plain.size + 1)
+        table = Table(columns, rows, (), rows[:0], (), source.name, remarks=remarks)
+        source.digest(job.part(0.95, 1))
     elif is_text(source.head):
         blocks = line_blocks(source.chunks(job), find_encoding(source.head), source.name)
         table = _assemble(blocks, source.name)

@@ -1,129 +1,99 @@
-"""An .xlsx workbook's sheet of readings, as lines for the reader of text tables."""
+"""A workbook (.xlsx, .xls or .ods): its sheets of readings, once its size has been checked."""
 
+import os
 import re
-import warnings
 import zipfile
 from collections.abc import Iterator
-from contextlib import contextmanager
-from datetime import date, datetime, time, timedelta
-from itertools import islice
-from typing import Any, BinaryIO
+from typing import BinaryIO
 
-from engine.core.jobs import Cancelled, Job
+from engine.core.jobs import Job
 from engine.core.notices import InputError, Notice, notice
 from engine.tables import limits
 from engine.tables.dialect import CELL_BREAK, count_values
 from engine.tables.names import is_known
+from engine.tables.ods_file import ods_sheets
+from engine.tables.sheet import PREVIEW_ROWS, Sheet, refusing_damage
+from engine.tables.xlsx_file import xlsx_sheets
 
-_BLOCK_ROWS = 2000
-_PREVIEW_ROWS = 60
+_ZIP = b"PK\x03\x04"
+# Office's old container, and the bare records that some loggers write with none.
+_XLS = rb"\xd0\xcf\x11\xe0|\x09[\0\x02\x04\x08][\x04\x06\x08\x10]\0"
+_ODS_TYPE = b"application/vnd.oasis.opendocument.spreadsheet"
+
+
+def is_workbook(head: bytes) -> bool:
+    return head.startswith(_ZIP) or re.match(_XLS, head) is not None
 
 
 class Workbook:
-    def __init__(self, file: BinaryIO, log: str) -> None:
-        import openpyxl
-
-        self._log = log
-        with self._reading():
-            _check_archive(file, log)
-            book = openpyxl.load_workbook(file, read_only=True, data_only=True, keep_links=False)
-            sheets = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
-            self._stated_rows = {sheet.title: sheet.max_row or 0 for sheet in sheets}
-            scores = [_score(sheet) for sheet in sheets]
-        if not any(map(any, scores)):
+    def __init__(self, file: BinaryIO, log: str, job: Job | None = None) -> None:
+        with refusing_damage(log):
+            scores = {sheet: _score(sheet) for sheet in _visible_sheets(file, log, job or Job())}
+        if not any(map(any, scores.values())):
             raise InputError("logs.error.no_data", log=log)
-        self._sheet = sheets[scores.index(max(scores))]
+        self.best = max(scores, key=scores.__getitem__)
+        self.sheets = [sheet for sheet, score in scores.items() if score[0] or sheet is self.best]
         self.warnings: tuple[Notice, ...] = ()
-        if sum(has_values for has_values, *_ in scores) > 1:
-            self.warnings = (notice("logs.warning.one_sheet", sheet=self._sheet.title),)
+        if len(self.sheets) > 1:
+            self.warnings = (notice("logs.warning.one_sheet", sheet=self.best.name),)
 
     def line_blocks(self, job: Job) -> Iterator[list[str]]:
-        lines, done = _lines(self._sheet), 0
-        while True:
-            with self._reading():
-                block = list(islice(lines, _BLOCK_ROWS))
-            if not block:
-                break
-            done += len(block)
-            if max(map(len, block)) > limits.MAX_LINE_CHARACTERS:
-                raise InputError(
-                    "logs.error.long_line", log=self._log, limit=limits.MAX_LINE_CHARACTERS
-                )
-            if done > limits.MAX_SHEET_ROWS:
-                raise InputError("logs.error.many_rows", log=self._log, limit=limits.MAX_SHEET_ROWS)
-            job.report(done / max(self._stated_rows[self._sheet.title], done + _BLOCK_ROWS))
-            yield block
-        yield [""]
-
-    @contextmanager
-    def _reading(self) -> Iterator[None]:
-        try:
-            with warnings.catch_warnings(action="ignore"):  # about styles and extensions
-                yield
-        except (InputError, Cancelled):
-            raise
-        except Exception as error:  # openpyxl lets through whatever a damaged part causes
-            raise InputError("logs.error.bad_workbook", log=self._log) from error
+        return self.best.line_blocks(job)
 
 
-def _check_archive(file: BinaryIO, log: str) -> None:
+def _visible_sheets(file: BinaryIO, log: str, job: Job) -> list[Sheet]:
+    if file.seek(0, os.SEEK_END) > limits.MAX_WORKBOOK_BYTES:
+        raise InputError("logs.error.big_workbook", log=log)
+    file.seek(0)
+    if file.read(len(_ZIP)) != _ZIP:
+        from engine.tables.xls_file import xls_sheets
+
+        file.seek(0)
+        return xls_sheets(file.read(), log, job)
     with zipfile.ZipFile(file) as archive:
-        parts = archive.infolist()
-    if not any(part.filename.endswith("workbook.xml") for part in parts):
+        _check_archive(archive.infolist(), log)
+        names = archive.namelist()
+        if any(name.endswith("workbook.xml") for name in names):
+            return xlsx_sheets(file, log)
+        if "content.xml" not in names:
+            raise InputError("logs.error.other_archive", log=log)
+        if b"encryption-data" in _start_of(archive, "META-INF/manifest.xml"):
+            raise InputError("logs.error.encrypted", log=log)
+        if not (_start_of(archive, "mimetype") or _ODS_TYPE).startswith(_ODS_TYPE):
+            raise InputError("logs.error.document", log=log)
+        return ods_sheets(archive, log, job)
+
+
+def _start_of(archive: zipfile.ZipFile, name: str) -> bytes:
+    if name not in archive.namelist():
+        return b""
+    with archive.open(name) as part:
+        return part.read(1 << 16)
+
+
+def _check_archive(parts: list[zipfile.ZipInfo], log: str) -> None:
+    if any(part.flag_bits & 1 or part.filename == "encrypted-package" for part in parts):
+        raise InputError("logs.error.encrypted", log=log)
+    # No spreadsheet uses another method, and zipfile cannot bound what the others unpack.
+    if any(p.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for p in parts):
         raise InputError("logs.error.other_archive", log=log)
-    sheets = {part for part in parts if re.search(r"worksheets/[^/]+\.xml$", part.filename)}
+    if not any(part.filename.endswith(("workbook.xml", "content.xml")) for part in parts):
+        raise InputError("logs.error.other_archive", log=log)
+    sheets = {p for p in parts if re.search(r"worksheets/[^/]+\.xml$|^content\.xml$", p.filename)}
     packed = sum(part.compress_size for part in parts)
     unpacked = sum(part.file_size for part in parts)
     held_whole = sum(p.file_size for p in parts if p not in sheets and "media/" not in p.filename)
     if (
-        packed > limits.MAX_WORKBOOK_BYTES
-        or unpacked > min(limits.MAX_UNPACKED_BYTES, 10**7 + limits.MAX_PACKING * packed)
+        unpacked > min(limits.MAX_UNPACKED_BYTES, limits.most_expanded(limits.MAX_PACKING * packed))
         or held_whole > limits.MAX_SHARED_TEXT_BYTES
         or len(sheets) > limits.MAX_SHEETS
     ):
         raise InputError("logs.error.big_workbook", log=log)
 
 
-def _score(sheet: Any) -> tuple[bool, bool, int]:
+def _score(sheet: Sheet) -> tuple[bool, bool, int]:
     """Readings come first, then a long table over a summary, then known headings."""
-    rows = [re.split(f"[{CELL_BREAK};,\t]", line) for line in islice(_lines(sheet), _PREVIEW_ROWS)]
+    rows = [re.split(f"[{CELL_BREAK};,\t]", line) for line in sheet.first_lines]
     data_rows = sum(count_values(cells) >= 2 for cells in rows)
     known = max((sum(map(is_known, cells)) for cells in rows), default=0)
-    return data_rows > 0, data_rows > _PREVIEW_ROWS / 2, known
-
-
-def _lines(sheet: Any) -> Iterator[str]:
-    sheet.reset_dimensions()  # many programs state a wrong size
-    for row in sheet.iter_rows():
-        cells = [_text(cell) for cell in row[: limits.MAX_COLUMNS + 1]]
-        if any(cells[1:]) and re.match(r"\d[^;]*;", cells[0]):
-            yield _rejoined(row)
-        elif any(cells[1:]):
-            yield CELL_BREAK.join(cells)
-        else:
-            yield "".join(cells)
-
-
-def _rejoined(row: Any) -> str:
-    """A line with semicolons that Excel cut at its decimal commas.
-
-    Decimals that it left alone in a cell may have lost leading zeros, so they are unknown.
-    """
-    parts = [cell.value for cell in row if cell.value is not None]
-    return ",".join(part if isinstance(part, str) else "?" for part in parts)
-
-
-def _text(cell: Any) -> str:
-    value = cell.value
-    if value is None:
-        return ""
-    if isinstance(value, str):
-        return re.sub(r"[\r\n\0]", " ", value)
-    if isinstance(value, timedelta):
-        minutes, seconds = divmod(round(value.total_seconds(), 3), 60)
-        return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}"
-    if isinstance(value, datetime | date | time):
-        return value.isoformat()
-    if cell.has_style and re.search(r'(?<!["\\])%', cell.number_format):
-        return f"{value * 100:.12g}%"
-    return str(value)
+    return data_rows > 0, data_rows > PREVIEW_ROWS / 2, known

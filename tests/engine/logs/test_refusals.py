@@ -17,7 +17,7 @@ FILES = {
     "is empty": [b"", b"\xef\xbb\xbf", b"\r\n \r\n"],
     "a picture": [b"\x89PNG\r\n\x1a\n" + bytes(99), b"\xff\xd8\xff\xe0" + bytes(99)],
     "a document": [b"%PDF-1.7\n1 0 obj", b"<html><td>1</td><td>2</td>"],
-    "old or password-protected": [b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"],
+    "damaged or half-copied": [b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"],
     "compressed": [gzip.compress(b"1,2,3")],
     "damaged": [b"PK\x03\x04 and no more"],
     "neither text": [random.Random(1).randbytes(5000)],
