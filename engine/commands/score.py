@@ -1,7 +1,7 @@
 """`stackscout score`: diagnose a folder, and compare the answers with a labels file."""
 
 import argparse
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict
 from pathlib import Path
 
@@ -11,8 +11,18 @@ from engine.commands.output import Output, terminal_job
 from engine.commands.parser import option_adder
 from engine.commands.paths import check_inputs
 from engine.diagnosis.baseline import Baseline
-from engine.diagnosis.labels import HEALTHY, TRUTHS, read_labels
-from engine.diagnosis.scoring import Rate, Score, Trial, score, trial
+from engine.diagnosis.labels import OTHER, TRUTHS, read_labels
+from engine.diagnosis.result import Verdict
+from engine.diagnosis.scoring import (
+    Rate,
+    Score,
+    Trial,
+    called_healthy,
+    is_wrong,
+    score,
+    table,
+    trial,
+)
 from i18n import tr
 
 _OPTIONAL_CHANNELS = ("air_flow", "fan", "ambient_temp", "fuel_pressure", "oxygen")
@@ -40,14 +50,33 @@ def run(arguments: argparse.Namespace) -> Output:
         trials.append(
             trial(label, baseline.diagnose(session), has_air_flow=session.has("air_flow"))
         )
-    result = score(trials)
+    result, rates = score(trials), table(trials)
     runs = [
-        {"log": str(run.label.log), "truth": run.label.truth, "answer": run.answer}
+        {
+            "log": str(run.label.log),
+            "truth": run.label.truth,
+            "answer": run.answer,
+            "verdict": run.verdict.value,
+            "faults": run.listed,
+        }
         for run in trials
     ]
-    parts = (_matrix_lines(result), _rate_lines(result), _miss_lines(trials))
+    parts = (_matrix_lines(result), _rate_lines(result), table_lines(rates), _miss_lines(trials))
     text = "\n\n".join(filter(None, map("\n".join, parts)))
-    return Output({**asdict(result), "runs": runs}, text)
+    rows = {name: asdict(rate) for name, rate in rates.items()}
+    return Output({**asdict(result), "table": rows, "runs": runs}, text)
+
+
+def table_lines(rates: Mapping[str, Rate]) -> Iterator[str]:
+    for name, rate in rates.items():
+        yield f"{tr(f'scoring.table.{name}')}: {share(rate)}"
+
+
+def share(rate: Rate) -> str:
+    if not rate.out_of:
+        return tr("scoring.text.none")
+    percent = 100 * rate.count / rate.out_of
+    return tr("scoring.text.share", count=rate.count, total=rate.out_of, percent=percent)
 
 
 def _channels(text: str) -> tuple[str, ...]:
@@ -77,9 +106,7 @@ def _rate_lines(result: Score) -> Iterator[str]:
     for name in _RATES:
         rate: Rate = getattr(result, name)
         if rate.out_of:
-            percent = 100 * rate.count / rate.out_of
-            share = tr("scoring.text.share", count=rate.count, total=rate.out_of, percent=percent)
-            yield f"{tr(f'scoring.rate.{name}')}: {share}"
+            yield f"{tr(f'scoring.rate.{name}')}: {share(rate)}"
     if result.always_missed:
         yield tr("scoring.text.always_missed", faults=result.always_missed)
     if result.size_error is not None:
@@ -90,10 +117,22 @@ def _rate_lines(result: Score) -> Iterator[str]:
 
 def _miss_lines(trials: Sequence[Trial]) -> Iterator[str]:
     for run in trials:
-        if not (run.is_right or (run.hidden and run.answer == HEALTHY)):
-            truth, answer = _name(run.label.truth), _name(run.answer)
+        if is_wrong(run) or not _is_expected(run):
+            truth, answer = _name(run.label.truth), _whole_answer(run)
             yield tr("scoring.text.miss", log=run.label.log.name, truth=truth, answer=answer)
 
 
+def _is_expected(run: Trial) -> bool:
+    if run.hidden and called_healthy(run):
+        return True
+    return run.is_right or run.is_exact or run.label.truth == OTHER
+
+
+def _whole_answer(run: Trial) -> str:
+    if run.verdict is Verdict.AMBIGUOUS:
+        return tr("scoring.text.candidates", faults=run.listed)
+    return "+".join(run.listed) or _name(run.answer)
+
+
 def _name(answer: str) -> str:
-    return answer if answer[1:].isdigit() else tr(f"scoring.answer.{answer}")
+    return answer if answer[-1].isdigit() else tr(f"scoring.answer.{answer}")

@@ -14,19 +14,25 @@ from engine.domain.faults import CATALOGUE
 
 HEALTHY = "healthy"
 UNKNOWN = "unknown"
-TRUTHS = (HEALTHY, *CATALOGUE, UNKNOWN)
+OTHER = "other"  # a disturbance, where UNKNOWN is a fault that the catalogue lacks
+TRUTHS = (HEALTHY, *CATALOGUE, UNKNOWN, OTHER)
 
 
 @dataclass(frozen=True)
 class Label:
     log: Path
-    truth: str  # one of TRUTHS
+    truth: str  # one of TRUTHS, or faults that are present together, as in F9+F4
     size: float | None = None
     onset_s: float | None = None
+    group: str = ""
+
+    @property
+    def faults(self) -> frozenset[str]:
+        return frozenset(self.truth.split("+")).intersection(CATALOGUE)
 
 
 def read_labels(path: Path, folder: Path) -> list[Label]:
-    """The rows of a CSV with the columns log and truth, and optionally size and onset_s."""
+    """The rows of a CSV with the columns log and truth, and optionally size, onset_s and group."""
     if not folder.is_dir():
         raise InputError("scoring.error.no_folder", path=str(folder))
     lines = read_text(path).splitlines()
@@ -50,10 +56,7 @@ def read_labels(path: Path, folder: Path) -> list[Label]:
 
 
 def _label(row: Mapping[str, str], folder: Path, line: int) -> Label:
-    written = row.get("truth", "")
-    truth = next((known for known in TRUTHS if known.lower() == written.lower()), None)
-    if truth is None:
-        raise InputError("scoring.error.truth", line=line, value=written)
+    truth = _truth(row.get("truth", ""), line)
     if re.fullmatch(r"[1-9]\d?[.,]\d{3}", onset := row.get("onset_s", "")):
         raise InputError("scoring.error.thousands", line=line, value=onset)
     return Label(
@@ -61,7 +64,17 @@ def _label(row: Mapping[str, str], folder: Path, line: int) -> Label:
         truth,
         _number(row.get("size", ""), line),
         _number(onset, line),
+        row.get("group", "").lower(),
     )
+
+
+def _truth(written: str, line: int) -> str:
+    if written.lower() in (HEALTHY, UNKNOWN, OTHER):
+        return written.lower()
+    faults = [part.strip().upper() for part in written.split("+")]
+    if len(CATALOGUE.keys() & faults) < len(faults):
+        raise InputError("scoring.error.truth", line=line, value=written, last=[*CATALOGUE][-1])
+    return "+".join(faults)
 
 
 def _find_log(name: str, folder: Path, line: int) -> Path:

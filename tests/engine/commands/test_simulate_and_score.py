@@ -68,9 +68,12 @@ def test_score_reports_a_wrong_label_and_drops_channels(simulate, stackscout, tm
     assert result["confusion"] == {"healthy": {"healthy": 1}, "F3": {"F14": 1}, "F12": {"F12": 1}}
     assert (result["right_first"], result["always_missed"]) == ({"count": 1, "out_of": 2}, ["F3"])
     assert result["size_error"] < 0.02
+    assert result["table"]["catalogue_right"] == {"count": 1, "out_of": 2}
+    assert result["table"]["pairs_right"] == {"count": 0, "out_of": 0}
 
     text = stackscout(*words, "--without", "air_flow,fan")[1]
     assert "right fault first: 0 of 1" in text
     assert "as not checked: 1 of 1" in text
+    assert "F1 to F14 right: 0 of 1" in text
     assert "F3.csv: labelled F3, answered F14" in text
     assert stackscout(*words, "--without", "voltage")[0] == 2

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from engine.core.notices import InputError, notice
 from engine.diagnosis.labels import Label, read_labels
 from engine.diagnosis.result import Diagnosis, Finding, Verdict
-from engine.diagnosis.scoring import Rate, score, trial
+from engine.diagnosis.scoring import Rate, is_wrong, score, table, trial
 
 
 def run(truth, answer, *, label=(None, None), found=(None, 0), unchecked=(), has_air_flow=True):
@@ -44,6 +44,72 @@ def test_the_rates_of_a_small_set():
     assert result.confusion["healthy"] == {"healthy": 1, "insufficient_data": 1}
 
 
+def answered(truth, verdict, *listed, group="", confidence=0.5, has_air_flow=True):
+    faults = tuple(Finding(fault, None, 0, confidence) for fault in listed)
+    diagnosis = Diagnosis(Verdict(verdict), steps=(), faults=faults)
+    return trial(Label(Path("log"), truth, group=group), diagnosis, has_air_flow=has_air_flow)
+
+
+RIGHT = [
+    answered("healthy", "healthy", group="aged"),
+    answered("F3", "fault", "F3", group="catalogue", confidence=0.9),
+    answered("F7", "ambiguous", "F7", "F3", group="loads"),
+    answered("F9", "fault", "F9", group="gradual", confidence=0.89),
+    answered("F9+F4", "fault", "F4", "F9", confidence=0.95),
+    answered("F15", "ambiguous", "F3", "F16", "F15"),
+    answered("F11", "healthy", has_air_flow=False),
+    answered("F12+F4", "fault", "F3", confidence=1, has_air_flow=False),
+    *(answered("other", verdict) for verdict in ("unknown", "alarm")),
+    answered("other", "ambiguous", "F4", "F3"),
+]
+WRONG = [
+    *(answered("healthy", verdict) for verdict in ("insufficient_data", "unknown", "alarm")),
+    answered("healthy", "fault", "F4", confidence=0.99),
+    answered("healthy", "ambiguous", "F4", "F3"),
+    answered("F3", "fault", "F3", "F14", confidence=0.95),
+    answered("F3", "ambiguous", "F3", "F15"),
+    answered("F3", "ambiguous", "F15", "F3"),
+    answered("F11", "healthy"),
+    answered("F8", "unknown", group="loads"),
+    answered("F8", "healthy", group="gradual"),
+    answered("F9+F4", "ambiguous", "F9", "F4"),
+    answered("F9+F4", "fault", "F9"),
+    answered("F9+F4", "fault", "F9", "F4", "F3"),
+    answered("F16", "ambiguous", "F3", "F4", "F15", "F16"),
+    answered("other", "fault", "F4"),
+    answered("other", "healthy"),
+]
+
+
+def test_the_table_of_a_small_set():
+    assert table(RIGHT + WRONG) == {
+        "healthy_abnormal": Rate(4, 6),
+        "healthy_called_healthy": Rate(1, 6),
+        "catalogue_right": Rate(2, 5),
+        "catalogue_ambiguous": Rate(2, 5),
+        "loads_right": Rate(1, 2),
+        "gradual_right": Rate(1, 2),
+        "pairs_right": Rate(1, 4),
+        "extensions_in_first_three": Rate(1, 2),
+        "faulty_called_healthy": Rate(2, 15),
+        "confident_right": Rate(4, 6),
+        "disturbances_noticed": Rate(3, 5),
+    }
+    assert [run for run in RIGHT + WRONG if is_wrong(run)] == WRONG
+
+
+def test_pairs_have_a_row_in_the_matrix_and_no_say_in_right_first():
+    result = score([answered("F9+F4", "fault", "F4", "F9"), answered("F9+F4", "healthy")])
+    assert result.confusion == {"F9+F4": {"F4": 1, "healthy": 1}}
+    assert (result.right_first, result.called_healthy) == (Rate(0, 0), Rate(1, 2))
+
+
+def test_a_pair_and_its_group_are_read(folder):
+    (folder / "labels.csv").write_text("log,truth,group\naño.csv,f9 + F19,Pair", encoding="utf-8")
+    [label] = read_labels(folder / "labels.csv", folder)
+    assert (label.truth, label.faults, label.group) == ("F9+F19", {"F9", "F19"}, "pair")
+
+
 @pytest.fixture
 def folder(tmp_path):
     (tmp_path / "unit").mkdir()
@@ -69,7 +135,10 @@ def test_labels_are_read_as_spreadsheets_save_them(folder, text, encoding):
     [
         ("", "not_labels"),
         ("file,answer\naño.csv,F3", "not_labels"),
-        ("log,truth\naño.csv,F20", "truth"),
+        ("log,truth\naño.csv,F99", "truth"),
+        ("log,truth\naño.csv,F4+F4", "truth"),
+        ("log,truth\naño.csv,F4+", "truth"),
+        ("log,truth\naño.csv,healthy+F4", "truth"),
         ("log,truth\nother.csv,F3", "no_log"),
         ("log,truth,size\naño.csv,F3,nan", "number"),
         ("log;truth;onset_s\naño.csv;F3;1.068", "thousands"),
