@@ -8,9 +8,10 @@ from collections import Counter, defaultdict
 from engine.calibration.calibrate import calibrate
 from engine.diagnosis.flowchart import diagnose
 from engine.diagnosis.isolation import isolable
-from engine.diagnosis.labels import FAULTS, read_labels
+from engine.diagnosis.labels import read_labels
 from engine.diagnosis.matrix import unit_matrix
 from engine.diagnosis.signatures import Statistic
+from engine.domain.faults import THESIS_FAULTS
 from engine.domain.profile import nexa_profile
 from engine.logs.reader import read_log
 from tests.shared_data import SHARED_DATA
@@ -26,7 +27,7 @@ def tally_unit(folder, tallies):
     medians = {fault: known.marks[Statistic.MEDIAN] for fault, known in matrix.items()}
     print(f"{folder.name}: its matrix isolates by median {', '.join(isolable(medians))}")
     for label in read_labels(DATA / f"{folder.name}-labels.csv", folder):
-        if label.truth in FAULTS:
+        if label.truth in THESIS_FAULTS:
             tally = tallies[label.truth]
             tally["runs"] += 1
             found = diagnose(read_log(label.log), calibration).signatures
@@ -44,7 +45,7 @@ def main():
         tally_unit(folder, tallies)
     tallies["all"] = sum(tallies.values(), Counter())
     print("fault", *COUNTS, sep=" | ")
-    for fault in (*FAULTS, "all"):
+    for fault in (*THESIS_FAULTS, "all"):
         print(fault, *(tallies[fault][name] for name in COUNTS), sep=" | ")
 
 
