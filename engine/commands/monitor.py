@@ -13,9 +13,9 @@ from pathlib import Path
 from engine.commands.baseline import given_baseline, named_faults
 from engine.commands.diagnose import diagnosis_document
 from engine.commands.monitored_unit import MonitoredUnit, monitored_unit
-from engine.commands.output import Output
+from engine.commands.output import Output, warn
 from engine.commands.parser import option_adder, real_number
-from engine.core.notices import InputError, notice
+from engine.core.notices import InputError, Notice, notice
 from engine.diagnosis.result import Diagnosis, Verdict
 from engine.domain.faults import CATALOGUE
 from engine.domain.module_codes import FAILURE_ALARMS
@@ -106,22 +106,43 @@ def _summary(live: Run, connection: Connection, unit: MonitoredUnit | None) -> O
         alarms_not_checked=dict.fromkeys(FAILURE_ALARMS.values(), why),
     )
     problems = filter(None, (connection.doubt, recorder.problem, live.watch.problem))
+    rescued, lost, fate = _rescue(recorder)
     may_run = unit is None or unit.may_run
     document = {
         "frames": decoder.good,
         "rejected": decoder.rejected,
         "simulated": connection.simulated,
         "recording": str(recorder.path),
+        "rescued": rescued and str(rescued),
+        "lost_readings": lost,
         **diagnosis_document(
             safely_advised(latched.diagnosis, may_run=may_run) if latched else nothing
         ),
-        "warnings": [say(problem) for problem in problems],
+        "warnings": [say(problem) for problem in (*problems, *fate)],
     }
     counts = tr("live.link.counts", good=decoder.good, rejected=decoder.rejected)
     saved = [] if recorder.problem else [tr("live.recording.saved", path=str(recorder.path))]
     items = findings(live, may_run=may_run) if decoder.good else [link_item(connection)]
     lines = [*(item.sentence() for item in items), counts, *saved]
     return Output(document, "\n".join(lines))
+
+
+def _rescue(recorder: Recorder) -> tuple[Path | None, int, list[Notice]]:
+    """Try the data folder for what waits in memory. Gives where it went, the loss, and the news."""
+    rescued, lost, news = None, recorder.dropped_rows, []
+    if recorder.is_waiting:
+        try:
+            recorder.save_as(path := new_recording_path())
+            rescued = path
+            news.append(notice("live.unsaved.rescued", count=recorder.waiting_rows, path=str(path)))
+        except (InputError, OSError):
+            lost += recorder.waiting_rows
+            if not lost:
+                news.append(notice("live.unsaved.lost_capture", path=str(recorder.raw_path)))
+    if lost:
+        news.append(notice("live.unsaved.lost", count=lost, path=str(recorder.path)))
+    warn(*news)
+    return rescued, lost, news
 
 
 def _tell(text: str) -> None:

@@ -1,9 +1,12 @@
 """A file that only grows, and that outlasts a full disk or a lock."""
 
+import errno
 import io
 import os
 from contextlib import suppress
 from pathlib import Path
+
+from engine.core.storage import patiently
 
 _MAX_BACKLOG_BYTES = 12_000_000  # some seven hours of messages
 
@@ -17,7 +20,9 @@ class Appender:
     def __init__(self, path: Path) -> None:
         self.path = path
         self.error: OSError | None = None
+        self.sync_error: OSError | None = None  # the system took bytes that the disk did not
         self.overflowed = False
+        self.dropped_lines = 0
         self._file: io.FileIO | None = None
         self._written = 0
         self._backlog = bytearray()
@@ -27,9 +32,25 @@ class Appender:
     def size(self) -> int:
         return self._written + len(self._backlog)
 
+    @property
+    def waiting(self) -> bytes:
+        return bytes(self._backlog)
+
+    def saved(self) -> bytes | None:
+        """What is in the file, or None if it can no longer be read, as on a drive pulled out."""
+        if not self._written:
+            return b""
+        with suppress(OSError):
+            if self.path.is_file():
+                with self.path.open("rb") as file:
+                    content = file.read(self._written)
+                return content if len(content) == self._written else None
+        return None
+
     def add(self, piece: bytes) -> None:
         if len(self._backlog) + len(piece) > _MAX_BACKLOG_BYTES:
             self.overflowed = True
+            self.dropped_lines += piece.count(b"\n")
             return
         self._backlog += piece
         if self.error is None:
@@ -42,13 +63,23 @@ class Appender:
     def sync(self) -> None:
         """Make what is written proof against a power cut."""
         if (file := self._file) is not None:
-            with suppress(OSError, ValueError):  # not every file system can
+            try:
                 os.fsync(file.fileno())
+            except (OSError, ValueError) as error:  # not every file system can
+                if isinstance(error, OSError) and error.errno in (errno.EIO, errno.ENOSPC):
+                    self.sync_error = error
 
     def close(self) -> None:
-        self.retry()
+        if self.error is not None:
+            with suppress(OSError):
+                patiently(self._retry_or_raise)
         self.sync()
         self._release()
+
+    def _retry_or_raise(self) -> None:
+        self._flush()
+        if self.error is not None:
+            raise self.error
 
     def _flush(self) -> None:
         try:

@@ -13,7 +13,7 @@ from datetime import datetime, timedelta
 from pathlib import Path
 
 from engine.core.notices import InputError, Notice, notice
-from engine.core.storage import discard, file_error
+from engine.core.storage import discard, file_error, write_atomically
 from engine.domain.channels import CHANNELS
 from engine.live.appender import Appender
 from engine.live.interrupted import OpenMarker, recordings_folder
@@ -67,6 +67,7 @@ class Recorder:
         self._early_notes: list[list[str]] | None = []  # None once the heading is written
         self._synced_s = time.monotonic()
         self._timed_s = -math.inf
+        self._heading = b""
 
     @property
     def problem(self) -> Notice | None:
@@ -77,7 +78,34 @@ class Recorder:
                 return file_error(file.path, error, writing=True).notice
         if any(file.overflowed for file in self._files):
             return notice("live.recording.incomplete")
+        for file in self._files:
+            if file.sync_error is not None:
+                return file_error(file.path, file.sync_error, writing=True).notice
         return None
+
+    @property
+    def is_waiting(self) -> bool:
+        """Something that was received is only in memory."""
+        return bool(self._raw.size) and any(file.waiting for file in self._files)
+
+    @property
+    def waiting_rows(self) -> int:
+        rows = self._log.waiting.removeprefix(self._heading).splitlines()
+        return sum(not row.endswith((b"]", b']"')) for row in rows)  # a note is no reading
+
+    @property
+    def dropped_rows(self) -> int:
+        """Those for which not even the memory had room."""
+        return self._log.dropped_lines
+
+    def save_as(self, path: Path) -> None:
+        """Write the whole of a closed recording elsewhere, with what was waiting in memory."""
+        log, raw, times = (file.saved() for file in self._files)
+        raw_path = _raw_path(path)
+        write_atomically(raw_path, (raw or b"") + self._raw.waiting)
+        if raw is not None and times is not None:  # they count from the capture's first byte
+            write_atomically(times_path(raw_path), times + self._times.waiting)
+        write_atomically(path, (self._heading if log is None else log) + self._log.waiting)
 
     def add_bytes(self, chunk: bytes) -> None:
         self._raw.add(chunk)
@@ -133,15 +161,18 @@ class Recorder:
         """Left until the first message, which tells whether the module is simulated."""
         if self._early_notes is not None:
             marks = first_line(Marks(simulated, self.started_at + timedelta(seconds=first_s)))
-            self._log.add(f"{marks}\r\n".encode("utf-8-sig"))
             headings = [_TIME, "Clock", *map(_heading, self._profile.fields), "Note"]
-            self._write([headings, *self._early_notes])
+            self._heading = f"{marks}\r\n".encode("utf-8-sig") + self._lines([headings])
+            self._log.add(self._heading + self._lines(self._early_notes))
             self._early_notes = None
 
     def _write(self, rows: Iterable[Sequence[str]]) -> None:
+        self._log.add(self._lines(rows))
+
+    def _lines(self, rows: Iterable[Sequence[str]]) -> bytes:
         text = io.StringIO()
         csv.writer(text, delimiter=";" if self._decimal_comma else ",").writerows(rows)
-        self._log.add(text.getvalue().encode(errors="replace"))
+        return text.getvalue().encode(errors="replace")
 
     def _row(self, time_s: float, message: Frame) -> list[str]:
         # Seven digits are all that the module's 32-bit numbers hold.

@@ -24,6 +24,7 @@ from engine.protocol.profile_file import active_profile
 from engine.records.diagnoses import DiagnosisEntry
 from engine.records.sessions import growing_identity
 from gui.monitor.handover import open_recording
+from gui.monitor.unsaved import offer_to_save
 from gui.workspace import Workspace
 from i18n import tr
 
@@ -93,11 +94,13 @@ class Control(QObject):
         """A new recording and a new verdict, of the same module."""
         run, choice, port = self._detach(), self.choice, self.virtual
         assert run.connection is not None
-        self.busy = True
-        self.workspace.jobs.start(
-            partial(file_away, self.workspace.in_use, run.connection),
-            lambda _: self.connect_port(choice) if choice else self.connect_virtual(port),
-        )
+        self.busy, recorder = True, run.connection.recorder
+
+        def go_on(_: object) -> None:
+            self.connect_port(choice) if choice else self.connect_virtual(port)
+            offer_to_save(self.workspace, recorder)
+
+        self.workspace.jobs.start(partial(file_away, self.workspace.in_use, run.connection), go_on)
 
     def replay(self, session: Session, speed: float) -> None:
         self.choice = self.virtual = None
@@ -126,6 +129,8 @@ class Control(QObject):
         self.run = None
         if connection is not None and connection.decoder.good:  # not yet in the records
             OpenMarker(connection.recorder.path).abandon()
+        if connection is not None and (offer := offer_to_save(self.workspace, connection.recorder)):
+            offer.exec()
 
     def publish(self, then: Callable[[], object] | None = None) -> None:
         """Hand the latched verdict to the other pages, and put a finding in the records."""

@@ -2,6 +2,7 @@ import csv
 import errno
 import io
 import json
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -10,6 +11,7 @@ import pytest
 
 from engine.core.notices import InputError
 from engine.live import appender, recorder
+from engine.live.connection import Connection
 from engine.live.history import History
 from engine.live.interrupted import interrupted_recordings
 from engine.live.recorder import Recorder, read_notes
@@ -141,3 +143,39 @@ def test_the_history_forgets_its_oldest_and_leaves_earlier_views_alone():
     assert list(early.channels["voltage"]) == [40.0, 41.0]
     assert 16 <= late.time_s.size < 20
     assert list(late.channels["voltage"]) == list(range(100 - late.time_s.size, 100))
+
+
+@needs_pty
+@pytest.mark.parametrize("has_room_at_home", [True, False])
+def test_monitor_saves_elsewhere_or_says_what_was_lost(
+    has_room_at_home, stackscout, tmp_path, monkeypatch
+):
+    def refuse(*_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    class FillingDisk(io.FileIO):
+        def write(self, content):
+            if b"Time (s)" in content:
+                refuse()
+            return super().write(content)
+
+    monkeypatch.setattr(appender, "io", type("io", (), {"FileIO": FillingDisk}))
+    if not has_room_at_home:
+        monkeypatch.setattr(os, "replace", refuse)
+    with Cable(tmp_path / "adapter") as cable:
+        start = Connection.start
+
+        def start_and_hear(connection):
+            start(connection)
+            cable.send(message() * 4)
+            wait_until(lambda: connection.decoder.good == 4)
+
+        monkeypatch.setattr(Connection, "start", start_and_hear)
+        options = "--port", cable.name, "--record", tmp_path / "run.csv", "--seconds", 0.1
+        _, out, warnings = stackscout("monitor", *options, "--json")
+    summary = json.loads(out)
+    assert summary["frames"] == 4
+    if has_room_at_home:
+        assert (read_log(Path(summary["rescued"])).time_s.size, summary["lost_readings"]) == (4, 0)
+    else:
+        assert (summary["lost_readings"], "Readings lost: 4" in warnings) == (4, True)
