@@ -61,8 +61,7 @@ class ChecklistTab(Page):
             self.open_order(min(called_for, key=lambda order: order.is_closed))
 
     def shut_down(self) -> None:
-        self.view.flush()
-        self.view.sign()
+        self.view.shut_down()
 
     def _findings(self) -> object:
         """Changes with the log or with what it shows, but not at each update of a live run."""
@@ -149,5 +148,8 @@ class ChecklistTab(Page):
     def _report(self) -> None:
         self.view.flush()
         self.view.sign()  # a click on a button leaves the focus in the name
+        self.view.saver.queue.then(self._save_report)
+
+    def _save_report(self) -> None:
         if self.view.order is not None:
             save_order_report(self.workspace, self, self.view.order)

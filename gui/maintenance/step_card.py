@@ -1,5 +1,7 @@
 """One step of a checklist: what to do, what to look for, and its answer."""
 
+from collections.abc import Mapping
+
 from PySide6.QtCore import QTimer, Signal
 
 from engine.core.notices import Notice, notice
@@ -58,7 +60,7 @@ class StepCard(Card):
         edited, self._edited = self._edited, set()
         return {name: text for name, text in self.form.values().items() if name in edited}
 
-    def show_step(self, order: WorkOrder, step: ChecklistStep) -> None:
+    def show_step(self, order: WorkOrder, step: ChecklistStep, unsaved: Mapping[str, str]) -> None:
         route, answer = order.route, order.answer_to(step.id)
         count = len(route.steps) + (route.prohibition is None)
         number = route.steps.index(step) + 1
@@ -77,8 +79,13 @@ class StepCard(Card):
         if route.halted and step == route.steps[-1]:
             resume = "" if order.is_closed else notice("checklist.step.resume")
             self.halt.set(Tone.BAD, notice("maintenance.step.halted"), resume)
-        self._fill_form(step, answer, order.is_closed)
+        self._fill_form(step, answer, unsaved, order.is_closed)
         self._offer_answers(order, step)
+
+    def show_saving(self) -> None:
+        """In place of the stored answer, until the new one is stored or has failed."""
+        self._result.set(Tone.INFO, notice("checklist.saving.under_way"))
+        self._result.show()
 
     def _offer_answers(self, order: WorkOrder, step: ChecklistStep) -> None:
         route = order.route
@@ -100,9 +107,12 @@ class StepCard(Card):
         self._edited.add(name)
         self._pause.start()
 
-    def _fill_form(self, step: ChecklistStep, answer: Answer | None, closed: bool) -> None:
+    def _fill_form(
+        self, step: ChecklistStep, answer: Answer | None, unsaved: Mapping[str, str], closed: bool
+    ) -> None:
         bind(self.form.editors["reading"].setPlaceholderText, lambda: worded(step.reading))
         saved = {"reading": answer.reading, "note": answer.note} if answer else {}
+        saved |= unsaved
         for name, shown in self.form.values().items():
             self.form.editors[name].setReadOnly(closed)
             if shown != saved.get(name, ""):  # setting the same text would move the cursor

@@ -6,12 +6,13 @@ from dataclasses import replace
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
-from engine.core.notices import InputError, notice
+from engine.app.answering import StepEntry, is_storage_failure
+from engine.core.notices import Notice, notice
 from engine.maintenance.library import load_library
 from engine.maintenance.work_order import WorkOrder
 from engine.records.work import Result
-from engine.wording.maintenance import warning_text
-from gui.kit.dialogs import confirm
+from engine.wording.maintenance import warning_text, worded
+from gui.kit.dialogs import confirm, show_problem
 from gui.kit.forms import Form, Line
 from gui.kit.layout import STRETCH, Columns, Flow, column, panel
 from gui.kit.status import Badge, Message
@@ -21,6 +22,7 @@ from gui.maintenance.finish_card import FinishCard
 from gui.maintenance.schematic import Schematic
 from gui.maintenance.step_card import StepCard
 from gui.maintenance.step_list import VERIFICATION, StepList
+from gui.maintenance.step_saver import StepSaver
 from gui.maintenance.verification_card import VerificationCard
 from gui.workspace import Workspace
 
@@ -44,7 +46,12 @@ class WorkOrderView(QWidget):
         self.discard_button = Button(
             notice("checklist.discard.action"), self._ask_to_discard, "quiet"
         )
+        self.saver = StepSaver(workspace, self)
+        self._unsaved_step: str | None = None  # whose answer `problem` tells of
+        self._closing_problems: list[Notice] | None = None
         self._lay_out()
+        self.saver.stored.connect(self._stored)
+        self.saver.failed.connect(self._not_stored)
         self.step.answered.connect(self._answer)
         self.step.typed.connect(self._save_typing)
         self.steps.chosen.connect(self._go_to_step)
@@ -69,6 +76,15 @@ class WorkOrderView(QWidget):
         """Save what is being typed, before anything takes its place."""
         if self.step.is_being_typed_in:
             self._save_typing()
+
+    def shut_down(self) -> None:
+        """Store all that is waiting. The window does not close in silence on a failure."""
+        self.flush()
+        self.sign()
+        self._closing_problems = problems = list[Notice]()
+        self.saver.finish()
+        if problems:
+            show_problem(self, problems[0]).exec()
 
     def _lay_out(self) -> None:
         self._where.header.addWidget(self._subsystem)
@@ -96,7 +112,9 @@ class WorkOrderView(QWidget):
         if step is None:
             (self.verification if verifies else self.finish).show_order(order)
         else:
-            self.step.show_step(order, step)
+            self.step.show_step(order, step, self.saver.unsaved_typing(order, step.id))
+            if self.saver.is_answering(order, step.id):
+                self.step.show_saving()
         # A halted step and the last card say it themselves.
         reason = None if step is None or route.halted or order.is_closed else route.prohibition
         self.prohibition.set(Tone.WARNING, reason or "")
@@ -121,31 +139,70 @@ class WorkOrderView(QWidget):
         self.step_chosen.emit()
 
     def _answer(self, result: Result) -> None:
-        records, step_id = self._workspace.records, self.step_id
-        if not self._save_typing():
-            return
-        if self._store(lambda order, name: order.answered(records, step_id, result, name)):
-            self.step_id = _step_in_hand(self.order) if self.order else VERIFICATION
-        self._workspace.records_changed.emit()  # a refusal too may come from a change in them
+        """The step stays on screen until its answer is stored."""
         if self.order is not None:
+            self.problem.hide()
+            self._unsaved_step = None
+            self.saver.save(self.order, self.step_id, self.step.take_typing(), result)
+            self.step.show_saving()
+
+    def _save_typing(self) -> None:
+        if (typed := self.step.take_typing()) and self.order is not None:
+            self.saver.save(self.order, self.step_id, typed)
+
+    def _is_shown(self, order: WorkOrder) -> bool:
+        return self.order is not None and self.order.key == order.key
+
+    def _stored(self, order: WorkOrder, entry: StepEntry) -> None:
+        if self._closing_problems is not None:
+            return
+        if self._is_shown(order):
+            self.flush()
+            self.order = order
+            is_last = not self.saver.is_answering(order, entry.step_id)
+            if entry.result is not None and entry.step_id == self.step_id and is_last:
+                self.step_id = _step_in_hand(order)
+            if entry.result is not None and entry.step_id == self._unsaved_step:
+                self._unsaved_step = None
+            if self._unsaved_step is None:
+                self.problem.hide()
+            self._draw(order)
+        if entry.result is not None:
+            self._workspace.records_changed.emit()
+
+    def _not_stored(self, order: WorkOrder, entry: StepEntry, why: Notice) -> None:
+        if not is_storage_failure(why):
+            problem = why
+        else:
+            step = next(step for step in order.checklist.steps if step.id == entry.step_id)
+            key = "checklist.saving.no_answer" if entry.result else "checklist.saving.no_typing"
+            problem = notice(key, step=worded(step.do), why=why)
+            if self._closing_problems is not None:
+                self._closing_problems.append(problem)
+        if entry.result is None and self._unsaved_step and self.problem.isVisible():
+            return  # that is the greater loss
+        self._unsaved_step = entry.step_id if entry.result else None
+        if self.order is not None and self._is_shown(order):
+            self.flush()
+            self.problem.set(Tone.BAD, problem)
             self._draw(self.order)
+        if not (self._is_shown(order) and self.isVisible()):
+            self._workspace.bar.show_problem(problem)
 
-    def _save_typing(self) -> bool:
-        records, typed = self._workspace.records, self.step.take_typing()
-        return not typed or self._store(
-            lambda order, name: order.annotated(records, self.step_id, typed, name)
-        )
+    def _change(
+        self, change: Callable[[WorkOrder], WorkOrder], then: Callable[[WorkOrder], None]
+    ) -> None:
+        """After the entries that are waiting. `then` is left out if another list is now shown."""
+        if (order := self.order) is None:
+            return
 
-    def _store(self, change: Callable[[WorkOrder, str], WorkOrder]) -> bool:
-        if self.order is None:
-            return False
-        self.problem.hide()
-        try:
-            self.order = change(self.order, self._workspace.settings.technician)
-        except InputError as error:
-            self.problem.set(Tone.BAD, error.notice)
-            return False
-        return True
+        def changed(result: WorkOrder) -> None:
+            if self._closing_problems is None:
+                if self._is_shown(order) or self._is_shown(result):
+                    then(result)
+                self._workspace.records_changed.emit()
+
+        self.saver.change(order, change, changed, lambda why: self.problem.set(Tone.BAD, why))
 
     def _name_typed(self, name: str) -> None:
         self._workspace.settings.update(technician=name.strip())
@@ -153,44 +210,41 @@ class WorkOrderView(QWidget):
     def sign(self) -> None:
         """Put a newly typed name on the work."""
         editor, name = self.technician.editors["name"], self.technician.values()["name"]
+        records = self._workspace.records
+
+        def signed(order: WorkOrder) -> WorkOrder:
+            return replace(order, work=order.work and records.work.sign(order.work.id, name))
+
         if editor.isModified() and name and self.order and self.order.work:
             editor.setModified(False)
-            try:
-                work = self._workspace.records.work.sign(self.order.work.id, name)
-                self.order = replace(self.order, work=work)
-            except InputError as error:
-                self.problem.set(Tone.BAD, error.notice)
+            self._change(signed, self.show_order)
 
     def _verified(self, order: WorkOrder) -> None:
         self.show_order(order)
         self._workspace.records_changed.emit()
 
     def _finish(self) -> None:
-        if self.order is not None:
-            self._close(self.order)
-            self._workspace.records_changed.emit()
+        records, name = self._workspace.records, self._workspace.settings.technician
 
-    def _close(self, order: WorkOrder) -> None:
-        self.order = order.closed(self._workspace.records, self._workspace.settings.technician)
-        self.step_id = _step_in_hand(self.order)
+        def show(order: WorkOrder) -> None:
+            self.order, self.step_id = order, _step_in_hand(order)
+
+        self._change(lambda order: order if order.is_closed else order.closed(records, name), show)
 
     def _ask_to_close(self) -> None:
-        self._confirm("close", self._close)
+        self._confirm("close", self._finish)
 
     def _ask_to_discard(self) -> None:
-        def discard(order: WorkOrder) -> None:
+        records = self._workspace.records
+
+        def discard(order: WorkOrder) -> WorkOrder:
             if order.work is not None:
-                self._workspace.records.work.discard(order.work.id)
-            self.order = None
+                records.work.discard(order.work.id)
+            return order
 
-        self._confirm("discard", discard)
+        self._confirm("discard", lambda: self._change(discard, lambda _: self.show_order(None)))
 
-    def _confirm(self, name: str, change: Callable[[WorkOrder], None]) -> None:
-        def go_ahead() -> None:
-            if self.order is not None:
-                change(self.order)
-                self._workspace.records_changed.emit()
-
+    def _confirm(self, name: str, go_ahead: Callable[[], None]) -> None:
         self.flush()
         action = notice(f"checklist.{name}.action")
         confirm(self, action, notice(f"checklist.{name}.question"), action, go_ahead)

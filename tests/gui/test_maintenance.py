@@ -1,6 +1,8 @@
 import shutil
+import sqlite3
 import subprocess
 import sys
+from contextlib import closing
 from dataclasses import replace
 from html.parser import HTMLParser
 from pathlib import Path
@@ -15,6 +17,7 @@ from engine.logs.reader import read_log
 from engine.maintenance.library import Subject, load_library
 from engine.maintenance.upkeep import due
 from engine.maintenance.work_order import WorkOrder
+from engine.records import database
 from engine.records.store import Records, records_path
 from engine.records.work import Result, WorkOutcome
 from gui.kit.dialogs import Dialog
@@ -43,8 +46,9 @@ wait_until(lambda: not window.workspace.jobs.busy)
 step = window.show_page("maintenance").checklist.view.step
 for _ in range(3):
     step.buttons["done"].click()
+    wait_until(lambda: not window.workspace.jobs.busy)
 step.form.editors["note"].insert("half a no")
-wait_until(lambda: not step.is_being_typed_in)
+wait_until(lambda: not step.is_being_typed_in and not window.workspace.jobs.busy)
 print("typed", flush=True)
 application.exec()
 """
@@ -61,6 +65,23 @@ def shown_text(path):
 def open_dialog(window, kind=Dialog):
     (dialog,) = (each for each in window.findChildren(kind) if each.isVisible())
     return dialog
+
+
+@pytest.fixture
+def click(click, view, qtbot):
+    """Also waits until what the click entered is stored."""
+
+    def press(button):
+        click(button)
+        stored(view, qtbot)
+
+    return press
+
+
+def stored(view, qtbot):
+    done = []
+    view.saver.queue.then(lambda: done.append(True))
+    qtbot.waitUntil(lambda: bool(done), timeout=60_000)
 
 
 @pytest.fixture
@@ -229,6 +250,7 @@ def test_a_keystroke_does_not_erase_a_halt_stored_elsewhere(view, start, click, 
     view.order.answered(Records(), "close_hydrogen", PROBLEM, "")
     qtbot.keyClicks(view.step.form.editors["note"], "x")
     view.flush()
+    stored(view, qtbot)
     assert view.order.route.halted
 
 
@@ -241,6 +263,57 @@ def test_typing_survives_a_change_of_language_and_of_step(view, start, qtbot):
     assert (view.step_id, view.step.form.values()["note"]) == ("close_hydrogen", "")
     qtbot.keyClick(view.steps, Qt.Key.Key_Up)
     assert view.step.form.values()["note"] == AWKWARD
+
+
+def test_answers_wait_for_a_lock_in_order_and_are_not_shown_as_stored(view, start, qtbot):
+    start("F11")
+    with closing(sqlite3.connect(records_path())) as other:
+        other.execute("BEGIN EXCLUSIVE")
+        view.step.form.editors["note"].insert("hissing")
+        for result in (DONE, PROBLEM):
+            view.step.buttons[result].click()
+        qtbot.wait(50)
+        assert (view.step_id, view.order.work, view.problem.isVisible()) == ("stop", None, False)
+    stored(view, qtbot)
+    answer = Records().work.get(view.order.work.id).answers["stop"]
+    assert (answer.result, answer.note) == (PROBLEM, "hissing")
+    assert Records().service.is_out(view.order.unit_id)
+
+
+def test_an_answer_that_fails_says_so_keeps_the_typing_and_allows_no_run(
+    workspace, view, start, click, monkeypatch
+):
+    monkeypatch.setattr(database, "_WAIT_FOR_LOCK_S", 0.01)
+    start("F11")
+    with closing(sqlite3.connect(records_path())) as other:
+        other.execute("BEGIN IMMEDIATE")
+        view.step.form.editors["note"].insert("hissing")
+        click(view.step.buttons[PROBLEM])
+    assert "Your answer was not saved" in view.problem.label.text()
+    assert (view.order.work, workspace.may_run) == (None, False)
+    assert view.step.form.values()["note"] == "hissing"
+    click(view.step.buttons[PROBLEM])
+    assert (view.order.answer_to("stop").note, view.problem.isVisible()) == ("hissing", False)
+
+
+def test_a_halt_is_never_stored_without_its_hold(view, start, click):
+    start("F11")
+    with Records().database.writing() as transaction:
+        transaction.run(
+            "CREATE TRIGGER full BEFORE INSERT ON holds BEGIN SELECT RAISE(FAIL, 'full'); END"
+        )
+    click(view.step.buttons[PROBLEM])
+    assert (view.problem.isVisible(), Records().work.of_unit(view.order.unit_id)) == (True, [])
+
+
+def test_closing_the_window_stores_what_waits(window, view, start):
+    start("F11")
+    for result in (DONE, PROBLEM):
+        view.step.buttons[result].click()
+    view.step.form.editors["note"].insert("last words")
+    window.close()
+    (work,) = Records().work.of_unit(view.order.unit_id)
+    assert (work.results, work.answers["stop"].note) == ({"stop": PROBLEM}, "last words")
 
 
 def test_work_closed_in_another_window_is_explained(view, start, click):
@@ -280,6 +353,7 @@ def test_an_exercise_needs_no_verification_and_can_be_signed_afterwards(
     click(view.finish.button)
     assert (view.order.is_closed, view.finish.outcome.label.text()) == (True, "Completed")
     qtbot.keyClicks(view.technician.editors["name"], "R. Test\r")
+    stored(view, qtbot)
     work = Records().work.get(view.order.work.id)
     assert {work.technician, work.answers["ready"].technician} == {"R. Test"}
 
