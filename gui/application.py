@@ -68,6 +68,7 @@ def _run_only_window(
     window.show()
     application.processEvents()  # the first frame is painted before anything slow begins
     warm_up(window)
+    window.records_warning.keep_copies()
     if log is not None:
         window.workspace.open_logs([log])
     lock.listen(window, partial(come_forward, window))

@@ -1,6 +1,6 @@
 """The Maintenance page: the checklist in hand, the unit's history, and all checklists."""
 
-from typing import cast
+from typing import TYPE_CHECKING, cast
 
 from engine.core.notices import notice
 from engine.maintenance.library import EXERCISE, Subject, load_library
@@ -9,6 +9,9 @@ from engine.maintenance.work_order import WorkOrder
 from gui.maintenance.checklist_tab import ChecklistTab
 from gui.shared.page import Tool, ToolHost
 from gui.workspace import Workspace
+
+if TYPE_CHECKING:
+    from gui.maintenance.history_tab import HistoryTab
 
 _TABS = (
     Tool("work", notice("checklist.tab.work"), "gui.maintenance.checklist_tab:ChecklistTab"),
@@ -23,7 +26,7 @@ class MaintenancePage(ToolHost):
         self.checklist = cast(ChecklistTab, self.stack.page("work"))
 
     def handle(self, request: object) -> None:
-        """Takes an Upkeep item, a WorkOrder, "checklist", "verify_open_log" or a tab's name."""
+        """Takes an Upkeep item, a WorkOrder, "checklist", "verify_open_log", "backup" or a tab."""
         if isinstance(request, Upkeep):
             self._attend_to(request)
         elif isinstance(request, WorkOrder):
@@ -35,6 +38,9 @@ class MaintenancePage(ToolHost):
         elif request == "verify_open_log":
             self.tool("work")
             self.checklist.view.verification.use_open_log()
+        elif request == "backup":
+            tab = cast("HistoryTab", self.tool("history"))
+            tab.backup.save_button.click()
         else:
             super().handle(request)
 

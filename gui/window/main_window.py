@@ -10,12 +10,12 @@ from PySide6.QtWidgets import QDialog, QMainWindow, QWidget
 from engine.core.notices import notice
 from gui.kit.dialogs import WINDOW_FRAME, confirm
 from gui.kit.layout import column, row
-from gui.kit.status import Message
-from gui.kit.theme import Tone, logo
+from gui.kit.theme import logo
 from gui.settings import Settings
 from gui.shared.page import MARGIN, Page, PageStack
 from gui.window.banner import Banner
 from gui.window.batch import BatchDialog
+from gui.window.records_strip import RecordsStrip
 from gui.window.service_strip import ServiceStrip
 from gui.window.side_bar import PAGES, SideBar
 from gui.window.top_bar import TopBar
@@ -39,15 +39,14 @@ class MainWindow(QMainWindow):
         self.top_bar = TopBar(self.workspace)
         self.service_strip = ServiceStrip(self.workspace)
         self.banner = Banner(self.workspace)
-        self.records_warning = Message()
+        self.records_warning = RecordsStrip(self.workspace)
         self.pages = PageStack(self.workspace, PAGES)
         self._arrange()
         self.side_bar.chosen.connect(self.show_page)
         self.side_bar.guide_wanted.connect(self._show_guide)
         self.workspace.page_wanted.connect(self.show_page)
         self.workspace.batch_wanted.connect(self._show_batch)
-        self.workspace.records_changed.connect(self._warn_of_records)
-        self._warn_of_records()
+        self.records_warning.refresh()
         self.service_strip.refresh()
         self.show_page("start")
         if not self.restoreGeometry(QByteArray.fromHex(settings.geometry.encode(errors="ignore"))):
@@ -112,12 +111,6 @@ class MainWindow(QMainWindow):
         self.workspace.check_service()
         if self.workspace.service != before and self.workspace.service.is_known:
             self.workspace.records_changed.emit()
-
-    def _warn_of_records(self) -> None:
-        if problem := self.workspace.records_problem:
-            self.records_warning.set(Tone.WARNING, problem, notice("window.records.temporary"))
-        else:
-            self.records_warning.set(Tone.WARNING, self.workspace.calibration_problem or "")
 
     def _show_batch(self, paths: list[Path]) -> None:
         BatchDialog(self.workspace, paths, self).open()
