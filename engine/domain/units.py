@@ -95,6 +95,7 @@ UNITS: dict[str, tuple[Unit, ...]] = {
 
 def fold(text: str) -> str:
     """Without accents or typographic variants, and mended if UTF-8 was once read as cp1252."""
+    text = text.replace("ï¿½", "\ufffd")  # a letter that was lost even before that
     if "Ã" in text or "Â" in text:
         mended = text.encode("cp1252", "replace").decode("utf-8", "replace")
         text = text if "\ufffd" in mended else mended

@@ -7,8 +7,9 @@ import numpy as np
 
 from engine.core.arrays import FloatArray, IntArray
 from engine.core.notices import InputError, Notice, notice
-from engine.domain.channels import CHANNELS, channel_name, channel_of, in_order, is_channel
+from engine.domain.channels import CHANNELS, channel_of, in_order, is_channel
 from engine.domain.session import Session
+from engine.logs.candidates import missing_question
 from engine.logs.channel_values import is_usual, lost_decimal_point, read_channel, typical_value
 from engine.logs.clock import Clock, read_clock, stated_time_unit, time_columns
 from engine.logs.extras import extra_values, unused_columns
@@ -62,24 +63,26 @@ def build_session(table: Table, layout: Layout) -> Session:
 
 
 def _read_channels(table: Table, layout: Layout, warnings: list[Notice]) -> dict[str, FloatArray]:
-    _require_essentials(table, set(layout.assignments))
+    _require_essentials(table, layout, set(layout.assignments))
     channels = {
         name: _read_channel(table, name, layout.assignments[name], warnings)
         for name in in_order(layout.assignments)
     }
     channels = {name: values for name, values in channels.items() if np.isfinite(values).any()}
     add_sum_of_cells(channels, warnings)
-    _require_essentials(table, set(channels))
+    _require_essentials(table, layout, set(channels))
     return channels
 
 
-def _require_essentials(table: Table, present: set[str]) -> None:
+def _require_essentials(table: Table, layout: Layout, present: set[str]) -> None:
     present |= {"voltage"} if "cell_voltage" in present or is_full_set(present) else set()
-    missing = tuple(channel_name(name) for name in ("voltage", "current") if name not in present)
+    missing = [name for name in ("voltage", "current") if name not in present]
     if missing and not present & CHANNELS.keys() and not any(c.name for c in table.columns):
         raise LayoutError("logs.error.no_headings", log=table.source, count=len(table.columns))
     if missing:
-        raise LayoutError("common.error.missing_channel", log=table.source, channels=missing)
+        taken = {given.position for given in layout.assignments.values()}
+        question = missing_question(table, missing, taken)
+        raise LayoutError(question.key, **question.values)
 
 
 def _read_channel(

@@ -16,9 +16,10 @@ from engine.domain.channels import (
     is_column_role,
 )
 from engine.domain.units import Unit, is_bare_per_cent
+from engine.logs import candidates as ranking
 from engine.logs.channel_values import read_channel, typical_value
 from engine.logs.clock import stated_time_unit, time_columns
-from engine.logs.known_benches import bench_mapping
+from engine.logs.known_benches import bench_columns
 from engine.logs.safety_columns import SAFETY_CHANNELS, has_unclear_per_cent, weighed
 from engine.logs.single_cells import ALL_CELLS, expand_cell_range, find_cells
 from engine.tables.column import Column
@@ -43,6 +44,7 @@ class Layout:
     period_s: float | None = None
     doubts: list[Notice] = field(default_factory=list)  # which the user must settle
     remarks: list[Notice] = field(default_factory=list)
+    passed_over: frozenset[int] = frozenset()  # a known bench's set-points and flags
 
 
 def parse_mapping(text: str) -> dict[str, str]:
@@ -69,17 +71,18 @@ def propose_layout(
     """The user's `mapping` first, then a known bench's, then whatever the headings name."""
     layout = Layout(period_s=period_s or table.period_s)
     mapping = dict(mapping or {})
-    bench = bench_mapping(table)
+    bench = bench_columns(table)
     for channel, reference in mapping.items():
         if reference != _LEAVE_OUT:
             _assign(layout, table, channel, reference)
-    for channel, reference in bench.items():
-        column, unit = _resolve(table, channel, reference)
+    for channel, (column, unit) in bench.channels.items():
         given = layout.assignments.get(channel)
         if given == Assignment(column.position) or (
             channel not in mapping and column in _free(layout, table)
         ):
             layout.assignments[channel] = Assignment(column.position, unit)
+    layout.remarks += [text for channel, text in bench.remarks.items() if channel not in mapping]
+    layout.passed_over = bench.ignored
     _recognise_time(layout, table, set(mapping))
     _recognise_channels(layout, table, {*mapping, *layout.assignments, "time", "date"})
     if ALL_CELLS not in mapping:
@@ -121,6 +124,7 @@ def stated_unit(channel: str, column: Column) -> Unit | None:
 
 def _free(layout: Layout, table: Table) -> tuple[Column, ...]:
     taken = {assignment.position for assignment in layout.assignments.values()}
+    taken |= layout.passed_over
     return tuple(column for column in table.columns if column.position not in taken)
 
 
@@ -188,19 +192,12 @@ def _recognise_channels(layout: Layout, table: Table, settled: set[str]) -> None
 
 def _choose(layout: Layout, table: Table, channel: str, ranked: list[tuple[int, Column]]) -> None:
     best_rank = max(rank for rank, _ in ranked)
-    first, *rivals = (c for rank, c in ranked if rank == best_rank or channel in _ROOM_SENSORS)
+    best = [c for rank, c in ranked if rank == best_rank or channel in _ROOM_SENSORS]
+    first, *rivals = ranking.ranked(channel, best) if len(best) > 1 else best
     layout.assignments[channel] = Assignment(first.position, stated_unit(channel, first))
     _doubt_per_cent(layout, table, channel, first)
     if not all(_agree(channel, first, rival) for rival in rivals):
-        numbers = tuple(column.position for column in (first, *rivals))
-        layout.doubts.append(
-            notice(
-                "logs.error.rivals",
-                log=table.source,
-                channel=channel_name(channel),
-                columns=numbers,
-            )
-        )
+        layout.doubts.append(ranking.rivals_question(table, channel, (first, *rivals)))
     elif best_rank == DOUBTFUL:
         layout.remarks.append(
             notice("logs.warning.taken_as", column=first.label, channel=channel_name(channel))

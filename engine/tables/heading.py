@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import islice, pairwise
 
 from engine.core.notices import InputError
 from engine.domain.units import quantities_of
@@ -97,7 +97,8 @@ def heading_cells(line: str, dialect: Dialect) -> _Row:
 def _first_data_line(lines: Sequence[str], dialect: Dialect, example: _Row) -> int:
     """The first line like `example` that is not one of the settings above the headings."""
     found, is_named = None, False
-    for number, line in enumerate(lines[:_LONGEST_PREAMBLE]):
+    written = ((number, line) for number, line in enumerate(lines) if line)
+    for number, line in islice(written, _LONGEST_PREAMBLE):
         cells = heading_cells(line, dialect)
         if found is not None and (is_named or number > found + _LONGEST_SETTINGS):
             break

@@ -14,7 +14,7 @@ from engine.core.notices import InputError
 from engine.tables import limits
 from engine.tables.dialect import CELL_BREAK
 
-PREVIEW_ROWS = 60
+_PREVIEW_ROWS = 200  # an instrument's settings may fill a hundred
 _BLOCK_ROWS = 2000
 
 
@@ -28,7 +28,7 @@ class Sheet:
     @cached_property
     def first_lines(self) -> list[str]:
         with refusing_damage(self.log):
-            return list(islice(self.lines(), PREVIEW_ROWS))
+            return list(islice(self.lines(), _PREVIEW_ROWS))
 
     def line_blocks(self, job: Job) -> Iterator[list[str]]:
         lines, done = iter(self.lines()), 0

@@ -18,6 +18,7 @@ from engine.tables.labview import LabviewFile, is_labview
 from engine.tables.names import plain_name, split_heading
 from engine.tables.rows import RowCollector
 from engine.tables.source import Source, open_source
+from engine.tables.stand_exports import plain_export
 from engine.tables.tdms_file import is_tdms, tdms_columns
 from engine.tables.text_file import find_encoding, is_text, line_blocks
 from engine.tables.workbook import Workbook, is_workbook
@@ -119,7 +120,9 @@ def _assemble(blocks: Iterator[list[str]], log: str) -> Table:
     labview = LabviewFile(first) if is_labview(first) else None
     if labview:
         blocks = labview.plain_blocks(chain([first], blocks))
-        first = next(blocks)
+    else:
+        blocks = plain_export(first, blocks, log)
+    first = next(blocks)
     if not any(line.strip() for line in first):
         raise InputError("logs.error.empty", log=log)
     dialect = find_dialect(first, log)

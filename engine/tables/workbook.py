@@ -12,9 +12,10 @@ from engine.tables import limits
 from engine.tables.dialect import CELL_BREAK, count_values
 from engine.tables.names import is_known
 from engine.tables.ods_file import ods_sheets
-from engine.tables.sheet import PREVIEW_ROWS, Sheet, refusing_damage
+from engine.tables.sheet import Sheet, refusing_damage
 from engine.tables.xlsx_file import xlsx_sheets
 
+_LONGEST_SUMMARY = 30  # rows
 _ZIP = b"PK\x03\x04"
 # Office's old container, and the bare records that some loggers write with none.
 _XLS = rb"\xd0\xcf\x11\xe0|\x09[\0\x02\x04\x08][\x04\x06\x08\x10]\0"
@@ -96,4 +97,4 @@ def _score(sheet: Sheet) -> tuple[bool, bool, int]:
     rows = [re.split(f"[{CELL_BREAK};,\t]", line) for line in sheet.first_lines]
     data_rows = sum(count_values(cells) >= 2 for cells in rows)
     known = max((sum(map(is_known, cells)) for cells in rows), default=0)
-    return data_rows > 0, data_rows > PREVIEW_ROWS / 2, known
+    return data_rows > 0, data_rows > _LONGEST_SUMMARY, known

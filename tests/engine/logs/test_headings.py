@@ -119,7 +119,7 @@ def test_an_unknown_unit_is_asked_about_or_left_out(log):
 
 def test_two_different_columns_with_one_name_are_asked_about(log):
     text = log.column(4, "Stack V (V)").text()
-    assert "columns 2, 5 differ" in log.refusal(text)
+    assert "2 (Stack V (V)), 5 (Stack V (V))" in log.refusal(text)
     assert "columns 2, 5 are all called" in log.refusal(text, mapping="voltage=Stack V (V)")
     assert log.warnings(text, mapping="voltage=2,fuel_pressure=5:bar") == ""
 

@@ -191,7 +191,7 @@ def test_the_heading_says_of_what_a_per_cent_in_the_row_of_units_is(log):
 
 def test_a_second_leak_sensor_is_not_passed_over(log):
     text = add(log, ("Fuel Leak (ppm)", 40), ("H2 in the room (ppm)", LEAK_PPM))
-    assert "columns 5, 6 differ" in log.refusal(text)
+    assert "5 (Fuel Leak (ppm)), 6 (H2 in the room" in log.refusal(text)
 
 
 def test_the_command_line_names_the_flag_that_answers(log, stackscout):
