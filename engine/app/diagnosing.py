@@ -8,12 +8,12 @@ from engine.app.stretches import diagnose_stretch
 from engine.app.units import UnitInUse
 from engine.core.jobs import Job
 from engine.core.notices import InputError, Notice
+from engine.diagnosis.forbidding import forbidding_findings
 from engine.diagnosis.result import Diagnosis
 from engine.domain.session import Session
 from engine.domain.stretch import Stretch
 from engine.records.diagnoses import DiagnosisEntry
 from engine.records.holds import Release
-from engine.records.service import forbidding_alarms
 from engine.records.sessions import LogIdentity
 
 
@@ -34,12 +34,12 @@ def diagnose_log(
     keep: bool,
     stretch: Stretch | None = None,
 ) -> Diagnosed:
-    """An alarm that forbids a restart takes the unit out of service, even without `keep`."""
+    """A finding that forbids a run takes the unit out of service, even without `keep`."""
     diagnosis = diagnose_stretch(in_use.baseline(), session, stretch, job)
     service, unit_id = in_use.records.service, in_use.unit.id
     try:
         log = LogIdentity.of(session, path)
-        service.take_out_for_alarms(unit_id, forbidding_alarms(diagnosis), log)
+        service.take_out_for_findings(unit_id, forbidding_findings(diagnosis), log)
         job.report(1.0)
         if not keep:
             return Diagnosed(diagnosis)

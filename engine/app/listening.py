@@ -10,9 +10,9 @@ from engine.live.connection import Connection
 from engine.records.sessions import LogIdentity
 
 
-def take_out_for_alarms(in_use: UnitInUse, source: Connection, alarm_ids: Sequence[str]) -> None:
+def take_out_for_findings(in_use: UnitInUse, source: Connection, ids: Sequence[str]) -> None:
     log = LogIdentity.of_recording(source.recorder.path, simulated=source.simulated)
-    in_use.records.service.take_out_for_alarms(in_use.unit.id, alarm_ids, log)
+    in_use.records.service.take_out_for_findings(in_use.unit.id, ids, log)
 
 
 def file_away(in_use: UnitInUse, source: Connection, job: Job) -> None:

@@ -7,15 +7,17 @@ import numpy as np
 from engine.analysis.totals import Totaliser, cells_if_they_fit
 from engine.app.units import UnitInUse
 from engine.calibration.calibration import calibration_from_document
-from engine.core.notices import InputError, notice
+from engine.core.notices import InputError, Notice, notice
 from engine.diagnosis.baseline import Baseline
+from engine.diagnosis.forbidding import forbidding_alarms
 from engine.diagnosis.result import Diagnosis, Traces
+from engine.domain.faults import LEAK_TEST_FAULTS
 from engine.domain.profile import profile_from_document
 from engine.domain.session import Session
 from engine.domain.stretch import Stretch, excerpt
-from engine.maintenance.library import Library, load_library, subjects_of
+from engine.maintenance.fitting import fitted_to
+from engine.maintenance.library import Library, Subject, load_library, subjects_of
 from engine.maintenance.work_order import WorkOrder, orders_for
-from engine.records.service import forbidding_alarms
 from engine.records.store import Records
 from engine.records.units import Unit
 from engine.reports.dossier import Dossier, LogFacts, Visit
@@ -45,16 +47,24 @@ def _with_readings(diagnosis: Diagnosis, log: Session, stretch: Stretch | None =
     return replace(diagnosis, traces=traces)
 
 
+def _awaited_leak_test(subject: Subject, subjects: list[Subject]) -> Notice | None:
+    """On paper, only the list that holds the leak tests may go on to a run."""
+    is_awaited = any(each.id in LEAK_TEST_FAULTS for each in subjects)
+    waits = is_awaited and subject.id not in LEAK_TEST_FAULTS
+    return notice("checklist.no_run.leak_test") if waits else None
+
+
 def from_log(
     log: Session, diagnosis: Diagnosis, baseline: Baseline, library: Library, technician: str
 ) -> Dossier:
     """A log of no recorded unit, with its checklists blank."""
     subjects = subjects_of(diagnosis)
     prohibition = notice("checklist.no_run.to_refer") if forbidding_alarms(diagnosis) else None
-    visits = [
-        Visit(WorkOrder(_NO_UNIT, subject, library.get(subject.id), unit_prohibition=prohibition))
-        for subject in subjects
-    ]
+    visits = []
+    for subject in subjects:
+        checklist = fitted_to(baseline.profile.kind, library.get(subject.id))
+        forbidden = prohibition or _awaited_leak_test(subject, subjects)
+        visits.append(Visit(WorkOrder(_NO_UNIT, subject, checklist, unit_prohibition=forbidden)))
     plotted, facts = _with_readings(diagnosis, log), LogFacts.of(log)
     return Dossier(baseline.profile, plotted, facts, baseline.calibration, visits, None, technician)
 

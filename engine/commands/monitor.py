@@ -18,7 +18,7 @@ from engine.commands.parser import option_adder, real_number
 from engine.core.notices import InputError, Notice, notice
 from engine.diagnosis.result import Diagnosis, Verdict
 from engine.domain.faults import CATALOGUE
-from engine.domain.module_codes import FAILURE_ALARMS
+from engine.domain.module_codes import ALARM_IDS
 from engine.live.connection import Connection
 from engine.live.interrupted import interrupted_recordings
 from engine.live.ports import AdapterOpener
@@ -103,7 +103,7 @@ def _summary(live: Run, connection: Connection, unit: MonitoredUnit | None) -> O
         Verdict.INSUFFICIENT_DATA,
         (),
         not_checked=dict.fromkeys(CATALOGUE, why),
-        alarms_not_checked=dict.fromkeys(FAILURE_ALARMS.values(), why),
+        alarms_not_checked=dict.fromkeys(ALARM_IDS, why),
     )
     problems = filter(None, (connection.doubt, recorder.problem, live.watch.problem))
     rescued, lost, fate = _rescue(recorder)

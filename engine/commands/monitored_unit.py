@@ -4,7 +4,7 @@ import json
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from engine.app.listening import take_out_for_alarms
+from engine.app.listening import take_out_for_findings
 from engine.app.units import UnitInUse
 from engine.commands.output import warn
 from engine.core.notices import InputError, notice, reported_to
@@ -20,12 +20,12 @@ class MonitoredUnit:
     _noted: set[str] = field(default_factory=set)
 
     def follow(self, run: Run) -> None:
-        """Store each new alarm that forbids a restart. A failure must not end the recording."""
-        if run.connection is None or not (new := sorted(run.forbidding_alarms - self._noted)):
+        """Store each new finding that forbids a run. A failure must not end the recording."""
+        if run.connection is None or not (new := sorted(run.forbidding_findings - self._noted)):
             return
         self._noted.update(new)
         with reported_to(warn):
-            take_out_for_alarms(self.in_use, run.connection, new)
+            take_out_for_findings(self.in_use, run.connection, new)
         self.check()
 
     def check(self) -> None:

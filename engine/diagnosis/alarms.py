@@ -4,16 +4,18 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from engine.core.arrays import BoolArray
+from engine.core.arrays import BoolArray, FloatArray
 from engine.diagnosis.result import Alarm
+from engine.domain.channels import cell_channel, cell_number
 from engine.domain.module_codes import FAILURE_ALARMS, WARNING_ALARMS, ModuleState
 from engine.domain.profile import AlarmLimit, StackProfile, is_restartable
-from engine.domain.readings import Readings, first_run
+from engine.domain.readings import Readings, first_run, runs_of
 from engine.twin.sensors import FailedSensor, powered_rows
 from engine.twin.stack_run import OPEN_CIRCUIT_SHARE, stopped_rows, unsettled_rows
 
 _SUSTAINED_S = 3
-_ONLY_WHILE_RUNNING = ("voltage_low", "fuel_pressure_low", "purge_voltage_low")
+_ONLY_WHILE_RUNNING = ("voltage_low", "fuel_pressure_low", "purge_voltage_low", "cell_voltage_low")
+_BEFORE_RUNNING_S = 30
 ABOUT_THE_ROOM = ("fuel_leak", "oxygen_low", "ambient_cold")
 
 
@@ -41,6 +43,27 @@ def find_alarms(
     )
 
 
+def limit_readings(readings: Readings, limit: AlarmLimit) -> FloatArray:
+    """The limit's channel. Single cells stand in for a missing cell pair, by their weakest two."""
+    if limit.channel != "cell_pair_voltage" or readings.has(limit.channel):
+        return readings.bridged(limit.channel)
+    weakest_v = np.full(len(readings.time_s), np.nan)
+    for name in readings.channels:
+        if (number := cell_number(name)) and readings.has(neighbour := cell_channel(number + 1)):
+            weakest_v = np.fmin(weakest_v, readings.bridged(name) + readings.bridged(neighbour))
+    return weakest_v
+
+
+def starting_rows(readings: Readings, cells: int) -> BoolArray:
+    """Where the module says that it is starting, or else just before its voltage comes up."""
+    starting = readings.bridged("state_code") == ModuleState.STARTING
+    if not starting.any():
+        for stop in runs_of(stopped_rows(readings, cells)):
+            if stop.stop < len(starting):
+                starting[max(stop.start, stop.stop - _BEFORE_RUNNING_S) : stop.stop] = True
+    return starting
+
+
 def _limit_alarms(
     readings: Readings, profile: StackProfile, limits: Sequence[AlarmLimit]
 ) -> Iterator[Alarm]:
@@ -55,13 +78,15 @@ def _limit_alarms(
     )
     for limit in limits:
         watched = running if limit.id in _ONLY_WHILE_RUNNING else powered
+        if limit.id == "battery_low" and readings.has(limit.channel):
+            watched = powered & starting_rows(readings, profile.cells)
         if alarm := _crossing(readings, limit, watched):
             yield alarm
 
 
 def _crossing(readings: Readings, limit: AlarmLimit, watched: BoolArray) -> Alarm | None:
     sign = 1.0 if limit.above else -1.0
-    values = np.where(watched, sign * readings.bridged(limit.channel), np.nan)
+    values = np.where(watched, sign * limit_readings(readings, limit), np.nan)
     crossed = [
         (is_failure, level, run)
         for is_failure, level in ((False, limit.warning), (True, limit.failure))

@@ -115,6 +115,21 @@ _DECLARED = (
         heading="Mean Cell V (V)",
         usual=(-1, 5),
     ),
+    Channel(
+        "cell_pair_voltage",  # the weakest pair, as the module's checker gives it
+        "voltage",
+        names="cell pair voltage, extreme cell pair voltage; "
+        "cell pair, pair voltage, extreme cell pair, extreme pair voltage;",
+        heading="Cell Pair V (V)",
+        usual=(-1, 5),
+    ),
+    Channel(
+        "battery_voltage",  # what starts the module
+        "voltage",
+        names="start battery voltage, start supply voltage; start battery, start supply;",
+        heading="Startup Battery V (V)",
+        usual=(-1, 60),
+    ),
     Channel("oxygen_pressure", "pressure", "oxygen pressure;;", "Oxygen P (barg)", (-1, 40)),
     # The module's own codes, numbered as in module_codes.py.
     Channel("state_code", "code", "state;;", "State Code"),

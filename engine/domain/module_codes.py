@@ -30,6 +30,17 @@ FAILURE_ALARMS = {
     13: "software",
     14: "spurious_interrupt",
 }
+ALARMS_WITH_NO_CODE = ("fuel_pressure_high",)  # from the specification
+ALARM_IDS = (*FAILURE_ALARMS.values(), *ALARMS_WITH_NO_CODE)
+# Only a module with a controller of its own has these.
+CONTROLLER_ALARMS = (
+    "battery_low",
+    "startup_timeout",
+    "self_test",
+    "software",
+    "spurious_interrupt",
+    "module_code",
+)
 WARNING_ALARMS = (
     "stack_hot",
     "voltage_low",

@@ -4,10 +4,10 @@ from dataclasses import dataclass, replace
 from functools import cache
 from typing import Annotated
 
-from engine.core.documents import Format
+from engine.core.documents import Format, Tables
 from engine.core.entries import Before, LooseFlag, LooseList, LooseWhole, one_of, within
 from engine.domain.channels import CHANNELS
-from engine.domain.module_codes import FAILURE_ALARMS
+from engine.domain.module_codes import ALARM_IDS
 from engine.domain.stack_kinds import NEXA, OTHER, STACK_KINDS, StackKind
 from engine.domain.supply import Supply
 from resources import RESOURCES
@@ -29,7 +29,7 @@ def is_restartable(alarm_id: str) -> bool:
 
 @dataclass(frozen=True)
 class AlarmLimit:
-    id: Annotated[str, one_of(FAILURE_ALARMS.values())]
+    id: Annotated[str, one_of(ALARM_IDS)]
     channel: Annotated[str, one_of(CHANNELS)]
     above: LooseFlag  # else it alarms below
     warning: float | None
@@ -67,7 +67,23 @@ class StackProfile:
         return replace(self, limits=limits)
 
 
-_FORMAT = Format("stack", StackProfile)
+def _add_three_limits(tables: Tables) -> Tables:
+    """Version 2. Only a Nexa gets their levels, and the limits that were stored stay."""
+    is_nexa, stored = tables["model"] == "nexa", {limit["id"] for limit in tables["limits"]}
+    added = [
+        {"id": alarm_id, "channel": channel, "above": above, "warning": None, "failure": None}
+        | (level if is_nexa else {})
+        for alarm_id, channel, above, level in (
+            ("cell_voltage_low", "cell_pair_voltage", False, {"failure": 0.85}),
+            ("battery_low", "battery_voltage", False, {"failure": 18.0}),
+            ("fuel_pressure_high", "fuel_pressure", True, {"warning": 17.2}),
+        )
+        if alarm_id not in stored
+    ]
+    return tables | {"limits": [*tables["limits"], *added]}
+
+
+_FORMAT = Format("stack", StackProfile, (_add_three_limits,))
 profile_document = _FORMAT.document
 profile_from_document = _FORMAT.read
 
@@ -96,4 +112,7 @@ def stack_profile(cells: int | None = None, area_cm2: float | None = None) -> St
         .with_limit("current_high", None, None)
         .with_limit("fuel_pressure_low", None, None)
         .with_limit("purge_voltage_low", None, None)
+        .with_limit("cell_voltage_low", None, None)
+        .with_limit("battery_low", None, None)
+        .with_limit("fuel_pressure_high", None, None)
     )

@@ -1,10 +1,10 @@
 """The kinds of stack. Code asks a kind what it has, and never its name."""
 
 from dataclasses import dataclass
-from enum import Enum, auto
+from enum import StrEnum, auto
 
 
-class Part(Enum):
+class Part(StrEnum):
     COMPRESSOR = auto()
     FAN = auto()  # cooled by air, so its temperature follows its load
     PURGE_PAIR = auto()  # two cells with a voltage channel of their own

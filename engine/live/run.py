@@ -1,6 +1,7 @@
 """A source of messages and the watch kept on it. A port and a replay differ only in the source."""
 
 from engine.diagnosis.baseline import Baseline
+from engine.diagnosis.forbidding import forbidding_findings
 from engine.domain.module_codes import ModuleState
 from engine.domain.profile import is_restartable
 from engine.live.connection import Connection
@@ -30,12 +31,12 @@ class Run:
         return present_alarms(self.source.latest, self.watch.baseline.profile)
 
     @property
-    def forbidding_alarms(self) -> set[str]:
-        """What forbids a restart: by the verdict, or sooner by the module's newest message."""
+    def forbidding_findings(self) -> set[str]:
+        """What forbids a run: by the verdict, or sooner by the module's newest message."""
         if self.source.doubt:
             return set()
         latched = self.latched
-        found = {a.id for a in latched.diagnosis.alarms if not a.restartable} if latched else set()
+        found = set(forbidding_findings(latched.diagnosis)) if latched else set()
         is_locked = self.source.latest.get("state_code") == ModuleState.NOT_RESTARTABLE
         failures = [name for name, is_failure in self.present_alarms.items() if is_failure]
         return found | {name for name in failures if is_locked or not is_restartable(name)}

@@ -90,7 +90,11 @@ class VirtualNexa:
         return true | {"fuel_leak": true["fuel_leak"] + self._leak_ppm, "fuel_used": self._used_l}
 
     def _control(self, true: Mapping[str, float]) -> dict[str, float]:
-        watched = [(limit, true[limit.channel]) for limit in self.profile.limits]
+        watched = [
+            (limit, true[limit.channel])
+            for limit in self.profile.limits
+            if limit.channel in true and limit.id in FAILURE_CODES
+        ]
         tripped = (limit.id for limit, value in watched if is_beyond(value, limit, limit.failure))
         self.failure = self.failure or next(tripped, None)
         warned = [limit.id for limit, value in watched if is_beyond(value, limit, limit.warning)]

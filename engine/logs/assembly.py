@@ -13,7 +13,8 @@ from engine.logs.candidates import missing_question
 from engine.logs.channel_values import is_usual, lost_decimal_point, read_channel, typical_value
 from engine.logs.clock import Clock, read_clock, stated_time_unit, time_columns
 from engine.logs.extras import extra_values, unused_columns
-from engine.logs.layout import Assignment, Layout
+from engine.logs.layout import Assignment, Layout, further_leak_sensors
+from engine.logs.leak_sensors import LEAK, higher_of
 from engine.logs.question import LayoutError
 from engine.logs.safety_columns import may_be_per_cent
 from engine.logs.single_cells import add_sum_of_cells, is_full_set
@@ -68,6 +69,10 @@ def _read_channels(table: Table, layout: Layout, warnings: list[Notice]) -> dict
         name: _read_channel(table, name, layout.assignments[name], warnings)
         for name in in_order(layout.assignments)
     }
+    for sensor in further_leak_sensors(layout, table):
+        channels[LEAK] = higher_of(channels[LEAK], _read_channel(table, LEAK, sensor, warnings))
+        column = table.columns[sensor.position - 1]
+        warnings.append(notice("logs.warning.highest_leak", column=column.label))
     channels = {name: values for name, values in channels.items() if np.isfinite(values).any()}
     add_sum_of_cells(channels, warnings)
     _require_essentials(table, layout, set(channels))

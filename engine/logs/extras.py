@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 import numpy as np
 
 from engine.core.arrays import FloatArray, IntArray
-from engine.logs.layout import Layout
+from engine.logs.layout import Layout, further_leak_sensors
 from engine.tables.column import Column
 from engine.tables.table import Table
 
@@ -19,6 +19,7 @@ def unused_columns(table: Table, layout: Layout, channels: Collection[str]) -> l
         for channel, given in layout.assignments.items()
         if channel in (*channels, "time", "date")
     }
+    used |= {sensor.position for sensor in further_leak_sensors(layout, table)}
     return [
         column
         for column in table.columns

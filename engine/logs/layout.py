@@ -17,15 +17,17 @@ from engine.domain.channels import (
 )
 from engine.domain.units import Unit, is_bare_per_cent
 from engine.logs import candidates as ranking
-from engine.logs.channel_values import read_channel, typical_value
+from engine.logs.channel_values import is_usual, read_channel, typical_value
 from engine.logs.clock import stated_time_unit, time_columns
 from engine.logs.known_benches import bench_columns
+from engine.logs.leak_sensors import LEAK, clear_leak_sensors
 from engine.logs.safety_columns import SAFETY_CHANNELS, has_unclear_per_cent, weighed
 from engine.logs.single_cells import ALL_CELLS, expand_cell_range, find_cells
 from engine.tables.column import Column
 from engine.tables.meaning import DOUBTFUL, UNPLACED
 from engine.tables.names import meaning, split_heading, time_unit_in
 from engine.tables.table import Table
+from engine.tables.vocabulary import ideas_of
 
 _ESSENTIAL = ("voltage", "current", "stack_temp")
 _LEAVE_OUT = "0"
@@ -85,6 +87,8 @@ def propose_layout(
     layout.passed_over = bench.ignored
     _recognise_time(layout, table, set(mapping))
     _recognise_channels(layout, table, {*mapping, *layout.assignments, "time", "date"})
+    if "battery_voltage" not in {*mapping, *layout.assignments}:
+        _recognise_battery(layout, table)
     if ALL_CELLS not in mapping:
         add_cells(layout, table, set(mapping))
     _doubt_celsius(layout, table)
@@ -104,6 +108,12 @@ def add_cells(layout: Layout, table: Table, settled: set[str]) -> None:
         if channel not in settled and cell.column in free:
             layout.assignments[channel] = Assignment(cell.column.position, cell.unit)
     layout.remarks += remarks if cells.keys() - settled else []
+
+
+def further_leak_sensors(layout: Layout, table: Table) -> list[Assignment]:
+    """They count whichever sensor was chosen, so that no choice can hide a leak."""
+    sensors = clear_leak_sensors(_free(layout, table)) if LEAK in layout.assignments else {}
+    return [Assignment(column.position, unit) for column, unit in sensors.items()]
 
 
 def add_safety_channels(layout: Layout, table: Table) -> None:
@@ -190,12 +200,33 @@ def _recognise_channels(layout: Layout, table: Table, settled: set[str]) -> None
             layout.remarks.append(_strange_unit(key, table, channel, ranked[0][1]))
 
 
+def _recognise_battery(layout: Layout, table: Table) -> None:
+    """Alone, a battery's voltage is the device's. Beside a stack's, it is what starts it."""
+    voltage = layout.assignments.get("voltage")
+    if voltage is None or "battery" in ideas_of(table.columns[voltage.position - 1].name):
+        return
+    batteries = list(filter(_is_battery_voltage, _free(layout, table)))
+    if len(batteries) == 1:
+        _choose(layout, table, "battery_voltage", [(DOUBTFUL, batteries[0])])
+
+
+def _is_battery_voltage(column: Column) -> bool:
+    name, channel = split_heading(column.name)[0], "battery_voltage"
+    found = meaning(name, column.unit)
+    if found is None or found.channel != "voltage" or "battery" not in ideas_of(name):
+        return False
+    volts = read_channel(channel, column, stated_unit(channel, column)).values
+    return bool(np.isfinite(volts).any()) and is_usual(channel, volts)
+
+
 def _choose(layout: Layout, table: Table, channel: str, ranked: list[tuple[int, Column]]) -> None:
     best_rank = max(rank for rank, _ in ranked)
     best = [c for rank, c in ranked if rank == best_rank or channel in _ROOM_SENSORS]
     first, *rivals = ranking.ranked(channel, best) if len(best) > 1 else best
     layout.assignments[channel] = Assignment(first.position, stated_unit(channel, first))
     _doubt_per_cent(layout, table, channel, first)
+    if channel == LEAK:  # the session takes the highest of these
+        rivals = [rival for rival in rivals if rival not in clear_leak_sensors(rivals)]
     if not all(_agree(channel, first, rival) for rival in rivals):
         layout.doubts.append(ranking.rivals_question(table, channel, (first, *rivals)))
     elif best_rank == DOUBTFUL:

@@ -11,7 +11,7 @@ from engine.core.entries import Entry, within
 from engine.core.notices import InputError, Notice, notice
 from engine.core.storage import home_folder, read_text, write_atomically
 from engine.diagnosis.result import DANGERS_TO_PEOPLE, Diagnosis, Verdict
-from engine.domain.faults import CATALOGUE
+from engine.domain.faults import CATALOGUE, LEAK_TEST_FAULTS
 from engine.maintenance.checklist import Checklist
 from engine.maintenance.checklist_file import (
     SHIPPED,
@@ -110,9 +110,9 @@ def save_lab_file(path: Path, text: str) -> None:
 
 
 def purpose_of(checklist_id: str) -> str:
-    """One of fault, alarm, unknown, exercise and lab."""
+    """One of fault, extension, alarm, unknown, exercise and lab."""
     if checklist_id in CATALOGUE:
-        return "fault"
+        return "extension" if CATALOGUE[checklist_id].is_extension else "fault"
     if checklist_id in (UNKNOWN, EXERCISE):
         return checklist_id
     return "alarm" if checklist_id in _shipped().checklists else "lab"
@@ -127,6 +127,7 @@ def subjects_of(diagnosis: Diagnosis) -> list[Subject]:
     causes = [Subject(finding.id, finding.sensor) for finding in diagnosis.faults]
     unknown = [Subject(UNKNOWN)] if diagnosis.verdict is Verdict.UNKNOWN else []
     urgent = [subject for subject in alarms if subject.id in DANGERS_TO_PEOPLE]
+    urgent += [subject for subject in causes if subject.id in LEAK_TEST_FAULTS]
     return list(dict.fromkeys([*urgent, *causes, *alarms, *unknown]))
 
 

@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from engine.core.notices import Notice
+from engine.diagnosis.forbidding import forbidding_findings
 from engine.diagnosis.result import Diagnosis
-from engine.records.service import forbidding_alarms
 
 # Each keeps its explanation, under the same name in `service.advice`.
 _REWORDED = (
@@ -22,8 +22,8 @@ _ONLY_A_RUN = ("diagnosis.advice.clamp", "diagnosis.advice.full_cycle")
 
 
 def safely_advised(diagnosis: Diagnosis, *, may_run: bool = True) -> Diagnosis:
-    """The log's own alarms may forbid a run, whatever the records say of the unit."""
-    if may_run and not forbidding_alarms(diagnosis):
+    """The log's own findings may forbid a run, whatever the records say of the unit."""
+    if may_run and not forbidding_findings(diagnosis):
         return diagnosis
     advice = tuple(without_run(line) for line in diagnosis.advice if line.key not in _ONLY_A_RUN)
     return diagnosis if advice == diagnosis.advice else replace(diagnosis, advice=advice)

@@ -55,6 +55,13 @@ class Route:
         )
 
     @property
+    def passed_leak_tests(self) -> bool:
+        """It has some, each found no leak or led to a repair and a second test, and all is safe."""
+        tests = [step for step in self.steps if step.role is Role.LEAK_TEST]
+        waiting = [step for step in self._to_come if not step.may_skip and not step.is_for_a_run]
+        return bool(tests) and not (waiting or self.prohibition or self.has_open_problem)
+
+    @property
     def calls_for_recalibration(self) -> bool:
         return any(
             step.recalibrate and self.results.get(step.id) is Result.DONE

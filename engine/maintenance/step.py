@@ -8,6 +8,7 @@ from typing import Annotated, Any
 from engine.core.entries import Before, Check, one_of
 from engine.core.notices import notice
 from engine.domain.channels import CHANNELS
+from engine.domain.stack_kinds import Part
 from engine.records.work import Result
 
 
@@ -60,6 +61,7 @@ class ChecklistStep:
     reading: Wording = field(default_factory=dict)  # what to measure, with its unit
     source: Source = Source.LAB
     subsystem: Subsystem | None = None
+    part: Part | None = None  # left out for a stack that lacks it
     role: Role = Role.TASK
     safety: bool = False  # it cannot be skipped, and a problem here halts the work
     opens_hydrogen: bool = False  # for a test with the module off

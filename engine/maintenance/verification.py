@@ -5,23 +5,27 @@ from dataclasses import dataclass
 from engine.calibration.calibration import Calibration
 from engine.core.notices import InputError, Notice, notice
 from engine.diagnosis.result import Diagnosis, Verdict
-from engine.domain.channels import channel_name
-from engine.domain.faults import CATALOGUE
-from engine.domain.module_codes import FAILURE_ALARMS
+from engine.domain.channels import cell_voltages, channel_name
+from engine.domain.faults import CATALOGUE, EXTENSIONS
+from engine.domain.module_codes import ALARM_IDS, ALARMS_WITH_NO_CODE
 from engine.domain.profile import StackProfile
+from engine.domain.readings import readings_of
 from engine.domain.session import Session
 from engine.maintenance.library import Subject, subjects_of
 from engine.records.sessions import SessionEntry
 from engine.records.units import Unit
 from engine.records.wear import measure_wear
 from engine.records.work import WorkOutcome
+from engine.twin.stack_run import stopped_rows
 
-# Minutes, and the share of the highest current. The long stage lets the stack warm up until the
-# fan has work to do; the steps around it separate losses that grow with current from the others.
-_STAGES = ((3, 0.1), (4, 0.35), (5, 0.65), (10, 1.0), (4, 0.5), (4, 0.85))
+# Minutes, and the share of the highest current. Crossover shows at idle, in the first stage. The
+# long one lets water gather and gives the fan work to do; the steps around it separate losses that
+# grow with current from the others.
+_STAGES = ((3, 0.03), (4, 0.35), (5, 0.65), (10, 1.0), (4, 0.5), (4, 0.85))
 _HIGHEST_OF_RATED = 0.8
 _COMPARABLE_POWER = 0.7
 _SHORTEST_RUN_H = 10 / 60
+_IDLE_OF_RATED, _SHORTEST_IDLE_S = 0.06, 60
 
 
 @dataclass(frozen=True)
@@ -77,7 +81,12 @@ def judge(
         return Verification(WorkOutcome.PERSISTS, notice("maintenance.verify.persists"))
     if found:
         return Verification(WorkOutcome.OTHER_PROBLEM, notice("maintenance.verify.other"))
-    if blind := _blind_spot(subject, diagnosis, run, profile) or _too_light(run, profile, original):
+    shows_at = CATALOGUE[subject.id].shows_at if subject.id in CATALOGUE else None
+    if blind := (
+        _blind_spot(subject, diagnosis, run, profile)
+        or _too_light(run, profile, original, needs_high_load=shows_at == "high_load")
+        or (_never_idle(run, profile) if shows_at == "idle" else None)
+    ):
         return _inconclusive(blind)
     return Verification(WorkOutcome.CLEARED, notice("maintenance.verify.cleared"))
 
@@ -91,11 +100,18 @@ def _blind_spot(
 ) -> Notice | None:
     if subject.id in diagnosis.not_checked:
         return notice("maintenance.verify.not_checked", why=diagnosis.not_checked[subject.id])
+    needed = EXTENSIONS[subject.id].needs if subject.id in EXTENSIONS else None
+    if needed and not run.has(needed):
+        return notice("maintenance.verify.no_channel", channel=channel_name(needed))
     if subject.sensor:
         witnesses = [subject.sensor]
-    elif subject.id in (*FAILURE_ALARMS.values(), "module_code"):
-        limits = (limit for limit in profile.limits if limit.id == subject.id)
-        witnesses = [*(limit.channel for limit in limits), "failure_code"]
+    elif subject.id in (*ALARM_IDS, "module_code"):
+        witnesses = [limit.channel for limit in profile.limits if limit.id == subject.id]
+        witnesses += [] if subject.id in ALARMS_WITH_NO_CODE else ["failure_code"]
+        if subject.id == "cell_voltage_low" and len(cell_voltages(run.channels).numbers) > 1:
+            return None
+        if subject.id == "battery_low" and subject.id in (diagnosis.alarms_not_checked or ()):
+            witnesses = ["failure_code"]  # the log holds no start-up, or not the battery
     else:
         witnesses = []
     if witnesses and not any(run.has(channel) for channel in witnesses):
@@ -106,13 +122,27 @@ def _blind_spot(
     return None
 
 
-def _too_light(run: Session, profile: StackProfile, original: SessionEntry | None) -> Notice | None:
+def _too_light(
+    run: Session, profile: StackProfile, original: SessionEntry | None, *, needs_high_load: bool
+) -> Notice | None:
     """Most faults hide at idle, so the run must load the stack about as the faulty one did."""
     wear = measure_wear(run)
     if wear.operating_h < _SHORTEST_RUN_H:
         return notice("maintenance.verify.too_short")
     half_rated_w = profile.rated_power_w / 2
-    needed_w = _COMPARABLE_POWER * min(original.held_power_w if original else 0.0, half_rated_w)
+    if needs_high_load:
+        faulty_w = original.held_power_w if original else half_rated_w
+        needed_w = _COMPARABLE_POWER * min(faulty_w, _HIGHEST_OF_RATED * profile.rated_power_w)
+    else:
+        needed_w = _COMPARABLE_POWER * min(original.held_power_w if original else 0.0, half_rated_w)
     if wear.held_power_w < needed_w:
         return notice("maintenance.verify.too_light", held=wear.held_power_w, needed=needed_w)
+    return None
+
+
+def _never_idle(run: Session, profile: StackProfile) -> Notice | None:
+    readings, idle_a = readings_of(run), _IDLE_OF_RATED * profile.rated_current_a
+    idle = (readings.bridged("current") <= idle_a) & ~stopped_rows(readings, profile.cells)
+    if idle.sum() < _SHORTEST_IDLE_S:
+        return notice("maintenance.verify.never_idle", current=idle_a)
     return None

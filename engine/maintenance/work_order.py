@@ -1,6 +1,7 @@
 """A checklist being worked through. It enters the records with its first answer, not before."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from engine.core.notices import InputError, Notice, notice
@@ -9,6 +10,7 @@ from engine.domain.profile import profile_from_document
 from engine.domain.session import Session
 from engine.maintenance.checklist import Checklist
 from engine.maintenance.checklist_file import from_document, to_document
+from engine.maintenance.fitting import fitted_to
 from engine.maintenance.library import EXERCISE, Library, Subject, subjects_of
 from engine.maintenance.route import Route
 from engine.maintenance.step import ChecklistStep, Role
@@ -64,16 +66,18 @@ class WorkOrder:
         return self.subject.id != EXERCISE
 
     def with_unit_state(self, records: Records) -> "WorkOrder":
-        """Knowing whether the unit is out of service, or has a problem open in another list."""
-        prohibition = None
-        if records.service.is_out(self.unit_id):
+        """Knowing the unit's parts, whether it is out of service, and its other lists' problems."""
+        prohibition, service = None, records.service.state(self.unit_id)
+        if service.only_awaits_leak_test:
+            prohibition = notice("checklist.no_run.leak_test")
+        elif not service.may_run:
             prohibition = notice("checklist.no_run.out_of_service")
         elif any(
-            other.subject != self.subject and other._forbids_other_runs(records)
+            other.subject != self.subject and other.forbids_other_runs(records)
             for other in _unfinished(records, self.unit_id)
         ):
             prohibition = notice("checklist.no_run.other_list")
-        return replace(self, unit_prohibition=prohibition)
+        return replace(self, checklist=self._fitted(records), unit_prohibition=prohibition)
 
     def refreshed(self, records: Records) -> "WorkOrder | None":
         """As the records now have it, since another window may have moved on or deleted it."""
@@ -108,6 +112,8 @@ class WorkOrder:
             records.service.take_out(work, Cause.HALTED, technician)
         elif after.referred and (ends_here or not before.referred):
             records.service.take_out(work, Cause.REFERRED, technician)
+        elif after.passed_leak_tests and not before.passed_leak_tests:
+            records.service.leak_tested(work, technician)
         return WorkOrder.of_work(work).with_unit_state(records)
 
     def annotated(
@@ -129,9 +135,29 @@ class WorkOrder:
         return replace(self, work=work).with_unit_state(records), result
 
     def closed(self, records: Records, technician: str) -> "WorkOrder":
+        self._keep_forbidding(records, technician)
         completed = self._own_route.complete and not self.needs_verification
         outcome = WorkOutcome.COMPLETED if completed else WorkOutcome.UNVERIFIED
         return replace(self, work=records.work.close(self._stored(records, technician).id, outcome))
+
+    def discard(self, records: Records, technician: str) -> None:
+        if self.work is not None:
+            self._keep_forbidding(records, technician)
+            records.work.discard(self.work.id)
+
+    def _keep_forbidding(self, records: Records, technician: str) -> None:
+        """A problem left unrepaired outlives its list, as a hold on the unit."""
+        order = self.refreshed(records)
+        if order and order.work and not order.is_closed and order.forbids_other_runs(records):
+            records.service.take_out(order.work, Cause.UNREPAIRED, technician)
+
+    def _fitted(self, records: Records) -> Checklist:
+        """Work already begun keeps its steps, and so does a unit whose profile cannot be read."""
+        if self.work is None:
+            with suppress(InputError):
+                profile = profile_from_document(records.units.get(self.unit_id).profile)
+                return fitted_to(profile.kind, self.checklist)
+        return self.checklist
 
     @property
     def _results(self) -> dict[str, Result]:
@@ -141,7 +167,7 @@ class WorkOrder:
     def _own_route(self) -> Route:
         return self.checklist.route(self._results, self.subject.sensor)
 
-    def _forbids_other_runs(self, records: Records) -> bool:
+    def forbids_other_runs(self, records: Records) -> bool:
         """A halt or a referral is left to the unit's state, which a release ends."""
         route = self._own_route
         if not route.has_open_problem or route.halted or route.referred:

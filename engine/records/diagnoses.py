@@ -5,6 +5,7 @@ import sqlite3
 from dataclasses import dataclass
 from datetime import datetime
 
+from engine.diagnosis.forbidding import forbidding_findings
 from engine.diagnosis.result import Diagnosis
 from engine.domain.stretch import Stretch
 from engine.records.database import MISREAD, Database, Table, entry_of
@@ -14,7 +15,7 @@ from engine.records.diagnosis_document import (
     read_diagnosis,
     traces_document,
 )
-from engine.records.service import Service, forbidding_alarms
+from engine.records.service import Service
 from engine.records.sessions import LogIdentity, Sessions
 
 
@@ -42,12 +43,12 @@ class Diagnoses(Table):
     ) -> DiagnosisEntry:
         """Record a diagnosis. Repeating one, with the same result, adds nothing.
 
-        An alarm that forbids a restart takes the unit out of service first.
+        A finding that forbids a run takes the unit out of service first.
         """
-        if alarm_ids := forbidding_alarms(diagnosis):
+        if ids := forbidding_findings(diagnosis):
             log = self._sessions.get(session_id)
             identity = LogIdentity(log.source, log.sha256, log.simulated, log.path)
-            self._service.take_out_for_alarms(log.unit_id, alarm_ids, identity)
+            self._service.take_out_for_findings(log.unit_id, ids, identity)
         document = diagnosis_document(diagnosis)
         traces = traces_document(diagnosis.traces) if diagnosis.traces else None
         from_s, to_s = (stretch.start_s, stretch.end_s) if stretch else (None, None)

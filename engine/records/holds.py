@@ -13,24 +13,29 @@ from engine.records.transaction import Transaction
 
 class Cause(StrEnum):
     ALARM = "alarm"  # one that forbids a restart
+    LEAK_TEST = "leak_test"  # a fault that lets hydrogen stray: passing its leak tests ends this
     HALTED = "halted"
     REFERRED = "referred"
+    UNREPAIRED = "unrepaired"  # a list was closed or discarded with a problem not put right
     BY_HAND = "by_hand"
     DAMAGED = "damaged"  # an entry that may have forbidden a run was lost
+
+
+FOUND_IN_A_LOG = (Cause.ALARM, Cause.LEAK_TEST)
 
 
 @dataclass(frozen=True)
 class Release:
     at: datetime
     technician: str
-    action: str  # what was done; empty where a version 1 checklist cleared the unit
+    action: str  # what was done; empty where a checklist cleared the unit
 
 
 @dataclass(frozen=True)
 class Hold:
     id: int
     cause: Cause
-    subject: str  # the id of the alarm or of the checklist
+    subject: str  # the id of the alarm, of the fault or of the checklist
     detail: Mapping[str, str]  # a list's title by language; a log's name or a reason under ""
     log_sha256: str
     technician: str
@@ -46,6 +51,10 @@ class ServiceState:
     @property
     def may_run(self) -> bool:
         return self.is_known and not self.holds
+
+    @property
+    def only_awaits_leak_test(self) -> bool:
+        return self.is_known and {hold.cause for hold in self.holds} == {Cause.LEAK_TEST}
 
 
 def hold_of(row: sqlite3.Row | Mapping[str, Any]) -> Hold:

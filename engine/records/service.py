@@ -1,19 +1,28 @@
 """Whether a unit may run. Several things take it out of service, and only a release ends that."""
 
+import json
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from datetime import datetime
 
 from engine.core.notices import InputError
-from engine.diagnosis.result import Diagnosis
+from engine.domain.faults import LEAK_TEST_FAULTS
 from engine.records.database import Database, Table, decoding
-from engine.records.holds import Cause, Hold, Release, ServiceState, hold_of, is_practice
+from engine.records.holds import (
+    FOUND_IN_A_LOG,
+    Cause,
+    Hold,
+    Release,
+    ServiceState,
+    hold_of,
+    is_practice,
+)
 from engine.records.service_copy import synchronise
 from engine.records.sessions import LogIdentity, growing_identity
 from engine.records.transaction import Transaction
-from engine.records.work import Work
+from engine.records.work import Result, Work
 
-__all__ = ["Cause", "Service", "forbidding_alarms"]
+__all__ = ["Cause", "Service"]
 
 
 class Service(Table):
@@ -41,13 +50,13 @@ class Service(Table):
         return [hold_of(row) for row in self._database.rows(query, unit_id)]
 
     def releases(self, unit_id: int, log_sha256: str) -> list[Release]:
-        """How the alarms of one log were dealt with."""
-        holds = [hold for hold in self.of_unit(unit_id) if hold.cause is Cause.ALARM]
+        """How the findings of one log were dealt with."""
+        holds = [hold for hold in self.of_unit(unit_id) if hold.cause in FOUND_IN_A_LOG]
         ended = (hold.release for hold in holds if hold.log_sha256 == log_sha256)
         return list(dict.fromkeys(filter(None, ended)))
 
     def take_out(self, work: Work, cause: Cause, technician: str = "") -> None:
-        """For a checklist that has halted, or has ended in a referral."""
+        """For a checklist that has halted, or has ended in a referral or with a problem open."""
         with self._taking_out(work.unit_id) as transaction:
             standing = transaction.run(
                 "SELECT 1 FROM holds"
@@ -67,11 +76,26 @@ class Service(Table):
             detail = {"": reason.strip()}
             _add(transaction, unit_id, Cause.BY_HAND, "", detail, technician=technician.strip())
 
-    def take_out_for_alarms(self, unit_id: int, alarm_ids: Sequence[str], log: LogIdentity) -> None:
-        """For alarms that forbid a restart, whether or not their log enters the records."""
-        if alarm_ids:
+    def take_out_for_findings(self, unit_id: int, ids: Sequence[str], log: LogIdentity) -> None:
+        """For alarms and faults that forbid a run, whether or not their log enters the records."""
+        if ids:
             with self._taking_out(unit_id) as transaction:
-                _hold_for_alarms(transaction, unit_id, alarm_ids, log)
+                _hold_for_findings(transaction, unit_id, ids, log)
+
+    def leak_tested(self, work: Work, technician: str) -> None:
+        """The list of a fault has passed its leak tests, which ends that fault's holds alone."""
+        with self._database.writing() as transaction:
+            if not is_practice(transaction, work.id):
+                transaction.run(
+                    "UPDATE holds SET released_at = ?, released_by = ?"
+                    " WHERE unit_id = ? AND cause = ? AND subject = ? AND released_at IS NULL",
+                    datetime.now(),
+                    technician,
+                    work.unit_id,
+                    Cause.LEAK_TEST,
+                    work.subject,
+                )
+        self._copy()
 
     def doubt(self, unit_id: int) -> None:
         """A reason to take the unit out could not be stored, so nothing may ask for a run."""
@@ -110,13 +134,8 @@ class Service(Table):
             synchronise(self._database)
 
 
-def forbidding_alarms(diagnosis: Diagnosis) -> list[str]:
-    """A hydrogen leak at shutdown level is one of them."""
-    return [alarm.id for alarm in diagnosis.alarms if not alarm.restartable]
-
-
-def _hold_for_alarms(
-    transaction: Transaction, unit_id: int, alarm_ids: Sequence[str], log: LogIdentity
+def _hold_for_findings(
+    transaction: Transaction, unit_id: int, ids: Sequence[str], log: LogIdentity
 ) -> None:
     """A finished log counts once, so its release stands. A live one can raise an alarm again."""
     if log.simulated and transaction.run(
@@ -126,15 +145,28 @@ def _hold_for_alarms(
     if log.path:  # an alarm raised live is the same alarm in the finished file
         query = "UPDATE holds SET log_sha256 = ? WHERE log_sha256 = ?"
         transaction.run(query, log.sha256, growing_identity(log.path))
-    for alarm_id in alarm_ids:
+    for subject in ids:
         known = transaction.run(
             "SELECT released_at FROM holds WHERE unit_id = ? AND subject = ? AND log_sha256 = ?",
             unit_id,
-            alarm_id,
+            subject,
             log.sha256,
         )
         if not known or (log.is_growing and all(row["released_at"] for row in known)):
-            _add(transaction, unit_id, Cause.ALARM, alarm_id, {"": log.source}, log.sha256)
+            cause = Cause.LEAK_TEST if subject in LEAK_TEST_FAULTS else Cause.ALARM
+            _add(transaction, unit_id, cause, subject, {"": log.source}, log.sha256)
+            if cause is Cause.LEAK_TEST:
+                _withdraw_safety_steps(transaction, unit_id, subject)
+
+
+def _withdraw_safety_steps(transaction: Transaction, unit_id: int, subject: str) -> None:
+    """The fault has shown again, so its open list must make the module safe and test it afresh."""
+    query = "SELECT * FROM work WHERE unit_id = ? AND subject = ? AND finished_at IS NULL"
+    withdraw = "UPDATE answers SET result = NULL WHERE work_id = ? AND step = ? AND result = ?"
+    for work in transaction.run(query, unit_id, subject):
+        for name, step in json.loads(work["checklist"])["step"].items():
+            if step.get("safety") or step.get("role") == "leak_test":
+                transaction.run(withdraw, work["id"], name, Result.DONE)
 
 
 def _add(

@@ -12,6 +12,7 @@ from typing import Annotated, Any
 from engine.core.documents import Format, NewerFormatError
 from engine.core.entries import Entry, within
 from engine.core.notices import InputError
+from engine.domain.faults import LEAK_TEST_FAULTS
 from engine.domain.module_codes import FAILURE_ALARMS
 from engine.records.database import Database, entry_of
 from engine.records.holds import Cause, hold_of
@@ -96,6 +97,8 @@ def _check(entry: _Entry) -> None:
     for name in ("id", "earlier_hours", "earlier_starts", "simulated"):
         Entry().read(entry[name], Annotated[float, within(0)])
     if any(h.cause is Cause.ALARM and h.subject not in _ALARMS for h in holds):
+        raise KeyError("subject")
+    if any(h.cause is Cause.LEAK_TEST and h.subject not in LEAK_TEST_FAULTS for h in holds):
         raise KeyError("subject")
     if {type(text) for text in texts} != {str}:
         raise TypeError

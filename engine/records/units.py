@@ -2,11 +2,13 @@
 
 import json
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
 from engine.core.notices import InputError
+from engine.domain.profile import profile_document, profile_from_document
 from engine.records.database import Table, entry_of
 from engine.records.transaction import Transaction
 
@@ -91,6 +93,8 @@ def _merged_profile(edited: _Values, seen: _Values, stored: _Values) -> _Values:
     edited, seen = (json.loads(json.dumps(profile)) for profile in (edited, seen))
     if edited == seen:
         return stored
+    with suppress(InputError):  # what was stored by an earlier version lacks the newer limits
+        stored = json.loads(json.dumps(profile_document(profile_from_document(stored))))
     if any({**other, "limits": None} != {**edited, "limits": None} for other in (seen, stored)):
         return edited
     new, old = ({limit["id"]: limit for limit in each["limits"]} for each in (edited, seen))

@@ -33,6 +33,7 @@ from engine.reports.dossier import Dossier, LogFacts
 from engine.reports.service_report import service_banner
 from engine.wording import diagnosis as wording
 from engine.wording.clock import Clock
+from engine.wording.faults import extension_note
 from engine.wording.maintenance import order_title
 from engine.wording.service import release_notice
 from engine.wording.totals import hydrogen_sentence, total_lines
@@ -166,6 +167,8 @@ def _not_checked(diagnosis: Diagnosis) -> Iterator[Block]:
     for sentence in (*wording.unchecked_alarm_sentences(diagnosis), *faults):
         yield Paragraph(_sentence(sentence))
     yield Paragraph(tr("reports.note.limits"), small=True)
+    if note := extension_note([*(fault.id for fault in diagnosis.faults), *diagnosis.not_checked]):
+        yield Paragraph(say(note), small=True)
 
 
 def _plots(diagnosis: Diagnosis, clock: Clock) -> Iterator[Block]:

@@ -9,6 +9,7 @@ _WORDS = {
     "stack": "stack stk st pila fc pemfc pem tot total electrolyser electrolyzer electrolizador",
     "cell": "cell cells celda celdas celula",
     "battery": "battery batt bat bateria",
+    "start": "startup arranque",
     "load": "load carga output out salida terminal",
     "mean": "mean avg average media medio promedio",
     "voltage": "voltage volt volts v u tension voltaje",
@@ -68,6 +69,8 @@ IDEAS = {word: idea for idea, words in _WORDS.items() for word in words.split()}
 _PHRASES = {
     r"fuel cell|pila de combustible|celda de combustible": "stack",
     r"(fecha|date) (y|and) ": r"\1 ",
+    r"\bstart(ing| up)? (?=bat|supply)": "startup ",
+    r"\b(min|lowest|weakest) (?=(cell )?pair)|(?<=par de celdas) mas debil": "",
     r"time of day": "time",
     r"\b(t|temp|temperatura)( del?)? modulo|module (t|temp|temperature)\b": "stack temperature",
     r"\bescapes? de (h2|hidrogeno|gas)": r"fuga \1",

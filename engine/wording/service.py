@@ -7,8 +7,9 @@ from i18n import tr
 
 
 def reason(hold: Hold) -> str:
-    alarm = tr(f"diagnosis.alarm.{hold.subject}") if hold.cause is Cause.ALARM else ""
-    return tr(f"service.reason.{hold.cause}", alarm=alarm, detail=worded(hold.detail))
+    names = {Cause.ALARM: "diagnosis.alarm", Cause.LEAK_TEST: "diagnosis.fault"}.get(hold.cause)
+    found = tr(f"{names}.{hold.subject}") if names else ""
+    return tr(f"service.reason.{hold.cause}", found=found, detail=worded(hold.detail))
 
 
 def dated_reason(hold: Hold) -> str:

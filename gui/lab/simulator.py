@@ -38,6 +38,7 @@ if TYPE_CHECKING:
 _HEALTHY = ""
 _CYCLE = notice("simulator.page.cycle")
 _LATEST_ONSET_MIN = 100_000
+_STILL_IDLE_MIN = 3  # the four-zone cycle idles only at its start
 
 
 class SimulatorTool(Page):
@@ -90,10 +91,17 @@ class SimulatorTool(Page):
             for name in ("current", "voltage", "stack_temp")
         }
         current, *outputs = self.plots.values()
+        self.gas_plots = {
+            name: Plot(time_axis(Clock()), channel_axis(name), height=PLOT_HEIGHT)
+            for name in ("purge_voltage", "fuel_leak")
+        }
+        note = Label(notice("simulator.page.gas"), "muted")
+        self._gas = Card("", Columns(*self.gas_plots.values(), narrow=800), note)
         self.grid = ResidualGrid()
         about = Label(notice("simulator.page.band"), "muted")
         self._results = panel(
             Card("", current, Columns(*outputs, narrow=800)),
+            self._gas,
             Card(notice("simulator.page.residuals"), about, self.grid),
         )
         return self._results
@@ -102,6 +110,8 @@ class SimulatorTool(Page):
         kind = CATALOGUE.get(self.form.values()["fault"])
         self.form.editors["onset"].setEnabled(kind is not None)
         self.form.show_field("size", bool(kind and kind.size_range))
+        if kind and kind.shows_at == "idle":
+            self.form.set_values(onset=_STILL_IDLE_MIN)
         if kind and kind.size and kind.size_range:
             self.form.editors["size"].setRange(*(100 * limit for limit in kind.size_range))
             self.form.set_values(size=100 * kind.size)
@@ -163,6 +173,11 @@ class SimulatorTool(Page):
             self.stopped.set(Tone.WARNING, text)
         for name, plot in self.plots.items():
             _draw_channel(plot, name, experiment)
+        self._gas.setVisible(bool(experiment.fault and experiment.fault.kind.is_extension))
+        for name, plot in self.gas_plots.items():
+            plot.setVisible(name in experiment.healthy)
+            if name in experiment.healthy:
+                _draw_channel(plot, name, experiment)
         self._warn_of_range(experiment)
         current_a = experiment.healthy["current"]
         shade_zones(self.plots["current"], time_s, experiment.zones, current_a)

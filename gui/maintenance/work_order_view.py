@@ -11,6 +11,7 @@ from engine.core.notices import Notice, notice
 from engine.maintenance.library import load_library
 from engine.maintenance.work_order import WorkOrder
 from engine.records.work import Result
+from engine.wording.diagnosis import followed_by
 from engine.wording.maintenance import warning_text, worded
 from gui.kit.dialogs import confirm, show_problem
 from gui.kit.forms import Form, Line
@@ -235,11 +236,10 @@ class WorkOrderView(QWidget):
         self._confirm("close", self._finish)
 
     def _ask_to_discard(self) -> None:
-        records = self._workspace.records
+        records, name = self._workspace.records, self._workspace.settings.technician
 
         def discard(order: WorkOrder) -> WorkOrder:
-            if order.work is not None:
-                records.work.discard(order.work.id)
+            order.discard(records, name)
             return order
 
         self._confirm("discard", lambda: self._change(discard, lambda _: self.show_order(None)))
@@ -247,7 +247,10 @@ class WorkOrderView(QWidget):
     def _confirm(self, name: str, go_ahead: Callable[[], None]) -> None:
         self.flush()
         action = notice(f"checklist.{name}.action")
-        confirm(self, action, notice(f"checklist.{name}.question"), action, go_ahead)
+        question = notice(f"checklist.{name}.question")
+        if self.order and self.order.forbids_other_runs(self._workspace.records):
+            question = followed_by(question, notice("checklist.close.unrepaired"))
+        confirm(self, action, question, action, go_ahead)
 
 
 def _step_in_hand(order: WorkOrder) -> str:

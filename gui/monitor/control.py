@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QMetaMethod, QObject, QTimer, Signal
 
 from engine.app.diagnosing import record
-from engine.app.listening import file_away, take_out_for_alarms
+from engine.app.listening import file_away, take_out_for_findings
 from engine.core.jobs import Job
 from engine.core.notices import Notice
 from engine.domain.session import Session
@@ -210,16 +210,16 @@ class Control(QObject):
         if run.replay and run.replay.finished:
             self.stop()
             return
-        self._take_out_for_alarms(run)
+        self._take_out_for_findings(run)
         # A log that the user has opened meanwhile is not taken away.
         is_free = self.workspace.session in (None, self._published_session)
         if is_free and run.latched and conclusion(run.latched.diagnosis) != self._published:
             self.publish()
         self.ticked.emit()
 
-    def _take_out_for_alarms(self, run: Run) -> None:
+    def _take_out_for_findings(self, run: Run) -> None:
         """At once, whichever log is open: the window may be closed before the run is filed."""
-        before, self._forbidding = self._forbidding, run.forbidding_alarms
+        before, self._forbidding = self._forbidding, run.forbidding_findings
         if run.connection is None or not (new := sorted(self._forbidding - before)):
             return
         workspace, in_use, source = self.workspace, self.workspace.in_use, run.connection
@@ -229,7 +229,7 @@ class Control(QObject):
             workspace.bar.show_problem(problem)
 
         workspace.jobs.start(
-            lambda job: take_out_for_alarms(in_use, source, new),
+            lambda job: take_out_for_findings(in_use, source, new),
             lambda _: workspace.records_changed.emit(),
             failed,
         )

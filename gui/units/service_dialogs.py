@@ -5,7 +5,7 @@ from functools import partial
 from PySide6.QtWidgets import QWidget
 
 from engine.core.notices import InputError, notice
-from engine.records.holds import Cause
+from engine.records.holds import FOUND_IN_A_LOG
 from engine.wording.service import dated_reason
 from gui.kit.dialogs import Dialog
 from gui.kit.forms import Form, Line
@@ -66,7 +66,7 @@ class ReleaseDialog(_SignedDialog):
         )
         self.add(*(Remark(Tone.BAD, partial(dated_reason, hold)) for hold in self._holds))
         self.add(self.form, row(self.other_unit_button, STRETCH), STRETCH)
-        self.other_unit_button.setVisible(any(hold.cause is Cause.ALARM for hold in self._holds))
+        self.other_unit_button.setVisible(any(hold.cause in FOUND_IN_A_LOG for hold in self._holds))
 
     def _blame_another_unit(self) -> None:
         self.form.set_values(text=tr("service.release.other_unit"))

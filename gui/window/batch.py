@@ -8,8 +8,8 @@ from PySide6.QtWidgets import QWidget
 from engine.app.batch import BatchRow, diagnose_batch
 from engine.core.jobs import Job
 from engine.core.notices import notice
+from engine.diagnosis.forbidding import forbidding_findings
 from engine.diagnosis.result import Verdict
-from engine.records.service import forbidding_alarms
 from engine.wording.maintenance import findings_text
 from gui.kit.dialogs import Dialog
 from gui.kit.jobs import JobBar
@@ -34,7 +34,7 @@ _COLUMNS = (
 class BatchDialog(Dialog):
     """No log enters the history until asked for: a folder may hold other units' logs.
 
-    An alarm that forbids a restart takes the unit out of service all the same.
+    A finding that forbids a run takes the unit out of service all the same.
     """
 
     def __init__(self, workspace: Workspace, paths: Sequence[Path], parent: QWidget) -> None:
@@ -94,7 +94,7 @@ class BatchDialog(Dialog):
         self.summary.set(notice("batch.dialog.summary", unread=len(rows) - len(judged), **counts))
         misjudged = self._workspace.unit.simulated and not all(row.simulated for row in judged)
         self._workspace.check_service()
-        alarmed = any(row.diagnosis and forbidding_alarms(row.diagnosis) for row in rows)
+        alarmed = any(row.diagnosis and forbidding_findings(row.diagnosis) for row in rows)
         if alarmed and self._workspace.service.holds:
             self.caution.set(
                 Tone.BAD, notice("service.no_run.batch", unit=self._workspace.unit.name)

@@ -13,7 +13,15 @@ REFERRALS = {"service", "service_release"}
 READY = {"ready", "ready_again"}
 RUNS = {"rejuvenate", "current_compare", "repeat_run", "dry_out"}
 LEAK_TESTS = {"leak_test", "module_leak_test"}
-OPEN_HYDROGEN = {"cylinder", "pressure_sensor", "leak_retest", *LEAK_TESTS, *READY, *RUNS}
+OPEN_HYDROGEN = {
+    "regulator_limit",
+    "cylinder",
+    "pressure_sensor",
+    "leak_retest",
+    *LEAK_TESTS,
+    *READY,
+    *RUNS,
+}
 HARMLESS_FINDINGS = {"storage", "identify", "cold_loading"}
 ROOM_CHECKS = {"ventilate", "room_ready", "room_air"}
 

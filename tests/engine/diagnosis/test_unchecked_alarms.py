@@ -36,9 +36,12 @@ def from_minute_10(run, channel, value):
     return replace(run, channels={**run.channels, channel: values})
 
 
-@pytest.mark.parametrize("limit", nexa_profile().limits[3:], ids=lambda limit: limit.id)
-def test_a_missing_channel_names_its_alarm_alone(run, limit):
-    assert list(diagnose(run.without(limit.channel), None).alarms_not_checked) == [limit.id]
+@pytest.mark.parametrize(
+    "channel", ["fuel_pressure", "fuel_leak", "oxygen", "ambient_temp", "purge_voltage"]
+)
+def test_a_missing_channel_names_its_alarms_alone(run, channel):
+    alarms = [limit.id for limit in nexa_profile().limits if limit.channel == channel]
+    assert alarms and list(diagnose(run.without(channel), None).alarms_not_checked) == alarms
 
 
 def test_alarms_that_only_the_module_raises_need_its_codes(run):

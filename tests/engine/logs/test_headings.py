@@ -125,8 +125,8 @@ def test_two_different_columns_with_one_name_are_asked_about(log):
 
 
 def test_the_stack_outranks_the_battery(log):
-    del log.truth["fuel_pressure"]
-    assert log.warnings(log.column(4, "Battery V (V)").text()) == ""
+    log.truth["battery_voltage"] = log.truth.pop("fuel_pressure")
+    assert "Start-up battery" in log.warnings(log.column(4, "Battery V (V)").text())
 
 
 def test_map_takes_awkward_headings_and_overrides_their_units(log):

@@ -115,7 +115,7 @@ NEIGHBOURS = cases(
         "|O2 in H2 (ppm)|Purge valve|Purge valve (V)|Purge count|Purge interval (s)|Purge flow"
         "|Air pressure (bar)|Coolant pressure (bar)|H2 outlet pressure (bar)|Water leak"
         "|Leakage current (mA)|H2 pressure setpoint (bar)|H2 pressure drop (mbar)|Parallel strings"
-        "|Oxygen pressure (bar)|Presión de oxígeno|O2 (bar)|V de las Celdas (par)|Volume (%)",
+        "|Oxygen pressure (bar)|Presión de oxígeno|O2 (bar)|Volume (%)",
         SUPPLY_BARG,
     ),
     ("H2 purity (%)|Pureza del hidrógeno (% vol)|H2 (%)|O2 purity (%)", 99.99),
@@ -133,7 +133,11 @@ NEIGHBOURS = cases(
 @pytest.mark.parametrize(("heading", "values"), NEIGHBOURS)
 def test_a_neighbour_is_neither_taken_nor_asked_about(log, heading, values):
     session = log.read(add(log, (heading, values)))
-    assert session.channels.keys() - {"oxygen_pressure"} == {"voltage", "current", "stack_temp"}
+    assert session.channels.keys() - {"oxygen_pressure"} == {
+        "voltage",
+        "current",
+        "stack_temp",
+    }
     assert (heading in session.unused) != session.has("oxygen_pressure")
 
 
@@ -189,9 +193,24 @@ def test_the_heading_says_of_what_a_per_cent_in_the_row_of_units_is(log):
     )
 
 
-def test_a_second_leak_sensor_is_not_passed_over(log):
-    text = add(log, ("Fuel Leak (ppm)", 40), ("H2 in the room (ppm)", LEAK_PPM))
-    assert "5 (Fuel Leak (ppm)), 6 (H2 in the room" in log.refusal(text)
+@pytest.mark.parametrize("chosen", [[], ["--map", "fuel_leak=5"], ["--map", "fuel_leak=6"]])
+@pytest.mark.parametrize(("heading", "ppm"), [("H2 in the room (ppm)", 1), ("H2 (% LEL)", 400)])
+def test_two_leak_sensors_are_judged_on_the_higher(log, stackscout, chosen, heading, ppm):
+    path = log.save(add(log, ("Fuel Leak (ppm)", 40), (heading, LEAK_PPM / ppm)))
+    found = json.loads(stackscout("inspect", path, *chosen, "--json")[1])
+    assert found["channels"]["fuel_leak"]["max"] == pytest.approx(LEAK_PPM.max(), rel=1e-3)
+    assert found["unused"] == [] and "highest reading" in " ".join(found["warnings"])
+
+
+def test_a_leak_sensor_that_is_read_less_often_still_counts_between_its_readings(log):
+    sparse = np.where(np.arange(LEAK_PPM.size) % 5, np.nan, 12_000.0)
+    text = add(log, ("Fuel Leak (ppm)", 40), ("H2 in the room (ppm)", sparse)).replace("nan", "")
+    assert np.nanmin(log.read(text).channels["fuel_leak"]) == 12_000
+
+
+def test_a_second_leak_sensor_with_an_unclear_unit_is_asked_about(log):
+    text = add(log, ("Fuel Leak (ppm)", 40), ("H2 in the room (%)", LEAK_PPM / 400))
+    assert "6 (H2 in the room" in log.refusal(text)
 
 
 def test_the_command_line_names_the_flag_that_answers(log, stackscout):

@@ -7,7 +7,7 @@ import pytest
 import i18n
 from engine.diagnosis.result import Alarm, Diagnosis, Finding, Verdict
 from engine.domain.faults import CATALOGUE, THESIS_FAULTS
-from engine.domain.module_codes import FAILURE_ALARMS
+from engine.domain.module_codes import ALARM_IDS
 from engine.domain.profile import is_restartable
 from engine.maintenance.checklist_file import from_document, to_document, to_toml
 from engine.maintenance.library import (
@@ -22,7 +22,7 @@ from engine.records.store import Records
 from engine.records.work import Result
 from resources import RESOURCES
 
-ALARMS = [*FAILURE_ALARMS.values(), "sensor_dead", "module_code"]
+ALARMS = [*ALARM_IDS, "sensor_dead", "module_code"]
 HEAD = 'format = "stackscout-checklists"\nversion = 1\n'
 
 

@@ -34,6 +34,33 @@ def a_run(minutes=30, current_a=25.0, **details):
     return Session(time_s, {name: time_s * 0 + level for name, level in levels.items()}, **details)
 
 
+def with_idle(run):
+    return replace(run, channels=run.channels | {"current": np.where(run.time_s < 90, 1.3, 25.0)})
+
+
+def with_channel(run, name):
+    return replace(run, channels=run.channels | {name: np.ones(run.time_s.size)})
+
+
+@pytest.mark.parametrize(
+    ("fault", "blind", "telling"),
+    [
+        ("F15", a_run(current_a=8), a_run()),
+        ("F16", a_run(current_a=8), a_run()),
+        ("F17", a_run(), with_channel(a_run(), "purge_voltage")),
+        ("F18", a_run(), with_channel(a_run(current_a=8), "fuel_leak")),
+        ("F19", a_run(), with_idle(a_run())),
+    ],
+)
+def test_an_extension_clears_only_on_a_run_that_could_show_it(fault, blind, telling):
+    stages = load_plan(nexa_profile(), None)
+    load_a = np.concatenate([np.full(60 * s.minutes, s.current_a) for s in stages])
+    planned = run_experiment(load_calibration(DEMO_CALIBRATION).twin, None, load_a).log()
+    runs = (blind, telling, planned)
+    outcomes = [judge(Subject(fault), HEALTHY, run, nexa_profile()).outcome for run in runs]
+    assert outcomes == ["inconclusive", "cleared", "cleared"]
+
+
 @pytest.fixture
 def record():
     records = Records()

@@ -110,8 +110,8 @@ def test_a_released_log_counts_no_more_and_another_does(records, unit, log):
 def test_a_live_run_can_leak_twice_and_its_file_adds_nothing(records, unit, log, tmp_path):
     live = LogIdentity.of_recording(tmp_path / "run.csv", simulated=False)
     for _ in range(2):
-        records.service.take_out_for_alarms(unit.id, ["fuel_leak"], live)
-        records.service.take_out_for_alarms(unit.id, ["fuel_leak"], live)
+        records.service.take_out_for_findings(unit.id, ["fuel_leak"], live)
+        records.service.take_out_for_findings(unit.id, ["fuel_leak"], live)
         assert len(records.service.state(unit.id).holds) == 1
         release(records, unit)
     log("finished", LEAK, path=tmp_path / "run.csv")

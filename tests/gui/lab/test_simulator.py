@@ -74,3 +74,13 @@ def test_a_cancelled_run_says_so_in_place_of_the_old_curves(tool, workspace, cli
     click(tool.bar.cancel_button)
     assert "Cancelled" in tool.bar.message.label.text()
     assert not tool.grid.isVisible()
+
+
+def test_an_extension_is_marked_and_shows_the_gas_channels(tool, choose):
+    assert not tool.gas_plots["fuel_leak"].isVisible()
+    choose(fault="F18")
+    assert "(extension)" in tool.form.editors["fault"].currentText()
+    assert all(plot.isVisible() for plot in tool.gas_plots.values())
+    choose(fault="F19")
+    run = tool.experiment
+    assert (run.healthy["voltage"] - run.exact.channels["voltage"]).max() > 1
