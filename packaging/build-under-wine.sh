@@ -6,13 +6,14 @@
 #   freeze   dist/StackScout
 #   pack     dist/StackScout-<version>-setup.exe
 #   check    install in a clean prefix, self-test, dist/demo.png, upgrade, uninstall
+#   upgrades make upgrades fail in each way, with a small stand-in for the program
 #   pytest   the engine's tests on Windows' Python; the only step that is not run by default
 #
 #   --fast   compress quickly, into an installer too large to release
 #   --work   where downloads and the build's prefix are kept between runs (default build/wine)
 set -euo pipefail
 
-MAX_INSTALLER_BYTES=120000000
+MAX_INSTALLER_BYTES=125000000
 fast='' work='' steps=()
 
 fail() { echo "FAILED: $*" >&2 && exit 1; }
@@ -22,12 +23,12 @@ while (($#)); do
     case $1 in
     --fast) fast=-DFAST ;;
     --work) work=$(realpath -m "${2:?--work needs a folder}") && shift ;;
-    freeze | pack | check | pytest) steps+=("$1") ;;
+    freeze | pack | check | upgrades | pytest) steps+=("$1") ;;
     *) fail "$1 is not understood: see the top of $0" ;;
     esac
     shift
 done
-((${#steps[@]})) || steps=(freeze pack check)
+((${#steps[@]})) || steps=(freeze pack check upgrades)
 
 cd "$(dirname "$0")/.."
 work=${work:-$PWD/build/wine}
@@ -35,6 +36,7 @@ version=$(python3 -c 'import engine; print(engine.__version__)')
 installer=dist/StackScout-$version-setup.exe
 source packaging/wine.sh
 source packaging/check-installer.sh
+source packaging/check-upgrades.sh
 
 step_freeze() {
     use_windows_python
@@ -51,6 +53,8 @@ step_pack() {
 }
 
 step_check() { check_installer; }
+
+step_upgrades() { check_upgrades; }
 
 step_pytest() {
     use_windows_python

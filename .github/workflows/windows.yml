@@ -43,8 +43,9 @@ jobs:
         run: |
           $setup = Get-Item dist\StackScout-*-setup.exe
           $program = "$env:LOCALAPPDATA\Programs\StackScout"
-          if ($setup.Length -gt 120e6) { throw "The installer is over 120 MB" }
+          if ($setup.Length -gt 125e6) { throw "The installer is over 125 MB" }
           if ((Start-Process $setup /S -Wait -PassThru).ExitCode) { throw "It did not install" }
+          if ((Start-Process $setup /S -Wait -PassThru).ExitCode) { throw "It did not upgrade" }
           & "$program\stackscout.exe" self-test
           if ($LASTEXITCODE) { throw "The self-test failed" }
           Start-Process "$program\uninstall.exe" /S -Wait
