@@ -75,6 +75,8 @@ def _run_only_window(
     share_time_with_jobs(application)
     signal.signal(signal.SIGINT, lambda *_: QTimer.singleShot(0, window, window.close))
     window.closed.connect(application.exit)
+    # At log-off Windows closes no window: this signal is the last chance to end a recording.
+    application.aboutToQuit.connect(lambda: window.isVisible() and window.close())
     return application.exec()
 
 

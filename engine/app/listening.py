@@ -21,5 +21,7 @@ def file_away(in_use: UnitInUse, source: Connection, job: Job) -> None:
 
     source.stop()
     path = source.recorder.path
+    if source.doubt:  # misread readings would count wrong hours
+        return
     with suppress(InputError):  # it may hold no readings
         in_use.records.sessions.add(in_use.unit.id, read_log(path, job=job), path)

@@ -23,6 +23,7 @@ COMMANDS = (
     "report",
     "checklist",
     "monitor",
+    "frames",
     "virtual-nexa",
     "simulate",
     "score",
@@ -48,7 +49,7 @@ def run_command(name: str, argv: Sequence[str]) -> int:
     parser.add_argument("--json", action="store_true", help=tr("commands.option.json"))
     _add_language(parser)
     try:
-        arguments = parser.parse_intermixed_args(argv)
+        arguments = parser.parse_command(argv)
         output = module.run(arguments)
     except InputError as error:
         warn(error.notice)

@@ -15,6 +15,7 @@ from engine.commands.diagnose import diagnosis_document
 from engine.commands.monitored_unit import MonitoredUnit, monitored_unit
 from engine.commands.output import Output, warn
 from engine.commands.parser import option_adder, real_number
+from engine.commands.paths import check_name
 from engine.core.notices import InputError, Notice, notice
 from engine.diagnosis.result import Diagnosis, Verdict
 from engine.domain.faults import CATALOGUE
@@ -26,7 +27,7 @@ from engine.live.recorder import Recorder, new_recording_path
 from engine.live.run import Run
 from engine.maintenance.no_run import safely_advised
 from engine.protocol.profile_file import active_profile, load_profile
-from engine.wording.live import findings, link_item, status_items
+from engine.wording.live import findings, link_item, sleep_gap, status_items
 from i18n import say, tr
 
 _TICK_S = 0.1
@@ -75,6 +76,8 @@ def _mention_interrupted_recordings() -> None:
 
 def _connect(arguments: argparse.Namespace) -> Connection:
     frames = load_profile(arguments.frames) if arguments.frames else active_profile()
+    if arguments.record:
+        check_name(arguments.record)
     recorder = Recorder(arguments.record or new_recording_path(), frames)
     if arguments.record and (problem := recorder.problem):
         recorder.discard()
@@ -105,7 +108,9 @@ def _summary(live: Run, connection: Connection, unit: MonitoredUnit | None) -> O
         not_checked=dict.fromkeys(CATALOGUE, why),
         alarms_not_checked=dict.fromkeys(ALARM_IDS, why),
     )
-    problems = filter(None, (connection.doubt, recorder.problem, live.watch.problem))
+    problems = filter(
+        None, (connection.doubt, sleep_gap(connection), recorder.problem, live.watch.problem)
+    )
     rescued, lost, fate = _rescue(recorder)
     may_run = unit is None or unit.may_run
     document = {
@@ -154,7 +159,8 @@ def _stop_request() -> Iterator[threading.Event]:
     """Ctrl+C, or a polite kill, ends the run in good order."""
     stop = threading.Event()
     is_main = threading.current_thread() is threading.main_thread()
-    numbers = (signal.SIGINT, signal.SIGTERM) if is_main else ()
+    names = ("SIGINT", "SIGTERM", "SIGBREAK") if is_main else ()  # the last is Windows' Ctrl+Break
+    numbers = [getattr(signal, name) for name in names if hasattr(signal, name)]
     before = {number: signal.signal(number, lambda *_: stop.set()) for number in numbers}
     try:
         yield stop

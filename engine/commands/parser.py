@@ -3,9 +3,10 @@
 import argparse
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, NoReturn
 
+from engine.commands.paths import expand_wildcards
 from engine.core.notices import InputError
 from i18n import tr
 
@@ -35,6 +36,15 @@ class Parser(argparse.ArgumentParser):
         self._positionals.title = tr("commands.heading.arguments")
         self._optionals.title = tr("commands.heading.options")
         self.add_argument("-h", "--help", action="help", help=tr("commands.option.help"))
+
+    def parse_command(self, words: Sequence[str]) -> argparse.Namespace:
+        """A positional argument of several values is a list of files, and takes wildcards."""
+        arguments = self.parse_intermixed_args(words)
+        for action in self._get_positional_actions():
+            if action.nargs in ("+", "*") and (given := getattr(arguments, action.dest)):
+                files = expand_wildcards(map(str, given))
+                setattr(arguments, action.dest, list(map(type(given[0]), files)))
+        return arguments
 
     def format_help(self) -> str:
         return super().format_help().replace("usage:", tr("commands.heading.usage"), 1)

@@ -3,6 +3,7 @@
 import math
 from collections import deque
 from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from enum import StrEnum
 from itertools import compress
@@ -14,7 +15,7 @@ from engine.core.notices import Notice
 from engine.domain.module_codes import ModuleState
 from engine.live.history import History
 from engine.live.link import Link
-from engine.live.ports import Port
+from engine.live.ports import AdapterOpener, Port
 from engine.live.recorder import Recorder
 from engine.protocol.frames import Decoder, Frame
 from engine.protocol.layout import FrameProfile
@@ -26,6 +27,9 @@ _PATIENCE_MESSAGES = 4
 _LAYOUT_MESSAGES = 15
 _INSPECTED_FRAMES = 50
 _INSPECTED_BYTES = 256
+_HEARD_BYTES = 262_144  # a quarter of an hour of messages, for finding their layout
+_LATELY_BYTES = 2048
+_SLEEP_S = 10.0  # the link's thread otherwise wakes several times a second
 _CODES = ("state_code", "failure_code", "warning_code")
 
 
@@ -34,6 +38,14 @@ class LinkState(StrEnum):
     SILENT = "silent"  # the port is open, and nothing comes
     UNREADABLE = "unreadable"  # bytes come, and make no message
     LOST = "lost"
+
+
+@dataclass(frozen=True)
+class Gap:
+    """A time in which the laptop slept, or held the program up."""
+
+    began: datetime
+    seconds: float
 
 
 class Connection:
@@ -58,8 +70,12 @@ class Connection:
         self.notes: tuple[tuple[float, str], ...] = ()
         self.recent_frames: tuple[Frame, ...] = ()
         self.recent_bytes = b""
+        self.heard = b""  # the latest bytes since the port was last opened
+        self.gaps: tuple[Gap, ...] = ()
+        self._opener = open_port if isinstance(open_port, AdapterOpener) else None
+        self._awake_s: float | None = None
         self._profile, self._clock = profile, clock
-        self._link = Link(open_port, self._receive, self.decoder.resynchronise)
+        self._link = Link(open_port, self._receive, self._port_closed)
         self._stamper = Stamper(profile.period_s)
         self._sample: deque[Frame] = deque(maxlen=_LAYOUT_MESSAGES)
         self._opened_s = clock()
@@ -77,6 +93,27 @@ class Connection:
     def stop(self) -> None:
         self._link.stop()
         self.recorder.close()
+
+    @property
+    def can_retune(self) -> bool:
+        return self._opener is not None
+
+    @property
+    def baud(self) -> int:
+        return (self._opener.settings if self._opener else self._profile.port).baud
+
+    def retune(self, baud: int) -> None:
+        """Listen at another baud rate. The recording carries on."""
+        if self._opener is not None and baud != self.baud:
+            self._opener.settings = replace(self._opener.settings, baud=baud)
+            self.heard = b""
+            self._link.reopen()
+
+    @property
+    def heard_lately(self) -> bytes:
+        """Nothing once the line has gone quiet, so that an old value is not taken for new."""
+        is_quiet = steady_seconds() - self._last_byte_s > self._patience_s
+        return b"" if is_quiet else self.heard[-_LATELY_BYTES:]
 
     @property
     def state(self) -> LinkState:
@@ -110,8 +147,18 @@ class Connection:
     def _elapsed_s(self) -> float:
         return round(self._clock() - self._opened_s, 3)
 
+    def _port_closed(self) -> None:
+        self.decoder.resynchronise()
+        self.heard = b""
+
+    def _note_sleep(self, now_s: float) -> None:
+        before_s, self._awake_s = self._awake_s, now_s
+        if before_s is not None and (seconds := now_s - before_s) > _SLEEP_S:
+            self.gaps += (Gap(datetime.now() - timedelta(seconds=seconds), seconds),)
+
     def _receive(self, chunk: bytes) -> None:
         now_s, arrival_s = steady_seconds(), self._elapsed_s()
+        self._note_sleep(now_s)
         self.recorder.tend()
         if not chunk:
             return
@@ -120,6 +167,7 @@ class Connection:
             self._bytes_since_s = now_s
         self._last_byte_s = now_s
         self.recent_bytes = (self.recent_bytes + chunk)[-_INSPECTED_BYTES:]
+        self.heard = (self.heard + chunk)[-_HEARD_BYTES:]
         frames = self.decoder.feed(chunk)
         self.recent_frames = (*self.recent_frames, *frames)[-_INSPECTED_FRAMES:]
         messages = [frame for frame in frames if frame.rejection is None]

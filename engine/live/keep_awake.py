@@ -1,24 +1,55 @@
-"""Stops Windows from falling asleep in the middle of a recording."""
+"""Stops Windows from falling asleep in the middle of a recording.
+
+A laptop with Modern Standby suspends programs once its screen is off, so the screen is held on.
+The execution request covers a screen that goes off all the same, as on locking. On battery Windows
+ends that request five minutes after the sleep timeout, and the lid or the power button ends both.
+"""
 
 import ctypes
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
+from typing import Any
 
 _ES_CONTINUOUS = 0x80000000
 _ES_SYSTEM_REQUIRED = 0x00000001
+_ES_DISPLAY_REQUIRED = 0x00000002
+_EXECUTION_REQUIRED = 3  # of POWER_REQUEST_TYPE
+_SIMPLE_STRING = 1
+_INVALID_HANDLE = ctypes.c_void_p(-1).value
+
+
+class _ReasonContext(ctypes.Structure):
+    _fields_ = (
+        ("version", ctypes.c_uint32),
+        ("flags", ctypes.c_uint32),
+        ("reason", ctypes.c_wchar_p),
+        ("rest_of_union", ctypes.c_void_p * 2),
+    )
 
 
 @contextmanager
 def keep_awake() -> Iterator[None]:
-    """Holds for the calling thread. The screen may still turn off, and the lid still sleeps."""
-    _set_execution_state(_ES_CONTINUOUS | _ES_SYSTEM_REQUIRED)
-    try:
+    """Holds for the calling thread. A request that Windows refuses never stops a recording."""
+    with ExitStack() as held:
+        if (kernel := _kernel32()) is not None:
+            awake = _ES_CONTINUOUS | _ES_SYSTEM_REQUIRED | _ES_DISPLAY_REQUIRED
+            kernel.SetThreadExecutionState(ctypes.c_uint32(awake))
+            held.callback(kernel.SetThreadExecutionState, ctypes.c_uint32(_ES_CONTINUOUS))
+            reason = _ReasonContext(
+                0, _SIMPLE_STRING, "StackScout"
+            )  # `powercfg /requests` shows it
+            request = ctypes.c_void_p(kernel.PowerCreateRequest(ctypes.byref(reason)))
+            if request.value not in (None, _INVALID_HANDLE):
+                held.callback(kernel.CloseHandle, request)
+                kernel.PowerSetRequest(request, _EXECUTION_REQUIRED)
+                held.callback(kernel.PowerClearRequest, request, _EXECUTION_REQUIRED)
         yield
-    finally:
-        _set_execution_state(_ES_CONTINUOUS)
 
 
-def _set_execution_state(flags: int) -> None:
+def _kernel32() -> Any:
+    kernel = None
     if sys.platform == "win32":
-        ctypes.windll.kernel32.SetThreadExecutionState(ctypes.c_uint(flags))
+        kernel = ctypes.WinDLL("kernel32")
+        kernel.PowerCreateRequest.restype = ctypes.c_void_p
+    return kernel

@@ -21,12 +21,12 @@ class Link:
         self,
         open_port: Callable[[], Port],
         on_bytes: Callable[[bytes], None],
-        on_lost: Callable[[], None],
+        on_closed: Callable[[], None],
     ) -> None:
         self.lost = False
-        self._open_port, self._on_bytes, self._on_lost = open_port, on_bytes, on_lost
+        self._open_port, self._on_bytes, self._on_closed = open_port, on_bytes, on_closed
         self._opened: Future[None] = Future()
-        self._stop = threading.Event()
+        self._stop, self._reopen_asked = threading.Event(), threading.Event()
         self._thread = threading.Thread(target=self._run, name="link", daemon=True)
 
     def start(self) -> None:
@@ -37,6 +37,10 @@ class Link:
     def stop(self) -> None:
         self._stop.set()
         self._thread.join()
+
+    def reopen(self) -> None:
+        """Close the port and open it again, as its settings have changed."""
+        self._reopen_asked.set()
 
     def _run(self) -> None:
         try:
@@ -52,23 +56,25 @@ class Link:
 
     def _listen(self, port: Port) -> None:
         try:
-            while not self._stop.is_set():
+            while not self._stop.is_set() and not self._reopen_asked.is_set():
                 self._deliver(port.read())
         except Exception as error:  # drivers report a pulled cable in many ways
             _log.info("The port was lost: %s", error)
             self.lost = True
-            self._on_lost()
         finally:
+            self._on_closed()
             with suppress(OSError):
                 port.close()
 
     def _reopen(self) -> Port | None:
         while not self._stop.wait(_RETRY_S):
             self._deliver(b"")
+            self._reopen_asked.clear()
             with suppress(InputError):
                 port = self._open_port()
                 self.lost = False
                 return port
+            self.lost = True
         return None
 
     def _deliver(self, chunk: bytes) -> None:

@@ -62,14 +62,14 @@ class AdapterOpener:
         self, address: str, settings: PortSettings, *, rts: bool = False, dtr: bool = False
     ) -> None:
         self.address = address.strip()
-        self._settings, self._rts, self._dtr = settings, rts, dtr
+        self.settings, self._rts, self._dtr = settings, rts, dtr
         self._adapter: Adapter | None = None
         self._bystanders: list[Adapter] = []
 
     def __call__(self) -> Port:
         present = list_adapters()
         address = self._find(self._adapter, present) if self._adapter and present else self.address
-        port = _Listener(open_serial(address, self._settings, rts=self._rts, dtr=self._dtr))
+        port = _Listener(open_serial(address, self.settings, rts=self._rts, dtr=self._dtr))
         self.address = address
         if present:
             ours = [each for each in present if each.address.casefold() == address.casefold()]

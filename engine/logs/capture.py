@@ -17,6 +17,7 @@ from engine.core.jobs import Job
 from engine.core.notices import InputError, Notice, notice
 from engine.core.storage import file_error
 from engine.domain.session import Session
+from engine.protocol.finding.messages import FEWEST_MESSAGES, likely_messages
 from engine.protocol.frames import Decoder, Frame, Rejection
 from engine.protocol.layout import FrameProfile
 from engine.protocol.plausibility import garbled, layout_doubt
@@ -36,11 +37,11 @@ def is_capture(path: Path) -> bool:
     """Whether the file holds serial messages. Its name plays no part."""
     if times_path(path).is_file():
         return True
-    head = _read(path, _CHUNK_BYTES)
+    head = read_bytes(path, _CHUNK_BYTES)
     profiles = {built_in_profile()}
     with suppress(InputError):  # a mistake in the lab's profile must not keep other logs shut
         profiles.add(active_profile())
-    return any(_mostly_messages(head, profile) for profile in profiles)
+    return any(_mostly_messages(head, each) or _in_another_layout(head, each) for each in profiles)
 
 
 def read_capture(
@@ -54,7 +55,7 @@ def read_capture(
     if profile is None and own_profile_path().exists():
         warnings.append(notice("live.capture.own_profile", path=str(own_profile_path())))
     profile = profile or active_profile()
-    content, decoder = _read(path), Decoder(profile)
+    content, decoder = read_bytes(path), Decoder(profile)
     started_at, arrivals = _read_times(times_path(path)) if period_s is None else (None, [])
     if not arrivals and period_s is None:
         warnings.append(notice("live.capture.assumed_period", period=profile.period_s))
@@ -90,7 +91,7 @@ def read_capture(
     )
 
 
-def _read(path: Path, size: int = -1) -> bytes:
+def read_bytes(path: Path, size: int = -1) -> bytes:
     try:
         with path.open("rb") as file:
             return file.read(size)
@@ -104,6 +105,13 @@ def _mostly_messages(head: bytes, profile: FrameProfile) -> bool:
         return False
     frames = Decoder(profile).feed(head)
     return 10 * sum(len(frame.content) for frame in frames if frame.readings) > len(head)
+
+
+def _in_another_layout(head: bytes, profile: FrameProfile) -> bool:
+    """Such a file must be refused with advice on layouts, and not as a broken table."""
+    if head.count(profile.framing.end * 2) < FEWEST_MESSAGES:
+        return False
+    return 2 * sum(map(len, likely_messages(head, profile.framing))) > len(head)
 
 
 def _read_times(path: Path) -> tuple[datetime | None, _Arrivals]:

@@ -39,7 +39,6 @@ class Decoder:
         self.good = 0
         self.rejections: Counter[Rejection] = Counter(dict.fromkeys(Rejection, 0))
         self._limit = 2 * profile.longest  # every byte escaped
-        self._checksum_size = len(profile.checksum(b""))
         self.resynchronise()
 
     @property
@@ -79,20 +78,17 @@ class Decoder:
         ]
 
     def _check(self, escaped: bytes) -> Frame:
-        profile, framing = self.profile, self.profile.framing
-        pairs = escaped.count(framing.escaped_end) + escaped.count(framing.escaped_escape)
-        if pairs != escaped.count(framing.escape):
+        profile = self.profile
+        content = profile.framing.unescaped(escaped)
+        if content is None:
             return Frame(escaped, rejection=Rejection.ESCAPE)
-        content = escaped.replace(framing.escaped_end, framing.end)
-        content = content.replace(framing.escaped_escape, framing.escape)
         if len(content) < profile.shortest:
             return Frame(content, rejection=Rejection.TOO_SHORT)
         if len(content) > profile.longest:
             return Frame(content, rejection=Rejection.TOO_LONG)
-        body = content[: len(content) - self._checksum_size]
-        if profile.checksum(body) != content[len(body) :]:
+        if not profile.checksum.holds(content):
             return Frame(content, rejection=Rejection.CHECKSUM)
-        return Frame(content, profile.readings(body))
+        return Frame(content, profile.readings(profile.checksum.body(content)))
 
 
 def encode(profile: FrameProfile, stored: Mapping[str, float], diagnostics: bytes = b"") -> bytes:
@@ -103,7 +99,7 @@ def encode(profile: FrameProfile, stored: Mapping[str, float], diagnostics: byte
         is_real = each.packing.format[-1] in "fd"
         each.packing.pack_into(body, each.offset, number if is_real else round(number))
     content = bytes(body) + diagnostics
-    content += profile.checksum(content)
+    content += profile.checksum(content) + bytes(profile.checksum.trailing)
     framing = profile.framing
     content = content.replace(framing.escape, framing.escaped_escape)
     return framing.end + content.replace(framing.end, framing.escaped_end) + framing.end

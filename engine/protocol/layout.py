@@ -2,22 +2,19 @@
 
 import math
 import struct
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import reduce
-from operator import xor
 from typing import Annotated
 
 from engine.core.entries import one_of, within
 from engine.domain.channels import CHANNELS
 from engine.domain.module_codes import FAILURE_ALARMS, WARNING_ALARMS, ModuleState
+from engine.protocol.checksums import ByteOrder, Checksum
 
-CHECKSUMS: Mapping[str, Callable[[bytes], bytes]] = {
-    "sum": lambda body: bytes([sum(body) % 256]),
-    "negated_sum": lambda body: bytes([-sum(body) % 256]),
-    "xor": lambda body: bytes([reduce(xor, body, 0)]),
-    "none": lambda body: b"",
-}
+NUMBER_TYPES = dict(
+    zip(("u8", "i8", "u16", "i16", "u32", "i32", "f32", "f64"), "BbHhIifd", strict=True)
+)  # to struct's letters
+BYTE_ORDERS: Mapping[ByteOrder, str] = {"little": "<", "big": ">"}
 PARITIES = {"none": "N", "even": "E", "odd": "O"}  # to pyserial's letters
 # A Session's own code numbers, by the names that a profile's tables use.
 STATE_CODES = {state.name.lower(): int(state) for state in ModuleState}
@@ -43,6 +40,10 @@ class Field:
     def end(self) -> int:
         return self.offset + self.packing.size
 
+    @property
+    def number_type(self) -> str:
+        return next(name for name, code in NUMBER_TYPES.items() if code == self.packing.format[1])
+
     def read(self, body: bytes) -> float:
         if self.end > len(body):
             return math.nan
@@ -55,6 +56,13 @@ class Framing:
     escape: bytes
     escaped_end: bytes  # both bytes of the pair
     escaped_escape: bytes
+
+    def unescaped(self, escaped: bytes) -> bytes | None:
+        """None where an escape byte is followed by something that it cannot be."""
+        pairs = escaped.count(self.escaped_end) + escaped.count(self.escaped_escape)
+        if pairs != escaped.count(self.escape):
+            return None
+        return escaped.replace(self.escaped_end, self.end).replace(self.escaped_escape, self.escape)
 
 
 @dataclass(frozen=True)
@@ -70,7 +78,7 @@ class FrameProfile:
     port: PortSettings
     framing: Framing
     period_s: float
-    checksum: Callable[[bytes], bytes]
+    checksum: Checksum
     shortest: int
     longest: int
     fields: tuple[Field, ...]
@@ -78,6 +86,10 @@ class FrameProfile:
     states: Mapping[int, int]
     failures: Mapping[int, int]
     warning_bits: Mapping[int, int]
+
+    @property
+    def byte_order(self) -> ByteOrder:
+        return "big" if self.fields[0].packing.format[0] == BYTE_ORDERS["big"] else "little"
 
     @property
     def channels(self) -> tuple[str, ...]:

@@ -5,16 +5,18 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, cast
 
 from engine.core.documents import Format
 from engine.core.entries import MISSING, UNKNOWN, Check, Entry, LooseText, one_of, within
 from engine.core.notices import notice
 from engine.core.storage import home_folder, write_atomically
 from engine.domain.channels import CHANNELS
+from engine.protocol.checksums import RULES, ByteOrder, Checksum
 from engine.protocol.layout import (
-    CHECKSUMS,
+    BYTE_ORDERS,
     FAILURE_CODES,
+    NUMBER_TYPES,
     STATE_CODES,
     WARNING_BITS,
     Field,
@@ -26,9 +28,7 @@ from resources import RESOURCES
 
 BUILT_IN_PATH = RESOURCES / "frames" / "nexa.toml"
 _MAX_MESSAGE_BYTES = 4096
-_TYPES = dict(zip(("u8", "i8", "u16", "i16", "u32", "i32", "f32", "f64"), "BbHhIifd", strict=True))
-_BYTE_ORDERS = {"little": "<", "big": ">"}
-_REQUIRED_FIELDS = ("voltage", "current", "stack_temp")
+REQUIRED_FIELDS = ("voltage", "current", "stack_temp")
 
 _Byte = Annotated[int, within(0, 255)]
 _Number = Annotated[float, within(-1e30, 1e30)]
@@ -40,20 +40,24 @@ _Range = Annotated[
 @dataclass(frozen=True)
 class _Message:
     period_s: Annotated[float, within(0.01, 60)]
-    byte_order: Annotated[str, one_of(_BYTE_ORDERS)]
-    checksum: Annotated[str, one_of(CHECKSUMS)]
+    byte_order: Annotated[str, one_of(BYTE_ORDERS)]
+    checksum: Annotated[str, one_of(RULES)]
     shortest: Annotated[int, within(2, _MAX_MESSAGE_BYTES)]
     longest: Annotated[int, within(2, _MAX_MESSAGE_BYTES)]
     end: _Byte
     escape: _Byte
     escaped_end: _Byte
     escaped_escape: _Byte
+    checksum_order: Annotated[str, one_of(BYTE_ORDERS)] | None = None
+    checksum_from: _Byte = 0
+    checksum_seed: _Byte | None = None
+    trailing_bytes: _Byte = 0
 
 
 @dataclass(frozen=True)
 class _Field:
     offset: Annotated[int, within(0, _MAX_MESSAGE_BYTES)]
-    type: Annotated[str, one_of(_TYPES)]
+    type: Annotated[str, one_of(NUMBER_TYPES)]
     scale: _Number = 1.0
     add: _Number = 0.0
     unit: LooseText | None = None
@@ -70,7 +74,8 @@ class _Stored:
     warning_bits: Mapping[str, Annotated[str, one_of(WARNING_BITS)]]
 
 
-_FORMAT = Format("frames", _Stored, toml=True, strict=True)
+# Version 2 adds checksum rules and entries whose defaults are what version 1 meant.
+FORMAT = Format("frames", _Stored, [lambda tables: tables], toml=True, strict=True)
 
 
 def own_profile_path() -> Path:
@@ -97,17 +102,23 @@ def make_own_profile() -> Path:
 
 
 def load_profile(path: Path) -> FrameProfile:
-    stored, top = _FORMAT.load(path), Entry(str(path))
+    stored, top = FORMAT.load(path), Entry(str(path))
     message = stored.message
     (top / "message.longest").require(message.longest, message.shortest, _MAX_MESSAGE_BYTES)
-    for name in _REQUIRED_FIELDS:
+    for name in REQUIRED_FIELDS:
         if name not in stored.fields:
             raise (top / "fields" / name).error(MISSING)
     return FrameProfile(
         port=stored.port,
         framing=_framing(message, top / "message"),
         period_s=message.period_s,
-        checksum=CHECKSUMS[message.checksum],
+        checksum=Checksum(
+            message.checksum,
+            cast(ByteOrder, message.checksum_order or message.byte_order),
+            message.checksum_from,
+            message.checksum_seed,
+            message.trailing_bytes,
+        ),
         shortest=message.shortest,
         longest=message.longest,
         fields=tuple(_field(*each, message, top / "fields") for each in stored.fields.items()),
@@ -126,7 +137,8 @@ def _framing(message: _Message, table: Entry) -> Framing:
 
 
 def _field(name: str, stored: _Field, message: _Message, table: Entry) -> Field:
-    packing = struct.Struct(_BYTE_ORDERS[message.byte_order] + _TYPES[stored.type])
+    order = BYTE_ORDERS[cast(ByteOrder, message.byte_order)]
+    packing = struct.Struct(order + NUMBER_TYPES[stored.type])
     (table / name / "offset").require(stored.offset, 0, max(0, message.longest - packing.size))
     unit = CHANNELS[name].unit if name in CHANNELS else stored.unit or ""
     if stored.unit not in (None, unit):

@@ -65,6 +65,8 @@ def findings(run: Run, *, may_run: bool = True) -> list[Item]:
     if run.connection is not None and (problem := run.connection.recorder.problem):
         detail = notice("live.recording.stalled", why=problem)
         items.append(Item("trouble", "bad", notice("live.recording.word"), detail))
+    if run.connection is not None and (gap := sleep_gap(run.connection)):
+        items.append(Item("trouble", "warning", notice("live.gap.word"), gap))
     if doubt := run.source.doubt:
         return [*items, Item("trouble", "bad", notice("live.verdict.stopped"), doubt, "layout")]
     if problem := run.watch.problem:
@@ -75,6 +77,19 @@ def findings(run: Run, *, may_run: bool = True) -> list[Item]:
     if latched and (danger := unchecked_danger(latched.diagnosis)):
         verdict = replace(verdict, detail=followed_by(verdict.detail, danger))
     return [*items, verdict]
+
+
+def sleep_gap(connection: Connection) -> Notice | None:
+    if not (gaps := connection.gaps):
+        return None
+    minutes = sum(gap.seconds for gap in gaps) / 60
+    key = "live.gap.one" if len(gaps) == 1 else "live.gap.several"
+    return notice(key, minutes=minutes, moment=gaps[-1].began, count=len(gaps))
+
+
+def is_misread(item: Item) -> bool:
+    """Whether finding the layout may put it right."""
+    return item.gist == "layout" or item.word.key == f"live.state.{LinkState.UNREADABLE}"
 
 
 def link_item(connection: Connection) -> Item:

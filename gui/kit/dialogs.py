@@ -7,6 +7,7 @@ from pathlib import Path
 from PySide6.QtCore import QEvent, QSize, QStandardPaths, Qt
 from PySide6.QtWidgets import QDialog, QFileDialog, QWidget
 
+from engine.core.file_names import file_stem
 from engine.core.notices import InputError, notice, reported_to
 from gui.kit.layout import STRETCH, Item, add, column, row
 from gui.kit.status import Message
@@ -114,8 +115,7 @@ def pick_folder(parent: QWidget, title: Text) -> Path | None:
 def pick_save(parent: QWidget, title: Text, name: str, *suffixes: str) -> Path | None:
     """Ask where to save. The answer ends in one of `suffixes`, such as ".csv"."""
     kinds = {f"{suffix[1:].upper()} (*{suffix})": suffix for suffix in suffixes}
-    safe = "".join(letter if letter.isalnum() or letter in " -_" else "_" for letter in name)
-    offered = str(Path(_folder(parent)) / f"{safe}{suffixes[0]}")
+    offered = str(Path(_folder(parent)) / f"{file_stem(name)}{suffixes[0]}")
     chosen, kind = QFileDialog.getSaveFileName(parent, words(title), offered, ";;".join(kinds))
     if not chosen:
         return None

@@ -12,6 +12,7 @@ from gui.kit.theme import Tone
 from gui.kit.widgets import Button, Disclosure, Label, Rule
 from gui.monitor.control import Control, PortChoice
 from gui.monitor.inspector import profile_button
+from gui.monitor.layout_dialog import find_in_capture
 
 
 class ConnectDialog(Dialog):
@@ -32,6 +33,12 @@ class ConnectDialog(Dialog):
         )
         self.virtual_button = Button(
             notice("monitor.connect.virtual"), self._start_virtual, icon="play"
+        )
+        self.capture_button = Button(
+            notice("layout.dialog.in_capture"),
+            lambda: find_in_capture(self, control),
+            "quiet",
+            "open",
         )
         self._arrange()
         control.started.connect(self.close)
@@ -56,7 +63,7 @@ class ConnectDialog(Dialog):
             notice("kit.button.advanced"),
             Label(notice("monitor.connect.lines"), "muted"),
             self.lines,
-            row(profile_button(self), STRETCH),
+            row(self.capture_button, profile_button(self), STRETCH),
         )
         training = row(Label(notice("monitor.connect.training"), "muted"), self.virtual_button)
         self.add(

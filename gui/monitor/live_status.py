@@ -7,12 +7,13 @@ from PySide6.QtWidgets import QWidget
 from engine.core.notices import notice
 from engine.live.latch import is_abnormal
 from engine.live.run import Run
-from engine.wording.live import Item
+from engine.wording.live import Item, is_misread
 from gui.kit.layout import column
 from gui.kit.status import Emergency, Message, Status
 from gui.kit.theme import Tone
 from gui.kit.widgets import Button
 from gui.monitor.control import Control
+from gui.monitor.layout_dialog import LayoutDialog
 
 _MOST_ALERTS = 5
 
@@ -36,6 +37,11 @@ class LiveStatusView(QWidget):
         self._shown: list[Item] = []
         self.leak = Emergency()
         self.alerts = [Message() for _ in range(_MOST_ALERTS)]
+        self.layout_buttons = [
+            Button(notice("layout.dialog.title"), self._find_layout, "primary") for _ in self.alerts
+        ]
+        for message, button in zip(self.alerts, self.layout_buttons, strict=True):
+            message.line.addWidget(button)
         self.verdict = Message()
         self.evidence_button = Button(
             notice("monitor.verdict.evidence"), self._opener("diagnosis"), "quiet"
@@ -61,14 +67,22 @@ class LiveStatusView(QWidget):
         self._shown = items
         own_place = ("leak", "verdict")
         alerts = [item for item in items if item.kind not in own_place and item.grade != "good"]
+        misread = [is_misread(item) and self._control.choice is not None for item in alerts]
+        offered = misread.index(True) if any(misread) else None
         for position, message in enumerate(self.alerts):
             _fill(message, alerts[position:])
+            self.layout_buttons[position].setVisible(position == offered)
         _fill(self.leak, [item for item in items if item.kind == "leak"])
         _fill(self.verdict, [item for item in items if item.kind == "verdict"])
 
     def _opener(self, page: str, request: object = None) -> Callable[[], None]:
         control = self._control
         return lambda: control.publish(lambda: control.workspace.go_to(page, request))
+
+    def _find_layout(self) -> None:
+        run = self._control.run
+        if run is not None and run.connection is not None:
+            LayoutDialog(self, self._control, run.connection).open()
 
     def _restart(self) -> None:
         if self._control.run is not None:

@@ -144,7 +144,7 @@ def test_a_profile_renumbers_codes_and_names_the_diagnostic_bytes():
         ("\ncurrent =", "\namps =", "fields.current"),
         ('2 = "running"', '2 = "on"', "states.2"),
         ("escape = 0xDB", "escape = 0xC0", "message.end"),
-        ("version = 1", "version = 2", "newer"),
+        ("version = 2", "version = 3", "newer"),
     ],
 )
 def test_a_mistake_in_a_profile_is_named(old, new, named):

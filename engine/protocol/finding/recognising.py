@@ -1,0 +1,47 @@
+"""Any stream has some numbers in a Nexa's ranges. Only in a Nexa's do they also hang together."""
+
+from collections.abc import Mapping
+from itertools import pairwise
+
+from engine.protocol.finding.placing import recalled_order
+from engine.protocol.finding.readings import READINGS, Guess, fit
+from engine.protocol.finding.relations import is_running, load_changes, relation
+
+# The scores that count as a sign. With scales to choose, chance goes further, so more is asked.
+_PLAIN = {"current": 4.0, "purge_voltage": 0.9, "fuel_used": 1.0}
+_SCALED = {"current": 6.5, "purge_voltage": 2.3, "fuel_used": 3.0}
+_FRESH_AIR = 2.0
+_NEAR_THE_CURVE = -1.0
+_FEWEST_ALIVE = 7
+_FEWEST_TELLING = 6
+
+
+def is_one_block(places: Mapping[str, Guess]) -> bool:
+    """Whether all the readings are there, side by side."""
+    columns = sorted((guess.column for guess in places.values()), key=lambda each: each.offset)
+    return sum(left.end == right.offset for left, right in pairwise(columns)) == len(READINGS) - 1
+
+
+def is_a_nexa(places: Mapping[str, Guess]) -> bool:
+    in_order = sorted(places, key=lambda name: places[name].column.offset)
+    together = is_one_block(places)
+    alive = {name for name, guess in places.items() if not guess.is_zero}
+    # Among enough fixed bytes, some scale turns one into any value.
+    telling = {n for n in alive if not (places[n].column.is_constant and places[n].is_scaled)}
+    has_air = "oxygen" in (alive if together else telling)
+    has_air = has_air and fit("oxygen", places["oxygen"]) > _FRESH_AIR
+    if not is_running(places["voltage"]):
+        as_recalled = together and in_order == recalled_order()
+        return as_recalled and has_air and {"fuel_pressure", "ambient_temp"} <= alive
+    is_plain = not any(guess.is_scaled for guess in places.values())
+    needed = _PLAIN if is_plain else _SCALED
+    pairs = (("voltage", "current"), ("voltage", "purge_voltage"), ("current", "fuel_used"))
+    scores = {second: relation(first, second, places) for first, second in pairs}
+    signs = has_air + sum(name in telling and scores[name] > needed[name] for name in scores)
+    is_loaded = load_changes(places["voltage"], places["current"])
+    return (
+        scores["current"] > (needed["current"] if is_loaded else _NEAR_THE_CURVE)
+        and signs >= (2 if is_plain and together else 3)
+        and len(alive) >= _FEWEST_ALIVE
+        and len(telling) >= _FEWEST_TELLING
+    )
