@@ -8,7 +8,8 @@ from engine.commands.parser import SEED, option_adder, real_number, whole_number
 from engine.core.notices import notice
 from engine.life.fleet import model
 from engine.life.fleet.planning import STRATEGIES, plan_fleet
-from engine.life.fleet.sources import parse_demand, read_stacks
+from engine.life.fleet.sources import parse_demand
+from engine.life.fleet.stack_table import read_stacks
 from i18n import say, tr
 
 

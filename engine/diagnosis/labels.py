@@ -1,6 +1,5 @@
 """A labels file: what each log of a test set really holds. Only the scoring reads it."""
 
-import csv
 import math
 import os
 import re
@@ -9,13 +8,16 @@ from dataclasses import dataclass
 from pathlib import Path, PureWindowsPath
 
 from engine.core.notices import InputError
-from engine.core.storage import read_text
 from engine.domain.faults import CATALOGUE
+from engine.tables.cells import numeral
+from engine.tables.typed_table import read_typed_table
 
 HEALTHY = "healthy"
 UNKNOWN = "unknown"
 OTHER = "other"  # a disturbance, where UNKNOWN is a fault that the catalogue lacks
 TRUTHS = (HEALTHY, *CATALOGUE, UNKNOWN, OTHER)
+_SIZE_UNITS = {"": 1.0, "%": 0.01}
+_ONSET_UNITS = {"": 1.0, "s": 1.0, "min": 60.0, "h": 3600.0}
 
 
 @dataclass(frozen=True)
@@ -32,21 +34,17 @@ class Label:
 
 
 def read_labels(path: Path, folder: Path) -> list[Label]:
-    """The rows of a CSV with the columns log and truth, and optionally size, onset_s and group."""
+    """The rows with the columns log and truth, and optionally size, onset_s and group."""
     if not folder.is_dir():
         raise InputError("scoring.error.no_folder", path=str(folder))
-    lines = read_text(path).splitlines()
-    heading = lines[0] if lines else ""
-    try:
-        table = list(csv.reader(lines, delimiter=max(",;\t", key=heading.count)))
-    except csv.Error as error:
-        raise InputError("scoring.error.not_labels", path=str(path)) from error
-    names = ["_".join(re.findall("[a-z]+", name.lower())) for name in table[0]] if table else []
-    labels = [
-        _label(dict(zip(names, map(str.strip, row), strict=False)), folder, line)
-        for line, row in enumerate(table[1:], start=2)
-        if {"log", "truth"} <= set(names) and "".join(row).strip()
-    ]
+    names: list[str] = []
+    labels = []
+    for row in read_typed_table(path).rows:
+        words = ["_".join(re.findall("[a-z]+", cell.lower())) for cell in row.cells]
+        if {"log", "truth"} <= set(words):
+            names = words
+        elif names:  # titles may stand above the heading
+            labels.append(_label(dict(zip(names, row.cells, strict=False)), folder, row.line))
     if not labels:
         raise InputError("scoring.error.not_labels", path=str(path))
     logs = [label.log for label in labels]
@@ -57,13 +55,14 @@ def read_labels(path: Path, folder: Path) -> list[Label]:
 
 def _label(row: Mapping[str, str], folder: Path, line: int) -> Label:
     truth = _truth(row.get("truth", ""), line)
-    if re.fullmatch(r"[1-9]\d?[.,]\d{3}", onset := row.get("onset_s", "")):
+    onset = row.get("onset_s", "")
+    if re.match(r"[1-9]\d?[.,]\d{3}(?!\d)", onset):
         raise InputError("scoring.error.thousands", line=line, value=onset)
     return Label(
         _find_log(row.get("log", ""), folder, line),
         truth,
-        _number(row.get("size", ""), line),
-        _number(onset, line),
+        _number(row.get("size", ""), line, _SIZE_UNITS),
+        _number(onset, line, _ONSET_UNITS),
         row.get("group", "").lower(),
     )
 
@@ -86,13 +85,11 @@ def _find_log(name: str, folder: Path, line: int) -> Path:
     raise InputError("scoring.error.no_log", line=line, log=name, folder=str(folder))
 
 
-def _number(text: str, line: int) -> float | None:
+def _number(text: str, line: int, scales: Mapping[str, float]) -> float | None:
     if not text:
         return None
-    try:
-        value = float(text.replace(",", "."))
-    except ValueError:
-        value = math.nan
+    found = numeral(text)
+    value = found.value(".,") * scales.get(found.unit, math.nan) if found else math.nan
     if not math.isfinite(value):
         raise InputError("scoring.error.number", line=line, value=text)
     return value

@@ -91,6 +91,13 @@ UNITS: dict[str, tuple[Unit, ...]] = {
     ),
     "code": (),
 }
+# No channel is a power, but typed tables hold them.
+_POWERS = (
+    Unit("W", spellings="w watt watts vatio vatios"),
+    Unit("kW", 1e3, spellings="kw kilowatt kilowatts kilovatio kilovatios"),
+    Unit("MW", 1e6, spellings="MW"),
+    Unit("mW", 1e-3, spellings="mW"),
+)
 
 
 def fold(text: str) -> str:
@@ -120,6 +127,12 @@ _BY_KEY = {
 
 def unit_named(quantity: str, text: str) -> Unit | None:
     return _BY_KEY[quantity].get(unit_key(text))
+
+
+def power_unit(text: str) -> Unit | None:
+    """Scaled to watts. Only their case tells mW from MW, so "mw" is neither."""
+    key = text.strip() if unit_key(text) == "mw" else unit_key(text)
+    return next((unit for unit in _POWERS if key in unit.spellings.split()), None)
 
 
 def is_bare_per_cent(text: str) -> bool:

@@ -125,7 +125,10 @@ def _read_preamble(lines: Sequence[str], dialect: Dialect, example: _Row) -> tup
     if count_known(units) > count_known(names):  # headings such as "Seconds, Volts, Amps"
         names_at, names, units = units_at, units, []
     # Under sure headings everything is data, however sparse its first rows are.
-    return names, units, max(names_at, units_at) + 1 if count_known(names) >= 2 else len(lines)
+    end = max(names_at, units_at) + 1
+    below = [dialect.cells(line) for line in lines[end:] if line.strip()]
+    are_rows = names and all(len(cells) == len(example) and is_data(cells) for cells in below)
+    return names, units, end if are_rows or count_known(names) >= 2 else len(lines)
 
 
 def _best_names(rows: dict[int, _Row]) -> tuple[int, _Row]:

@@ -13,6 +13,7 @@ MAX_SHARED_TEXT_BYTES = 100_000_000  # a workbook's texts and styles, which are 
 MAX_PACKING = 100  # of a large workbook; real readings pack about 10 to 1
 MAX_SHEET_ROWS = 1_048_576  # Excel's own
 MAX_SHEETS = 200
+MAX_TYPED_CHARACTERS = 10_000_000  # of a list of stacks or of labels
 PERIOD_RANGE_S = (0.001, 86400.0)
 MAX_TDMS_OBJECTS = 5000  # groups and channels
 MAX_TDMS_SEGMENTS = 1_000_000  # LabVIEW may write one for each row

@@ -13,6 +13,7 @@ from engine.core.jobs import Job
 from engine.core.notices import InputError, Notice, notice
 from engine.tables.column import Column
 from engine.tables.dialect import find_dialect
+from engine.tables.finished_table import finished_blocks, in_one_unit
 from engine.tables.heading import find_heading
 from engine.tables.labview import LabviewFile, is_labview
 from engine.tables.names import plain_name, split_heading
@@ -78,11 +79,13 @@ class Table:
 
 
 def read_table(path: Path | str, job: Job | None = None) -> Table:
+    """A curve or a series. A log, which may still be growing, goes through `table_from`."""
     with open_source(Path(path)) as source:
-        return table_from(source, job or Job())
+        table = table_from(source, job or Job(), is_finished=True)
+    return replace(table, columns=tuple(map(in_one_unit, table.columns)))
 
 
-def table_from(source: Source, job: Job) -> Table:
+def table_from(source: Source, job: Job, is_finished: bool = False) -> Table:
     for signature, key in _OTHER_FORMATS.items():
         if re.match(signature, source.head, re.DOTALL):
             raise InputError(key, log=source.name)
@@ -98,6 +101,7 @@ def table_from(source: Source, job: Job) -> Table:
         source.digest(job.part(0.95, 1))
     elif is_text(source.head):
         blocks = line_blocks(source.chunks(job), find_encoding(source.head), source.name)
+        blocks = finished_blocks(blocks, source.name) if is_finished else blocks
         table = _assemble(blocks, source.name)
     else:
         raise InputError("logs.error.not_text", log=source.name)

@@ -28,8 +28,7 @@ def is_workbook(head: bytes) -> bool:
 
 class Workbook:
     def __init__(self, file: BinaryIO, log: str, job: Job | None = None) -> None:
-        with refusing_damage(log):
-            scores = {sheet: _score(sheet) for sheet in _visible_sheets(file, log, job or Job())}
+        scores = {sheet: _score(sheet) for sheet in visible_sheets(file, log, job or Job())}
         if not any(map(any, scores.values())):
             raise InputError("logs.error.no_data", log=log)
         self.best = max(scores, key=scores.__getitem__)
@@ -42,7 +41,12 @@ class Workbook:
         return self.best.line_blocks(job)
 
 
-def _visible_sheets(file: BinaryIO, log: str, job: Job) -> list[Sheet]:
+def visible_sheets(file: BinaryIO, log: str, job: Job) -> list[Sheet]:
+    with refusing_damage(log):
+        return _sheets(file, log, job)
+
+
+def _sheets(file: BinaryIO, log: str, job: Job) -> list[Sheet]:
     if file.seek(0, os.SEEK_END) > limits.MAX_WORKBOOK_BYTES:
         raise InputError("logs.error.big_workbook", log=log)
     file.seek(0)

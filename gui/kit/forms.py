@@ -1,15 +1,18 @@
 """Forms built from declared fields."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QValidator, QWheelEvent
-from PySide6.QtWidgets import QCheckBox, QComboBox, QDoubleSpinBox, QLineEdit, QWidget
+from PySide6.QtWidgets import QCheckBox, QComboBox, QDoubleSpinBox, QLineEdit, QToolTip, QWidget
 
+from engine.core.notices import Notice
 from gui.kit.layout import Flow, column
 from gui.kit.text import Text, bind, keep_fresh, set_tip, words
+from gui.kit.typed_number import Typed, typed_number
 from gui.kit.widgets import Label
 
 
@@ -100,6 +103,9 @@ class Select(QComboBox):
 class NumberBox(QDoubleSpinBox):
     def __init__(self, field: Number) -> None:
         super().__init__()
+        self.doubt: Notice | None = None  # about what was last typed, and not taken
+        self.lineEdit().textEdited.connect(self._forget_doubt)
+        self.valueChanged.connect(self._forget_doubt)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setKeyboardTracking(False)
         self.setDecimals(field.decimals)
@@ -110,11 +116,35 @@ class NumberBox(QDoubleSpinBox):
         bind(self.setAccessibleName, field.label)
 
     def validate(self, text: str, position: int) -> tuple[QValidator.State, str, int]:
-        # A number pad has one decimal key, whatever the language.
-        figure = text.removesuffix(self.suffix())
-        mark = self.locale().decimalPoint()
-        typed = figure.replace(".", mark).replace(",", mark) + text[len(figure) :]
-        return super().validate(typed, position)  # type: ignore[return-value]
+        figure = self._figure(text)
+        if text and self.specialValueText().startswith(text):
+            return super().validate(text, position)  # type: ignore[return-value]
+        if not re.fullmatch(r"[-+]?[0-9.,\s]*", figure):
+            return QValidator.State.Invalid, text, position
+        is_number = self._typed(text).value is not None
+        state = QValidator.State.Acceptable if is_number else QValidator.State.Intermediate
+        return state, self.prefix() + figure + self.suffix(), position
+
+    def valueFromText(self, text: str) -> float:
+        value = self._typed(text).value
+        return super().valueFromText(text) if value is None else value
+
+    def fixup(self, text: str) -> str:
+        """Qt calls this on a number that it cannot take, and then restores the last value."""
+        self.doubt = self._typed(text).doubt or self.doubt
+        if self.doubt and self.isVisible():
+            QToolTip.showText(self.mapToGlobal(self.rect().bottomLeft()), words(self.doubt))
+        return text
+
+    def _figure(self, text: str) -> str:
+        return text.removeprefix(self.prefix()).removesuffix(self.suffix())
+
+    def _typed(self, text: str) -> Typed:
+        limits, mark = (self.minimum(), self.maximum()), self.locale().decimalPoint()
+        return typed_number(self._figure(text), limits, self.decimals(), mark)
+
+    def _forget_doubt(self) -> None:
+        self.doubt = None
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         event.ignore()

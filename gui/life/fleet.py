@@ -10,7 +10,7 @@ from engine.core.jobs import Job
 from engine.core.notices import Notice, notice
 from engine.life.fleet import model
 from engine.life.fleet.planning import compare_strategies
-from engine.life.fleet.sources import read_stacks
+from engine.life.fleet.stack_table import read_stacks
 from gui.kit.dialogs import pick_file
 from gui.kit.forms import Choice, Field, Form, Number
 from gui.kit.layout import STRETCH, Columns, panel

@@ -79,6 +79,9 @@ class LimitsEditor(QWidget):
     def applied_to(self, profile: StackProfile) -> StackProfile:
         for alarm_id, boxes in self.boxes.items():
             warning, failure = (box.limit() for box in boxes)
+            for box in boxes:
+                if box.doubt:
+                    raise InputError("units.error.typed", alarm=_name(alarm_id), doubt=box.doubt)
             sense = 1 if profile.limit(alarm_id).above else -1
             if warning is not None and failure is not None and sense * (failure - warning) < 0:
                 raise InputError("units.error.order", alarm=_name(alarm_id))

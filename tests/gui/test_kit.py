@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from PySide6.QtCore import Qt, QThread
 from PySide6.QtGui import QColor, QImage
-from PySide6.QtWidgets import QDialogButtonBox
+from PySide6.QtWidgets import QDialogButtonBox, QToolTip
 
 from engine.core.notices import InputError, notice
 from gui.kit.dialogs import pick_save
@@ -76,6 +76,38 @@ def test_either_decimal_mark_can_be_typed(shown, qtbot, language, typed):
     form.editors["n"].selectAll()
     qtbot.keyClicks(form.editors["n"], typed)
     assert form.values() == {"n": 2.5}
+
+
+@pytest.mark.parametrize(
+    ("language", "typed", "decimals", "highest", "value"),
+    [
+        *(
+            (language, text, 0, 1e5, 8000)
+            for language in ("en", "es")
+            for text in ("8,000", "8.000")
+        ),
+        ("es", "8 000", 0, 1e5, 8000),
+        ("en", "1,200.5", 1, 1e5, 1200.5),
+        ("es", "1.200,5", 1, 1e5, 1200.5),
+        ("en", "1,250", 2, 100, 1.25),
+        ("en", "0,850", 2, 1e5, 0.85),
+        ("es", "1,250", 3, 1e5, 1.25),
+        ("es", "-2.5", 1, 100, -2.5),
+        ("en", "1,250", 3, 1e5, None),
+        ("es", "1.250", 1, 1e5, None),
+        ("en", "8,5", 0, 1e5, None),
+    ],
+)
+def test_a_thousands_mark_is_understood_or_asked_about(
+    shown, qtbot, language, typed, decimals, highest, value
+):
+    switch_language(language)
+    form = shown(Form([Number("n", VOLTAGE, 7, -9, highest, "V", decimals)]))
+    form.editors["n"].selectAll()
+    qtbot.keyClicks(form.editors["n"], typed)
+    assert form.values() == {"n": 7 if value is None else value}
+    assert (form.editors["n"].doubt is not None) == (value is None)
+    QToolTip.hideText()
 
 
 def test_a_users_text_is_neither_markup_nor_a_mnemonic(shown):

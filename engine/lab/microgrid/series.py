@@ -7,6 +7,7 @@ import numpy as np
 
 from engine.core.arrays import FloatArray, IntArray
 from engine.core.notices import InputError, Notice, notice
+from engine.domain.units import power_unit, unit_named
 from engine.lab.microgrid.renewables import pv_power_kw, wind_power_kw
 from engine.lab.microgrid.scenario import HOURS, Scenario
 from engine.lab.provenance import is_simulated
@@ -19,6 +20,7 @@ _LONGEST_GAP_HOURS = 3
 _STANDARD_AIR_C = 15.0
 _POWER_UNITS = {"w": 1e-3, "kw": 1.0, "mw": 1e3}
 _ENERGY_UNITS = {"wh": 1e-3, "kwh": 1.0, "mwh": 1e3}  # of one row
+_SPEED_UNITS = {"km/h": 1 / 3.6, "mph": 0.44704, "kn": 1852 / 3600, "knots": 1852 / 3600}
 
 
 @dataclass(frozen=True)
@@ -35,7 +37,7 @@ QUANTITIES = {
     "pv": Quantity("pv pv_kw pv_production fotovoltaica", 0, 1e6, _POWER_UNITS),
     "wind": Quantity("wind_kw wind_power wind_production eolica", 0, 1e6, _POWER_UNITS),
     "irradiance": Quantity("irradiance ghi irradiancia", 0, 2000, {"kw/m2": 1e3, "kw/m²": 1e3}),
-    "wind_speed": Quantity("wind_speed wind viento", 0, 100, {"km/h": 1 / 3.6}),
+    "wind_speed": Quantity("wind_speed wind viento", 0, 100, _SPEED_UNITS),
     "temperature": Quantity("temperature temp temperatura", -70, 70, {}),
 }
 _WEATHER_OF = {"pv": "irradiance", "wind": "wind_speed"}
@@ -82,6 +84,8 @@ def series_from_table(scenario: Scenario, table: Table) -> Series:
         means = _hourly_means(column.numbers * scale, row_hours, days * HOURS)
         if column.unit.lower() in _ENERGY_UNITS:
             means *= np.median(np.unique_counts(row_hours).counts)  # rows in an hour
+        if name == "temperature" and scale == 1 and (unit := unit_named(name, column.unit)):
+            means = means * unit.scale + unit.offset
         hourly[name] = _repaired(means, QUANTITIES[name], facts, warnings)
     series = series_from_hours(scenario, hourly, simulated=is_simulated(table))
     return replace(series, warnings=tuple(warnings))
@@ -120,6 +124,10 @@ def _unit_factor(column: Column, quantity: Quantity) -> float:
     denominator = "/" + unit.partition("/")[2]
     if quantity.units is _POWER_UNITS and unit in _ENERGY_UNITS:
         return _ENERGY_UNITS[unit]
+    if quantity.units is _POWER_UNITS and (power := power_unit(column.unit)):
+        return power.scale / 1000
+    if quantity.units is _POWER_UNITS and unit not in ("", "kva", *_POWER_UNITS):
+        raise InputError("microgrid.error.power_unit", column=column.label, unit=column.unit)
     return quantity.units.get(unit) or quantity.units.get(denominator, 1.0)
 
 

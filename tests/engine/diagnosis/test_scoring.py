@@ -133,7 +133,7 @@ def test_labels_are_read_as_spreadsheets_save_them(folder, text, encoding):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("", "not_labels"),
+        ("\n", "not_labels"),
         ("file,answer\naño.csv,F3", "not_labels"),
         ("log,truth\naño.csv,F99", "truth"),
         ("log,truth\naño.csv,F4+F4", "truth"),

@@ -19,7 +19,7 @@ from engine.life.fleet.model import (
     paper_bound_h,
 )
 from engine.life.fleet.planning import plan_fleet
-from engine.life.fleet.sources import read_stacks
+from engine.life.fleet.stack_table import read_stacks
 from engine.reports.tables import export_table
 from main import main
 
