@@ -10,7 +10,7 @@ from engine.app.calibrating import Logs, accept
 from engine.app.diagnosing import Diagnosed, diagnose_log
 from engine.app.units import UnitInUse, demo_unit, usual_unit
 from engine.calibration.calibration import Calibration, calibration_from_document
-from engine.core.notices import InputError, Notice, notice
+from engine.core.notices import InputError, Notice, notice, reported_to
 from engine.demo import DEMO_LOGS
 from engine.diagnosis.result import Diagnosis
 from engine.domain.profile import StackProfile, profile_from_document
@@ -168,8 +168,15 @@ class Workspace(QObject):
 
     def reload(self) -> None:
         """Start again from the records, after they were restored or a unit was removed."""
+        # A leak seen on temporary records was of the unit last used.
+        holds = (
+            self.records.service.state(self._usual_unit().id).holds if self.records_problem else ()
+        )
         self._open_records()
         self.close_log()
+        with reported_to(self.bar.show_problem):
+            self.records.service.adopt(self.unit.id, holds)
+        self.service = self.records.service.state(self.unit.id)
         self._announce_unit()
 
     def ask_for_logs(self) -> None:

@@ -19,5 +19,8 @@ def named_faults() -> list[LearnedEntry]:
     """Those named in the window. A command neither creates the records nor fails without them."""
     with reported_to(warn):
         if records_path().exists():
-            return Records().learned.all()
+            records = Records()
+            if news := records.losses.news():
+                warn(news)
+            return records.learned.all()
     return []

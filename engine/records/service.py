@@ -97,6 +97,13 @@ class Service(Table):
                 )
         self._copy()
 
+    def adopt(self, unit_id: int, holds: Sequence[Hold]) -> None:
+        """Take over the holds that arose while temporary records stood in for these."""
+        for hold in holds:
+            with self._taking_out(unit_id) as transaction:
+                facts = hold.cause, hold.subject, dict(hold.detail), hold.log_sha256
+                _add(transaction, unit_id, *facts, hold.technician)
+
     def doubt(self, unit_id: int) -> None:
         """A reason to take the unit out could not be stored, so nothing may ask for a run."""
         self._unstored.add(unit_id)

@@ -3,6 +3,9 @@
 from collections.abc import Callable
 from pathlib import Path
 
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QKeyEvent
+
 from engine.core.notices import notice
 from engine.live.recorder import Recorder
 from gui.kit.dialogs import Dialog, pick_save
@@ -24,6 +27,10 @@ class UnsavedDialog(Dialog):
         self.cancel_button.set(notice("live.unsaved.give_up"))
         self.add(Message(Tone.WARNING, recorder.problem or ""))
         self.add(Label(notice("live.unsaved.text", count=recorder.waiting_rows)))
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() != Qt.Key.Key_Escape:  # a habit must not discard them
+            super().keyPressEvent(event)
 
     def accept(self) -> None:
         title, name = notice("live.unsaved.title"), self._recorder.path.stem

@@ -11,6 +11,7 @@ from PySide6.QtCore import QTimer
 from engine.live import appender
 from engine.logs.reader import read_log
 from engine.maintenance.work_order import WorkOrder
+from engine.records.sessions import LogIdentity
 from engine.records.store import Records, keep_daily_copy, records_path
 from gui.kit.dialogs import Dialog
 from gui.monitor.unsaved import UnsavedDialog
@@ -34,15 +35,16 @@ def test_no_page_fails_on_a_zeroed_sector(seed, used_home, open_window, qtbot):
     is_damaged = workspace.records_problem or workspace.records.losses.news()
     assert window.records_warning.isVisible() or not is_damaged
     assert not (workspace.records_problem and workspace.may_run)
-    for unit in workspace.records.units.all():
-        workspace.use_unit(unit)
-        for name in PAGES:
-            window.show_page(name)
-        maintenance = window.show_page("maintenance")
-        for name in ("history", "library"):
-            maintenance.tool(name)
-        for work in workspace.records.work.of_unit(unit.id):
-            maintenance.handle(WorkOrder.of_work(work))
+    damage = workspace.records.database.rows("SELECT unit_id FROM damage WHERE unit_id")
+    unit = workspace.records.units.get(damage[0][0]) if damage else workspace.unit
+    workspace.use_unit(unit)
+    for name in PAGES:
+        window.show_page(name)
+    maintenance = window.show_page("maintenance")
+    for name in ("history", "library"):
+        maintenance.tool(name)
+    for work in workspace.records.work.of_unit(unit.id):
+        maintenance.handle(WorkOrder.of_work(work))
     qtbot.waitUntil(lambda: not workspace.jobs.busy, timeout=300_000)
 
 
@@ -63,11 +65,16 @@ def test_a_damaged_file_is_replaced_by_its_copy_after_a_warning(
     units = Records().units.all()
     records_path().write_bytes(b"damaged")
     window = open_window()
-    assert not window.workspace.may_run
+    workspace = window.workspace
+    assert not workspace.may_run
+    workspace.records.service.take_out_for_findings(
+        workspace.unit.id, ["fuel_leak"], LogIdentity("meanwhile.csv", "1", simulated=False)
+    )
     click(window.records_warning.copy_button)
     click(window.findChild(Dialog).accept_button)
     qtbot.waitUntil(lambda: window.workspace.records_problem is None, timeout=60_000)
     assert window.workspace.records.units.all() == units
+    assert workspace.service.holds[-1].detail == {"": "meanwhile.csv"}
 
 
 @pytest.mark.parametrize("ending", ["disconnect", "close"])

@@ -66,6 +66,7 @@ def test_a_zeroed_sector_is_explained_and_frees_no_unit(
             assert {unit["name"] for unit in json.loads(out) if unit["locked_out"]} >= held, seed
         else:
             assert out == expected, seed
+        assert stackscout("checklist", "U1")[0] in (0, 2), seed
         for command in ("backup", "restore"):
             result = stackscout(command, tmp_path / f"{seed}.zip")
             assert (result[0], bool(result[2])) == (code, bool(warning)), seed

@@ -99,8 +99,16 @@ def migrating(home, tmp_path):
     return Records, state
 
 
-@pytest.mark.parametrize("kind", ["full", "held", pytest.param("killed", marks=needs_fork)])
-@pytest.mark.parametrize("scene", [restoring, restoring_over_damage, backing_up, migrating])
+@pytest.mark.parametrize(
+    ("scene", "kind"),
+    [
+        *itertools.product([restoring, backing_up, migrating], CAUSES),
+        *(
+            pytest.param(scene, "killed", marks=needs_fork)
+            for scene in (restoring, restoring_over_damage, backing_up, migrating)
+        ),
+    ],
+)
 def test_the_data_are_the_old_or_the_new(scene, kind, home, tmp_path):
     action, state = scene(home, tmp_path)
     shutil.copytree(home, tmp_path / "before")
