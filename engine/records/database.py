@@ -84,12 +84,24 @@ class Database:
     @contextmanager
     def together(self) -> Iterator[None]:
         """Makes one transaction of all that this thread reads and writes in the block."""
-        with self.writing() as transaction:
-            outer, self._joined.transaction = self._shared, transaction
+        if self._shared is not None:
+            yield
+            return
+        with self.writing() as self._joined.transaction:
+            self._joined.sequels = []
             try:
                 yield
             finally:
-                self._joined.transaction = outer
+                self._joined.transaction = None
+        for sequel in self._joined.sequels:
+            sequel()
+
+    def once_stored(self, sequel: Callable[[], object]) -> None:
+        """Call it now, or within `together` when the block is on the disk."""
+        if self._shared is None:
+            sequel()
+        else:
+            self._joined.sequels.append(sequel)
 
     def reading(self) -> AbstractContextManager[Transaction]:
         return self._transaction("BEGIN")

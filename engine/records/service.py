@@ -137,8 +137,11 @@ class Service(Table):
         self._copy()
 
     def _copy(self) -> None:
-        with suppress(InputError):  # the records have the change, and the next opening copies it
-            synchronise(self._database)
+        def copy() -> None:
+            with suppress(InputError):  # the records have the change: the next opening copies it
+                synchronise(self._database)
+
+        self._database.once_stored(copy)  # or the copy could hold a release that was undone
 
 
 def _hold_for_findings(

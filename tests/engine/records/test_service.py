@@ -1,7 +1,7 @@
 import json
 import shutil
 import sqlite3
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import replace
 from datetime import datetime, timedelta
 
@@ -191,6 +191,14 @@ def test_records_that_cannot_be_read_or_written_allow_no_run(records, unit, monk
     assert not other.service.is_out(unit.id)
     records_path().write_bytes(b"damaged" * 99)
     assert other.service.is_out(unit.id)
+
+
+def test_a_release_that_is_rolled_back_does_not_reach_the_copy(records, unit, log, units):
+    log("leak.csv", LEAK)
+    with suppress(OSError), records.database.together():
+        release(records, unit)
+        raise OSError
+    assert locked(units) == {"A"}
 
 
 def test_nothing_due_asks_for_a_run(records, unit, log):
