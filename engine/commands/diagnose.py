@@ -36,7 +36,8 @@ def run(arguments: argparse.Namespace) -> Output:
     for log, session in zip(arguments.logs, open_logs(arguments.logs, arguments), strict=True):
         stretch = given_stretch(session, arguments)
         diagnosis = safely_advised(diagnose_stretch(baseline, session, stretch, terminal_job()))
-        entries.append({"log": log, **diagnosis_document(diagnosis)})
+        warnings = [say(warning) for warning in session.warnings]
+        entries.append({"log": log, **diagnosis_document(diagnosis), "warnings": warnings})
         heading = f"{log}: {say(wording.verdict_word(diagnosis.verdict))}"
         if stretch is not None:
             heading += "\n  " + tr(
@@ -94,5 +95,6 @@ def _lines(diagnosis: Diagnosis, session: Session, cells: int) -> Iterator[str]:
     yield from map(say, (*diagnosis.advice, *unchecked, *wording.blind_spot_sentences(diagnosis)))
     if diagnosis.alarms_not_checked and session.unused:
         yield say(wording.unused_sentence(session))
+    yield from (tr("logs.warning.about_the_log", warning=each) for each in session.warnings)
     if diagnosis.rmse_v is not None and diagnosis.rmse_t is not None:
         yield tr("diagnosis.command.errors", volts=diagnosis.rmse_v, kelvin=diagnosis.rmse_t)

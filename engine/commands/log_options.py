@@ -54,6 +54,8 @@ def open_log(path: Path | str, arguments: argparse.Namespace) -> Session:
     except LayoutError as error:
         answer = error.notice.values.get("answer", notice("logs.error.answer_with_options"))
         raise InputError("logs.error.use_options", problem=error.notice, answer=answer) from error
+    if getattr(arguments, "device", None) == "battery":
+        session = session.as_logged()
     for warning in session.warnings:
         warn(notice("logs.warning.in_log", log=session.source, warning=warning))
     return session

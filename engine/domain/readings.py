@@ -4,14 +4,20 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
-import pandas as pd
-from scipy.ndimage import median_filter
 
 from engine.core.arrays import BoolArray, FloatArray
+from engine.domain.sampling import (
+    COUNTERS,
+    filled_between,
+    fresh_rows,
+    gap_s,
+    local_periods,
+    paired,
+    slow_channels,
+    without_held,
+)
 from engine.domain.session import Session
 
-_SHORTEST_GAP_S = 10.0
-_LONGEST_STEP_S = 90.0  # however coarse the log, the load between two rows is unknown past this
 _ELECTRICAL = ("current", "voltage")
 _SPIKE_WINDOW = 5
 _SPIKE_SIGMAS = 6.0
@@ -24,6 +30,7 @@ class Readings:
     channels: Mapping[str, FloatArray]  # NaN where there is no reading
     after_gap: BoolArray  # also the first row, and the first of a run pasted after another
     period_s: float  # between readings, and at least 1
+    row_period_s: FloatArray | None = None  # the same by row, which differs if the rate changes
 
     def has(self, channel: str) -> bool:
         return channel in self.channels and bool(np.isfinite(self.channels[channel]).any())
@@ -42,7 +49,7 @@ class Readings:
         nearest = known[
             np.rint(np.interp(self.time_s, self.time_s[known], range(known.size))).astype(int)
         ]
-        reach_s = _gap_s(self.period_s) / 2
+        reach_s = gap_s(self.period_s if self.row_period_s is None else self.row_period_s) / 2
         return np.where(
             np.abs(self.time_s[nearest] - self.time_s) <= reach_s, values[nearest], np.nan
         )
@@ -54,10 +61,18 @@ class Readings:
 
 def readings_of(session: Session) -> Readings:
     seconds, channels = _by_second(session)
+    if (fresh := fresh_rows(seconds, channels)) is not None:
+        seconds, channels = seconds[fresh], {name: v[fresh] for name, v in channels.items()}
+    channels = without_held(seconds, channels)
+    slow = slow_channels(channels)
+    unread = np.isnan(channels.get("current", np.zeros(1)))
     channels = _despiked(channels)
     steps_s = np.diff(seconds, prepend=-np.inf)
-    period_s = float(np.median(steps_s[1:])) if len(seconds) > 1 else 1.0
-    after_gap = (steps_s > _gap_s(period_s)) | _seams(channels)
+    periods_s = _periods_s(steps_s[1:])
+    after_gap = (steps_s > gap_s(periods_s)) | _seams(channels)
+    channels = filled_between(seconds, channels, slow, after_gap)
+    if unread.any():
+        channels = dict(paired(seconds, channels, unread, "current" in slow))
     rows = np.cumsum(np.where(after_gap, 1, steps_s)).astype(np.int64) - 1
 
     def spread(values: np.ndarray, fill: float | bool) -> np.ndarray:
@@ -69,7 +84,8 @@ def readings_of(session: Session) -> Readings:
         np.interp(np.arange(rows[-1] + 1), rows, seconds).round(),
         {name: spread(values, np.nan) for name, values in channels.items()},
         spread(after_gap, False),
-        period_s,
+        _usual_period_s(periods_s, after_gap),
+        np.repeat(periods_s, np.diff(rows, prepend=-1)),
     )
 
 
@@ -83,14 +99,26 @@ def first_run(mask: BoolArray, least_rows: float) -> slice | None:
     return next((run for run in runs_of(mask) if run.stop - run.start >= least_rows), None)
 
 
-def _gap_s(period_s: float) -> float:
-    return min(max(_SHORTEST_GAP_S, 3.5 * period_s), _LONGEST_STEP_S)
+def _periods_s(steps_s: FloatArray) -> FloatArray:
+    """At each row. Where the logger slowed down, longer steps are no gaps."""
+    if not steps_s.size:
+        return np.ones(1)
+    usual_s, local_s = float(np.median(steps_s)), local_periods(steps_s)
+    periods_s = np.where(np.abs(np.log(local_s / usual_s)) > np.log(2.5), local_s, usual_s)
+    return np.append(periods_s[0], periods_s)
+
+
+def _usual_period_s(periods_s: FloatArray, after_gap: BoolArray) -> float:
+    """The one in force for most of the time, since a slow stretch has few rows."""
+    ordered_s = np.sort(periods_s[~after_gap] if not after_gap.all() else periods_s)
+    elapsed_s = np.cumsum(ordered_s)
+    return float(ordered_s[np.searchsorted(elapsed_s, elapsed_s[-1] / 2)])
 
 
 def _seams(channels: Mapping[str, FloatArray]) -> BoolArray:
     """Where one of the module's counters starts again, another run begins."""
     seams = np.zeros(len(next(iter(channels.values()))), bool)
-    for name in ("fuel_used", "stack_life"):
+    for name in COUNTERS:
         if name in channels and np.isfinite(channels[name]).any():
             seams[1:] |= np.diff(channels[name]) < -0.2 * np.nanstd(channels[name]) - 1.0
     return seams
@@ -105,6 +133,8 @@ def _by_second(session: Session) -> tuple[FloatArray, dict[str, FloatArray]]:
     }
     if np.all(np.diff(seconds) > 0):
         return seconds, channels
+    import pandas as pd  # late, like scipy below: the reader uses this module, and needs neither
+
     groups = pd.DataFrame(channels, copy=False).groupby(seconds)
     return np.unique(seconds), {
         name: (groups[name].max() if name.endswith("_code") else groups[name].median()).to_numpy()
@@ -127,6 +157,8 @@ def _despiked(channels: Mapping[str, FloatArray]) -> dict[str, FloatArray]:
 
 def _heights(values: FloatArray) -> FloatArray:
     """How far each reading stands from its neighbours. A step has no height."""
+    from scipy.ndimage import median_filter
+
     heights = np.zeros(len(values))
     known = np.isfinite(values)
     if known.sum() >= _SPIKE_WINDOW:

@@ -9,6 +9,7 @@ import numpy as np
 from engine.core.arrays import FloatArray
 from engine.core.notices import InputError, Notice, notice
 from engine.domain.channels import channel_name
+from engine.domain.sampling import gap_s, local_periods
 
 _LARGE_PART = 0.25
 
@@ -44,6 +45,7 @@ class Session:
     # Those of them that hold numbers, as written and as long as time_s. Never evidence.
     extra: Mapping[str, FloatArray] = field(default_factory=dict)
     omissions: tuple[Omission, ...] = ()
+    is_current_turned: bool = False  # the log counts the stack's output as negative
 
     @property
     def duration_s(self) -> float:
@@ -56,7 +58,7 @@ class Session:
         if not lost_s:
             return 0.0
         steps_s = np.diff(self.time_s)
-        logged_s = steps_s[steps_s <= max(90.0, 10 * np.median(steps_s))] if steps_s.size else []
+        logged_s = steps_s[steps_s <= gap_s(local_periods(steps_s))]
         blank_s = sum(omission.lost_s for omission in self.omissions if omission.has_rows)
         return min(1.0, lost_s / max(float(np.sum(logged_s)) + lost_s - blank_s, lost_s))
 
@@ -67,6 +69,14 @@ class Session:
             return None
         cause = max(self.omissions, key=lambda omission: omission.lost_s).cause
         return notice("logs.warning.largely_dropped", percent=100 * share, cause=cause)
+
+    def as_logged(self) -> "Session":
+        """With the current's own sign, for a device that is known to be no fuel cell."""
+        if not self.is_current_turned:
+            return self
+        channels = {**self.channels, "current": -self.channels["current"]}
+        warnings = tuple(w for w in self.warnings if w.key != "logs.warning.sign_turned")
+        return replace(self, channels=channels, warnings=warnings, is_current_turned=False)
 
     def has(self, channel: str) -> bool:
         return channel in self.channels and bool(np.isfinite(self.channels[channel]).any())

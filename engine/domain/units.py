@@ -54,6 +54,9 @@ UNITS: dict[str, tuple[Unit, ...]] = {
         Unit("A", spellings="adc amp amps ampere amperes amperio amperios"),
         Unit("mA", 1e-3, spellings="madc milliamps milliamperes miliamperios"),
         Unit("kA", 1e3),
+        Unit("µA", 1e-6, spellings="uadc"),
+        Unit("A neg", -1),  # for a logger that counts the stack's output as negative
+        Unit("mA neg", -1e-3),
     ),
     "temperature": (
         Unit("°C", spellings="oc degc celsius centigrade centigrados"),

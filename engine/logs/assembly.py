@@ -8,17 +8,20 @@ import numpy as np
 from engine.core.arrays import FloatArray, IntArray
 from engine.core.notices import InputError, Notice, notice
 from engine.domain.channels import CHANNELS, channel_of, in_order, is_channel
-from engine.domain.session import Session
+from engine.domain.session import Omission, Session
 from engine.logs.candidates import missing_question
 from engine.logs.channel_values import is_usual, lost_decimal_point, read_channel, typical_value
-from engine.logs.clock import Clock, read_clock, stated_time_unit, time_columns
+from engine.logs.clock import read_clock, stated_time_unit, time_columns
+from engine.logs.current_sign import with_output_positive
 from engine.logs.extras import extra_values, unused_columns
+from engine.logs.frozen_rows import without_frozen
 from engine.logs.layout import Assignment, Layout, further_leak_sensors
 from engine.logs.leak_sensors import LEAK, higher_of
+from engine.logs.omissions import skipped_rows, with_unjudged
+from engine.logs.placing import AT, Placement, at_rows, place_in_time, position_of
 from engine.logs.question import LayoutError
 from engine.logs.safety_columns import may_be_per_cent
 from engine.logs.single_cells import add_sum_of_cells, is_full_set
-from engine.logs.timeline import Timeline, build_timeline
 from engine.logs.writer import read_marks
 from engine.tables.column import Column
 from engine.tables.table import Table, listed, skipped_warning
@@ -33,34 +36,49 @@ def build_session(table: Table, layout: Layout) -> Session:
     marks = read_marks(table.preamble, table.source)
     warnings = [*table.remarks, *layout.remarks]
     channels = _read_channels(table, layout, warnings)
-    has_reading = np.logical_or.reduce([np.isfinite(values) for values in channels.values()])
-    clock, timeline = _place_in_time(table, layout, channels, np.flatnonzero(has_reading))
-    if not np.array_equal(timeline.rows, np.arange(table.row_count)):
-        channels = {name: channels.pop(name)[timeline.rows] for name in tuple(channels)}
+    placement = place_in_time(table, layout, channels)
+    clock, origin_s = placement.clock, placement.origin_s
+    rows = placement.rows[position_of("current", layout)]
+    rows = np.where(rows < 0, np.maximum.accumulate(rows).clip(0), rows)
+    lines = table.lines_of(_column(table, layout, "current"))[rows]
+    skipped, omissions = _skipped(table, layout, placement, lines)
     session = Session(
-        timeline.time_s,
-        channels,
+        placement.time_s,
+        _placed(channels, layout, placement),
         source=table.source,
-        started_at=clock.moment(timeline.origin_s) or marks.started_at or _start(table),
-        clock_origin_s=0.0
-        if clock.is_dated or clock.is_wall_clock
-        else round(timeline.origin_s, 6),
+        started_at=clock.moment(origin_s) or marks.started_at or _start(table),
+        clock_origin_s=0.0 if clock.is_dated or clock.is_wall_clock else round(origin_s, 6),
         sha256=table.sha256,
         simulated=marks.simulated,
-        warnings=(
-            *skipped_warning(_skipped_lines(table, layout, timeline)),
-            *warnings,
-            *clock.remarks,
-            *timeline.warnings,
-        ),
+        warnings=(*skipped, *warnings, *placement.warnings),
+        omissions=omissions,
     )
     session = _check_counter(table, layout, session)
-    unused = unused_columns(table, layout, session.channels.keys())
-    return replace(
-        session,
-        unused=tuple(column.name or str(column.position) for column in unused),
-        extra=extra_values(unused, timeline.rows),
-    )
+    unused = unused_columns(table, layout, session.channels.keys(), placement)
+    names = tuple(column.name or str(column.position) for column in unused)
+    session = replace(session, unused=names, extra=extra_values(unused, placement))
+    session = with_unjudged(without_frozen(session, lines), len(placement.parts) == 1)
+    given = layout.assignments["current"].unit
+    if given and given.scale < 0:
+        return session
+    voltage = _column(table, layout, "voltage") if "voltage" in layout.assignments else None
+    return with_output_positive(session, _column(table, layout, "current"), voltage)
+
+
+def _placed(
+    channels: dict[str, FloatArray], layout: Layout, placement: Placement
+) -> dict[str, FloatArray]:
+    """Empties `channels` as it goes, so that a long log is never held twice."""
+    placed: dict[str, FloatArray] = {}
+    for key in tuple(channels):
+        values = at_rows(channels.pop(key), placement.rows[position_of(key, layout)])
+        name = key.partition(AT)[0]
+        placed[name] = higher_of(placed[name], values) if name in placed else values
+    return placed
+
+
+def _column(table: Table, layout: Layout, channel: str) -> Column:
+    return table.columns[layout.assignments[channel].position - 1]
 
 
 def _read_channels(table: Table, layout: Layout, warnings: list[Notice]) -> dict[str, FloatArray]:
@@ -69,8 +87,8 @@ def _read_channels(table: Table, layout: Layout, warnings: list[Notice]) -> dict
         name: _read_channel(table, name, layout.assignments[name], warnings)
         for name in in_order(layout.assignments)
     }
-    for sensor in further_leak_sensors(layout, table):
-        channels[LEAK] = higher_of(channels[LEAK], _read_channel(table, LEAK, sensor, warnings))
+    for sensor in further_leak_sensors(layout, table):  # each may have a clock of its own
+        channels[f"{LEAK}{AT}{sensor.position}"] = _read_channel(table, LEAK, sensor, warnings)
         column = table.columns[sensor.position - 1]
         warnings.append(notice("logs.warning.highest_leak", column=column.label))
     channels = {name: values for name, values in channels.items() if np.isfinite(values).any()}
@@ -106,7 +124,7 @@ def _read_channel(
         ("logs.warning.sentinels", readings.sentinels),
     ):
         if (rows := np.flatnonzero(cells)).size:
-            example, lines = column.text(int(rows[0]))[:40], listed(table.line_numbers[rows])
+            example, lines = column.text(int(rows[0]))[:40], listed(table.lines_of(column)[rows])
             warnings.append(
                 notice(key, column=column.label, count=rows.size, example=example, lines=lines)
             )
@@ -128,36 +146,6 @@ def _assume_unit(table: Table, channel: str, column: Column, values: FloatArray)
     if channel_of(channel).quantity in _OBVIOUS_UNITS or column.holds_stamps:
         return []
     return [notice("logs.warning.assumed", column=column.label, unit=unit)]
-
-
-def _place_in_time(
-    table: Table, layout: Layout, channels: dict[str, FloatArray], rows: IntArray
-) -> tuple[Clock, Timeline]:
-    """By the time column; by the period where there is none, or none that can be used."""
-    time, date = (layout.assignments.get(name) for name in ("time", "date"))
-    try:
-        if time is None:
-            raise LayoutError("logs.error.no_time", log=table.source)
-        dates = table.columns[date.position - 1] if date else None
-        clock = read_clock(table.columns[time.position - 1], dates, time.unit, table.source)
-        timeline = build_timeline(clock, rows, channels, table)
-    except LayoutError:
-        if layout.period_s is None:
-            raise
-        clock = Clock(layout.period_s * _sample_numbers(table))
-        return clock, build_timeline(clock, rows, channels, table)
-    if layout.period_s not in (None, table.period_s):
-        clock = replace(clock, remarks=(*clock.remarks, notice("logs.warning.period_unused")))
-    return clock, timeline
-
-
-def _sample_numbers(table: Table) -> FloatArray:
-    """A stretch of empty rows is time with no readings; one or two are only spacing."""
-    stretches = np.split(table.empty_lines, np.flatnonzero(np.diff(table.empty_lines) > 1) + 1)
-    missed = np.concatenate([[], *(lines for lines in stretches if lines.size > 2)])
-    return np.arange(table.row_count, dtype=np.float64) + np.searchsorted(
-        missed, table.line_numbers
-    )
 
 
 def _check_counter(table: Table, layout: Layout, session: Session) -> Session:
@@ -184,11 +172,22 @@ def _start(table: Table) -> datetime | None:
         return None
 
 
-def _skipped_lines(table: Table, layout: Layout, timeline: Timeline) -> list[int]:
+def _skipped(
+    table: Table, layout: Layout, placement: Placement, lines: IntArray
+) -> tuple[tuple[Notice, ...], tuple[Omission, ...]]:
     """A row with a time and nothing in any channel's cell, such as a note, has lost nothing."""
-    lost = np.zeros(table.row_count, dtype=bool)
-    for channel, assignment in layout.assignments.items():
-        if is_channel(channel):
-            lost |= table.columns[assignment.position - 1].written
-    lost[timeline.rows] = False
-    return [*table.skipped_lines, *table.line_numbers[lost].tolist()]
+    skipped, lost = set(table.skipped_lines), set(table.lost_rows)
+    for series, timeline in placement.parts:
+        left_out = np.ones(table.row_count, dtype=bool)
+        left_out[timeline.rows] = False
+        for channel, given in layout.assignments.items():
+            if is_channel(channel) and given.position in series.positions:
+                column = table.columns[given.position - 1]
+                rows = np.flatnonzero(left_out & column.written)
+                skipped.update(table.lines_of(column)[rows].tolist())
+                lost.update(table.lines_of(column)[np.setdiff1d(rows, timeline.copies)].tolist())
+    if not (warnings := skipped_warning(sorted(skipped))):
+        return (), ()
+    is_timed = placement.parts[0][0].time is not None
+    lost_lines = np.array(sorted(lost), dtype=np.int64)
+    return warnings, skipped_rows(placement.time_s, lines, lost_lines, warnings[0], is_timed)

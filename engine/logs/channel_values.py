@@ -14,6 +14,14 @@ from engine.tables.stamps import read_stamps
 
 _NINES = (999, 999.9, 999.99, 9999, 9999.9, 9999.99, 99999, 999999, 9999999, 8888, 7999, 6999)
 _SENTINELS = (*_NINES, *(-n for n in _NINES), -99.9, -99.99, -999.25, 32767, -32767, -32768, 65535)
+# What probes and their converters give when open: DS18B20, MAX6675, MAX31855, MAX31865, full scale.
+_NO_PROBE = (-127, -196.6, 1023.75, 2047.75, 988.79, -242.02, -273.15, -459.67, -270, 1370, 1372)
+_FULL_SCALE = tuple(
+    count / 10**shift
+    for count in (32767, -32767, -32768, 65535, 88888, -88888, 99999, -99999)
+    for shift in range(3)
+)
+_PROBE_RANGE_C = (-200.0, 1000.0)
 _OVERFLOW = 2e9  # from the largest 32-bit integer to an instrument's 9.9e37
 _NEVER_LEAPS = ("voltage", "current", "temperature", "pressure")
 
@@ -34,13 +42,25 @@ def read_channel(channel: str, column: Column, unit: Unit | None) -> ChannelValu
         raw = column.numbers
         values = _converted(channel, column, unit or Unit(""))
     low, high = channel_of(channel).usual
-    sentinels = np.isin(raw, _SENTINELS) & ((values < low) | (values > high))
+    sentinels = (values < low) | (values > high)
+    sentinels[sentinels] = _are_marks(channel, raw[sentinels], values[sentinels])
     sentinels |= np.abs(values) > _OVERFLOW
     if channel_of(channel).is_code:
         sentinels |= (values < 0) | (values == 255)
     unreadable = column.written & np.isnan(values)
     values = np.where(sentinels, np.nan, values) if sentinels.any() else values
     return ChannelValues(values, unreadable, sentinels)
+
+
+def _are_marks(channel: str, raw: FloatArray, values: FloatArray) -> BoolArray:
+    """Of readings that are unlikely for the channel."""
+    marks = np.isin(raw.round(2), (*_SENTINELS, *_FULL_SCALE))
+    if channel_of(channel).quantity == "temperature" and raw.size:
+        # A broken probe's reading wanders, and is left for the diagnosis. A mark is one number.
+        impossible = (values < _PROBE_RANGE_C[0]) | (values > _PROBE_RANGE_C[1])
+        is_one_number = bool(impossible.any() and np.ptp(values[impossible]) == 0)
+        marks |= np.isin(raw.round(2), _NO_PROBE) | (impossible & is_one_number)
+    return marks
 
 
 def typical_value(values: FloatArray) -> float:

@@ -1,5 +1,6 @@
 """A time column as seconds, row by row, before any repair."""
 
+import re
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
@@ -8,18 +9,40 @@ import numpy as np
 from engine.core.arrays import FloatArray
 from engine.core.notices import Notice, notice
 from engine.domain.channels import find_unit
-from engine.domain.units import Unit
-from engine.logs.dates import DAY_S, EXCEL_EPOCH_DAYS, date_column_days, packed_days, stamp_days
+from engine.domain.units import Unit, quantities_of
+from engine.logs.dates import (
+    DAY_S,
+    EXCEL_EPOCH_DAYS,
+    carried_down,
+    date_column_days,
+    packed_days,
+    short_packed_days,
+    stamp_days,
+    writes_american_time,
+)
 from engine.logs.question import LayoutError
+from engine.tables.cells import numeral
 from engine.tables.column import Column
 from engine.tables.names import HOUR_OF_DAY, meaning, split_heading, time_unit_in
 from engine.tables.stamps import Stamps, read_stamps
 from engine.tables.table import Table
+from engine.tables.vocabulary import ideas_of
 
 _EXCEL_DAYS = (32874, 73051)  # 1990 to 2100
 _LONGEST_STEP_DAYS = 0.009
 # Seconds before 1970 at which Unix and LabVIEW start counting, and their counts since about 1990.
 _EPOCHS = {0: (6.3e8, 3.0e9), 2082844800: (3.0e9, 4.5e9)}
+# Counts that only a date between 2000 and 2060 explains: seconds a count, and the count in 1970.
+_LONG_COUNTS = (
+    (1e-7, 621355968e9),  # .NET ticks
+    (1e-3, 621355968e5),
+    (1.0, 621355968e2),
+    (1e-7, 116444736e9),  # Windows file time
+    (DAY_S, 719529.0),  # MATLAB's days
+    (DAY_S, 2440587.5),  # Julian days
+)
+_RECENT_S = (9.46e8, 2.84e9)
+_MOST_DAYS_COUNTED = 4000
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,10 +82,17 @@ def time_columns(columns: tuple[Column, ...]) -> tuple[Column | None, Column | N
         if column not in dates
         and (channel in ("time", "date") or (channel is None and _looks_like_time(column)))
     ]
+    # With a clock for each channel, none need be called plain "Time".
+    if not times and len(own := [c for c in named if c not in dates and is_clock_column(c)]) > 1:
+        times = own[:1]
     if not times:
         return (dates[0], None) if dates else (None, None)
-    date = dates[0] if dates else None
-    return times[0] if len(times) == 1 else max(times, key=lambda c: _merit(c, date)), date
+
+    def date_of(time: Column) -> Column | None:
+        return min(dates, key=lambda date: abs(date.position - time.position), default=None)
+
+    best = times[0] if len(times) == 1 else max(times, key=lambda c: _merit(c, date_of(c)))
+    return best, date_of(best)
 
 
 def stated_time_unit(column: Column) -> Unit | None:
@@ -79,6 +109,22 @@ def read_clock(time: Column, date: Column | None, unit: Unit | None, log: str) -
             return read_clock(time, None, unit, log)
         raise LayoutError("logs.error.bad_time", log=log, column=time.label, example=time.text(0))
     return clock
+
+
+def is_clock_column(column: Column) -> bool:
+    """Also one of several, headed "Time 2", "Time.1" or "Stack T time"."""
+    if not column.written.any():
+        return False
+    if column.holds_stamps:
+        return _channel(column) != "stack_life"
+    name, unit = split_heading(column.name)
+    ideas = ideas_of(name)
+    is_numbered_t = re.fullmatch(r"t[ _.]?\d+", name) and not quantities_of(unit) - {
+        "time",
+        "duration",
+    }
+    is_named = "time" in ideas and not ideas & {"life", "unrelated", "setting"}
+    return _channel(column) in ("time", "date") or is_named or bool(is_numbered_t)
 
 
 def _channel(column: Column) -> str | None:
@@ -119,12 +165,18 @@ def _merit(column: Column, date: Column | None) -> tuple[bool, bool, int, bool]:
 
 def _from_stamps(time: Column, date: Column | None, unit: Unit | None, log: str) -> Clock:
     stamps = read_stamps(time.words)
-    clock_s = time.by_row(stamps.clock_s)
+    clock_s, is_american = time.by_row(stamps.clock_s), writes_american_time(time, stamps)
+    if (elapsed_s := _with_days_first(time, stamps)) is not None:
+        return Clock(elapsed_s)
+    if not np.isfinite(stamps.year).any() and not np.isnan(stamps.clock_s).all():
+        clock_s = np.where(np.isnan(clock_s), _bare_spans(time, stamps), clock_s)
+        if date is not None and _counts_days(date):
+            return _counted_days(date, clock_s)
     if (stamps.year > 1904).any():  # a workbook puts a bare time on its day 0
-        days, remarks = stamp_days(time, stamps, clock_s)
+        days, remarks = stamp_days(time, stamps, clock_s, is_american)
         clock_s = np.nan_to_num(clock_s) if _bare_dates_are_midnight(clock_s, days) else clock_s
     elif date is not None:
-        days, remarks = date_column_days(date, clock_s)
+        days, remarks = date_column_days(date, clock_s, is_american)
     else:
         return _undated(time, stamps, clock_s, unit, log)
     if _is_twelve_hour(clock_s, stamps, days):
@@ -138,6 +190,47 @@ def _from_stamps(time: Column, date: Column | None, unit: Unit | None, log: str)
         seconds -= np.nan_to_num(zone_s, nan=zones[0])
         return Clock(seconds, True, zone_s=float(zones[0]), remarks=remarks)
     return Clock(seconds, True, True, remarks=remarks)
+
+
+def _with_days_first(time: Column, stamps: Stamps) -> FloatArray | None:
+    """ "1:09:30:15" as days to seconds, if it then advances more evenly than as hundredths."""
+    if 2 * np.count_nonzero(stamps.fourth_part == 1) < len(time.words):
+        return None
+    hundredths = np.round(100 * time.by_row(stamps.clock_s))
+    days, hours = hundredths // 360_000, hundredths // 6000 % 60
+    minutes, seconds = hundredths // 100 % 60, hundredths % 100
+    if np.nanmax(hours) > 23 or np.nanmax(seconds) > 59:
+        return None
+    elapsed_s = days * DAY_S + 3600 * hours + 60 * minutes + seconds
+    steps = [np.diff(_finite(reading)) for reading in (elapsed_s, hundredths)]
+    as_days, as_hundredths = (
+        np.count_nonzero(np.abs(each - np.median(each)) > 0.3 * np.median(each)) for each in steps
+    )
+    is_stated = re.search(r"(?i)\bd+:h", time.name)
+    return elapsed_s if is_stated or as_days < as_hundredths else None
+
+
+def _bare_spans(time: Column, stamps: Stamps) -> FloatArray:
+    """Among times such as "1m 5s", those of the first minute are a number and its unit."""
+    spans_s = np.full(len(time.words), np.nan)
+    for place in np.flatnonzero(np.isnan(stamps.clock_s)).tolist():
+        found = numeral(time.words[place])
+        if found and (unit := find_unit("time", "min" if found.unit == "m" else found.unit)):
+            spans_s[place] = found.value(".,") * unit.scale
+    return time.by_row(spans_s)
+
+
+def _counts_days(date: Column) -> bool:
+    days = _finite(date.numbers)
+    return not date.holds_stamps and bool(days.size) and days.max() < _MOST_DAYS_COUNTED
+
+
+def _counted_days(date: Column, clock_s: FloatArray) -> Clock:
+    """The day of the test beside the hour. A day of the month starts again, and counts as one."""
+    days = carried_down(date, date.numbers)
+    steps = np.nan_to_num(np.diff(days, prepend=days[0]))
+    seconds = np.cumsum(np.where(steps < 0, 1, steps)) * DAY_S + clock_s
+    return Clock(seconds, is_wall_clock=True)
 
 
 def _bare_dates_are_midnight(clock_s: FloatArray, days: FloatArray) -> bool:
@@ -199,6 +292,8 @@ def _from_numbers(time: Column, date: Column | None, unit: Unit | None, log: str
     if not values.size:
         return Clock(numbers)
     middle, step = float(np.median(values)), usual_step(values)
+    if dated := _from_long_count(numbers, middle, step, unit):
+        return dated
     is_slow_serial = np.isclose(step * 24 * 60, (15, 20, 30, 60), rtol=1e-3).any()
     in_days = unit.symbol == "d" if unit else 0 < step < _LONGEST_STEP_DAYS or is_slow_serial
     if _EXCEL_DAYS[0] < middle < _EXCEL_DAYS[1] and (in_days or _channel(time) == "date"):
@@ -212,7 +307,11 @@ def _from_numbers(time: Column, date: Column | None, unit: Unit | None, log: str
     for scale in (unit.scale,) if unit else (1, 1e-3, 1e-6, 1e-9):
         for epoch_s, (low, high) in _EPOCHS.items():
             is_uptime = not unit and scale == 1 and not _is_believable(step) and step % 60
-            if low < middle * scale < high and not is_uptime:  # a long count of milliseconds
+            is_set_later = (
+                values[0] * scale < DAY_S and np.diff(values).max(initial=0) * scale > low
+            )
+            level = float(np.median(values[-3:])) if is_set_later else middle
+            if low < level * scale < high and not is_uptime:  # a long count of milliseconds
                 return Clock(numbers * scale - epoch_s, is_dated=True)
     if _is_part_of_a_clock(time, values):
         raise LayoutError("logs.error.time_in_parts", log=log, column=time.label)
@@ -221,6 +320,18 @@ def _from_numbers(time: Column, date: Column | None, unit: Unit | None, log: str
     if not _is_believable(step):
         raise LayoutError("logs.error.time_unit", log=log, column=time.label, step=step)
     return Clock(numbers, remarks=(notice("logs.warning.assumed", column=time.label, unit="s"),))
+
+
+def _from_long_count(
+    numbers: FloatArray, middle: float, step: float, unit: Unit | None
+) -> Clock | None:
+    for scale_s, count_in_1970 in _LONG_COUNTS:
+        is_recent = _RECENT_S[0] < (middle - count_in_1970) * scale_s < _RECENT_S[1]
+        # A count of days could as well be seconds since a start, but for its tiny step.
+        fits = unit.scale == scale_s if unit else scale_s != DAY_S or 0 < step < _LONGEST_STEP_DAYS
+        if is_recent and fits and step * scale_s >= 1e-3 * bool(step):
+            return Clock(np.round((numbers - count_in_1970) * scale_s, 3), True, True)
+    return None
 
 
 def _is_part_of_a_clock(time: Column, values: FloatArray) -> bool:
@@ -243,12 +354,13 @@ def _from_packed_digits(numbers: FloatArray, date: Column | None) -> Clock | Non
     seconds, minutes, hours = values % 100, values // 100 % 100, values // 1e4 % 100
     if seconds.max() >= 60 or minutes.max() >= 60 or hours.max() >= 24 or values.min() < 0:
         return None
-    if np.unique(minutes).size < 3 or np.unique(seconds).size < 4:
+    if np.unique(minutes).size < (2 if values.min() > 1e11 else 3) or np.unique(seconds).size < 4:
         return None
     clock_s = numbers // 1e4 % 100 * 3600 + numbers // 100 % 100 * 60 + numbers % 100
     if values.max() < 1e6:
         return _time_of_day(clock_s, date)
-    days = packed_days(numbers // 1e6)
+    digits = numbers // 1e6
+    days = short_packed_days(digits, clock_s) if values.max() < 1e12 else packed_days(digits)
     return Clock(days * DAY_S + clock_s, True, True)
 
 
@@ -256,6 +368,8 @@ def _time_of_day(clock_s: FloatArray, date: Column | None) -> Clock:
     clock = Clock(clock_s, is_wall_clock=True, cycle_s=DAY_S)
     if date is None:
         return clock
+    if _counts_days(date):
+        return _counted_days(date, clock_s)
     days, remarks = date_column_days(date, clock_s)
     return replace(clock, seconds=days * DAY_S + clock_s, is_dated=True, cycle_s=0, remarks=remarks)
 

@@ -4,8 +4,9 @@ from collections.abc import Collection, Sequence
 
 import numpy as np
 
-from engine.core.arrays import FloatArray, IntArray
+from engine.core.arrays import FloatArray
 from engine.logs.layout import Layout, further_leak_sensors
+from engine.logs.placing import Placement, at_rows
 from engine.tables.column import Column
 from engine.tables.table import Table
 
@@ -13,13 +14,16 @@ _MOST_VALUES = 25_000_000  # 200 MB: 57 columns of a day at 5 Hz
 _OVERFLOW = 1e30  # an instrument's 9.9e37 would flatten a plot
 
 
-def unused_columns(table: Table, layout: Layout, channels: Collection[str]) -> list[Column]:
+def unused_columns(
+    table: Table, layout: Layout, channels: Collection[str], placement: Placement
+) -> list[Column]:
     used = {
         given.position
         for channel, given in layout.assignments.items()
         if channel in (*channels, "time", "date")
     }
     used |= {sensor.position for sensor in further_leak_sensors(layout, table)}
+    used |= {series.time.position for series, _ in placement.parts if series.time}
     return [
         column
         for column in table.columns
@@ -27,16 +31,15 @@ def unused_columns(table: Table, layout: Layout, channels: Collection[str]) -> l
     ]
 
 
-def extra_values(columns: Sequence[Column], rows: IntArray) -> dict[str, FloatArray]:
-    """Each numeric column at `rows`, by its heading, for as many as memory allows."""
+def extra_values(columns: Sequence[Column], placement: Placement) -> dict[str, FloatArray]:
+    """Each numeric column by its heading, for as many as memory allows."""
     extra: dict[str, FloatArray] = {}
-    is_in_order = bool((np.diff(rows) == 1).all())
     for column in columns:
-        if (len(extra) + 1) * rows.size > _MOST_VALUES:
+        if (len(extra) + 1) * placement.time_s.size > _MOST_VALUES:
             break
-        if not column.holds_numbers:
+        if not column.holds_numbers or column.position not in placement.rows:
             continue
-        values = column.numbers[rows[0] : rows[-1] + 1] if is_in_order else column.numbers[rows]
+        values = at_rows(column.numbers, placement.rows[column.position])
         if (overflows := np.abs(values) > _OVERFLOW).any():
             values = np.where(overflows, np.nan, values)
         name = _heading(column)

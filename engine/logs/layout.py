@@ -3,9 +3,11 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 
+from engine.core.arrays import FloatArray
 from engine.core.notices import InputError, Notice, notice
 from engine.domain.channels import (
     COLUMN_ROLES,
@@ -19,12 +21,19 @@ from engine.domain.units import Unit, is_bare_per_cent
 from engine.logs import candidates as ranking
 from engine.logs.channel_values import is_usual, read_channel, typical_value
 from engine.logs.clock import stated_time_unit, time_columns
+from engine.logs.code_columns import (
+    CODE_CHANNELS,
+    holds_module_codes,
+    is_headed_as_code,
+    says_something,
+)
+from engine.logs.duplicates import finest_if_copies
 from engine.logs.known_benches import bench_columns
 from engine.logs.leak_sensors import LEAK, clear_leak_sensors
 from engine.logs.safety_columns import SAFETY_CHANNELS, has_unclear_per_cent, weighed
 from engine.logs.single_cells import ALL_CELLS, expand_cell_range, find_cells
 from engine.tables.column import Column
-from engine.tables.meaning import DOUBTFUL, UNPLACED
+from engine.tables.meaning import DOUBTFUL, SURE, UNPLACED
 from engine.tables.names import meaning, split_heading, time_unit_in
 from engine.tables.table import Table
 from engine.tables.vocabulary import ideas_of
@@ -172,7 +181,11 @@ def _recognise_time(layout: Layout, table: Table, mapped: set[str]) -> None:
         mapped = mapped - {"time"}
     if time is not None and "time" not in mapped and "time" not in layout.assignments:
         layout.assignments["time"] = Assignment(time.position, stated_time_unit(time))
-        if not time.holds_stamps and _has_strange_unit("time", time):
+        if (
+            not time.holds_stamps
+            and _has_strange_unit("time", time)
+            and "tick" not in time.unit.lower()
+        ):
             layout.doubts.append(_strange_unit("logs.error.strange_unit", table, "time", time))
     if date is not None and "date" not in mapped and date in _free(layout, table):
         layout.assignments["date"] = Assignment(date.position)
@@ -184,6 +197,7 @@ def _recognise_channels(layout: Layout, table: Table, settled: set[str]) -> None
         found = weighed(meaning(split_heading(column.name)[0], column.unit), column)
         if found and found.channel not in settled and column.written.any():
             candidates.setdefault(found.channel, []).append((found.rank, column))
+    codes = {channel: candidates.pop(channel) for channel in CODE_CHANNELS if channel in candidates}
     for channel, ranked in candidates.items():
         usable = [(rank, c) for rank, c in ranked if not _has_strange_unit(channel, c)]
         if placed := [(rank, column) for rank, column in usable if rank != UNPLACED]:
@@ -198,6 +212,26 @@ def _recognise_channels(layout: Layout, table: Table, settled: set[str]) -> None
         else:
             key = "logs.warning.strange_unit"
             layout.remarks.append(_strange_unit(key, table, channel, ranked[0][1]))
+    for channel, ranked in codes.items():
+        _choose_codes(layout, table, channel, [column for _, column in ranked])
+
+
+def _choose_codes(layout: Layout, table: Table, channel: str, columns: list[Column]) -> None:
+    def values(name: str) -> FloatArray | None:
+        given = layout.assignments.get(name)
+        column = table.columns[given.position - 1] if given else None
+        return read_channel(name, column, None).values if column else None
+
+    headed = [column for column in columns if is_headed_as_code(column)]
+    amps, states = (None, None) if headed else (values("current"), values("state_code"))
+    if proven := headed or [c for c in columns if holds_module_codes(channel, c, amps, states)]:
+        _choose(layout, table, channel, [(SURE, column) for column in proven])
+        return
+    for column in (column for column in columns if says_something(channel, column)):
+        facts = {"column": column.label, "number": column.position, "name": channel}
+        layout.remarks.append(
+            notice("logs.warning.not_codes", channel=channel_name(channel), **facts)
+        )
 
 
 def _recognise_battery(layout: Layout, table: Table) -> None:
@@ -222,12 +256,17 @@ def _is_battery_voltage(column: Column) -> bool:
 def _choose(layout: Layout, table: Table, channel: str, ranked: list[tuple[int, Column]]) -> None:
     best_rank = max(rank for rank, _ in ranked)
     best = [c for rank, c in ranked if rank == best_rank or channel in _ROOM_SENSORS]
+    if len(best) > 1:  # an input with no probe is no rival
+        best = [
+            c for c in best if np.isfinite(read_channel(channel, c, None).values).any()
+        ] or best[:1]
+    best = finest_if_copies(best, partial(stated_unit, channel))
     first, *rivals = ranking.ranked(channel, best) if len(best) > 1 else best
     layout.assignments[channel] = Assignment(first.position, stated_unit(channel, first))
     _doubt_per_cent(layout, table, channel, first)
     if channel == LEAK:  # the session takes the highest of these
         rivals = [rival for rival in rivals if rival not in clear_leak_sensors(rivals)]
-    if not all(_agree(channel, first, rival) for rival in rivals):
+    if len(finest_if_copies([first, *rivals], partial(stated_unit, channel))) > 1:
         layout.doubts.append(ranking.rivals_question(table, channel, (first, *rivals)))
     elif best_rank == DOUBTFUL:
         layout.remarks.append(
@@ -261,14 +300,6 @@ def _doubt_celsius(layout: Layout, table: Table) -> None:
             layout.doubts.append(
                 notice("logs.error.maybe_fahrenheit", log=table.source, column=column)
             )
-
-
-def _agree(channel: str, *columns: Column) -> bool:
-    """Whether two columns are one reading, copied or put into another unit."""
-    units = [stated_unit(channel, column) or Unit("") for column in columns]
-    one, other = (c.numbers * u.scale + u.offset for c, u in zip(columns, units, strict=True))
-    rounding = 0.0 if units[0] == units[1] else 0.06
-    return bool(np.allclose(one, other, rtol=1e-9, atol=rounding, equal_nan=True))
 
 
 def _has_strange_unit(channel: str, column: Column) -> bool:

@@ -1,6 +1,7 @@
 """Opens a log, whatever its form."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 
 from engine.core.jobs import Job
@@ -8,6 +9,8 @@ from engine.domain.session import Session
 from engine.logs.assembly import build_session
 from engine.logs.capture import is_capture, read_capture
 from engine.logs.layout import parse_mapping, propose_layout
+from engine.tables.long_form import widened
+from engine.tables.side_columns import join_side_columns
 from engine.tables.source import open_source
 from engine.tables.table import Table, table_from
 
@@ -31,4 +34,5 @@ def read_content(path: Path, period_s: float | None, job: Job) -> Session | Tabl
     with open_source(path) as source:
         if is_capture(path):
             return read_capture(path, period_s, job)
-        return table_from(source, job.part(0, 0.9))
+        table = widened(table_from(source, job.part(0, 0.9)))
+    return replace(table, columns=join_side_columns(table.columns))

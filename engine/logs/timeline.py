@@ -8,6 +8,8 @@ import numpy as np
 
 from engine.core.arrays import BoolArray, FloatArray, IntArray
 from engine.core.notices import Notice, notice
+from engine.domain.readings import runs_of
+from engine.domain.sampling import local_periods
 from engine.logs.clock import Clock, usual_step
 from engine.logs.dates import DAY_S
 from engine.logs.question import LayoutError
@@ -19,6 +21,9 @@ _HOUR_S = 3600.0
 _UNKNOWN_PAUSE_S = 600.0  # long enough that nothing is simulated across it
 _SAME_RUN_K = 1.5
 _MOST_RESETS = 10
+_SHORTEST_SETTING_S = 90 * DAY_S
+_FIRST_YEARS = (1900, 1904, 1970, 1980, 2000, 2001, 2010, 2015, 2016, 2020, 2021)
+_OTHER_RATE = 2.5  # times the usual period
 _LONGEST_STRAY_RUN = 4
 _SHORTEST_SHARE_S = 0.004  # of a stamp that many rows share
 
@@ -29,6 +34,7 @@ class Timeline:
     time_s: FloatArray  # from 0
     origin_s: float  # the clock's reading at 0
     warnings: tuple[Notice, ...]
+    copies: IntArray  # the rows that were dropped as repeats of others
 
 
 def build_timeline(
@@ -48,10 +54,12 @@ class _Repair:
         self.step_s = usual_step(self.seconds)
         self.jitter_s = max(2.0, 3 * self.step_s)
         self.warnings: list[Notice] = []
+        self.copies = self.rows[:0]
 
     def run(self) -> Timeline:
         self._check_that_time_passes()
         self._turn_if_newest_first()
+        self._follow_setting()
         self._drop_copies()
         if not self._sort_if_shuffled():
             self._drop_strays()
@@ -67,7 +75,8 @@ class _Repair:
             log, limit = self.table.source, MAX_SPAN_YEARS
             raise LayoutError("logs.error.long_span", log=log, limit=limit, line=line)
         self._note_gaps(time_s)
-        return Timeline(self.rows, time_s - time_s[0], origin_s, tuple(self.warnings))
+        self._note_rates(time_s)
+        return Timeline(self.rows, time_s - time_s[0], origin_s, tuple(self.warnings), self.copies)
 
     def _check_that_time_passes(self) -> None:
         size, stamps = self.seconds.size, 1 + np.count_nonzero(np.diff(self.seconds))
@@ -81,6 +90,29 @@ class _Repair:
         if (steps < 0).sum() > 9 * (steps > 0).sum():
             self._take(np.arange(self.rows.size)[::-1])
             self.warnings.append(notice("logs.warning.reversed"))
+
+    def _follow_setting(self) -> None:
+        """A logger counts from its maker's day one until its clock is set, also after a reboot."""
+        if not self.clock.is_dated:
+            return
+        steps = np.diff(self.seconds)
+        leaps = np.flatnonzero(np.abs(steps) > _SHORTEST_SETTING_S) + 1
+        firsts, settings = np.append(0, leaps[:-1]), []
+        ends = np.append(leaps[1:], self.seconds.size)
+        for first, place, end in zip(firsts, leaps.tolist(), ends, strict=False):
+            if steps[place - 1] < 0 or end - place <= _LONGEST_STRAY_RUN:
+                continue
+            is_brief = self.seconds[place - 1] - self.seconds[first] < _HOUR_S
+            goes_on = self._readings_go_on(place)
+            if _is_day_one(self.seconds[first]) or (
+                steps[place - 1] > _YEAR_S and is_brief and goes_on
+            ):
+                pause_s = self.step_s if goes_on else max(_UNKNOWN_PAUSE_S, 20 * self.step_s)
+                self.seconds[first:place] += steps[place - 1] - pause_s
+                settings.append(place)
+        if settings:
+            lines = self._lines(np.array(settings))
+            self.warnings.append(notice("logs.warning.clock_set", lines=lines))
 
     def _drop_copies(self) -> None:
         """Rows pasted twice. Where rows share their stamps by habit, equal ones are samples."""
@@ -97,6 +129,7 @@ class _Repair:
         # After a reset a steady reading can repeat by chance, but not on most rows.
         is_revisit = self.seconds <= np.append(-np.inf, np.maximum.accumulate(self.seconds)[:-1])
         if is_copy.sum() > 0.9 * is_revisit.sum():
+            self.copies = self.rows[is_copy]
             self._take(~is_copy)
 
     def _sort_if_shuffled(self) -> bool:
@@ -161,13 +194,15 @@ class _Repair:
             self.warnings.append(notice("logs.warning.restart", lines=lines))
 
     def _parts_are_only_out_of_order(self, places: IntArray) -> bool:
-        if not self.clock.is_dated or np.ptp(self.seconds) > _YEAR_S:
+        if np.ptp(self.seconds) > _YEAR_S:
             return False
         breaks = np.flatnonzero(np.abs(np.diff(self.seconds)) > self.jitter_s) + 1
         spans = sorted((part.min(), part.max()) for part in np.split(self.seconds, breaks))
         apart = all(end < start for (_, end), (start, _) in pairwise(spans))
         fits_exactly = np.diff(np.sort(self.seconds)).max() <= self.jitter_s
-        return apart and (fits_exactly or not all(map(self._readings_go_on, places)))
+        if fits_exactly or not self.clock.is_dated:
+            return apart and bool(fits_exactly)
+        return apart and not all(map(self._readings_go_on, places))
 
     def _readings_go_on(self, place: int) -> bool:
         if "stack_temp" not in self.channels:
@@ -206,12 +241,23 @@ class _Repair:
 
     def _note_gaps(self, time_s: FloatArray) -> None:
         steps = np.diff(time_s)
-        places = np.flatnonzero(steps > max(10.0, 10 * usual_step(time_s)))
+        periods_s = local_periods(steps)
+        places = np.flatnonzero(steps > np.maximum(10.0, 10 * periods_s))
         if places.size:
             lines, longest = self._lines(places + 1), float(steps.max())
             self.warnings.append(
                 notice("logs.warning.gaps", count=places.size, longest=longest, lines=lines)
             )
+
+    def _note_rates(self, time_s: FloatArray) -> None:
+        steps, usual_s = np.diff(time_s), usual_step(time_s)
+        ratio = local_periods(steps) / (usual_s or 1.0)
+        others = runs_of((ratio > _OTHER_RATE) | (ratio < 1 / _OTHER_RATE))
+        run = max(others, key=lambda run: steps[run].sum(), default=None)
+        if run and run.stop - run.start >= 10 and steps[run].sum() > 0.05 * time_s[-1]:
+            line = self._lines(np.array([run.start or run.stop]))[0]
+            fast, slow = sorted((usual_s, float(np.median(steps[run]))))
+            self.warnings.append(notice("logs.warning.rate", line=line, fast=fast, slow=slow))
 
     def _take(self, selection: IntArray | BoolArray) -> None:
         self.rows, self.seconds = self.rows[selection], self.seconds[selection]
@@ -221,6 +267,12 @@ class _Repair:
 
     def _lines(self, places: IntArray) -> tuple[int | str, ...]:
         return listed(self.table.line_numbers[self.rows[places]])
+
+
+def _is_day_one(seconds: float) -> bool:
+    """Within a few days of the first of January of a year at which clock chips start."""
+    starts = (np.datetime64(str(year), "s").astype(np.int64) for year in _FIRST_YEARS)
+    return any(-DAY_S <= seconds - start < 3 * DAY_S for start in starts)
 
 
 def _stray_run(padded: FloatArray, place: int, jitter_s: float) -> tuple[int, int]:

@@ -12,11 +12,11 @@ from engine.domain.units import unit_key
 from engine.tables.stamps import is_stamp
 
 _CELL = re.compile(
-    r"(?:(?P<label>[^\W\d][\w ]{0,30}?) ?[:=] ?|[>$*'=\"]{1,3})?"
-    r"(?P<sign>[-+(]?) ?"
+    r"(?:(?P<label>[^\W\d][\w ]{0,30}?) ?[:=] {0,12}|[>$*'=\"]{1,3})?"
+    r"(?P<sign>[-+(]?) {0,12}"
     r"(?P<digits>\d{1,3}(?:[ ']\d{3})+(?:[.,]\d+)?|\d+(?:[.,]\d+)*[.,]??|[.,]\d+)"
     r"(?P<exponent>[eE][-+]?\d{1,3})?"
-    r"(?P<after>[-)]?) ?"
+    r"(?P<after>[-)]?) {0,12}"
     r"(?P<unit>(?:[^\W\d_]|[°%\ufffd])[^\d,;:=]{0,11}?3?(?:/h)?)?[,;\"]*",
 )
 _GROUPED = re.compile(r"[1-9]\d{0,2}([.,])\d{3}(?:\1\d{3})*")

@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -28,6 +28,7 @@ class Column:
     words: Sequence[str]
     decimal_mark: str = "."
     stated_unit: str = ""  # from a row of units
+    lines: IntArray | None = None  # of its cells, where these are not the table's
 
     @cached_property
     def name(self) -> str:
@@ -106,6 +107,20 @@ class Column:
         spread = np.full(self.plain.size, np.nan)
         spread[self.word_rows] = values[self.word_codes]
         return spread
+
+    def at(self, rows: IntArray) -> "Column":
+        """The cells of these rows, and an empty one for each -1."""
+        codes = np.full(self.plain.size + 1, -1, np.int32)
+        codes[self.word_rows] = self.word_codes
+        word_rows = np.flatnonzero(codes[rows] >= 0)
+        used, word_codes = np.unique(codes[rows[word_rows]], return_inverse=True)
+        return replace(
+            self,
+            plain=np.where(rows >= 0, self.plain[rows], np.nan),
+            word_rows=word_rows,
+            word_codes=word_codes.astype(np.int32),
+            words=[self.words[code] for code in used.tolist()],
+        )
 
     def text(self, row: int) -> str:
         place = int(np.searchsorted(self.word_rows, row))

@@ -4,7 +4,7 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import pairwise
 
@@ -17,7 +17,9 @@ from engine.tables.stamps import is_stamp
 
 CELL_BREAK = "\x1f"  # joins the cells of a workbook row, and of any line once it has been cut
 _SEPARATORS = (CELL_BREAK, "\t", ";", "|", ",", " ")
-_HALF_DAY = re.compile(r"(?i)(?<=:\d\d) ([ap])\.? ?m\b\.?")
+_HALF_DAY = re.compile(r"(?i)(?<=[:.,\d]\d\d)\s([ap]\.?)\s?m\b\.?")
+_LOOSE_SIGN = re.compile(r"(?<!\S)([-+]) +(?=\.?\d)")
+_LOOSE_UNIT = re.compile(r"(?<=\d) +([mµu]?[VA](?: ?DC)?|[°º]?[CFK]|%|ppm|m?barg?|slpm|W)(?!\S)")
 _LONGEST_QUOTE_LINES = 12
 _SAMPLE_LINES = 120
 
@@ -28,12 +30,17 @@ class Dialect:
     wrapped: bool = (
         False  # each line is one quoted cell, as Excel saves a file that it did not split
     )
+    loose_signs: bool = False  # spaces separate the cells, and also a sign from its digits
+    loose_units: bool = False
 
     def cells(self, line: str) -> list[str]:
         if self.wrapped:
             line = _unwrap(line)
         if self.separator == " ":
             line = _HALF_DAY.sub(r"\1m", line) if ":" in line else line
+            line = _LOOSE_SIGN.sub(r"\1", line) if self.loose_signs else line
+            if self.loose_units:
+                line = _LOOSE_UNIT.sub(lambda unit: unit[1].replace(" ", ""), line)
             if '"' not in line:
                 return line.split()
             line = line.replace("\t", " ").strip()
@@ -97,6 +104,7 @@ def is_comment(line: str) -> bool:
 
 def sample_lines(lines: Sequence[str]) -> list[str]:
     """Lines from all over the block, so that a long preamble does not outvote the data."""
+    lines = list(filter(None, lines))
     kept = lines[:: max(1, len(lines) // _SAMPLE_LINES) | 1]
     return [line for line in kept if line.strip() and not is_comment(line)]
 
@@ -113,7 +121,22 @@ def find_dialect(lines: Sequence[str], log: str) -> Dialect:
     good = (
         c for c, score in zip(candidates, scores, strict=True) if score >= 0.6 * max(scores) > 0
     )
-    return next(good, Dialect(CELL_BREAK if Dialect(CELL_BREAK) in candidates else ";"))
+    best = next(good, Dialect(CELL_BREAK if Dialect(CELL_BREAK) in candidates else ";"))
+    return _with_loose_parts(best, sample, lines[:50]) if best.separator == " " else best
+
+
+def _with_loose_parts(dialect: Dialect, sample: Sequence[str], top: Sequence[str]) -> Dialect:
+    """A lone "-" may also stand for no reading; then joining it makes the rows uneven."""
+    rows = [line for line in sample if count_values(line.split()) > 1]
+    apart = Counter(len(line.split()) for line in rows)
+    joined = Counter(len(_LOOSE_SIGN.sub(r"\1", line).split()) for line in rows)
+    has_plus = 2 * sum(bool(re.search(r"(?<!\S)\+ +\d", line)) for line in rows) > len(rows)
+    evens_out = max(joined.values(), default=0) > max(apart.values(), default=0)
+    has_units = 2 * sum(len(_LOOSE_UNIT.findall(line)) > 1 for line in rows) > len(rows)
+    are_headed = any(len(re.findall(r"(?i)\b(units?|unidad)\b", line)) > 1 for line in top)
+    return replace(
+        dialect, loose_signs=has_plus or evens_out, loose_units=has_units and not are_headed
+    )
 
 
 def usual_width(rows: Sequence[Sequence[str]]) -> int:

@@ -2,8 +2,10 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice, pairwise
+from statistics import median_low
 
 from engine.core.notices import InputError
 from engine.domain.units import quantities_of
@@ -21,6 +23,7 @@ from engine.tables.dialect import (
 from engine.tables.limits import MAX_COLUMNS
 from engine.tables.names import certainty, is_known, split_heading
 from engine.tables.stamps import is_stamp
+from engine.tables.width_change import HABIT_ROWS
 
 _LONGEST_PREAMBLE = 1500
 _LONGEST_SETTINGS = 40  # lines of numbers above the headings
@@ -40,6 +43,30 @@ class Heading:
 
 
 def find_heading(lines: Sequence[str], dialect: Dialect, log: str) -> Heading:
+    """If the rows grow wider part-way, the headings belong to those before."""
+    if narrow := _before_widening(lines, dialect):
+        with suppress(InputError):
+            heading = _heading_of(narrow, dialect, log)
+            if count_known(heading.names) >= 2 and len(heading.names) == heading.filled_width:
+                return heading
+    return _heading_of(lines, dialect, log)
+
+
+def _before_widening(lines: Sequence[str], dialect: Dialect) -> Sequence[str]:
+    def width(line: str) -> int:
+        return len(trimmed(dialect.cells(line)))
+
+    usual = median_low([0, *map(width, sample_lines(lines))])
+    narrow_rows = end = 0
+    for number, line in enumerate(lines[:_LONGEST_PREAMBLE]):
+        if line.strip() and is_data(dialect.cells(line)):
+            if width(line) >= usual:
+                break
+            narrow_rows, end = narrow_rows + 1, number + 1
+    return lines[:end] if narrow_rows >= HABIT_ROWS else ()
+
+
+def _heading_of(lines: Sequence[str], dialect: Dialect, log: str) -> Heading:
     sample = [cells for cells in map(dialect.cells, sample_lines(lines)) if is_data(cells)]
     if not sample:
         raise InputError("logs.error.no_data", log=log)
@@ -75,7 +102,12 @@ def find_heading(lines: Sequence[str], dialect: Dialect, log: str) -> Heading:
 
 def is_data(cells: Sequence[str]) -> bool:
     values, written = count_values(cells), sum(bool(cell.strip()) for cell in cells)
-    return 4 * values >= written and values > sum(is_known(c) for c in cells if not is_value(c))
+    names = [  # a unit after a number is no heading
+        cell
+        for before, cell in pairwise(["", *cells])
+        if not is_value(cell) and not (quantities_of(cell) and is_value(before))
+    ]
+    return 4 * values >= written and values > count_known(names)
 
 
 def count_known(cells: Sequence[str]) -> int:

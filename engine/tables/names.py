@@ -32,7 +32,9 @@ HOUR_OF_DAY = ("hour", "hora")  # in the singular these are a clock, not a unit
 @lru_cache(maxsize=4096)
 def split_heading(heading: str) -> tuple[str, str]:
     """A heading's name and the unit that it states, if any: "Stack T (K)", "T/°C", "time_ms"."""
-    text = fold(heading[:_LONGEST_HEADING]).strip(" #*")
+    text = fold(_without_logger_tags(heading[: 3 * _LONGEST_HEADING])[:_LONGEST_HEADING]).strip(
+        " #*"
+    )
     text = re.sub(r"(?i)litros estandar por minuto|standard lit(er|re)s per minute", "slpm", text)
     if parts := split_gas_unit(text):
         return parts
@@ -46,6 +48,14 @@ def split_heading(heading: str) -> tuple[str, str]:
         if name and quantities_of(unit) and unit.lower() not in HOUR_OF_DAY:
             return _with_reference(name, unit)
     return (text[1:].strip(), "%") if re.match(r"% ?\w", text) else (text, "")
+
+
+def _without_logger_tags(heading: str) -> str:
+    """HOBO adds serial numbers and the user's label; a scanner puts the label after its number."""
+    if hobo := re.fullmatch(r"([^,(]+)(?:, ([^(]*?))? ?\(((?:LGR|SEN|LBL)\b.*)\)\s*", heading):
+        name = f"{hobo[3].partition('LBL:')[2].strip()} {hobo[1].strip()}".strip()
+        return f"{name} ({hobo[2]})" if hobo[2] else name
+    return re.sub(r"^\s*\d{3,4} ?<(.+)>|^Ch: ?\d+ - ", r"\1", heading)
 
 
 def _with_reference(name: str, unit: str) -> tuple[str, str]:

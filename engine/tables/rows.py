@@ -8,11 +8,12 @@ import numpy as np
 from engine.core.arrays import IntArray
 from engine.core.notices import InputError
 from engine.tables.column import Column
-from engine.tables.dialect import CELL_BREAK, Dialect, is_comment, is_value, trimmed
+from engine.tables.dialect import CELL_BREAK, Dialect, count_values, is_comment, is_value, trimmed
 from engine.tables.growing_columns import GrowingColumns
-from engine.tables.heading import Heading, count_known, heading_cells, is_units_row
+from engine.tables.heading import Heading, count_known, heading_cells, is_data, is_units_row
 from engine.tables.limits import MAX_CELLS, MAX_ROWS, MAX_STRAY_LINES
 from engine.tables.names import plain_name
+from engine.tables.width_change import HABIT_ROWS, keeps_places
 
 _SUMMARY = re.compile(
     r"(?i)\W*(total(es)?|suma?|average|mean|(pro)?medi[ao]|m[aá]x|m[ií]n)(im\w+)?\b"
@@ -29,12 +30,17 @@ class RowCollector:
         self._next_line = heading.first_row + 1
         self.skipped_lines: list[int] = []
         self.empty_lines: list[int] = []
+        self.lost_rows: list[int] = []  # the skipped lines that hold readings
+        self.widened_at: int | None = None
+        self._other_widths: set[int] = set()  # at which the headed columns keep their places
+        self._last_rows: list[list[str]] = []
 
     def add(self, lines: list[str]) -> None:
         separator, cut = self._dialect.plain_lines(lines)
         widths = np.array([line.count(separator) + 1 for line in cut], dtype=np.int64)
         # A line that starts with a digit and is as wide as the headings needs no closer look.
         keep = (widths == self._width) & np.array([x[:1].isdigit() for x in cut], dtype=bool)
+        self._follow_width(cut, widths, separator)
         accepted = self._accepted_widths(widths)
         has_value = re.compile(rf"(?:^|[{separator}:=])[^\w{separator}]{{0,40}}\d").search
         for row in np.flatnonzero(~keep & np.array(list(map(bool, lines)), dtype=bool)).tolist():
@@ -77,6 +83,28 @@ class RowCollector:
         if self._columns.row_count + new_rows > limit or self._next_line + new_lines > 3 * MAX_ROWS:
             raise InputError("logs.error.many_rows", log=self._log, limit=limit)
 
+    def _follow_width(self, cut: list[str], widths: IntArray, separator: str) -> None:
+        """A logger may add or drop a column part-way. Anywhere but last, it shifts the others."""
+        if self._dialect.separator == CELL_BREAK:
+            return
+        written = np.flatnonzero(widths > 1)
+        for run in np.split(written, np.flatnonzero(np.diff(widths[written])) + 1):
+            if run.size < HABIT_ROWS or (width := int(widths[run[0]])) in self._other_widths:
+                continue
+            # New headings may stand above the first of them.
+            ends = run[-HABIT_ROWS:] if width == self._width else run[2 : 2 + HABIT_ROWS]
+            rows = [cut[row].split(separator) for row in ends.tolist()]
+            if width == self._width:
+                self._last_rows = rows
+            elif self._last_rows and all(map(is_data, rows)):
+                line = self._next_line + int(run[0])
+                if keeps_places(self._last_rows, rows):
+                    self._other_widths.add(width)
+                    if count_values(rows[0][self._width :]):
+                        self.widened_at = self.widened_at or line
+                elif 2 * width > self._width:
+                    raise InputError("logs.error.columns_shift", log=self._log, line=line)
+
     def _accepted_widths(self, widths: IntArray) -> set[int]:
         """A short row may have lost any of its cells, unless the file drops empty ones by habit."""
         if self._dialect.separator == CELL_BREAK:
@@ -92,6 +120,8 @@ class RowCollector:
         *cells, spare = line.split(separator, self._width)
         if len(cells) < self._width:
             return line
+        if line.count(separator) + 1 in self._other_widths:
+            return separator.join(cells)
         is_remark = not re.search(rf"(?:^|[{separator}])[^\w{separator}]{{0,40}}\d", spare)
         is_sheet = self._dialect.separator == CELL_BREAK  # whose cells cannot shift
         return separator.join(cells) if is_remark or is_sheet else line
@@ -101,16 +131,23 @@ class RowCollector:
         if not cells:
             self.empty_lines += [number] if line.strip(" ") else []
             return
-        if self._words(line) in self._preamble:
+        if self._words(line) in self._preamble or self._extends_headings(cells):
             return
         if 2 * len(cells) > self._heading.filled_width and self._changes_columns(cells):
             raise InputError("logs.error.columns_change", log=self._log, line=number)
         if not is_comment(line):
             self.skipped_lines.append(number)
+            if 2 * len(re.findall(r"\d+(?:[.:/-]\d+)*", line)) > self._heading.filled_width:
+                self.lost_rows.append(number)
         if len(self.skipped_lines) > max(MAX_STRAY_LINES, 3 * self._columns.row_count):
             raise InputError(
                 "logs.error.mostly_unreadable", log=self._log, line=self.skipped_lines[0]
             )
+
+    def _extends_headings(self, cells: list[str]) -> bool:
+        names = [plain_name(name) for name in trimmed(self._heading.names)]
+        is_longer = 0 < len(names) < len(cells) and not count_known(cells[len(names) :])
+        return is_longer and [plain_name(cell) for cell in cells[: len(names)]] == names
 
     def _changes_columns(self, cells: list[str]) -> bool:
         if any(map(is_value, cells)):

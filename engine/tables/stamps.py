@@ -41,6 +41,13 @@ _ZONE = r" ?(?P<half>[ap]\.? ?m\.?)? ?(?:z|h|utc|gmt|(?P<summer>[cw]est|bst)|(?P
 _ZONE += r"(?:(?P<east>[-+])(?P<zone_hour>00):?(?P<zone_minute>00)?)?"
 _CLOCK = r"(?P<hour>0{1,5}):(?P<minute>00?)(?::(?P<second>00?))?(?:[.,:](?P<fraction>0{1,9}))?"
 _PACKED = r"(?P<hour>00)[-._]?(?P<minute>00)[-._]?(?P<second>00)(?:[.,](?P<fraction>0{1,9}))?"
+_DAYS = r" ?(?:days?|dias?|d)"
+# "1d 2h 3m 4s" and ISO 8601's "P1DT2H3M4S". One part alone is a number with its unit.
+_LETTERED = (
+    rf"(?=p?0+ ?[a-z]+[ :]*0|pt0)p?(?:(?P<days>0{{1,4}}){_DAYS}[ :]*)?t?"
+    r"(?:(?P<hour>0{1,5}) ?h[ :]*)?(?:(?P<minute>00?) ?m(?:in)?[ :]*)?"
+    r"(?:(?P<second>00?)(?:[.,](?P<fraction>0{1,9}))? ?s)?(?P<lettered>)"
+)
 _WEEKDAY = r"(?:[a-z]{3,9}\.?,? )??"
 _PATTERNS = tuple(
     re.compile(pattern)
@@ -50,7 +57,8 @@ _PATTERNS = tuple(
         rf"{_DATES[1]}[t_ ]{_PACKED}{_ZONE}",
         rf"(?P<year>0000)(?P<month>00)(?P<day>00)[t_ -](?:{_PACKED}){_ZONE}",
         rf"{_WEEKDAY}(?P<name>{_MONTH}) +(?P<day>00?) {_CLOCK} (?P<year>0000)",
-        rf"(?:(?P<days>0{{1,4}})(?: days?,? |\.(?=00:00:00)))?{_CLOCK}{_ZONE}",
+        rf"(?:(?P<days>0{{1,4}})(?:{_DAYS},? *|[-. +](?=00?:00:00)))?{_CLOCK}{_ZONE}",
+        _LETTERED,
         rf"{_CLOCK}{_ZONE},? +{_DATES[1]}",
     )
 )
@@ -67,10 +75,13 @@ class Stamps:
     month: FloatArray  # as if the day came first, where `either` is 1
     day: FloatArray
     either: FloatArray  # 1 where day and month could be the other way round
+    short_year: FloatArray  # 1 where the year could also be the first of three pairs of digits
     clock_s: FloatArray  # a clock with two parts is taken as hours and minutes
     parts: FloatArray  # 2 for "09:30", which could also be minutes and seconds
+    fourth_part: FloatArray  # 1 for "1:09:30:15", which may start with days or end in hundredths
     fraction: FloatArray  # 1 where the seconds have decimals
     half_day: FloatArray  # 1 where the cell says AM or PM
+    dotted: FloatArray  # 1 where it is spelt "p. m.", as in Spanish
     zone_s: FloatArray
 
 
@@ -117,7 +128,12 @@ def _fields(match: re.Match[str], characters: NDArray[np.uint8]) -> dict[str, Fl
         month = _month_number(found["name"]) if "name" in found else number("month")
         either = float("either" in found)
         result |= {"year": year + century, "month": month, "day": number("day"), "either": either}
-    if "hour" in found:
+        result["short_year"] = either * (len(found["year"]) == len(found["day"]) == 2)
+    if "lettered" in found:
+        second = number("second") + number("fraction") / 10 ** len(found.get("fraction", ""))
+        minutes = 1440 * number("days") + 60 * number("hour") + number("minute")
+        result |= {"clock_s": 60 * minutes + second, "parts": 3.0}
+    elif "hour" in found:
         hour, minute = number("hour"), number("minute")
         if "half" in found:
             hour = np.where(hour > 12, hour, hour % 12 + 12 * found["half"].startswith("p"))
@@ -129,6 +145,8 @@ def _fields(match: re.Match[str], characters: NDArray[np.uint8]) -> dict[str, Fl
         result["parts"] = 2.0 + ("second" in found)
         result["fraction"] = float("fraction" in found)
         result["half_day"] = float("half" in found)
+        result["dotted"] = float("." in found.get("half", ""))
+        result["fourth_part"] = float(bool(re.fullmatch("0+:00:00:00", match.string)))
     if "east" in found:
         zone_s = 3600 * number("zone_hour") + 60 * number("zone_minute")
         result["zone_s"] = zone_s if found["east"] == "+" else -zone_s

@@ -11,13 +11,17 @@ import numpy as np
 from engine.core.arrays import IntArray
 from engine.core.jobs import Job
 from engine.core.notices import InputError, Notice, notice
+from engine.tables import terminal
 from engine.tables.column import Column
+from engine.tables.continued_sheets import sheets_of_one_log, stacked
 from engine.tables.dialect import find_dialect
 from engine.tables.finished_table import finished_blocks, in_one_unit
 from engine.tables.heading import find_heading
 from engine.tables.labview import LabviewFile, is_labview
+from engine.tables.limits import MAX_CELLS, MAX_ROWS
 from engine.tables.names import plain_name, split_heading
 from engine.tables.rows import RowCollector
+from engine.tables.sheet import Sheet
 from engine.tables.source import Source, open_source
 from engine.tables.stand_exports import plain_export
 from engine.tables.tdms_file import is_tdms, tdms_columns
@@ -45,6 +49,7 @@ class Table:
     sha256: str = ""
     period_s: float | None = None  # where the file itself states one
     remarks: tuple[Notice, ...] = ()
+    lost_rows: tuple[int, ...] = ()  # the skipped lines that hold readings
 
     @property
     def row_count(self) -> int:
@@ -53,6 +58,9 @@ class Table:
     @property
     def warnings(self) -> tuple[Notice, ...]:
         return (*self.remarks, *skipped_warning(self.skipped_lines))
+
+    def lines_of(self, column: Column) -> IntArray:
+        return self.line_numbers if column.lines is None else column.lines
 
     def matching(self, reference: str | int) -> list[Column]:
         """The columns with that number or heading. Case, accents and the unit may be left out."""
@@ -91,8 +99,7 @@ def table_from(source: Source, job: Job, is_finished: bool = False) -> Table:
             raise InputError(key, log=source.name)
     if is_workbook(source.head):
         workbook = Workbook(source.file, source.name, job.part(0, 0.4))
-        table = _assemble(workbook.line_blocks(job.part(0.4, 0.95)), source.name)
-        table = replace(table, remarks=(*workbook.warnings, *table.remarks))
+        table = _from_sheets(workbook, source.name, job.part(0.4, 0.95))
         source.digest(job.part(0.95, 1))
     elif is_tdms(source.head):
         columns, remarks = tdms_columns(source, job.part(0, 0.95))
@@ -119,6 +126,35 @@ def listed(lines: Sequence[int] | IntArray) -> tuple[int | str, ...]:
     return (*map(int, lines[:_LISTED_LINES]), *["…"] * (len(lines) > _LISTED_LINES))
 
 
+def _from_sheets(workbook: Workbook, log: str, job: Job) -> Table:
+    def preview(sheet: Sheet) -> tuple[Column, ...]:
+        return _assemble(iter([[*sheet.first_lines, ""]]), log).columns
+
+    sheets = sheets_of_one_log(workbook.sheets, workbook.best, preview)
+    parts: list[Table] = []
+    for number, sheet in enumerate(sheets):
+        share = job.part(number / len(sheets), (number + 1) / len(sheets))
+        parts.append(_assemble(sheet.line_blocks(share), log))
+        limit = min(MAX_ROWS, MAX_CELLS // len(parts[0].columns))
+        if sum(part.row_count for part in parts) > limit:
+            raise InputError("logs.error.many_rows", log=log, limit=limit)
+    if len(parts) == 1:
+        return replace(parts[0], remarks=(*workbook.warnings, *parts[0].remarks))
+    remarks = [notice("logs.warning.sheets_joined", sheets=tuple(sheet.name for sheet in sheets))]
+    if others := tuple(sheet.name for sheet in workbook.sheets if sheet not in sheets):
+        remarks.append(notice("logs.warning.sheets_left", sheets=others))
+    above = np.cumsum([0, *(max([p.line_numbers[-1], *p.skipped_lines]) for p in parts)]).tolist()
+    placed = list(zip(parts, above, strict=False))
+    return replace(
+        parts[0],
+        columns=stacked([part.columns for part in parts]),
+        line_numbers=np.concatenate([part.line_numbers + lines for part, lines in placed]),
+        skipped_lines=tuple(n + lines for part, lines in placed for n in part.skipped_lines),
+        lost_rows=tuple(n + lines for part, lines in placed for n in part.lost_rows),
+        remarks=(*remarks, *parts[0].remarks),
+    )
+
+
 def _assemble(blocks: Iterator[list[str]], log: str) -> Table:
     first = _first_lines(blocks)
     labview = LabviewFile(first) if is_labview(first) else None
@@ -127,6 +163,10 @@ def _assemble(blocks: Iterator[list[str]], log: str) -> Table:
     else:
         blocks = plain_export(first, blocks, log)
     first = next(blocks)
+    added_lines = 0
+    if not labview and (capture := terminal.plain_blocks(first, blocks, log)):
+        blocks, added_lines = capture
+        first = _first_lines(blocks)
     if not any(line.strip() for line in first):
         raise InputError("logs.error.empty", log=log)
     dialect = find_dialect(first, log)
@@ -141,15 +181,18 @@ def _assemble(blocks: Iterator[list[str]], log: str) -> Table:
         rows.add(held[:-_HELD_LINES])
         held = held[-_HELD_LINES:]
     columns, line_numbers = rows.finish(held)
+    remarks = [notice("logs.warning.unmatched_heading")] * heading.unmatched
+    remarks += [notice("logs.warning.widened", line=rows.widened_at)] * bool(rows.widened_at)
     return Table(
         columns,
-        line_numbers,
-        (*heading.lost_lines, *rows.skipped_lines),
+        line_numbers - added_lines,
+        tuple(line - added_lines for line in (*heading.lost_lines, *rows.skipped_lines)),
         np.array(rows.empty_lines, dtype=np.int64),
         tuple(preamble),
         log,
         period_s=labview.period_s if labview else None,
-        remarks=(notice("logs.warning.unmatched_heading"),) if heading.unmatched else (),
+        remarks=tuple(remarks),
+        lost_rows=(*heading.lost_lines, *rows.lost_rows),
     )
 
 

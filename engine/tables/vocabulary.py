@@ -5,13 +5,14 @@ import re
 _WORDS = {
     "": "de del la el of the en in code codigo cod dc cc measured medida medido meas value valor "
     "sensor nexa module modulo system sistema bits bitmap flags level nivel rate local utc "
-    "las los niveles levels reading lectura signal senal actual demandada",
+    "las los niveles levels reading lectura signal senal actual demandada last "
+    "instantaneous instantanea",
     "stack": "stack stk st pila fc pemfc pem tot total electrolyser electrolyzer electrolizador",
     "cell": "cell cells celda celdas celula",
     "battery": "battery batt bat bateria",
     "start": "startup arranque",
     "load": "load carga output out salida terminal",
-    "mean": "mean avg average media medio promedio",
+    "mean": "mean avg ave average media medio promedio",
     "voltage": "voltage volt volts v u tension voltaje",
     "current": "current curr i amps amperage corriente intensidad amperaje",
     "temperature": "temperature temp temperatura tmp",
@@ -36,7 +37,7 @@ _WORDS = {
     "failure": "failure fail fault error fallo falla averia",
     "warning": "warning warnings warn aviso avisos advertencia advertencias alerta",
     "time": "time tiempo timestamp datetime stamp marca instante epoch unix elapsed transcurrido "
-    "relative relativo temporal test ensayo x ts",
+    "relative relativo ticks temporal test ensayo x ts",
     "span": "hour hours hora horas seconds secs sec segundos seg millis ms minutes minutos",
     "date": "date fecha day dia",
     # The rest tell a safety sensor from its neighbours.

@@ -3,7 +3,6 @@
 import os
 import re
 import zipfile
-from collections.abc import Iterator
 from typing import BinaryIO
 
 from engine.core.jobs import Job
@@ -36,9 +35,6 @@ class Workbook:
         self.warnings: tuple[Notice, ...] = ()
         if len(self.sheets) > 1:
             self.warnings = (notice("logs.warning.one_sheet", sheet=self.best.name),)
-
-    def line_blocks(self, job: Job) -> Iterator[list[str]]:
-        return self.best.line_blocks(job)
 
 
 def visible_sheets(file: BinaryIO, log: str, job: Job) -> list[Sheet]:

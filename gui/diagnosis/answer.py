@@ -48,6 +48,9 @@ class Answer(QWidget):
         advice = [Remark(Tone.INFO, line) for line in diagnosis.advice if line != headline]
         if advice:
             self._details.addWidget(Card(notice("verdict.answer.advice"), *advice))
+        if session.warnings:
+            notes = (Remark(Tone.WARNING, warning) for warning in session.warnings)
+            self._details.addWidget(Card(notice("logs.warning.title"), *notes))
         for offer in self._offers(session, diagnosis):
             self._details.addWidget(offer)
         self._show_blind_spots(diagnosis)

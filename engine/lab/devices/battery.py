@@ -163,6 +163,7 @@ def _capacity_ah(size: Size) -> float:
 
 def _stretches(session: Session, size: Size) -> list[Stretch]:
     """The log is cut at long gaps, across which the charge cannot be counted."""
+    session = session.as_logged()
     session.require("current")
     voltage_v, current_a = terminal_voltage(session, size.cells), session.channels["current"]
     rows = np.flatnonzero(np.isfinite(current_a) & (voltage_v > 0))

@@ -13,7 +13,7 @@ _DURATIONS |= {"min": si.minute, "h": si.hour, "d": si.day}
 SEVEN = {
     "duration": {name: 7 * size for name, size in _DURATIONS.items()},
     "voltage": {"V": 7, "mV": 0.007, "kV": 7000},
-    "current": {"A": 7, "mA": 0.007, "kA": 7000},
+    "current": {"A": 7, "mA": 0.007, "kA": 7000, "µA": 7e-6, "A neg": -7, "mA neg": -0.007},
     "temperature": {name: si.convert_temperature(7, name[-1], "C") for name in ("°C", "°F", "K")},
     "pressure": {name: 7 * size / si.bar for name, size in _PRESSURES.items()}
     | {

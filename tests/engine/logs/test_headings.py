@@ -104,7 +104,7 @@ def test_an_assumed_unit_that_fits_is_reported(log):
     assert "°C was assumed" in log.warnings(log.column(3, "Stack temp").text())
 
 
-@pytest.mark.parametrize("reading", [0, -127, -40, 320, 850])
+@pytest.mark.parametrize("reading", [0, -55, -40, 320, 850])
 def test_a_whole_log_of_odd_readings_in_a_stated_unit_goes_through(log, reading):
     log.truth["stack_temp"][:] = reading
     assert log.warnings(log.column(3, write=lambda _: reading).text()) == ""
