@@ -27,7 +27,11 @@ class _Bench:
 _BENCHES = (
     # Greenlight's Emerald, which logs hundreds of tags, and extracts of it.
     _Bench(
-        ("time stamp, elapsed time, file mark", "current, voltage, temp_anode_inlet"),
+        (
+            "elapsed time, file mark",
+            "cell_voltage_mean, cell_count_total",
+            "current, voltage, temp_anode_inlet",
+        ),
         {
             "voltage": "voltage, cell_voltage_total:V",
             "current": "current:A",

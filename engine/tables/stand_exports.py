@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from itertools import chain
 
 from engine.core.notices import InputError
+from engine.domain.units import quantities_of
 
 _CUT = r"[\t,;\x1f]"
 _NO_UNIT = ("", "#", "N/A")
@@ -24,7 +25,9 @@ class _Form:
 
 _GAMRY = {"asides": r"\w*CURVE\d*\W+TABLE|EXPERIMENTABORTED", "other_table": r"\W*Pt\W+T"}
 _FORMS = (
-    _Form(r"^Time Stamp~Elapsed Time~File Mark", units_at=-1),  # Greenlight
+    _Form(
+        r"^(Time Stamp~Elapsed Time~File Mark|(?=.*Elapsed Time~).*~cell_voltage_\w+~)", units_at=-1
+    ),  # Greenlight
     _Form(r"^ *Time \(Sec\)~(.*~)?E_Stack \(", asides="End Comments"),  # Scribner
     # Gamry: a sweep, an impedance run, or else the open circuit that comes before either.
     _Form(r"^\W*Pt~T~(.*~)?Im\b", 1, **_GAMRY),
@@ -40,9 +43,16 @@ def plain_export(first: list[str], blocks: Iterable[list[str]], log: str) -> Ite
     for form in _FORMS:
         pattern = re.compile(form.headings.replace("~", _CUT))
         for index, line in worded:
-            if pattern.match(line) and 0 <= index + form.units_at < len(first):
+            if not pattern.match(line):
+                continue
+            if not form.units_at or _has_units(first, index + form.units_at):
                 return _plain_blocks(form, index, first, blocks, log)
     return chain([first], blocks)
+
+
+def _has_units(lines: list[str], index: int) -> bool:
+    """An extract may have kept the headings alone."""
+    return 0 <= index < len(lines) and any(map(quantities_of, re.split(_CUT, lines[index])))
 
 
 def _plain_blocks(

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from math import inf
 from pathlib import Path
 
 from engine.core.notices import InputError
@@ -66,8 +67,8 @@ def read_stacks(path: Path) -> tuple[Stack, ...]:
 def _parts(rows: Sequence[TypedRow]) -> tuple[TypedRow, TypedRow, list[TypedRow]]:
     """The headings, the units and the stacks. Titles stand above, and a total may stand below."""
     names = units = TypedRow(0, ())
-    first_stack = next((row.line for row in rows if sum(map(_is_number, row.cells)) > 1), None)
-    above = [row for row in rows if row.line < (first_stack or 0) and _could_be_heading(row)]
+    first_stack = next((row.line for row in rows if sum(map(_is_number, row.cells)) > 1), inf)
+    above = [row for row in rows if row.line < first_stack and _could_be_heading(row)]
     if above:
         names = max(above, key=lambda row: (not _is_units(row), _recognised(row), len(row.cells)))
     body = [row for row in rows if row.line > names.line and row.cells != names.cells]

@@ -172,3 +172,7 @@ def test_the_measured_exports(name, rows, duration_s, medians):
     assert session.has("stack_temp") == ("stack_temp" in medians)
     for channel, median in medians.items():
         assert abs(np.median(session.channels[channel])) == pytest.approx(median, rel=0.007)
+
+
+def test_greenlight_without_its_column_of_dates(log):
+    check(log, joined([row[1:] for row in greenlight(log)], ","))
