@@ -12,6 +12,7 @@ from unittest.mock import Mock
 import pytest
 
 from engine.commands import paths
+from engine.core import storage
 from engine.core.file_names import file_stem, is_reserved
 from engine.core.notices import InputError
 from engine.demo import HEALTHY_LOG
@@ -70,6 +71,13 @@ def test_windows_refuses_an_output_that_it_would_misplace(name, monkeypatch):
     monkeypatch.setattr(paths.sys, "platform", "win32")
     with pytest.raises(InputError, match="reserved"):
         paths.check_name(Path("logs") / name)
+
+
+def test_a_path_too_long_for_windows_is_not_merely_called_missing(monkeypatch):
+    monkeypatch.setattr(storage.sys, "platform", "win32")
+    long, short = (storage.file_error(Path("a" * n), FileNotFoundError()) for n in (250, 5))
+    assert "too long for Windows" in say(long.notice)
+    assert short.notice.key == "common.error.not_found"
 
 
 def test_json_is_whole_in_a_legacy_code_page_with_an_odd_data_folder(tmp_path):

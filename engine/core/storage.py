@@ -17,6 +17,7 @@ import platformdirs
 from engine.core.notices import InputError, notice
 
 _Result = TypeVar("_Result")
+_WINDOWS_PATH_LETTERS = 247  # for a folder; a file may have 12 more
 _MAX_TEXT_BYTES = 20_000_000
 _PAUSES_S = (0.01, 0.03, 0.06, 0.1, 0.2, 0.3, 0.4, 0.4)  # between tries at a held file
 # The system words its errors in its own language, so the usual ones come from the catalogue.
@@ -148,9 +149,12 @@ def file_error(path: Path, error: OSError, *, writing: bool = False) -> InputErr
         return InputError("common.error.is_folder", path=str(path))
     if isinstance(error, PermissionError):  # also what Windows says of a file open in Excel
         return InputError("common.error.locked", path=str(path))
-    if isinstance(error, FileNotFoundError) and not writing:
+    is_missing = isinstance(error, FileNotFoundError)
+    # Unless long paths are turned on, Windows calls a path that is too long "not found".
+    is_long = sys.platform == "win32" and len(str(path.absolute())) > _WINDOWS_PATH_LETTERS
+    if is_missing and not writing and not is_long:
         return InputError("common.error.not_found", path=str(path))
-    known = _CAUSES.get(error.errno or 0)
+    known = "common.cause.long_path" if is_missing and is_long else _CAUSES.get(error.errno or 0)
     key = "common.error.cannot_write" if writing else "common.error.cannot_read"
     return InputError(key, path=str(path), cause=notice(known) if known else error.strerror)
 

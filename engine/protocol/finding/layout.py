@@ -146,6 +146,8 @@ def _settle(ranked: Sequence[Arrangement]) -> tuple[dict[str, Guess], set[str]]:
             unsure.add(name)
         if name == "fuel_leak" and guess.is_zero and margin < _TIE_MARGIN:
             del places[name]  # a spare zero would say "no leak" for ever
+    if {"voltage", "current"} <= unsure:  # the others were judged against these two
+        unsure |= places.keys()
     if not is_one_block(best.places):  # no other reading vouches for the leak: only its place does
         unsure.add("fuel_leak")
     return places, unsure & set(places)

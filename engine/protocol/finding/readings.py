@@ -58,6 +58,11 @@ class Guess:
         return not self.column.is_real or (self.scale, self.add) != (1, 0)
 
     @property
+    def is_filler(self) -> bool:
+        """Among enough fixed bytes, some scale turns one into any value."""
+        return self.column.is_constant and self.is_scaled and not self.is_zero
+
+    @property
     def is_zero(self) -> bool:
         return self.column.low == self.column.high == 0
 
@@ -135,11 +140,11 @@ def _fuel_leak(guess: Guess) -> float:
     if guess.is_zero:
         return -1.0
     level = within(guess.low, -60, 20_000, 100) + within(guess.high, 5, 20_000, 3000)
-    level += max(-1, within(guess.median, -10, 500, 2000)) + within(guess.jitter, 0, 300, 300)
+    level += max(-0.4, within(guess.median, -10, 500, 2000)) + within(guess.jitter, 0, 300, 300)
     is_restless = guess.jitter > 0.03 * abs(guess.median) or guess.high > 3 * abs(guess.median)
     if is_restless and guess.high >= 2:
         return level + 1.5
-    return level + (0.3 if guess.median > 150 else -1.5)  # a real leak may be steady
+    return level + (0.5 if guess.median > 150 else -1.5)  # a real leak may be steady
 
 
 def _fuel_used(guess: Guess) -> float:
@@ -210,7 +215,7 @@ def guesses(reading: str, columns: Sequence[Column]) -> dict[Guess, float]:
             guess = Guess(column, scale, add)
             score = fit(reading, guess)
             if score > _HOPELESS and score + chance > _HOPELESS:
-                scored[guess] = score + chance - (column.size == 1)
+                scored[guess] = score + chance - (column.size == 1) - guess.is_filler
     # Padding offers hundreds of zeros, which must not crowd out the rest.
     ranked = sorted(scored, key=lambda guess: -scored[guess])
     zeros = sorted((g for g in ranked if g.is_zero), key=lambda guess: guess.column.offset)

@@ -26,8 +26,7 @@ def is_a_nexa(places: Mapping[str, Guess]) -> bool:
     in_order = sorted(places, key=lambda name: places[name].column.offset)
     together = is_one_block(places)
     alive = {name for name, guess in places.items() if not guess.is_zero}
-    # Among enough fixed bytes, some scale turns one into any value.
-    telling = {n for n in alive if not (places[n].column.is_constant and places[n].is_scaled)}
+    telling = {name for name in alive if not places[name].is_filler}
     has_air = "oxygen" in (alive if together else telling)
     has_air = has_air and fit("oxygen", places["oxygen"]) > _FRESH_AIR
     if not is_running(places["voltage"]):
