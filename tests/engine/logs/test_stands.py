@@ -171,7 +171,7 @@ def test_the_measured_exports(name, rows, duration_s, medians):
     assert duration_s is None or session.duration_s == pytest.approx(duration_s, abs=0.1)
     assert session.has("stack_temp") == ("stack_temp" in medians)
     for channel, median in medians.items():
-        assert abs(np.median(session.channels[channel])) == pytest.approx(median, rel=0.007)
+        assert np.median(session.channels[channel]) == pytest.approx(median, rel=0.007)
 
 
 def test_greenlight_without_its_column_of_dates(log):
