@@ -182,10 +182,17 @@ class Workspace(QObject):
     def ask_for_logs(self) -> None:
         self.open_logs(pick_files(self.bar, notice("window.action.open")))
 
-    def open_logs(self, paths: Sequence[Path], *, ask_columns: bool = False) -> None:
-        """One file is opened and diagnosed. Several, or a folder, are a batch."""
+    def open_logs(
+        self, paths: Sequence[Path], *, ask_columns: bool = False, stay: bool = False
+    ) -> None:
+        """One file is opened and diagnosed. Several, or a folder, are a batch.
+
+        The Diagnosis page is then shown, unless `stay` keeps the page that is in view.
+        """
         if len(paths) == 1 and not paths[0].is_dir():
-            read_logs(self.bar, paths, lambda read: self._opened(read[0], paths[0]), ask_columns)
+            read_logs(
+                self.bar, paths, lambda read: self._opened(read[0], paths[0], stay), ask_columns
+            )
         elif paths:
             self.batch_wanted.emit(list(paths))
 
@@ -245,13 +252,14 @@ class Workspace(QObject):
         self.stretch = stretch
         self.diagnose()
 
-    def _opened(self, session: Session, path: Path) -> None:
+    def _opened(self, session: Session, path: Path, stay: bool) -> None:
         chosen = self.unit
         if session.simulated or self.use_real_unit():
             self.show_session(session, path)
             if self.unit.id != chosen.id:
                 self.bar.say(Tone.INFO, notice("window.unit.left_demo", name=self.unit.name))
-            self.go_to("diagnosis")
+            if not stay:
+                self.go_to("diagnosis")
 
     def _diagnosed(self, finished: Diagnosed) -> None:
         self.check_service()

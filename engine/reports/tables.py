@@ -6,6 +6,7 @@ import math
 import re
 from collections.abc import Iterable, Sequence
 from datetime import date, datetime
+from itertools import chain
 from pathlib import Path
 
 from engine.core.notices import InputError, Notice
@@ -27,20 +28,24 @@ def export_table(
     rows: Iterable[Sequence[object]],
     *,
     local_style: bool = False,
+    title: str = "",
 ) -> None:
     """Save a table in the format that the path's suffix names.
 
     With `local_style`, a CSV takes the current language's decimal mark and separator, as a
-    spreadsheet in that language expects. Without it, it has points and commas.
+    spreadsheet in that language expects. Without it, it has points and commas. A `title` is a
+    line above the headings.
     """
     check_table_name(path)
-    table = [[_cell(value) for value in row] for row in (headers, *rows)]
+    table = [
+        [_cell(value) for value in row] for row in chain([[title]] * bool(title), [headers], rows)
+    ]
     if path.suffix.lower() == ".csv":
         content = _csv(table, tr("common.format.decimal") if local_style else ".")
     elif len(table) > _SHEET_ROWS:
         raise InputError("reports.error.too_many_rows", rows=len(table))
     else:
-        content = _workbook(table)
+        content = _workbook(table, 1 + bool(title))
     write_atomically(path, content)
 
 
@@ -81,19 +86,19 @@ def _csv_field(cell: Cell, decimal_mark: str) -> object:
     return cell
 
 
-def _workbook(table: list[list[Cell]]) -> bytes:
+def _workbook(table: list[list[Cell]], heading_row: int) -> bytes:
     from openpyxl import Workbook
     from openpyxl.styles import Font
 
     workbook = Workbook()
     sheet = workbook.active
     sheet.title = "StackScout"
-    sheet.freeze_panes = "A2"
+    sheet.freeze_panes = f"A{heading_row + 1}"
     for row in table:
         sheet.append(row)
     for column in sheet.iter_cols():
-        column[0].font = Font(bold=True)
-        longest = max(len(str(cell.value or "")) for cell in column)
+        column[heading_row - 1].font = Font(bold=True)
+        longest = max(len(str(cell.value or "")) for cell in column[heading_row - 1 :])
         sheet.column_dimensions[column[0].column_letter].width = min(longest + 3, _WIDEST_COLUMN)
         for cell in column:
             if cell.data_type in ("f", "e"):  # openpyxl took the text for a formula or an error

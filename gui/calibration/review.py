@@ -11,6 +11,7 @@ from engine.core.notices import notice
 from gui.calibration.polarization import PolarizationPlot
 from gui.kit.jobs import JobBar, Jobs
 from gui.kit.layout import GAP, STRETCH, Columns, Flow, add, clear, column
+from gui.kit.plot_picture import caption_pictures
 from gui.kit.status import Remark, Tile
 from gui.kit.theme import Tone
 from gui.kit.widgets import Card
@@ -39,6 +40,7 @@ class Review(QWidget):
 
     def show_calibration(self, calibration: Calibration, quality: "Quality | None") -> None:
         """Without `quality`, which needs the logs, it shows what the calibration itself holds."""
+        caption_pictures(self, notice("kit.plot.simulated") if calibration.simulated else "")
         fit, seen = calibration.fit, calibration.coverage
         in_fit = notice("calibration_page.tile.in_fit")
         self.voltage.set(fit.rmse_v, in_fit)

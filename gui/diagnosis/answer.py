@@ -25,6 +25,9 @@ class Answer(QWidget):
         super().__init__()
         self._workspace = workspace
         self.verdict = Message(large=True)
+        self._onset_s = 0.0
+        self.moment_button = self._moment_button(lambda: self._onset_s)
+        self.verdict.line.addWidget(self.moment_button)
         self._details = column(gap=8)
         self._blind_spots = Remarks(Tone.NEUTRAL)
         self.not_checked = Disclosure("", self._blind_spots)
@@ -39,9 +42,12 @@ class Answer(QWidget):
         tone = VERDICT_TONES[diagnosis.verdict]
         self.verdict.set(tone, headline, partial(_joined, detail, " · ") if detail else "")
         clear(self._details)
-        for alarm in diagnosis.alarms:
-            self._details.addWidget(_alarm_message(alarm, session, headline))
-        for message in _other_findings(session, diagnosis, headline, cells):
+        onsets_s = [each.onset_s for each in diagnosis.faults or diagnosis.alarms]
+        self._onset_s = diagnosis.abnormal_since_s or next(iter(onsets_s), 0.0)
+        self.moment_button.setVisible(bool(onsets_s or self._onset_s))
+        alarms = [(a.onset_s, _alarm_message(a, session, headline)) for a in diagnosis.alarms]
+        for onset_s, message in (*alarms, *_other_findings(session, diagnosis, headline, cells)):
+            message.line.addWidget(self._moment_button(partial(float, onset_s)))
             self._details.addWidget(message)
         if danger := wording.unchecked_danger(diagnosis):
             self._details.addWidget(self._unchecked_message(danger, session))
@@ -54,6 +60,10 @@ class Answer(QWidget):
         for offer in self._offers(session, diagnosis):
             self._details.addWidget(offer)
         self._show_blind_spots(diagnosis)
+
+    def _moment_button(self, time_s: Callable[[], float]) -> Button:
+        show = self._workspace.show_moment
+        return Button(notice("clock.moment.show"), lambda: show(time_s()), "quiet", "monitor")
 
     def _unchecked_message(self, danger: Notice, session: Session) -> Message:
         """The sensor may be among the columns that were not used."""
@@ -100,7 +110,7 @@ def _detail(session: Session, diagnosis: Diagnosis, headline: Notice, cells: int
 
 def _other_findings(
     session: Session, diagnosis: Diagnosis, headline: Notice, cells: int
-) -> Iterator[Message]:
+) -> Iterator[tuple[float, Message]]:
     rivals = diagnosis.verdict is Verdict.AMBIGUOUS
     for found in diagnosis.faults:
         sentence = wording.finding_sentence(found, session.started_at, cells)
@@ -108,7 +118,8 @@ def _other_findings(
             key = "verdict.answer.possibly" if rivals else "verdict.answer.also"
             name = notice("verdict.answer.fault", name=wording.fault_name(found), id=found.id)
             detail = partial(_joined, (name, wording.confidence_sentence(found)), " · ")
-            yield Message(Tone.WARNING if rivals else Tone.BAD, notice(key, what=sentence), detail)
+            tone = Tone.WARNING if rivals else Tone.BAD
+            yield found.onset_s, Message(tone, notice(key, what=sentence), detail)
 
 
 def _alarm_message(alarm: Alarm, session: Session, headline: Notice) -> Message:

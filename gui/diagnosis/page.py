@@ -11,6 +11,7 @@ from gui.diagnosis.decisions import ask_unit_for_log, is_of_another_stack
 from gui.diagnosis.evidence import Evidence
 from gui.diagnosis.flowchart import Flowchart
 from gui.kit.layout import STRETCH, add, panel
+from gui.kit.plot_picture import caption_pictures, log_caption
 from gui.kit.status import EmptyState
 from gui.kit.widgets import Button, Card, Label, Rule
 from gui.shared.page import Page
@@ -73,6 +74,7 @@ class DiagnosisPage(Page):
     def refresh(self) -> None:
         workspace = self.workspace
         session, diagnosis = workspace.session, workspace.diagnosis
+        caption_pictures(self, log_caption(session) if session else "")
         coming = workspace.diagnosing or workspace.live is not None
         self.no_log.setVisible(session is None and not coming)
         self.waiting.setVisible(diagnosis is None and coming)

@@ -45,9 +45,8 @@ class Dialog(QDialog):
         self.cancel_button = Button(leave, self.reject)
         self.accept_button = Button(accept, self.accept, "primary")
         add(self.buttons, self.accept_button, self.cancel_button)
-        frame = self._frame = column(
-            Label(title, "lead"), self.body, self.problem, self.buttons, on=self
-        )
+        self.heading = Label(title, "lead")
+        frame = self._frame = column(self.heading, self.body, self.problem, self.buttons, on=self)
         frame.setStretchFactor(self.body, 1)
         frame.setContentsMargins(20, 18, 20, 16)
         self.accept_button.setVisible(bool(accept))
@@ -67,7 +66,7 @@ class Dialog(QDialog):
 
     def event(self, event: QEvent) -> bool:
         handled = super().event(event)
-        if event.type() == QEvent.Type.LayoutRequest and self.isVisible():
+        if event.type() == QEvent.Type.LayoutRequest and self.isVisible() and self.isWindow():
             # Qt does not make room for wrapped text that appears later.
             needed = self._frame.totalMinimumHeightForWidth(self.width())
             if needed > self.height():

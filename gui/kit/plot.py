@@ -8,16 +8,14 @@ from typing import Any
 import numpy as np
 import pyqtgraph as pg
 from numpy.typing import ArrayLike
-from PySide6.QtCore import QBuffer, QMargins, QPoint
-from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QWidget
 
 from engine.core.arrays import FloatArray
 from engine.core.notices import notice
-from engine.core.storage import write_atomically
 from gui.kit.dialogs import save_as
 from gui.kit.layout import Flow, clear, column, row
-from gui.kit.plot_parts import Axis, Canvas, Ink, LegendKey, Shape, Stroke, pen, time_axis
+from gui.kit.plot_parts import Axis, Canvas, Ink, Key, LegendKey, Shape, Stroke, pen, time_axis
+from gui.kit.plot_picture import save_picture
 from gui.kit.text import Text, keep_fresh, words
 from gui.kit.theme import colour
 from gui.kit.widgets import Button, Label
@@ -26,15 +24,13 @@ __all__ = ["Axis", "Plot", "time_axis"]
 
 _FEW_POINTS, _MANY_POINTS = 1500, 5000
 _MOST_TRAVEL = 60  # up and down, in heights of the curve
-_EXPORT_SCALE = 2
-_EXPORT_MARGINS = QMargins(12, 10, 12, 10)
 
 
 @dataclass(frozen=True)
 class _Layer:
     items: Sequence[Any]
     paint: Callable[[], object]  # gives the items the current theme's colours
-    key: tuple[Text, Ink, Shape, float]
+    key: Key
 
 
 class Plot(QWidget):
@@ -51,10 +47,14 @@ class Plot(QWidget):
         self.canvas.setMinimumHeight(height)
         self.item = self.canvas.plotItem
         self._legend = Flow(gap=6)
-        self._save = Button("", self._ask_export, "quiet", "picture", notice("kit.plot.export"))
+        self.save_button = Button(
+            "", self._ask_export, "quiet", "picture", notice("kit.plot.export")
+        )
         self.header = row(*([Label(title, "heading", wrap=False)] if title else []), gap=14)
-        self.header.addLayout(column(None, self._legend, None, gap=0), 1)
-        self.header.addWidget(self._save)
+        self.legend = QWidget()
+        column(None, self._legend, None, gap=0, on=self.legend)
+        self.header.addWidget(self.legend, 1)
+        self.header.addWidget(self.save_button)
         column(self.header, self.canvas, gap=2, on=self).setStretch(1, 1)
         self.set_axes(x, y)
         keep_fresh(self, self._repaint)
@@ -123,7 +123,7 @@ class Plot(QWidget):
             for edge in (low, high)
         ]
         fill = pg.FillBetweenItem(*edges)
-        key: tuple[Text, Ink, Shape, float] = (label, ink, "area", alpha)
+        key: Key = (label, ink, "area", alpha)
         self._put(name, _Layer([*edges, fill], lambda: fill.setBrush(colour(ink, alpha)), key))
         fill.setZValue(-10)
 
@@ -138,7 +138,7 @@ class Plot(QWidget):
     ) -> None:
         xs, ys = np.asarray(x, float), np.asarray(heights, float)
         bars = pg.BarGraphItem(x=xs, height=ys, width=width, pen=pg.mkPen(None))
-        key: tuple[Text, Ink, Shape, float] = (label, ink, "area", 1.0)
+        key: Key = (label, ink, "area", 1.0)
         self._put(name, _Layer([bars], lambda: bars.setOpts(brush=colour(ink)), key))
 
     def level(
@@ -168,7 +168,7 @@ class Plot(QWidget):
             for region in regions:
                 region.setBrush(colour(ink, alpha))
 
-        key: tuple[Text, Ink, Shape, float] = (label if spans else "", ink, "area", alpha)
+        key: Key = (label if spans else "", ink, "area", alpha)
         self._put(name, _Layer(regions, paint, key), ignore_bounds=True)
 
     def names(self) -> list[str]:
@@ -189,17 +189,7 @@ class Plot(QWidget):
         self.item.setXLink(leader.item)
 
     def export(self, path: Path) -> None:
-        size = self.size().grownBy(_EXPORT_MARGINS) * _EXPORT_SCALE
-        image = QImage(size, QImage.Format.Format_RGB32)
-        image.setDevicePixelRatio(_EXPORT_SCALE)
-        image.fill(colour("surface"))
-        self._save.hide()
-        corner = QPoint(_EXPORT_MARGINS.left(), _EXPORT_MARGINS.top())
-        self.render(image, corner, renderFlags=QWidget.RenderFlag.DrawChildren)
-        self._save.show()
-        buffer = QBuffer()
-        image.save(buffer, "PNG")  # type: ignore[call-overload]
-        write_atomically(path, bytes(buffer.data().data()))
+        save_picture(self, path, [self.save_button])
 
     def _put(self, name: str, layer: _Layer, *, ignore_bounds: bool = False) -> None:
         old = self._layers.get(name)

@@ -21,6 +21,7 @@ from i18n import local
 Ink = str | int  # a name in colours.toml, or the number of a curve colour
 Stroke = Literal["solid", "dashed", "dotted"]
 Shape = Stroke | Literal["o", "s", "t", "d", "area"]
+Key = tuple[Text, Ink, Shape, float]  # a label, and how its layer looks; last is the opacity
 STROKES: tuple[Stroke, ...] = ("solid", "dashed", "dotted")
 _CLOCK_TICK_PIXELS = 80
 _PEN_STYLES = {

@@ -126,8 +126,8 @@ class Tile(QFrame):
         unit_label.setContentsMargins(0, 0, 0, 3)
         figure = row(self.value, unit_label, STRETCH, self._mark, gap=5)
         figure.setAlignment(unit_label, Qt.AlignmentFlag.AlignBottom)
-        body = column(Label(title, "caption"), figure, self.note, STRETCH, gap=1, on=self)
-        body.setContentsMargins(13, 9, 11, 9)
+        self.body = column(Label(title, "caption"), figure, self.note, STRETCH, gap=1, on=self)
+        self.body.setContentsMargins(13, 9, 11, 9)
         self.set(None)
 
     def set(self, value: float | Text | None, note: Text = "", tone: Tone | None = None) -> None:

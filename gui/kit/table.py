@@ -73,6 +73,9 @@ class Table(QWidget):
         self.view.viewport().setCursor(Qt.CursorShape.PointingHandCursor)
         self.view.clicked.connect(self._activate)
 
+    def hide_headings(self) -> None:
+        self.view.horizontalHeader().hide()
+
     def texts(self) -> list[list[str]]:
         """Every cell as shown, in the order shown."""
         return self._cells(self._model.data)
@@ -148,7 +151,8 @@ class Table(QWidget):
         if self._max_rows is not None:
             rows = min(max(self.row_count, 1), most_rows)
             sideways = bar if sum(widths) > room else 0
-            view.setFixedHeight(header.sizeHint().height() + rows * _ROW_HEIGHT + sideways + 2)
+            above = 0 if header.isHidden() else header.sizeHint().height()
+            view.setFixedHeight(above + rows * _ROW_HEIGHT + sideways + 2)
 
     def _tight_width(self, section: int) -> int:
         title = self._model.headerData(

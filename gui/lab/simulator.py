@@ -22,6 +22,7 @@ from gui.kit.forms import Choice, Field, Form, Number
 from gui.kit.jobs import JobBar
 from gui.kit.layout import STRETCH, Columns, panel, row
 from gui.kit.plot import Plot, time_axis
+from gui.kit.plot_picture import caption_pictures
 from gui.kit.status import Message
 from gui.kit.text import Text
 from gui.kit.theme import Tone
@@ -48,6 +49,7 @@ class SimulatorTool(Page):
         super().__init__(
             workspace, notice("window.tool.simulator"), notice("simulator.page.summary")
         )
+        caption_pictures(self, notice("kit.plot.simulated"))
         self.experiment: Experiment | None = None
         self._loads: list[Session] = []
         self._stale = True

@@ -1,98 +1,172 @@
-"""One channel through time, with its twin, its limits and the zones."""
+"""One quantity through time, with its twin, its limits, the zones and the overlaid runs."""
+
+from dataclasses import dataclass
 
 import numpy as np
 import pyqtgraph as pg
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QSizePolicy
 
+from engine.analysis.series import Series, Values
+from engine.analysis.totals import statistics
 from engine.core.arrays import FloatArray
 from engine.core.notices import notice
-from engine.domain.channels import channel_name, channel_of
+from engine.domain.channels import cell_number
 from engine.domain.profile import AlarmLimit
+from engine.wording.clock import Clock
+from engine.wording.totals import figure
 from gui.kit.plot import Axis, Plot
-from gui.kit.plot_parts import Stroke, pen
-from gui.kit.text import keep_fresh, words
-from gui.kit.theme import colour
-from gui.monitor.plot_data import PlotData
-from gui.monitor.plot_items import ClockAxis, ZoneShading
-from gui.monitor.thinning import thin
+from gui.kit.plot_parts import Ink, Stroke, pen
+from gui.kit.text import keep_fresh
+from gui.kit.widgets import Label
+from gui.monitor.cursors import Cursors
+from gui.monitor.marks import Marks
+from gui.monitor.plot_data import CELLS, OVERLAY_INKS, PlotData
+from gui.monitor.plot_items import ZoneShading
+from gui.monitor.thinning import thin, value_at
+from i18n import tr
 
-_HEIGHT = 80
-_FEWEST_COLUMNS = 300
+_HEIGHT = 56
+_FEWEST_COLUMNS, _MOST_POINTS = 100, 6000
 _LEAST_SPAN = 0.1  # of the reading or its limit, so that noise does not fill the plot
 _LIMIT_REACH = 0.6  # of the readings' span: a limit further off would flatten them
-_STROKES: dict[str, Stroke] = {"measured": "solid", "twin": "dashed"}
 _LIMIT_INKS = {"warning": "warning", "failure": "bad"}
-_LONGEST_NOTE = 40
+_NAMED_CELLS = 8  # as many as there are colours; of more, only the lowest is named
+
+
+@dataclass(frozen=True, eq=False)
+class _Curve:
+    time_s: FloatArray
+    values: Values
+    ink: Ink
+    stroke: Stroke = "solid"
+    tag: str = ""  # written at its end, so that colour is not all that tells it apart
 
 
 class ChannelPlot(Plot):
-    def __init__(self, channel: str) -> None:
-        self._y = Axis(channel_of(channel).unit)
-        super().__init__(Axis(""), self._y, channel_name(channel), _HEIGHT)
-        self.channel = channel
-        self.item.setAxisItems({"bottom": ClockAxis("bottom")})
-        self.item.showGrid(x=True, y=True, alpha=1.0)
-        self.item.getAxis("bottom").setZValue(-1000)
+    def __init__(self, channel: str, plot_data: PlotData, cursors: Cursors) -> None:
+        series = plot_data.series.get(channel)
+        self._y = Axis(series.unit if series else "V")
+        title = series.label if series else notice("workbench.series.cells")
+        super().__init__(Axis(""), self._y, title, _HEIGHT)
+        self.channel, self._cursors = channel, cursors
         self.item.setMouseEnabled(x=True, y=False)
         self.item.disableAutoRange()
-        self._zones = ZoneShading()
-        self.crosshair = pg.InfiniteLine()
-        self.crosshair.hide()
-        # The kit's wider pen takes twice as long to draw as panning allows.
-        self._lines = {ink: pg.PlotCurveItem() for ink in _STROKES}
-        for item in (self._zones, *self._lines.values(), self.crosshair):
+        self.save_button.hide()
+        self.figures = Label(role="caption", wrap=False)
+        self.figures.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        self.figures.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.header.addWidget(self.figures, 1)
+        self.figures.hide()
+        self._zones, self.marks = ZoneShading(), Marks(cursors)
+        for item in (self._zones, self.marks):
             self.item.addItem(item, ignoreBounds=True)
+        # The kit's wider pen takes twice as long to draw as panning allows.
+        self.lines: dict[str, pg.PlotCurveItem] = {}
+        self._pens: dict[str, tuple[Ink, Stroke]] = {}
         self._limit: AlarmLimit | None = None
         self._levels: list[float] = []
-        self._notes: tuple[tuple[float, str], ...] = ()
-        self._note_lines: list[pg.InfiniteLine] = []
-        keep_fresh(self, self._ink_marks)
+        self._named_cells: list[str] = []
+        keep_fresh(self, self._ink_lines)
 
-    def show_time_axis(self, shown: bool) -> None:
+    def place(self, clock: Clock, *, is_top: bool, is_bottom: bool) -> None:
         """Only the lowest plot spells out the time that they all share."""
-        self.set_axes(Axis(notice("monitor.plots.time") if shown else ""), self._y)
-        self.item.getAxis("bottom").setStyle(showValues=shown)
-        self.item.layout.setContentsMargins(0, 6, 12, 0 if shown else 6)
-        self.canvas.setMinimumHeight(_HEIGHT + 40 * shown)
+        self.marks.is_top, self.marks.is_bottom = is_top, is_bottom
+        self.set_axes(Axis("", clock=clock), self._y)
+        self.item.getAxis("bottom").setStyle(showValues=is_bottom)
+        self.item.layout.setContentsMargins(0, 3, 6, 0 if is_bottom else 4)
+        self.canvas.setMinimumHeight(_HEIGHT + 20 * is_bottom)
 
     def draw(self, plot_data: PlotData, start_s: float, end_s: float) -> None:
-        columns = max(_FEWEST_COLUMNS, self.canvas.width())
-        sources = {"measured": plot_data.measured, "twin": plot_data.twin}
-        curves = {
-            ink: thin(samples.time_s, samples.channels[self.channel], start_s, end_s, columns)
-            for ink, samples in sources.items()
-            if samples is not None and self.channel in samples.channels
-        }
-        if [name for name in self.names() if name in sources] != list(curves):
-            self._name_curves(list(curves))
-        for ink, line in self._lines.items():
-            x, y = curves.get(ink, (np.empty(0), np.empty(0)))
-            line.setData(x, y, connect="finite", antialias=x.size < columns)
-        drawn = [y[(x >= start_s) & (x <= end_s)] for x, y in curves.values()]
+        curves = self._cell_curves(plot_data) if self.channel == CELLS else self._curves(plot_data)
+        self._keep_lines(curves)
+        columns = min(self.canvas.width(), _MOST_POINTS // max(2 * len(curves), 1))
+        columns, drawn = max(_FEWEST_COLUMNS, columns), []
+        tags: list[tuple[float, float, str, Ink]] = []
+        for name, curve in curves.items():
+            x, y = thin(curve.time_s, curve.values, start_s, end_s, columns)
+            self.lines[name].setData(x, y, connect="finite", antialias=x.size < columns)
+            shown = np.flatnonzero((x >= start_s) & (x <= end_s) & np.isfinite(y))
+            drawn.append(y[shown])
+            if curve.tag and shown.size:
+                row = shown[int(shown.size * (0.97 - 0.04 * len(tags)))]
+                tags.append((x[row], y[row], curve.tag, curve.ink))
         self._draw_limit(plot_data.limit(self.channel))
-        self._zones.set(plot_data.zones)
+        self._zones.set(None if plot_data.overlays else plot_data.zones)
+        self.marks.events, self.marks.curve_tags = plot_data.events, tags
         self.item.setXRange(start_s, end_s, padding=0)
         self._fit_height(np.concatenate([np.empty(0), *drawn]))
         self.item.getViewBox().prepareForPaint()  # left until the paint, it asks for a second one
 
-    def draw_notes(self, notes: tuple[tuple[float, str], ...]) -> None:
-        if notes == self._notes:
+    def show_figures(self, series: Series | None) -> None:
+        """The cursors' readings and the stretch's figures take the place of the limits' key."""
+        stretch = self._cursors.stretch
+        self.marks.update()
+        self.legend.setVisible(stretch is None or series is None)
+        self.figures.setVisible(self.legend.isHidden())
+        if stretch is None or series is None:
             return
-        self._notes = notes
-        for line in self._note_lines:
-            self.item.removeItem(line)
-        self._note_lines = [pg.InfiniteLine(time_s, label=" ") for time_s, _ in notes]
-        for line, (_, text) in zip(self._note_lines, notes, strict=True):
-            line.label.setFormat(text[:_LONGEST_NOTE].replace("{", "{{").replace("}", "}}"))
-            line.label.setPosition(0.88)
-            self.item.addItem(line, ignoreBounds=True)
-        self._ink_marks()
+        a, b = (value_at(series.time_s, series.values, end_s) for end_s in self._cursors.ends_s)
+        found = statistics(series.time_s, series.values, stretch)
+        values = {"a": a, "b": b, "change": b - a, "least": None, "mean": None, "greatest": None}
+        values |= vars(found) if found else {}
+        like = max(abs(found.least), abs(found.greatest)) if found else None
 
-    def _name_curves(self, inks: list[str]) -> None:
-        """Start the legend again, so that the limits come after the curves."""
-        self.remove(*self.names())
-        self._limit, self._levels = None, []
-        for ink in inks:
-            self.curve(ink, [], [], notice(f"monitor.curve.{ink}"), ink, _STROKES[ink])
+        def line() -> str:
+            texts = {name: figure(value, like) for name, value in values.items()}
+            cursors, spread = (tr(f"workbench.figure.{key}", **texts) for key in ("ends", "spread"))
+            return f"{cursors}   ·   {spread}"
+
+        self.figures.set(line)
+
+    def _curves(self, plot_data: PlotData) -> dict[str, _Curve]:
+        curves = {}
+        for position, run in enumerate(plot_data.overlays):
+            if other := run.series.get(self.channel):
+                ink, tag = OVERLAY_INKS[position], str(position + 2)
+                curves[f"run {tag}"] = _Curve(other.time_s, other.values, ink, tag=tag)
+        if series := plot_data.series.get(self.channel):
+            curves["measured"] = _Curve(series.time_s, series.values, "measured")
+        twin = None if plot_data.overlays else plot_data.twin
+        if twin is not None and self.channel in twin.channels:
+            curves["twin"] = _Curve(twin.time_s, twin.channels[self.channel], "twin", "dashed")
+        return curves
+
+    def _cell_curves(self, plot_data: PlotData) -> dict[str, _Curve]:
+        cells = plot_data.cells
+        named = list(cells)
+        if len(cells) > _NAMED_CELLS:
+            named = [min(cells, key=lambda name: _usual(cells[name].values))]
+        inks: dict[str, Ink] = {name: position for position, name in enumerate(named)}
+        if named != self._named_cells:
+            self.remove(*self._named_cells)
+            self._named_cells = named
+            key = "workbench.series.lowest" if len(named) < len(cells) else "workbench.series.cell"
+            for name in named:
+                self.curve(name, [], [], notice(key, number=cell_number(name)), inks[name])
+        return {
+            name: _Curve(
+                cells[name].time_s,
+                cells[name].values,
+                inks.get(name, "outline"),
+                tag=str(cell_number(name)) if name in inks else "",
+            )
+            for name in sorted(cells, key=inks.__contains__)  # the named ones on top
+        }
+
+    def _keep_lines(self, curves: dict[str, _Curve]) -> None:
+        pens = {name: (curve.ink, curve.stroke) for name, curve in curves.items()}
+        if pens != self._pens:
+            for line in self.lines.values():
+                self.item.removeItem(line)
+            self._pens, self.lines = pens, {name: pg.PlotCurveItem() for name in curves}
+            for line in self.lines.values():
+                self.item.addItem(line, ignoreBounds=True)
+            self._ink_lines()
+
+    def _ink_lines(self) -> None:
+        for name, line in self.lines.items():
+            line.setPen(pen(*self._pens[name]))
 
     def _draw_limit(self, limit: AlarmLimit | None) -> None:
         if limit == self._limit:
@@ -101,25 +175,21 @@ class ChannelPlot(Plot):
         self.remove(*_LIMIT_INKS)
         for name, ink in _LIMIT_INKS.items():
             if limit is not None and (level := getattr(limit, name)) is not None:
-                label = notice(f"monitor.limit.{name}", level=level, unit=words(self._y.label))
+                label = notice(f"monitor.limit.{name}", level=level, unit=self._y.label)
                 self.level(name, level, label, ink)
                 self._levels.append(level)
 
     def _fit_height(self, values: FloatArray) -> None:
-        values = values[np.isfinite(values)]
         if not values.size:
             return
         low, high = float(values.min()), float(values.max())
-        span = max(high - low, _LEAST_SPAN * max([abs(high), *self._levels]), 0.01)
+        span = max(high - low, _LEAST_SPAN * max([abs(high), *self._levels])) or 0.01
         middle, reach = (low + high) / 2, span * (0.5 + _LIMIT_REACH)
         ends = [middle - span / 2, middle + span / 2]
         ends += [level for level in self._levels if abs(level - middle) <= reach]
         self.item.setYRange(min(ends), max(ends), padding=0.06)
 
-    def _ink_marks(self) -> None:
-        self.crosshair.setPen(pen("text"))
-        for ink, curve in self._lines.items():
-            curve.setPen(pen(ink, _STROKES[ink]))
-        for line in self._note_lines:
-            line.setPen(pen("muted", "dotted"))
-            line.label.setColor(colour("text"))
+
+def _usual(values: Values) -> float:
+    sampled = values[:: values.size // 500 + 1]
+    return float(sampled[known].mean()) if (known := np.isfinite(sampled)).any() else np.inf

@@ -8,7 +8,7 @@ from engine.core.notices import notice
 from engine.live.latch import is_abnormal
 from engine.live.run import Run
 from engine.wording.live import Item, is_misread
-from gui.kit.layout import column
+from gui.kit.layout import Flow, column
 from gui.kit.status import Emergency, Message, Status
 from gui.kit.theme import Tone
 from gui.kit.widgets import Button
@@ -52,8 +52,10 @@ class LiveStatusView(QWidget):
         self.restart_button = Button(
             "", self._restart, "quiet", "refresh", notice("monitor.verdict.restart")
         )
-        for button in (self.restart_button, self.evidence_button, self.checklist_button):
-            self.verdict.line.addWidget(button)
+        self.buttons = QWidget()  # the page places them
+        self.buttons.setLayout(
+            Flow(self.checklist_button, self.evidence_button, self.restart_button, gap=2)
+        )
         self.verdict.line.setContentsMargins(12, 5, 8, 5)
         column(self.leak, *self.alerts, self.verdict, gap=6, on=self)
 
@@ -62,8 +64,14 @@ class LiveStatusView(QWidget):
         self.restart_button.setVisible(found)
         self.checklist_button.setVisible(found and run.connection is not None)
         self.evidence_button.setVisible(run.latched is not None and run.connection is not None)
-        if items == self._shown:
-            return
+        self.buttons.setVisible(found or not self.evidence_button.isHidden())
+        if items != self._shown:
+            self._show_messages(items)
+        self.setVisible(
+            any(not each.isHidden() for each in (self.leak, *self.alerts, self.verdict))
+        )
+
+    def _show_messages(self, items: list[Item]) -> None:
         self._shown = items
         own_place = ("leak", "verdict")
         alerts = [item for item in items if item.kind not in own_place and item.grade != "good"]
@@ -73,7 +81,9 @@ class LiveStatusView(QWidget):
             _fill(message, alerts[position:])
             self.layout_buttons[position].setVisible(position == offered)
         _fill(self.leak, [item for item in items if item.kind == "leak"])
-        _fill(self.verdict, [item for item in items if item.kind == "verdict"])
+        # The banner has the most urgent item. The verdict stands here only if that is another.
+        lesser = [item for item in items if not (item.kind == "link" and item.grade == "good")][1:]
+        _fill(self.verdict, [item for item in lesser if item.kind == "verdict"])
 
     def _opener(self, page: str, request: object = None) -> Callable[[], None]:
         control = self._control

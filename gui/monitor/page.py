@@ -1,35 +1,47 @@
 """The Monitor page."""
 
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QWidget
 
 from engine.core.notices import Notice, notice
 from engine.live.run import Run
 from engine.maintenance.verification import load_plan
 from engine.wording.live import status_items
-from gui.kit.layout import clear, column
+from gui.kit.layout import clear, column, row
+from gui.kit.plot_picture import caption_pictures, log_caption
 from gui.kit.status import EmptyState, Message
+from gui.kit.text import Text
 from gui.kit.theme import Tone
 from gui.kit.widgets import Button
 from gui.monitor.connect_dialog import ConnectDialog
 from gui.monitor.control import Control
 from gui.monitor.header import Header
 from gui.monitor.live_status import LiveStatusView, banner_status
-from gui.monitor.plot_data import PlotData, annotated, log_plot_data, run_plot_data, with_twin
+from gui.monitor.open_log import OpenLog
+from gui.monitor.plot_data import PlotData, run_plot_data
 from gui.monitor.plots import Plots
-from gui.monitor.tiles import Tiles
+from gui.monitor.side_panel import SidePanel
+from gui.monitor.views import Views
 from gui.monitor.virtual_panel import VirtualPanel
-from gui.shared.page import Page
+from gui.shared.page import MARGIN, Page
 from gui.workspace import Workspace
 
 
 class MonitorPage(Page):
-    """Requests: "connect", and "verify", which ends back on the Maintenance page."""
+    """Requests: "connect"; "verify", which ends back on the Maintenance page; a second to show."""
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace, notice("monitor.page.title"))
         self.control = Control(workspace, self)
         self.bar, self.live_status = Header(self.control), LiveStatusView(self.control)
-        self.tiles, self.plots = Tiles(), Plots()
+        self.open_log, self.plots = OpenLog(workspace, self), Plots(workspace.switch_clock)
+        self.views, self.side = (
+            Views(self.open_log, self.plots),
+            SidePanel(self.open_log, self.plots),
+        )
+        self.tiles = self.side.tiles
+        self.side.for_runs.addWidget(self.live_status.buttons)
+        self._bench = QWidget()
+        row(self.views, self.side, on=self._bench).setStretch(0, 1)
         self.load_plan = Message()
         self.virtual_panel: VirtualPanel | None = None
         self.empty = EmptyState(
@@ -39,25 +51,28 @@ class MonitorPage(Page):
             Button(notice("monitor.connect.title"), self._ask_port, "primary", "connect"),
             Button(notice("window.action.open"), workspace.ask_for_logs, icon="open"),
         )
-        self._plot_data: PlotData | None = None
-        self._log: PlotData | None = None  # the open log's, without its twin
-        self._pointed_s: float | None = None
         self._leaking = self._verifying = False
         self._virtual_place = column()
         self.header.setStretch(0, 0)
         self.header.setSpacing(14)
+        self.header.addWidget(self.views.tabs)
         self.header.addWidget(self.bar, 1)
-        self.add(self.live_status, self.load_plan, self._virtual_place)
-        self.add(self.tiles, self.plots, self.empty)
-        self.body.setStretchFactor(self.plots, 1)
+        self._above = column(
+            self.live_status, self.load_plan, self._virtual_place, self.open_log.bar, gap=8
+        )
+        self.add(self._above, self._bench, self.empty)
+        self.body.setStretchFactor(self._bench, 1)
         self.body.setSpacing(8)
-        self.body.setContentsMargins(20, 12, 20, 12)
+        self.body.setContentsMargins(20, 8, 0, 10)
+        for above in (self.header, self._above):
+            above.setContentsMargins(0, 0, MARGIN, 0)  # the side panel scrolls in this margin
         self._wire()
         self._log_changed()
 
     def handle(self, request: object) -> None:
         if isinstance(request, float):
-            self.plots.look_at(request - 300, request + 300)
+            self._redraw()
+            self.plots.show_moment(request)
             return
         run = self.control.run
         self._verifying = self._verifying or request == "verify"
@@ -71,16 +86,20 @@ class MonitorPage(Page):
 
     def refresh(self) -> None:
         self._tick()
+        self._show_comparisons()
 
     def _wire(self) -> None:
         control, workspace = self.control, self.workspace
         control.started.connect(self._show_source)
         control.stopped.connect(self._log_changed)
         control.ticked.connect(self._tick)
-        self.plots.pointed.connect(self._point)
+        self.views.tabs.currentChanged.connect(lambda tab: self.side.set_beside_time(tab == 0))
+        self.open_log.changed.connect(self._redraw)
+        self.open_log.changed.connect(self._show_comparisons)
         workspace.session_changed.connect(self._log_changed)
         workspace.diagnosis_changed.connect(self._diagnosis_changed)
         workspace.unit_changed.connect(self._log_changed)
+        workspace.calibration_changed.connect(self._calibration_changed)
 
     def _ask_port(self) -> None:
         dialog = ConnectDialog(self, self.control)
@@ -92,40 +111,41 @@ class MonitorPage(Page):
 
     def _show_source(self) -> None:
         run, port = self.control.run, self.control.virtual
-        self._plot_data = self._current_plot_data()
+        plot_data = self._current_plot_data()
         clear(self._virtual_place)
         self.virtual_panel = VirtualPanel(port) if run and port else None
         if self.virtual_panel is not None:
             self._virtual_place.addWidget(self.virtual_panel)
         self.bar.arrange()
-        self.live_status.setVisible(run is not None)
+        if run is None:
+            self.live_status.hide()
+            self.live_status.buttons.hide()
         self.load_plan.set(Tone.INFO, _plan(self.workspace) if run and self._verifying else "")
-        self.empty.setVisible(self._plot_data is None)
-        for widget in (self.tiles, self.plots):
-            widget.setVisible(self._plot_data is not None)
-        if self._plot_data is not None:
-            self.plots.begin(self._plot_data, running=run is not None)
+        self.empty.setVisible(plot_data is None)
+        self._bench.setVisible(plot_data is not None)
+        self.views.offer_tabs(plot_data is not None and run is None)
+        caption_pictures(self, _caption(run, self.workspace))
+        if plot_data is not None:
+            self.plots.begin(plot_data, running=run is not None)
+            self._redraw()
 
     def _current_plot_data(self) -> PlotData | None:
-        if self.control.run is not None:
-            return run_plot_data(self.control.run)
-        return self._log and with_twin(self._log, self.workspace.diagnosis)
+        run = self.control.run
+        return self.open_log.plot_data() if run is None else run_plot_data(run)
 
     def _log_changed(self) -> None:
-        if self.control.run is not None:
-            return
-        workspace = self.workspace
-        session, path, profile = workspace.session, workspace.session_path, workspace.profile
-        plain = self._log = log_plot_data(session, profile) if session else None
-        self._show_source()
+        if self.control.run is None:
+            self.open_log.load()
+            self._show_source()
+            self._show_comparisons()
 
-        def show(plot_data: PlotData) -> None:
-            if self._log is plain:
-                self._log = plot_data
-                self._redraw()
+    def _calibration_changed(self) -> None:
+        if self.control.run is None:
+            self.open_log.load()  # the virtual sensors are the twin's
 
-        if session is not None:
-            workspace.jobs.start(lambda job: annotated(session, path, profile), show)
+    def _show_comparisons(self) -> None:
+        if self.control.run is None:
+            self.side.compare.refresh()
 
     def _diagnosis_changed(self) -> None:
         if self.control.run is not None or self.control.busy:
@@ -160,15 +180,17 @@ class MonitorPage(Page):
             QApplication.beep()
 
     def _redraw(self) -> None:
-        self._plot_data = self._current_plot_data()
-        if self._plot_data is not None:
-            self.plots.update_plot_data(self._plot_data)
-            self._point(self._pointed_s)
+        if (plot_data := self._current_plot_data()) is not None:
+            self.views.show_data(plot_data)
+            self.side.show_data(plot_data, running=self.control.run is not None)
 
-    def _point(self, time_s: float | None) -> None:
-        self._pointed_s = time_s
-        if self._plot_data is not None:
-            self.tiles.show_moment(self._plot_data, time_s)
+
+def _caption(run: Run | None, workspace: Workspace) -> Text:
+    if run is None or run.connection is None:
+        return log_caption(workspace.session) if workspace.session else ""
+    source = "simulated" if run.connection.simulated else "live"
+    name = notice(f"monitor.banner.{source}", word=workspace.unit.name)
+    return notice("kit.plot.caption", log=name, date=run.connection.started_at)
 
 
 def _plan(workspace: Workspace) -> Notice:

@@ -6,35 +6,37 @@ from PySide6.QtWidgets import QWidget
 
 from engine.core.notices import notice
 from engine.domain.channels import channel_of
-from engine.domain.module_codes import ModuleState
 from engine.live.history import Samples
 from engine.live.present import is_beyond
+from engine.wording.events import state_name
 from gui.kit.layout import Flow
 from gui.kit.status import Tile
 from gui.kit.text import Text
 from gui.kit.theme import Tone
 from gui.monitor.plot_data import PlotData
-from gui.monitor.plot_items import clock_text
 from gui.monitor.thinning import value_at
 from i18n import local, tr
 
 _DECIMALS = {"current": 1, "voltage": 2, "stack_temp": 1, "fuel_pressure": 2, "fuel_leak": 0}
-_BLANK = " "  # keeps the note's line, so that the plots below do not jump
+_BLANK = " "  # keeps the note's line, so that the tiles below do not jump
 
 
 class Tiles(QWidget):
     def __init__(self) -> None:
         super().__init__()
-        self.time = Tile(notice("monitor.tile.time"))
+        self.time = Tile(notice("common.channel.time"))
         self.tiles = {
             name: Tile(notice(f"monitor.tile.{name}"), channel_of(name).unit, f"z.{digits}f")
             for name, digits in _DECIMALS.items()
         }
-        self.setLayout(Flow(self.time, *self.tiles.values(), gap=8, cell_width=140))
+        for tile in (self.time, *self.tiles.values()):
+            tile.body.setContentsMargins(11, 6, 4, 6)
+        self.setLayout(Flow(self.time, *self.tiles.values(), gap=8, cell_width=124))
 
     def show_moment(self, plot_data: PlotData, moment_s: float | None) -> None:
         time_s = plot_data.end_s if moment_s is None else moment_s
-        self.time.set(clock_text(time_s), _situation(plot_data, time_s))
+        state = state_name(_reading(plot_data.measured, "state_code", time_s))
+        self.time.set(lambda: plot_data.clock.text(time_s).split()[-1], state or _BLANK)
         for name, tile in self.tiles.items():
             tile.setVisible(name in plot_data.measured.channels)
             value = _reading(plot_data.measured, name, time_s)
@@ -48,12 +50,6 @@ def _reading(samples: Samples | None, name: str, time_s: float, lag_s: float = 3
     # The twin runs by whole seconds, so it trails the newest message a little.
     nearest_s = samples.end_s if 0 < time_s - samples.end_s <= lag_s else time_s
     return value_at(samples.time_s, samples.channels[name], nearest_s)
-
-
-def _situation(plot_data: PlotData, time_s: float) -> Text:
-    state = _reading(plot_data.measured, "state_code", time_s)
-    known = state in tuple(ModuleState)
-    return notice(f"monitor.state.{ModuleState(int(state)).name.lower()}") if known else _BLANK
 
 
 def _tone(plot_data: PlotData, name: str, value: float) -> Tone | None:

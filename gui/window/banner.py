@@ -25,7 +25,7 @@ class Banner(QFrame):
         self._workspace, self._brief = workspace, False
         self._icon = Icon(Tone.NEUTRAL)
         self.word = Label(role="heading", wrap=False)
-        self.detail = Label(wrap=False)
+        self.detail = Label()
         self.detail.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.source = Label(role="caption", wrap=False)
         self.preparing = Label(notice("window.job.preparing"), "caption", wrap=False)
@@ -101,9 +101,8 @@ class Banner(QFrame):
         if (layout := self.layout()) is not None:
             layout.activate()
         text, metrics = words(self.status.detail), self.detail.fontMetrics()
-        self.detail.setText(
-            metrics.elidedText(text, Qt.TextElideMode.ElideRight, self.detail.width())
-        )
+        two_lines = max(2 * self.detail.width() - 110, self.detail.width())  # less a long word
+        self.detail.setText(metrics.elidedText(text, Qt.TextElideMode.ElideRight, two_lines))
 
 
 def _status(workspace: Workspace, brief: bool) -> Status:

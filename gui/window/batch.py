@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from PySide6.QtWidgets import QWidget
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QDockWidget, QMainWindow, QWidget
 
 from engine.app.batch import BatchRow, diagnose_batch
 from engine.core.jobs import Job
@@ -35,11 +36,14 @@ class BatchDialog(Dialog):
     """No log enters the history until asked for: a folder may hold other units' logs.
 
     A finding that forbids a run takes the unit out of service all the same.
+    Once one of its logs is opened, it stays at the foot of the window as a short table.
     """
 
-    def __init__(self, workspace: Workspace, paths: Sequence[Path], parent: QWidget) -> None:
+    def __init__(self, workspace: Workspace, paths: Sequence[Path], parent: QMainWindow) -> None:
         super().__init__(parent, notice("batch.dialog.title", unit=workspace.unit.name))
         self._workspace, self._paths = workspace, paths
+        self._window, self._unit_id = parent, workspace.unit.id
+        self.dock: QDockWidget | None = None
         self._rows: list[BatchRow] = []
         self.table = Table(_COLUMNS, notice("batch.dialog.export"), max_rows=None)
         self.summary, self.caution, self.detail = Label(role="muted"), Message(), Label()
@@ -58,6 +62,7 @@ class BatchDialog(Dialog):
         self.bar.cancelled.connect(lambda: self.bar.say(Tone.WARNING, notice("batch.dialog.cut")))
         self.finished.connect(self.bar.cancel)
         self.finished.connect(workspace.records_changed)
+        workspace.unit_changed.connect(self._show_rows)
         self._run(keep=False)
 
     def _run(self, *, keep: bool) -> None:
@@ -92,6 +97,9 @@ class BatchDialog(Dialog):
         healthy, unsure = verdicts.count(Verdict.HEALTHY), verdicts.count(Verdict.INSUFFICIENT_DATA)
         counts = {"healthy": healthy, "unsure": unsure, "abnormal": len(judged) - healthy - unsure}
         self.summary.set(notice("batch.dialog.summary", unread=len(rows) - len(judged), **counts))
+        if self._workspace.unit.id != self._unit_id:  # these verdicts are the other unit's
+            self.keep_button.setEnabled(False)
+            return
         misjudged = self._workspace.unit.simulated and not all(row.simulated for row in judged)
         self._workspace.check_service()
         alarmed = any(row.diagnosis and forbidding_findings(row.diagnosis) for row in rows)
@@ -116,8 +124,40 @@ class BatchDialog(Dialog):
 
     def _open(self) -> None:
         if (index := self.table.current_row()) is not None:
-            self._workspace.open_logs([self._rows[index].path])
-            self.reject()
+            self._workspace.open_logs([self._rows[index].path], stay=self.dock is not None)
+            if self.dock is None:
+                self._move_to_foot()
+
+    def _move_to_foot(self) -> None:
+        self.hide()
+        self.setWindowModality(Qt.WindowModality.NonModal)
+        self.setWindowFlags(Qt.WindowType.Widget)
+        self.heading.setProperty("role", "heading")
+        self.heading.setWordWrap(False)
+        self.heading.style().polish(self.heading)
+        self.buttons.insertWidget(0, self.heading)
+        self.buttons.removeWidget(self.keep_button)
+        self.buttons.insertWidget(2, self.keep_button)
+        self._frame.removeItem(self.buttons)
+        self._frame.insertLayout(0, self.buttons)
+        self._frame.setContentsMargins(12, 2, 12, 4)
+        for box in (self._frame, self.body):
+            box.setSpacing(2)
+        for button in (self.keep_button, self.cancel_button):
+            button.set_kind("quiet")
+        for widget in (self.summary, self.detail, self.open_button):
+            widget.hide()
+        self.buttons.insertWidget(2, self.table.export_button)
+        self.caution.setMaximumHeight(0)  # the window's own strips now say as much
+        self.table.activate_on_one_click()
+        dock = self.dock = QDockWidget(self._window)
+        dock.setTitleBarWidget(QWidget())
+        dock.setWidget(self)
+        self.finished.connect(dock.deleteLater)
+        self._window.addDockWidget(Qt.DockWidgetArea.BottomDockWidgetArea, dock)
+        self.show()
+        self._window.resizeDocks([dock], [self._window.height() // 4], Qt.Orientation.Vertical)
+        self.table.view.setFocus()
 
 
 def _cells(row: BatchRow, name: str) -> tuple[object, ...]:

@@ -113,6 +113,8 @@ class MainWindow(QMainWindow):
             self.workspace.records_changed.emit()
 
     def _show_batch(self, paths: list[Path]) -> None:
+        for earlier in self.findChildren(BatchDialog):
+            earlier.reject()
         BatchDialog(self.workspace, paths, self).open()
 
     def _show_guide(self) -> None:

@@ -58,7 +58,8 @@ def test_thinning_keeps_a_single_spike_and_a_gap(columns):
 
 def test_a_log_shows_against_its_twin_and_moves_by_keyboard(log_page, workspace, qtbot):
     plots = log_page.plots
-    assert {"measured", "twin", "warning", "failure"} <= set(plots.plots["voltage"].names())
+    voltage = plots.plots["voltage"]
+    assert [*voltage.lines, *voltage.names()] == ["measured", "twin", "warning", "failure"]
     plots.toggle_channel("oxygen")
     plots.look_at(500, 700)
     qtbot.keyClick(plots, Qt.Key.Key_Left)
