@@ -152,7 +152,8 @@ class Table(QWidget):
             rows = min(max(self.row_count, 1), most_rows)
             sideways = bar if sum(widths) > room else 0
             above = 0 if header.isHidden() else header.sizeHint().height()
-            view.setFixedHeight(above + rows * _ROW_HEIGHT + sideways + 2)
+            row_height = view.verticalHeader().defaultSectionSize()
+            view.setFixedHeight(above + rows * row_height + sideways + 2)
 
     def _tight_width(self, section: int) -> int:
         title = self._model.headerData(

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QSizePolicy
 
 from engine.analysis.series import Series, Values
 from engine.analysis.totals import statistics
@@ -53,9 +52,8 @@ class ChannelPlot(Plot):
         self.item.setMouseEnabled(x=True, y=False)
         self.item.disableAutoRange()
         self.save_button.hide()
-        self.figures = Label(role="caption", wrap=False)
+        self.figures = Label(role="caption")
         self.figures.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
-        self.figures.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.header.addWidget(self.figures, 1)
         self.figures.hide()
         self._zones, self.marks = ZoneShading(), Marks(cursors)
@@ -92,7 +90,7 @@ class ChannelPlot(Plot):
                 row = shown[int(shown.size * (0.97 - 0.04 * len(tags)))]
                 tags.append((x[row], y[row], curve.tag, curve.ink))
         self._draw_limit(plot_data.limit(self.channel))
-        self._zones.set(None if plot_data.overlays else plot_data.zones)
+        self._zones.set(plot_data.zones)
         self.marks.events, self.marks.curve_tags = plot_data.events, tags
         self.item.setXRange(start_s, end_s, padding=0)
         self._fit_height(np.concatenate([np.empty(0), *drawn]))
@@ -115,7 +113,9 @@ class ChannelPlot(Plot):
         def line() -> str:
             texts = {name: figure(value, like) for name, value in values.items()}
             cursors, spread = (tr(f"workbench.figure.{key}", **texts) for key in ("ends", "spread"))
-            return f"{cursors}   ·   {spread}"
+            return "       ".join(
+                part.replace(" ", "\u00a0") for part in (cursors, spread)
+            )  # wraps here
 
         self.figures.set(line)
 

@@ -16,8 +16,8 @@ from gui.monitor.open_log import OpenLog
 from gui.monitor.plots import Plots
 
 _TONES = {"failure": Tone.BAD, "fault": Tone.BAD, "warning": Tone.WARNING, "note": Tone.INFO}
-_COLUMNS = (Column(notice("common.channel.time")), Column(notice("workbench.event.title")))
-_SHOWN_EVENTS = 6
+_COLUMNS = (Column(""), Column(""))  # when and what, with no headings
+_SHOWN_EVENTS, _TWO_LINES = 6, 38
 
 
 class EventsCard(Card):
@@ -37,6 +37,7 @@ class EventsCard(Card):
         self.table.hide_headings()
         self.table.view.setObjectName("events")
         self.table.view.setWordWrap(True)
+        self.table.view.verticalHeader().setDefaultSectionSize(_TWO_LINES)
         header = self.table.view.horizontalHeader()
         header.setSectionResizeMode(0, QHeaderView.ResizeMode.ResizeToContents)
         header.setSectionResizeMode(1, QHeaderView.ResizeMode.Stretch)

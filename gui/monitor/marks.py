@@ -41,7 +41,6 @@ class Marks(ViewFiller):
         font = painter.font()
         font.setPixelSize(11)
         painter.setFont(font)
-        self._paint_events(painter, area, to_pixels)
         for time_s, value, text, ink in self.curve_tags:
             _tag(painter, area, to_pixels.map(QPointF(time_s, value)), text, ink)
         painter.setPen(pen("text"))
@@ -49,6 +48,7 @@ class Marks(ViewFiller):
             _line(painter, area, to_pixels.map(QPointF(time_s, 0)).x())
         if ends := [to_pixels.map(QPointF(end_s, 0)).x() for end_s in self._cursors.ends_s]:
             self._paint_cursors(painter, area, ends)
+        self._paint_events(painter, area, to_pixels)
 
     def _paint_cursors(self, painter: QPainter, area: QRectF, ends: list[float]) -> None:
         """What lies outside the stretch is dimmed, since a tint would be taken for a zone."""
@@ -92,7 +92,8 @@ def _line(painter: QPainter, area: QRectF, x: float) -> None:
 
 def _label(painter: QPainter, area: QRectF, x: float, text: str, taken: list[QRectF]) -> None:
     """On the first of two lines that has room for it."""
-    text = painter.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, _WIDEST_LABEL)
+    room = min(_WIDEST_LABEL, int(max(area.right() - x, x - area.left())) - 10)
+    text = painter.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, room)
     width = painter.fontMetrics().horizontalAdvance(text) + 8
     left = x + 1 if x + width < area.right() else x - width
     for line in range(2):

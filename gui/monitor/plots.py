@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QKeyEvent
+from PySide6.QtGui import QKeyEvent, QResizeEvent
 from PySide6.QtWidgets import QScrollBar
 
 from engine.core.notices import notice
@@ -23,6 +24,7 @@ from gui.shared.curves import ZONE_ALPHA, ZONE_INKS
 
 _SPANS_S = {"minutes_2": 120.0, "minutes_10": 600.0, "hour": 3600.0, "all": math.inf}
 _SHORTEST_SPAN_S = 5.0
+_NARROWEST_FOR_ZONES = 620  # below it their key would take the plots' room
 _AROUND_A_MOMENT_S = 3600.0  # a longer view would not show what happened at it
 
 
@@ -72,6 +74,7 @@ class Plots(Figure):
         self._plot_data = plot_data
         self._show_channels(wanted or list(plot_data.series)[:1])
         self.pause_button.setVisible(running)
+        self.measure_button.setVisible(not running)
         self._span_s = _SPANS_S["minutes_10" if running else "all"]
         self.span.set_value(self._span_s)
         self.mark(None)
@@ -135,6 +138,9 @@ class Plots(Figure):
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if not self.plots or not self._gestures.press_key(event):
             super().keyPressEvent(event)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._draw()
 
     def _build_tools(self) -> None:
         self.span = Select({s: notice(f"monitor.span.{name}") for name, s in _SPANS_S.items()})
@@ -229,6 +235,8 @@ class Plots(Figure):
             start_s = max(plot_data.start_s, plot_data.last_s - self._span_s)
             least_s = _SHORTEST_SPAN_S if math.isinf(self._span_s) else self._span_s
             self.view_s = (start_s, max(plot_data.last_s, start_s + least_s))
+        if plot_data.overlays or self.width() < _NARROWEST_FOR_ZONES:
+            plot_data = replace(plot_data, zones=None)
         self.cursors.time_s = plot_data.measured.time_s
         for plot in self.plots.values():
             plot.draw(plot_data, *self.view_s)
@@ -246,7 +254,7 @@ class Plots(Figure):
             keys.append((notice("monitor.curve.twin"), "twin", "dashed", 1.0))
         for position, run in enumerate(plot_data.overlays):
             keys.append((overlay_name(position, run), OVERLAY_INKS[position], "solid", 1.0))
-        if plot_data.zones is not None and not plot_data.overlays:
+        if plot_data.zones is not None:
             for zone, ink in ZONE_INKS.items():
                 keys.append((notice(f"signatures.zone.z{zone}"), ink, "area", 3 * ZONE_ALPHA))
         return keys

@@ -18,7 +18,8 @@ from gui.monitor.stretch_actions import StretchActions
 from gui.monitor.tiles import Tiles
 from gui.monitor.totals_card import TotalsCard
 
-_WIDTH, _WIDTH_OF_A_RUN = 288, 70
+_WIDTH, _WIDTH_OF_A_RUN = 300, 68
+_MOST_OF_WINDOW = 0.36  # the plots come first, and the totals of many runs can scroll
 _SCROLLER_ROOM = 20  # the page's own margin
 
 
@@ -44,16 +45,16 @@ class SidePanel(QScrollArea):
         self.setWidget(content)
         self.setWidgetResizable(True)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         plots.pointed.connect(self._show_moment)
         plots.cursors.changed.connect(self._show_totals)
 
     def show_data(self, plot_data: PlotData, *, running: bool) -> None:
         self._plot_data, self._running = plot_data, running
         runs = len(plot_data.overlays)
-        width = _WIDTH + max(_WIDTH_OF_A_RUN * runs - 40, 0)
+        width = _WIDTH + max(_WIDTH_OF_A_RUN * runs - 50, 0)
         self._content.setFixedWidth(width)
-        self.setFixedWidth(width + _SCROLLER_ROOM)
+        room = max(_WIDTH + 20, round(_MOST_OF_WINDOW * self.window().width()))
+        self.setFixedWidth(min(width, room) + _SCROLLER_ROOM)
         self.events.show_events(plot_data.events, plot_data.clock, running=running)
         self.compare.setVisible(not running)
         self._show_moment()

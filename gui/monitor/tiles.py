@@ -30,6 +30,7 @@ class Tiles(QWidget):
             for name, digits in _DECIMALS.items()
         }
         for tile in (self.time, *self.tiles.values()):
+            tile.note.setWordWrap(False)  # or the tiles would jump as the zone changes
             tile.body.setContentsMargins(11, 6, 4, 6)
         self.setLayout(Flow(self.time, *self.tiles.values(), gap=8, cell_width=124))
 

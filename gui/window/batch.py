@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QDockWidget, QMainWindow, QWidget
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtWidgets import QDockWidget, QMainWindow
 
 from engine.app.batch import BatchRow, diagnose_batch
 from engine.core.jobs import Job
@@ -14,6 +14,7 @@ from engine.diagnosis.result import Verdict
 from engine.wording.maintenance import findings_text
 from gui.kit.dialogs import Dialog
 from gui.kit.jobs import JobBar
+from gui.kit.layout import panel
 from gui.kit.status import Message
 from gui.kit.table import Column, Marked, Table
 from gui.kit.theme import Tone
@@ -21,6 +22,7 @@ from gui.kit.widgets import Button, Label
 from gui.shared.verdicts import verdict_status
 from gui.workspace import Workspace
 
+_FOOT_HEIGHT = 162  # three rows; its edge can be dragged
 _COLUMNS = (
     Column(notice("batch.column.log")),
     Column(notice("batch.column.date")),
@@ -151,13 +153,14 @@ class BatchDialog(Dialog):
         self.caution.setMaximumHeight(0)  # the window's own strips now say as much
         self.table.activate_on_one_click()
         dock = self.dock = QDockWidget(self._window)
-        dock.setTitleBarWidget(QWidget())
+        dock.setTitleBarWidget(panel())
         dock.setWidget(self)
         self.finished.connect(dock.deleteLater)
         self._window.addDockWidget(Qt.DockWidgetArea.BottomDockWidgetArea, dock)
         self.show()
-        self._window.resizeDocks([dock], [self._window.height() // 4], Qt.Orientation.Vertical)
+        self._window.resizeDocks([dock], [_FOOT_HEIGHT], Qt.Orientation.Vertical)
         self.table.view.setFocus()
+        QTimer.singleShot(0, self, lambda: self.table.view.scrollTo(self.table.view.currentIndex()))
 
 
 def _cells(row: BatchRow, name: str) -> tuple[object, ...]:

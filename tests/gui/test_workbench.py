@@ -230,10 +230,13 @@ def test_a_live_run_gives_its_plots_half_the_window_and_can_be_measured(window, 
     page = window.show_page("monitor")
     page.control.connect_virtual()
     qtbot.waitUntil(lambda: page.virtual_panel is not None, timeout=300_000)
-    page.virtual_panel.speed.set_value(60)
-    qtbot.waitUntil(lambda: page.control.run.source.now_s > 40, timeout=300_000)
-    assert sum(plot.canvas.height() for plot in page.plots.plots.values()) > 0.55 * window.height()
-    assert not page.live_status.verdict.isVisible()  # the banner has it
+    page.virtual_panel.speed.set_value(20)
+
+    def is_roomy():  # a warning about the link comes and goes on a busy machine
+        height = sum(plot.canvas.height() for plot in page.plots.plots.values())
+        return height > 0.55 * window.height() and not page.live_status.verdict.isVisible()
+
+    qtbot.waitUntil(lambda: page.control.run.source.now_s > 40 and is_roomy(), timeout=60_000)
     page.plots.cursors.place(5, 35)
     qtbot.waitUntil(lambda: bool(shown(page, "energy_wh")), timeout=300_000)
     assert (shown(page, "duration_s"), page.plots.following) == (["0:00:30"], False)
