@@ -14,6 +14,7 @@ from engine.domain.session import Session
 from engine.domain.stretch import Stretch
 from engine.records.wear import start_times_s
 
+Source = Literal["counter", "faraday"]
 _COUNTER_COVERAGE = 0.95  # of the logged time; with less, Faraday's law is the better figure
 _WORKING_CELL_V = (0.45, 1.25)
 
@@ -29,7 +30,7 @@ class Totals:
     mean_power_w: float | None  # over the time that has readings
     peak_power_w: float | None
     hydrogen_l: float | None
-    hydrogen_source: Literal["counter", "faraday"] | None
+    hydrogen_source: Source | None
     efficiency_lhv: float | None
     purges: int | None
     starts: int | None
@@ -42,20 +43,56 @@ class Statistics:
     greatest: float
 
 
+class _Sum:
+    """Adds up what each step brought, between any two rows, in constant time. NaN is unknown."""
+
+    def __init__(self, by_step: FloatArray) -> None:
+        self._so_far = np.concatenate([[0.0], np.nancumsum(by_step)])
+        self._known = np.concatenate([[0], np.cumsum(np.isfinite(by_step))]).astype(np.int32)
+
+    def steps(self, rows: slice) -> int:
+        return int(self._known[rows.stop - 1] - self._known[rows.start])
+
+    def over(self, rows: slice) -> float | None:
+        total = float(self._so_far[rows.stop - 1] - self._so_far[rows.start])
+        return total if self.steps(rows) else None
+
+
+class _Hydrogen:
+    def __init__(self, source: Source, litres: FloatArray, energy_wh: FloatArray) -> None:
+        self.source, self.litres = source, _Sum(litres)
+        # The efficiency counts only the steps that have both.
+        self._used_l, self._given_wh = _Sum(litres + 0 * energy_wh), _Sum(energy_wh + 0 * litres)
+
+    def efficiency(self, rows: slice) -> float | None:
+        used_l, given_wh = self._used_l.over(rows), self._given_wh.over(rows)
+        if used_l is None or given_wh is None or used_l <= 0:
+            return None
+        return given_wh / (LHV_WH_PER_L * used_l)
+
+
 class Totaliser:
     """Slow to make for a long log, and then quick enough to follow a drag."""
 
     def __init__(self, log: Session, cells: int | None) -> None:
-        self._time_s, self._cells = log.time_s, cells
-        self._steps_s = np.where(gaps(log.time_s), np.nan, np.diff(log.time_s))
-        blank = np.full(log.time_s.size, np.nan)
+        time_s, blank = log.time_s, np.full(log.time_s.size, np.nan)
+        is_gap = gaps(time_s)
+        steps_h = np.where(is_gap, np.nan, np.diff(time_s) / 3600)
         voltage_v, current_a = (
-            filled(log.time_s, log.channels.get(name, blank)) for name in ("voltage", "current")
+            filled(time_s, log.channels.get(name, blank)) for name in ("voltage", "current")
         )
-        self._power_w = voltage_v * current_a
-        self._energy_wh, self._charge_ah = map(self._by_step, (self._power_w, current_a))
-        counter_l = counted_l(log.time_s, log.channels.get("fuel_used", blank))
-        self._counted_l = None if counter_l is None else counter_l + 0 * self._steps_s
+        self._time_s, self._power_w = time_s, voltage_v * current_a
+        energy_wh, charge_ah = ((x[1:] + x[:-1]) / 2 * steps_h for x in (self._power_w, current_a))
+        self._energy_wh, self._charge_ah = _Sum(energy_wh), _Sum(charge_ah)
+        self._powered_h, self._gaps_s = (
+            _Sum(steps_h + 0 * energy_wh),
+            _Sum(np.diff(time_s) * is_gap),
+        )
+        self._counter = self._faraday = None
+        if (counter_l := counted_l(time_s, log.channels.get("fuel_used", blank))) is not None:
+            self._counter = _Hydrogen("counter", counter_l + 0 * steps_h, energy_wh)
+        if cells:
+            self._faraday = _Hydrogen("faraday", charge_ah * L_PER_CELL_AH * cells, energy_wh)
         self._purges_s, self._starts_s = purge_times_s(log), start_times_s(log)
 
     def totals(self, stretch: Stretch | None = None) -> Totals | None:
@@ -63,45 +100,34 @@ class Totaliser:
         rows = stretch.rows(self._time_s) if stretch else slice(0, self._time_s.size)
         if rows.stop - rows.start < 2:
             return None
-        steps = slice(rows.start, rows.stop - 1)
         first_s, last_s = float(self._time_s[rows.start]), float(self._time_s[rows.stop - 1])
-        steps_s, energy_wh = self._steps_s[steps], self._energy_wh[steps]
-        total_wh = _sum(energy_wh)
-        powered_h = steps_s.sum(where=np.isfinite(energy_wh)) / 3600
-        hydrogen_l, source = self._hydrogen_l(steps)
-        both = np.isfinite(energy_wh + hydrogen_l)
-        fuel_wh = LHV_WH_PER_L * hydrogen_l.sum(where=both)
+        energy_wh, powered_h = self._energy_wh.over(rows), self._powered_h.over(rows)
+        hydrogen = self._hydrogen(rows)
 
         def count(times_s: FloatArray | None) -> int | None:
-            return (
-                None if times_s is None else int(((times_s > first_s) & (times_s <= last_s)).sum())
-            )
+            if times_s is None:
+                return None
+            return int(((times_s > first_s) & (times_s <= last_s)).sum())
 
         return Totals(
             duration_s=last_s - first_s,
-            gaps_s=float(np.diff(self._time_s[rows]).sum(where=np.isnan(steps_s))),
-            energy_wh=total_wh,
-            charge_ah=_sum(self._charge_ah[steps]),
-            mean_power_w=None if total_wh is None else float(total_wh / powered_h),
-            peak_power_w=None if total_wh is None else float(np.fmax.reduce(self._power_w[rows])),
-            hydrogen_l=_sum(hydrogen_l),
-            hydrogen_source=source,
-            efficiency_lhv=float(energy_wh.sum(where=both) / fuel_wh) if fuel_wh > 0 else None,
+            gaps_s=round(self._gaps_s.over(rows) or 0.0, 6),
+            energy_wh=energy_wh,
+            charge_ah=self._charge_ah.over(rows),
+            mean_power_w=(energy_wh or 0.0) / powered_h if powered_h else None,
+            peak_power_w=float(np.fmax.reduce(self._power_w[rows])) if powered_h else None,
+            hydrogen_l=hydrogen.litres.over(rows) if hydrogen else None,
+            hydrogen_source=hydrogen.source if hydrogen else None,
+            efficiency_lhv=hydrogen.efficiency(rows) if hydrogen else None,
             purges=count(self._purges_s),
             starts=count(self._starts_s),
         )
 
-    def _by_step(self, values: FloatArray) -> FloatArray:
-        return (values[1:] + values[:-1]) / 2 * self._steps_s / 3600
-
-    def _hydrogen_l(self, steps: slice) -> tuple[FloatArray, Literal["counter", "faraday"] | None]:
-        faraday_l = self._charge_ah[steps] * L_PER_CELL_AH * (self._cells or np.nan)
-        by_faraday = np.count_nonzero(np.isfinite(faraday_l))
-        if self._counted_l is not None:
-            by_counter = np.count_nonzero(np.isfinite(self._counted_l[steps]))
-            if by_counter > _COUNTER_COVERAGE * by_faraday:
-                return self._counted_l[steps], "counter"
-        return faraday_l, "faraday" if by_faraday else None
+    def _hydrogen(self, rows: slice) -> _Hydrogen | None:
+        by_faraday = self._faraday.litres.steps(rows) if self._faraday else 0
+        if self._counter and self._counter.litres.steps(rows) > _COUNTER_COVERAGE * by_faraday:
+            return self._counter
+        return self._faraday if by_faraday else None
 
 
 def statistics(
@@ -117,8 +143,8 @@ def statistics(
         return None
     steps_s = np.diff(time_s)
     steps_s[gaps(time_s)] = 0.0
-    logged_s = steps_s.sum()
-    mean = steps_s @ (values[1:] + values[:-1]) / 2 / logged_s if logged_s else values.mean()
+    logged_s, twice = steps_s.sum(), steps_s @ values[1:] + steps_s @ values[:-1]
+    mean = twice / 2 / logged_s if logged_s else values.mean()
     return Statistics(float(values.min()), float(mean), float(values.max()))
 
 
@@ -141,8 +167,3 @@ def cells_if_they_fit(voltage_v: np.ndarray | None, cells: int) -> int | None:
         return None
     cell_v = np.percentile(sampled_v, 99) / cells
     return cells if _WORKING_CELL_V[0] <= cell_v <= _WORKING_CELL_V[1] else None
-
-
-def _sum(by_step: FloatArray) -> float | None:
-    known = np.isfinite(by_step)
-    return float(by_step.sum(where=known)) if known.any() else None

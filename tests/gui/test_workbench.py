@@ -74,7 +74,7 @@ def test_the_mouse_drags_out_a_stretch_moves_its_cursors_and_pans(page, drag, cl
     assert cursors.ends_s == (a_s, pytest.approx(1500, abs=3))
     assert shown(page, "energy_wh") == [f"{energy_wh(log, *cursors.ends_s):.1f}"]
     volts = log.channels["voltage"][int(a_s) : int(cursors.ends_s[1]) + 1]
-    figures = page.plots.plots["voltage"].figures.text()
+    figures = page.plots.plots["voltage"].figures.text().replace("\u00a0", " ")
     assert f"Δ {volts[-1] - volts[0]:.2f}" in figures
     assert f"min {volts.min():.2f}" in figures
     page.plots.look_at(600, 1200)
@@ -105,13 +105,13 @@ def test_the_keys_place_and_move_both_cursors(page, qtbot):
 
 
 def test_a_stretch_is_reported_exported_and_calibrated_on(
-    window, workspace, page, click, settle, pick, tmp_path
+    window, workspace, page, click, settle, pick, tmp_path, qtbot
 ):
     buttons = page.side.stretch_actions.buttons
     page.plots.cursors.place(60, 700)
     pick(tmp_path / "part.html")
     click(buttons["report"])
-    settle()
+    qtbot.waitUntil(lambda: window.findChild(Dialog) is not None, timeout=60_000)
     asking(window).close()
     assert "Only the stretch from 09:31:00 to 09:41:40" in (tmp_path / "part.html").read_text(
         "utf-8"
