@@ -1,17 +1,21 @@
 """Fitting a unit's twin, checking the fit, and putting it in use."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from engine.app.units import UnitInUse
 from engine.calibration.calibration import Calibration, calibration_document
 from engine.core.jobs import Job
+from engine.core.notices import Notice, notice
+from engine.diagnosis.baseline import Baseline
+from engine.diagnosis.result import Verdict
 from engine.domain.profile import StackProfile
 from engine.domain.session import Session
 from engine.domain.stretch import Excerpt
 from engine.optimise.problem import SearchOptions
+from engine.wording.diagnosis import headline
 
 if TYPE_CHECKING:
     from engine.calibration.quality import Quality
@@ -32,13 +36,25 @@ def fit_and_check(
     logs: Logs, profile: StackProfile, previous: Calibration | None, search: SearchOptions, job: Job
 ) -> Fitted:
     from engine.calibration.calibrate import calibrate
-    from engine.calibration.quality import assess
+    from engine.calibration.quality import Grade, Remark, assess
 
     sessions = [session for session, _ in logs]
     calibration = calibrate(sessions, profile, search, job.part(0.0, SEARCH_SHARE))
     # Its refits have errors of their own, which are no part of the convergence.
     checking = Job(lambda done: job.part(SEARCH_SHARE, 1.0).report(done.fraction), job.cancel)
-    return Fitted(calibration, previous, assess(calibration, sessions, previous, checking), logs)
+    quality = assess(calibration, sessions, previous, checking)
+    doubts = (objection(session, Baseline(profile, calibration)) for session in sessions)
+    remarks = (*(Remark(Grade.DOUBT, doubt) for doubt in doubts if doubt), *quality.remarks)
+    return Fitted(calibration, previous, replace(quality, remarks=remarks), logs)
+
+
+def objection(log: Session, baseline: Baseline, job: Job | None = None) -> Notice | None:
+    """Why this log should not teach what healthy is. `baseline` need have no calibration."""
+    diagnosis = baseline.diagnose(log, job)
+    if diagnosis.verdict in (Verdict.HEALTHY, Verdict.INSUFFICIENT_DATA):
+        return None
+    reason = headline(diagnosis, log.started_at, baseline.profile.cells)
+    return notice("fit.warning.not_healthy", log=log.source, reason=reason)
 
 
 def accept(in_use: UnitInUse, calibration: Calibration, logs: Logs, technician: str) -> None:

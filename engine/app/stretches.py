@@ -23,9 +23,11 @@ def diagnose_stretch(
 
 
 def _shifted(result: Any, shift_s: float) -> Any:
-    """Every moment in a result, however deep in its dataclasses and tuples."""
+    """Every moment in a result, however deep in its dataclasses, tuples and dicts."""
     if type(result) is tuple:
         return tuple(_shifted(item, shift_s) for item in result)
+    if type(result) is dict:
+        return {key: _shifted(item, shift_s) for key, item in result.items()}
     if not is_dataclass(result) or isinstance(result, type):
         return result
     values = {each.name: getattr(result, each.name) for each in fields(result) if each.init}

@@ -6,7 +6,6 @@ from datetime import datetime
 
 import numpy as np
 
-from engine.calibration.baseline import coverage_of, scatter_of
 from engine.calibration.calibration import Calibration, Fit, LogIdentity
 from engine.calibration.supply_fit import fit_supply
 from engine.calibration.twin_problem import TwinFit, error_pct
@@ -16,6 +15,9 @@ from engine.core.notices import InputError
 from engine.domain.profile import StackProfile
 from engine.domain.readings import Readings, readings_of
 from engine.domain.session import Session
+from engine.domain.stack_kinds import Part
+from engine.habits.observation import Observation, coverage_of, has_fan_duty
+from engine.habits.unit import learn_habits
 from engine.optimise.problem import Problem, SearchOptions
 from engine.optimise.search import search
 from engine.twin.coefficients import COEFFICIENTS
@@ -57,17 +59,22 @@ def calibrate(
     stack_runs = [with_estimated_ambient(twin, stack_run) for stack_run in logs.stack_runs]
     rmse_v, rmse_t = pooled_rmse(twin, stack_runs)
     error = error_pct(profile, rmse_v, rmse_t)
+    coverage = coverage_of(twin, stack_runs)
+    observed = [
+        Observation(twin, coverage, readings, run, has_fan_duty(readings, run))
+        for readings, run in zip(logs.readings, stack_runs, strict=True)
+    ]
     return Calibration(
         twin=twin,
-        coverage=coverage_of(stack_runs),
-        scatter=scatter_of(twin, list(zip(logs.readings, stack_runs, strict=True))),
+        coverage=coverage,
+        habits=learn_habits(observed),
         channels=frozenset(
             name for name in _BASELINE_CHANNELS if any(_reads(log, name) for log in logs.readings)
         ),
         fit=Fit(rmse_v, rmse_t, error, found.evaluations, len(problem.table), found.seconds),
         algorithm=found.algorithm,
         seed=options.seed,
-        logs=tuple(LogIdentity(session.source, session.sha256) for session in sessions),
+        logs=tuple(map(LogIdentity.of, sessions)),
         created_at=datetime.now().replace(microsecond=0),
         simulated=any(session.simulated for session in sessions),
     )
@@ -87,23 +94,25 @@ def healthy_logs(sessions: Sequence[Session], profile: StackProfile) -> HealthyL
     return HealthyLogs(twin, readings, [stack_run_of(log, twin) for log in readings])
 
 
-def pooled_rmse(twin: Twin, stack_runs: Sequence[StackRun]) -> tuple[float, float]:
+def pooled_rmse(twin: Twin, stack_runs: Sequence[StackRun]) -> tuple[float, float | None]:
     runs = [(stack_run, free_run(twin, stack_run)) for stack_run in stack_runs]
     volts, kelvin = (
         np.concatenate([stack_run.measured(name) - run.channels[name] for stack_run, run in runs])
         for name in ("voltage", "stack_temp")
     )
-    return float(np.sqrt(np.nanmean(volts**2))), float(np.sqrt(np.nanmean(kelvin**2)))
+    predicts_heat = np.isfinite(kelvin).any() and not twin.profile.kind.has(Part.THERMOSTAT)
+    rmse_t = float(np.sqrt(np.nanmean(kelvin**2))) if predicts_heat else None
+    return float(np.sqrt(np.nanmean(volts**2))), rmse_t
 
 
 def _usable_readings(session: Session, twin: Twin) -> Readings:
-    session.require(*twin.profile.kind.calibrated_on)
+    session.require("current", "voltage")
     readings, cells = readings_of(session), twin.profile.cells
     if (cell_v := misfit_cell_v(readings, cells)) is not None:
         raise InputError("fit.error.wrong_cells", log=session.source, cells=cells, volts=cell_v)
-    readings = without_failed(readings, failed_sensors(readings, twin.profile))
+    readings = without_failed(readings, failed_sensors(readings, twin))
     stack_run = stack_run_of(readings, twin)
-    usable = np.isfinite(stack_run.measured("voltage") + stack_run.measured("stack_temp"))
+    usable = np.isfinite(stack_run.measured("voltage"))
     if usable.sum() < max(_SHORTEST_LOG_S / readings.period_s, _FEWEST_READINGS):
         raise InputError("fit.error.too_short", log=session.source, seconds=_SHORTEST_LOG_S)
     return readings

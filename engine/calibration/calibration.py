@@ -17,45 +17,21 @@ from engine.core.entries import (
     within,
 )
 from engine.domain.profile import profile_document, profile_from_document
+from engine.domain.session import Session
+from engine.domain.stretch import Excerpt, Stretch
 from engine.domain.supply import Supply
+from engine.habits.learned import Coverage, Habits
 from engine.optimise.problem import stored_values
 from engine.twin.coefficients import COEFFICIENTS
 from engine.twin.twin import Twin
 
-Deviation = Annotated[float, within(1e-6)]
 Amount = Annotated[float, within(0)]
-
-
-@dataclass(frozen=True)
-class Coverage:
-    """The conditions that the healthy logs went through."""
-
-    lowest_a: float
-    highest_a: float
-    coldest_c: float
-    hottest_c: float
-    ambient_c: float  # the mean, measured or estimated
-
-
-@dataclass(frozen=True)
-class Scatter:
-    """Standard deviations of a healthy unit about its twin."""
-
-    quick_v: Deviation  # from one block to the next
-    slow_v: Deviation  # over minutes
-    quick_k: Deviation
-    slow_k: Deviation
-    offset_cell_v: Deviation  # from day to day, like the rest
-    resistance: Deviation  # a fraction, like the rest
-    cooling: Deviation
-    air_flow: Deviation
-    fuel_pressure: Deviation
 
 
 @dataclass(frozen=True)
 class Fit:
     rmse_v: Amount
-    rmse_t: Amount
+    rmse_t: Amount | None  # None if the temperature was not read, or is an input
     error_pct: Amount
     evaluations: Amount
     samples: Amount
@@ -66,13 +42,27 @@ class Fit:
 class LogIdentity:
     name: LooseText
     sha256: LooseText
+    stretch: Stretch | None = None  # if only a part of the log was used
+
+    @classmethod
+    def of(cls, log: Session) -> "LogIdentity":
+        return cls(log.source, log.sha256, log.stretch if isinstance(log, Excerpt) else None)
+
+    def covers(self, log: Session) -> bool:
+        """Most of that log, or of that stretch, is in this one."""
+        if not log.sha256 or log.sha256 != self.sha256:
+            return False
+        asked = LogIdentity.of(log).stretch or Stretch(0.0, log.duration_s)
+        used = self.stretch or asked
+        shared_s = min(used.end_s, asked.end_s) - max(used.start_s, asked.start_s)
+        return 2 * shared_s >= asked.end_s - asked.start_s
 
 
 @dataclass(frozen=True)
 class Calibration:
     twin: Twin
     coverage: Coverage
-    scatter: Scatter
+    habits: Habits | None  # None in a calibration of version 1
     channels: Annotated[frozenset[LooseText], Before(list)]  # those with a healthy baseline
     fit: Fit
     algorithm: LooseText
@@ -82,7 +72,12 @@ class Calibration:
     simulated: LooseFlag
 
 
-_FORMAT = Format("calibration", Calibration)
+def _without_habits(tables: Tables) -> Tables:
+    """Version 1 has a few standard deviations instead, and habits can only be learned from logs."""
+    return tables | {"habits": None}
+
+
+_FORMAT = Format("calibration", Calibration, (_without_habits,))
 # A document holds every field under its own name, but for the twin, which it spreads over these.
 _TWIN = {"coefficients": stored_values(COEFFICIENTS), "supply": Supply, "stack": Any}
 

@@ -8,13 +8,22 @@ from engine.calibration.left_out import Errors
 from engine.core.arrays import FloatArray
 from engine.core.notices import Notice
 from engine.domain.channels import channel_name
+from engine.domain.profile import StackProfile
 from engine.domain.readings import Readings
+from engine.domain.stack_kinds import Part
 from engine.twin.stack_run import StackRun
 from engine.twin.twin import Twin
 
 # Well beyond a healthy stack's drift from day to day: a warning here must be worth acting on.
-_ODD_CELL_V, _ODD_K, _ODD_SUPPLY = 0.010, 2.0, 0.10
+_ODD_CELL_V, _ODD_K, _ODD_SUPPLY = 0.014, 2.5, 0.10
+_UNCONTROLLED = 2.5  # times as far; healthy logs of the measured H-100 lie 35 mV a cell apart
 _SUPPLIES = {"air_flow": "air_slpm", "fuel_pressure": "fuel_barg"}
+
+
+def largest_errors(profile: StackProfile) -> tuple[float, float]:
+    """In volts and kelvin, of a healthy log that the fit has not seen."""
+    times = 1.0 if profile.kind.has(Part.CONTROLLER) else _UNCONTROLLED
+    return times * _ODD_CELL_V * profile.cells, times * _ODD_K
 
 
 def odd_log(
@@ -27,7 +36,8 @@ def odd_log(
     if len(stack_runs) < 2:
         return None
     volts, kelvin = np.array([errors.rms for errors in unseen]).T
-    strays = {"voltage": volts / (_ODD_CELL_V * twin.profile.cells), "stack_temp": kelvin / _ODD_K}
+    most_v, most_k = largest_errors(twin.profile)
+    strays = {"voltage": volts / most_v, "stack_temp": kelvin / most_k}
     for channel, column in _SUPPLIES.items():
         levels = [
             _level(log, c, channel, column) for log, c in zip(readings, stack_runs, strict=True)

@@ -10,7 +10,7 @@ from engine.calibration.calibrate import healthy_logs
 from engine.calibration.calibration import Calibration
 from engine.calibration.left_out import Errors, errors_of, individual_of, left_out_errors, pooled
 from engine.calibration.measured_curve import CurveComparison, compare_curves
-from engine.calibration.odd_log import odd_log
+from engine.calibration.odd_log import largest_errors, odd_log
 from engine.calibration.twin_problem import TwinFit
 from engine.core.jobs import Job
 from engine.core.notices import Notice, notice
@@ -25,8 +25,6 @@ from engine.twin.stack_run import StackRun
 from engine.twin.tracking import with_estimated_ambient
 
 _LOOSE_SHARE = 0.2  # of a coefficient's range, either way
-# Errors of this size are as large as the smaller faults.
-_POOR_CELL_V, _POOR_K = 0.010, 2.0
 _LARGE_CHANGE_CELL_V, _LARGE_CHANGE_K = 0.012, 2.0
 _LEAST_ZONE_S = 60
 _LEAST_LOAD_SPAN = 0.25  # of the highest current
@@ -35,7 +33,8 @@ _LEAST_LOAD_SPAN = 0.25  # of the highest current
 class Grade(IntEnum):
     GOOD = 0
     NOTE = 1
-    DOUBT = 2
+    LIMIT = 2  # sound, but it has not seen enough to reveal every fault
+    DOUBT = 3
 
 
 @dataclass(frozen=True)
@@ -58,6 +57,13 @@ class Quality:
     @property
     def is_doubtful(self) -> bool:
         return any(remark.grade == Grade.DOUBT for remark in self.remarks)
+
+    @property
+    def word(self) -> str:
+        """For `calibrate --json`."""
+        if self.is_doubtful:
+            return "doubtful"
+        return "limited" if any(remark.grade == Grade.LIMIT for remark in self.remarks) else "good"
 
 
 def assess(
@@ -90,12 +96,17 @@ def assess(
 
 def _accuracy(calibration: Calibration, unseen: Errors, logs: int) -> Remark:
     volts, kelvin = unseen.rms
-    if np.isnan(volts + kelvin):
+    if np.isnan(volts):
         return Remark(Grade.DOUBT, notice("quality.left_out.impossible"))
-    poor = volts > _POOR_CELL_V * calibration.twin.profile.cells or kelvin > _POOR_K
+    most_v, most_k = largest_errors(calibration.twin.profile)
+    poor = volts > most_v or kelvin > most_k
+    has_heat = calibration.fit.rmse_t is not None and np.isfinite(kelvin)
+    error = notice(
+        f"quality.left_out.{'error' if has_heat else 'voltage_error'}", v=volts, k=kelvin
+    )
     data = notice("quality.left_out.each_log" if logs > 1 else "quality.left_out.middle")
     key = "quality.left_out.poor" if poor else "quality.left_out.good"
-    return Remark(Grade.DOUBT if poor else Grade.GOOD, notice(key, data=data, v=volts, k=kelvin))
+    return Remark(Grade.DOUBT if poor else Grade.GOOD, notice(key, data=data, error=error))
 
 
 def _agreement(
@@ -108,7 +119,7 @@ def _agreement(
             Grade.DOUBT, notice("quality.logs.odd", log=sessions[odd[0]].source, what=odd[1])
         )
     elif len(sessions) == 1:
-        yield Remark(Grade.NOTE, notice("quality.logs.single"))
+        yield Remark(Grade.LIMIT, notice("quality.logs.single"))
     else:
         yield Remark(Grade.GOOD, notice("quality.logs.agree", count=len(sessions)))
     if calibration.simulated:
@@ -116,8 +127,10 @@ def _agreement(
 
 
 def _sensors(calibration: Calibration, sessions: Sequence[Session]) -> Iterator[Remark]:
+    if not any(session.has("stack_temp") for session in sessions):
+        yield Remark(Grade.LIMIT, notice("quality.logs.no_temperature"))
     for session in sessions:
-        if failed := failed_sensors(readings_of(session), calibration.twin.profile):
+        if failed := failed_sensors(readings_of(session), calibration.twin):
             channels = tuple(channel_name(sensor.channel) for sensor in failed)
             yield Remark(
                 Grade.DOUBT, notice("quality.logs.sensor", log=session.source, channels=channels)
@@ -133,7 +146,7 @@ def _coverage(calibration: Calibration, stack_runs: Sequence[StackRun]) -> Itera
     missing = tuple(name for zone, name in names.items() if np.sum(zones == zone) < _LEAST_ZONE_S)
     span = notice("quality.coverage.span", **vars(seen))
     if missing:
-        yield Remark(Grade.NOTE, notice("quality.coverage.missing", span=span, zones=missing))
+        yield Remark(Grade.LIMIT, notice("quality.coverage.missing", span=span, zones=missing))
     else:
         yield Remark(Grade.GOOD, notice("quality.coverage.all", span=span))
 
@@ -152,7 +165,9 @@ def _change(previous: Calibration, new: Calibration, stack_runs: Sequence[StackR
         pooled([errors_of(c.twin, each) for each in stack_runs]) for c in (previous, new)
     )
     volts = float(np.nanmean(before.volts - now.volts))
-    kelvin = float(np.nanmean(before.kelvin - now.kelvin))
+    kelvin = float(
+        np.nan_to_num(before.kelvin - now.kelvin).sum() / max(np.isfinite(now.kelvin).sum(), 1)
+    )
     worse = volts < -_LARGE_CHANGE_CELL_V * new.twin.profile.cells or kelvin > _LARGE_CHANGE_K
     change = notice("quality.change.since", date=previous.created_at.date(), v=volts, k=kelvin)
     if worse:

@@ -32,8 +32,10 @@ def full_scale_v(profile: StackProfile) -> float:
     return profile.cells * _FULL_SCALE_CELL_V
 
 
-def error_pct(profile: StackProfile, rmse_v: float, rmse_t: float) -> float:
-    """The thesis's eqs. 49 and 50."""
+def error_pct(profile: StackProfile, rmse_v: float, rmse_t: float | None) -> float:
+    """The thesis's eqs. 49 and 50: the mean of the two errors, or the voltage's alone."""
+    if rmse_t is None:
+        return 100.0 * rmse_v / full_scale_v(profile)
     return 50.0 * (rmse_v / full_scale_v(profile) + rmse_t / FULL_SCALE_C)
 
 
@@ -50,7 +52,7 @@ class TwinFit:
     ) -> None:
         self.profile, self._threads, self._logs = profile, threads, len(stack_runs)
         self.table = _joined(profile, stack_runs)
-        self._guessed = [k for k, stack_run in enumerate(stack_runs) if not stack_run.ambient_known]
+        self._guessed = [k for k, stack_run in enumerate(stack_runs) if stack_run.tells_ambient]
         self.parameters = COEFFICIENTS + tuple(
             Parameter(f"ambient_{k + 1}", "K", 0.0, -_AMBIENT_SPAN_K, _AMBIENT_SPAN_K)
             for k in self._guessed

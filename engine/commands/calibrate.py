@@ -4,21 +4,20 @@ import argparse
 from collections.abc import Sequence
 from pathlib import Path
 
-from engine.calibration.calibration import Calibration, save_calibration
+from engine.app.calibrating import fit_and_check
+from engine.calibration.calibration import save_calibration
 from engine.commands.log_options import add_log_options, open_logs
 from engine.commands.output import Output, terminal_job, warn
 from engine.commands.parser import SEED, option_adder, real_number, whole_number
 from engine.commands.paths import check_output
-from engine.core.notices import InputError, notice
-from engine.diagnosis.baseline import Baseline
-from engine.diagnosis.result import Verdict
+from engine.core.notices import InputError
 from engine.domain.profile import AREA_RANGE_CM2, MAX_CELLS, stack_profile
 from engine.domain.session import Session
+from engine.domain.stack_kinds import STACK_KINDS
 from engine.lab.devices import DEVICES
 from engine.optimise.algorithms import ALGORITHMS
 from engine.optimise.problem import SearchOptions
 from engine.optimise.search import MAX_ITERATIONS, MAX_POPULATION, MIN_POPULATION
-from engine.wording.diagnosis import headline
 from i18n import say, tr
 
 
@@ -28,6 +27,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--out", "CAL.json", type=Path, required=True)
     add("--cells", "N", type=whole_number(1, MAX_CELLS))
     add("--area", "CM2", type=real_number(*AREA_RANGE_CM2))
+    add("--kind", "|".join(STACK_KINDS), choices=STACK_KINDS)
     add("--seed", "N", type=SEED, default=0)
     add("--algorithm", "NAME", choices=ALGORITHMS)
     add("--population", "N", type=whole_number(MIN_POPULATION, MAX_POPULATION))
@@ -60,33 +60,28 @@ def run(arguments: argparse.Namespace) -> Output:
 def _fuel_cell(
     arguments: argparse.Namespace, sessions: Sequence[Session], options: SearchOptions
 ) -> Output:
-    from engine.calibration.calibrate import calibrate
+    from engine.calibration.quality import Grade
+    from engine.calibration.stack_kind import inferred_profile
 
-    profile = stack_profile(arguments.cells, arguments.area)
-    calibration = calibrate(sessions, profile, options, terminal_job())
-    save_calibration(arguments.out, calibration)
-    _warn_of_unhealthy(sessions, calibration)
-    fit = calibration.fit
+    profile = stack_profile(arguments.cells, arguments.area, STACK_KINDS.get(arguments.kind))
+    if arguments.kind is None:
+        profile = inferred_profile(sessions, profile)
+    logs = [(session, None) for session in sessions]
+    fitted = fit_and_check(logs, profile, None, options, terminal_job())
+    save_calibration(arguments.out, fitted.calibration)
+    fit, quality = fitted.calibration.fit, fitted.quality
+    for remark in quality.remarks:
+        if remark.grade is Grade.DOUBT:
+            warn(remark.notice)
     counts = {"evaluations": int(fit.evaluations), "samples": int(fit.samples)}
+    errors = "fit.result.voltage_error" if fit.rmse_t is None else "fit.result.errors"
     lines = (
-        tr("fit.result.errors", volts=fit.rmse_v, kelvin=fit.rmse_t, percent=fit.error_pct),
+        tr(f"reports.stack.{profile.model}", cells=profile.cells, area=profile.area_cm2),
+        tr(errors, volts=fit.rmse_v, kelvin=fit.rmse_t, percent=fit.error_pct),
         tr("fit.result.effort", seconds=fit.seconds, **counts),
-        *([] if arguments.json else _remarks(sessions, calibration)),
+        *(say(remark.notice) for remark in quality.remarks if remark.grade is not Grade.DOUBT),
         tr("fit.result.saved", path=str(arguments.out)),
     )
-    return Output({**vars(fit), **counts}, "\n".join(lines))
-
-
-def _remarks(sessions: Sequence[Session], calibration: Calibration) -> list[str]:
-    from engine.calibration.quality import assess
-
-    quality = assess(calibration, sessions, job=terminal_job())
-    return [say(remark.notice) for remark in quality.remarks]
-
-
-def _warn_of_unhealthy(sessions: Sequence[Session], calibration: Calibration) -> None:
-    for session in sessions:
-        diagnosis = Baseline.of(calibration).diagnose(session)
-        if diagnosis.verdict not in (Verdict.HEALTHY, Verdict.INSUFFICIENT_DATA):
-            reason = headline(diagnosis, session.started_at, calibration.twin.profile.cells)
-            warn(notice("fit.warning.not_healthy", log=session.source, reason=reason))
+    remarks = [say(remark.notice) for remark in quality.remarks]
+    judged = {"kind": profile.model, "quality": quality.word, "remarks": remarks}
+    return Output({**vars(fit), **counts, **judged}, "\n".join(lines))

@@ -2,6 +2,7 @@
 
 import argparse
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 from engine.app.stretches import diagnose_stretch
@@ -13,12 +14,17 @@ from engine.commands.log_options import (
     open_logs,
 )
 from engine.commands.output import Output, terminal_job
-from engine.commands.parser import option_adder
+from engine.commands.parser import option_adder, real_number, whole_number
+from engine.core.notices import InputError
+from engine.diagnosis.baseline import Baseline
+from engine.diagnosis.forbidding import forbidding_findings
 from engine.diagnosis.result import Diagnosis
+from engine.domain.profile import AREA_RANGE_CM2, MAX_CELLS, stack_profile
 from engine.domain.session import Session
 from engine.maintenance.no_run import safely_advised
 from engine.wording import diagnosis as wording
 from engine.wording.clock import Clock
+from engine.wording.condition import condition_sentence
 from i18n import local, say, tr
 
 
@@ -26,15 +32,17 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add = option_adder(parser, "diagnosis.command")
     add("logs", "LOG", nargs="+")
     add("--calibration", "CAL.json", type=Path)
+    add("--cells", "N", type=whole_number(1, MAX_CELLS))
+    add("--area", "CM2", type=real_number(*AREA_RANGE_CM2))
     add_stretch_options(parser)
     add_log_options(parser)
 
 
 def run(arguments: argparse.Namespace) -> Output:
-    baseline = given_baseline(arguments.calibration, named_faults())
+    given = given_baseline(arguments.calibration, named_faults())
     entries, texts = [], []
     for log, session in zip(arguments.logs, open_logs(arguments.logs, arguments), strict=True):
-        stretch = given_stretch(session, arguments)
+        stretch, baseline = given_stretch(session, arguments), _sized(given, arguments, session)
         diagnosis = safely_advised(diagnose_stretch(baseline, session, stretch, terminal_job()))
         warnings = [say(warning) for warning in session.warnings]
         entries.append({"log": log, **diagnosis_document(diagnosis), "warnings": warnings})
@@ -47,6 +55,18 @@ def run(arguments: argparse.Namespace) -> Output:
     return Output(entries, "\n\n".join(texts))
 
 
+def _sized(baseline: Baseline, arguments: argparse.Namespace, log: Session) -> Baseline:
+    from engine.calibration.stack_kind import inferred_profile
+
+    profile = baseline.profile
+    size = (arguments.cells or profile.cells, arguments.area or profile.area_cm2)
+    if size == (profile.cells, profile.area_cm2):
+        return baseline
+    if baseline.calibration:
+        raise InputError("diagnosis.error.other_size", cells=profile.cells, area=profile.area_cm2)
+    return replace(baseline, profile=inferred_profile([log], stack_profile(*size)))
+
+
 def diagnosis_document(diagnosis: Diagnosis) -> dict[str, object]:
     faults = [
         {
@@ -56,6 +76,7 @@ def diagnosis_document(diagnosis: Diagnosis) -> dict[str, object]:
             "confidence": fault.confidence,
             "sensor": fault.sensor,
             "name": fault.name,
+            "cell": fault.cell,
         }
         for fault in diagnosis.faults
     ]
@@ -77,6 +98,9 @@ def diagnosis_document(diagnosis: Diagnosis) -> dict[str, object]:
         "alarms_not_checked": list(diagnosis.alarms_not_checked or ()),
         "rmse_v": diagnosis.rmse_v,
         "rmse_t": diagnosis.rmse_t,
+        "basis": diagnosis.basis.value,
+        "condition": diagnosis.condition and vars(diagnosis.condition),
+        "in_calibration": diagnosis.in_calibration,
         "advice": [say(line) for line in diagnosis.advice],
     }
 
@@ -91,6 +115,10 @@ def _lines(diagnosis: Diagnosis, session: Session, cells: int) -> Iterator[str]:
         sentence = say(wording.finding_sentence(fault, session.started_at, cells))
         confidence = say(wording.confidence_sentence(fault))
         yield f"{fault.id} {local(wording.fault_name(fault))}. {sentence} {confidence}"
+    if diagnosis.condition:
+        yield say(
+            condition_sentence(diagnosis.condition, may_run=not forbidding_findings(diagnosis))
+        )
     unchecked = [line for line in wording.unchecked_alarm_sentences(diagnosis) if line != headline]
     yield from map(say, (*diagnosis.advice, *unchecked, *wording.blind_spot_sentences(diagnosis)))
     if diagnosis.alarms_not_checked and session.unused:

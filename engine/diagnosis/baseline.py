@@ -19,6 +19,7 @@ class Baseline:
     profile: StackProfile
     calibration: Calibration | None = None
     learned: Sequence["LearnedFault"] = ()
+    aged_h: float | None = None  # operating hours since the calibration, by the records
 
     @classmethod
     def of(cls, fitted: Calibration | None, learned: Sequence["LearnedFault"] = ()) -> "Baseline":
@@ -28,4 +29,4 @@ class Baseline:
     def diagnose(self, session: Session, job: Job | None = None) -> Diagnosis:
         from engine.diagnosis.flowchart import diagnose  # loads numba
 
-        return diagnose(session, self.calibration, self.profile, self.learned, job)
+        return diagnose(session, self.calibration, self.profile, self.learned, job, self.aged_h)

@@ -2,49 +2,60 @@
 
 import numpy as np
 
-from engine.diagnosis.result import Alarm, Finding
+from engine.core.notices import notice
+from engine.diagnosis import thresholds
+from engine.diagnosis.detection import Detection, finding
+from engine.diagnosis.plain_proofs import reading_proof
+from engine.diagnosis.prepared import ScreenedLog
 from engine.domain.faults import COMPRESSOR_STOPPED
-from engine.domain.profile import StackProfile
-from engine.domain.readings import Readings, runs_of
+from engine.domain.module_codes import FAILURE_ALARMS, ModuleState
+from engine.domain.readings import runs_of
 from engine.domain.supply import Supply
 
-_COLLAPSED_CELL_V, _WORKING_CELL_V = 0.35, 0.5
 _LEAD_S = 6
-_LOW_VOLTAGE_CODE = 2
-_STARVED_AIR = 0.6  # of the healthy flow
-_SEEN, _INFERRED = 0.95, 0.7  # confidence with and without the air flow's evidence
+_FALL_S = 20  # the oxygen left in the cathode lasts less than this under load
+_FALLEN = 0.85  # of the voltage before the fall
+_LOW_VOLTAGE_CODES = [
+    code
+    for code, alarm_id in FAILURE_ALARMS.items()
+    if alarm_id in ("voltage_low", "cell_voltage_low", "purge_voltage_low")
+]
 
 
-def air_collapse(
-    readings: Readings,
-    profile: StackProfile,
-    supply: Supply | None,
-    alarms: tuple[Alarm, ...],
-) -> Finding | None:
-    """With no `supply`, the unit is uncalibrated, and a trip alone is left as an alarm."""
+def detect_collapse(log: ScreenedLog, supply: Supply) -> Detection:
+    readings, profile = log.readings, log.profile
     cell_v, current_a = readings.bridged("voltage") / profile.cells, readings.bridged("current")
-    air = readings.bridged("air_flow") / (supply or profile.supply).air_flow(current_a)
+    air = readings.bridged("air_flow") / supply.air_flow(current_a)
+    meant = readings.bridged("state_code") == ModuleState.NORMAL_SHUTDOWN
     # At a normal stop the load goes first, so no loaded row is short of air.
-    starved = (air < _STARVED_AIR) & (current_a > 0.1 * profile.rated_current_a)
+    loaded = (current_a > 0.1 * profile.rated_current_a) & ~meant
+    tripped = np.isin(readings.get("failure_code"), _LOW_VOLTAGE_CODES)
     lead = max(_LEAD_S, int(2 * readings.period_s))
-    for run in runs_of(cell_v < _COLLAPSED_CELL_V):
+    for run in runs_of((cell_v < thresholds.COLLAPSED_CELL_V) | tripped):
         around = slice(max(run.start - lead, 0), run.start + lead)
-        onset_s = float(readings.time_s[run.start])
-        if run.stop - run.start < 3 or _has_other_cause(readings, profile, around, alarms):
+        if run.stop - run.start < 3 or _has_other_cause(log, around):
             continue
-        if starved[around].any() and np.nanmin(air[around]) < 0.25:
-            return Finding(COMPRESSOR_STOPPED.id, None, onset_s, _SEEN)
-        was_working = cell_v[around.start] > _WORKING_CELL_V and run.start > 0
-        had_air = air[run.start : run.start + lead].min() > _STARVED_AIR
-        tripped = (readings.get("failure_code")[around] == _LOW_VOLTAGE_CODE).any()
-        if supply is not None and tripped and was_working and not had_air:
-            return Finding(COMPRESSOR_STOPPED.id, None, onset_s, _INFERRED)
-    return None
+        starved = (loaded & (air < thresholds.STARVED_AIR))[around].any()
+        had_air = air[run.start : run.start + lead].min() > thresholds.STARVED_AIR
+        if starved and np.nanmin(air[around]) < thresholds.STOPPED_AIR:
+            grounds = "collapse-seen"
+        elif tripped[around].any() and not had_air and _fell_suddenly(log, run.start):
+            grounds = "collapse-inferred"
+        else:
+            continue
+        onset_s = float(readings.time_s[run.start])
+        return Detection(
+            present=(finding(COMPRESSOR_STOPPED.id, onset_s, grounds, "collapse"),),
+            evidence=(notice("diagnosis.evidence.collapse"),),
+            proofs={"collapse": reading_proof(readings, "voltage", onset_s - _FALL_S)},
+        )
+    return Detection()
 
 
-def died_under_load(readings: Readings, profile: StackProfile) -> bool:
+def died_under_load(log: ScreenedLog) -> bool:
     """The voltage vanished at a real load, in a log with no state to say that this was meant."""
-    if readings.has("state_code"):
+    readings, profile = log.readings, log.profile
+    if log.logged.has("state_code"):
         return False
     cell_v, current_a = readings.bridged("voltage") / profile.cells, readings.bridged("current")
     return any(
@@ -52,14 +63,24 @@ def died_under_load(readings: Readings, profile: StackProfile) -> bool:
         and run.stop - run.start >= 3
         and current_a[run.start - 2] > 0.25 * profile.rated_current_a
         and not readings.after_gap[run.start - 1 : run.start + 1].any()
-        for run in runs_of(cell_v < _COLLAPSED_CELL_V)
+        for run in runs_of(cell_v < thresholds.COLLAPSED_CELL_V)
     )
 
 
-def _has_other_cause(
-    readings: Readings, profile: StackProfile, around: slice, alarms: tuple[Alarm, ...]
-) -> bool:
-    lowest_barg = profile.limit("fuel_pressure_low").warning or 0.0
-    before_trip = readings.get("fuel_pressure")[around][:_LEAD_S]
-    other_cause = any(alarm.id in ("fuel_pressure_low", "current_high") for alarm in alarms)
+def _fell_suddenly(log: ScreenedLog, row: int) -> bool:
+    """From a working voltage, with no rise of the load to account for it."""
+    volts, current_a = log.readings.bridged("voltage"), log.readings.bridged("current")
+    before, last = max(row - _FALL_S, 0), slice(max(row - 1, 0), row + 2)
+    was_working = row > 0 and volts[before] > thresholds.WORKING_CELL_V * log.profile.cells
+    overloaded = (current_a[before : row + 1] > log.profile.rated_current_a).any()
+    # The load is shed at once, so the log may miss the fall that the module's own code reports.
+    reported = FAILURE_ALARMS.get(int(np.nan_to_num(log.readings.get("failure_code")[row])))
+    fell = reported == "voltage_low" or (volts[last] < _FALLEN * volts[before]).any()
+    return bool(was_working and not overloaded and fell)
+
+
+def _has_other_cause(log: ScreenedLog, around: slice) -> bool:
+    lowest_barg = log.profile.limit("fuel_pressure_low").warning or 0.0
+    before_trip = log.readings.get("fuel_pressure")[around][:_LEAD_S]
+    other_cause = any(alarm.id in ("fuel_pressure_low", "current_high") for alarm in log.alarms)
     return other_cause or bool((before_trip < lowest_barg).any())

@@ -1,7 +1,5 @@
 """Step 3: the thesis's 12 relative residuals, from a log that measures only two of the signals."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from engine.core.arrays import FloatArray
@@ -17,16 +15,10 @@ _LEAST_LOSS = 0.03  # of the largest reaction heat
 _LOAD_LOSSES = [SIGNALS.index(name) for name in ("activation2_v", "concentration_v", "ohmic_v")]
 
 
-@dataclass(frozen=True, eq=False)
-class Residuals:
-    relative: FloatArray  # (12, rows of the stack's run): (real - simulated) / real
-    fan_pct: FloatArray  # the duty that a healthy controller would ask at the measured temperature
-
-
 def residuals_of(
     twin: Twin, readings: Readings, stack_run: StackRun, healthy: Simulation
-) -> Residuals:
-    """The ten signals that no sensor gives come from a second twin, held to the measurements."""
+) -> FloatArray:
+    """(12, rows of the run). The ten signals that no sensor gives come from a held twin."""
     names = ("stack_temp", "air_flow", "fuel_pressure")
     held = {name: readings.bridged(name)[stack_run.rows] for name in names}
     held["stack_temp"] = held["stack_temp"].clip(-40.0, 140.0)
@@ -40,7 +32,7 @@ def residuals_of(
     real[SIGNALS.index("cell_v")], real[SIGNALS.index("stack_v")] = cell_v, cell_v * cells
     real[SIGNALS.index("sensor_c")] = stack_run.measured("stack_temp")
 
-    return Residuals(relative_residuals(real, healthy.signals), run.channels["fan"])
+    return relative_residuals(real, healthy.signals)
 
 
 def relative_residuals(real: FloatArray, simulated: FloatArray) -> FloatArray:
@@ -61,5 +53,5 @@ def session_residuals(twin: Twin, session: Session) -> FloatArray:
     relative = np.full((len(SIGNALS), len(readings.time_s)), np.nan)
     if stack_run.rows.size:
         healthy = free_run(twin, stack_run)
-        relative[:, stack_run.rows] = residuals_of(twin, readings, stack_run, healthy).relative
+        relative[:, stack_run.rows] = residuals_of(twin, readings, stack_run, healthy)
     return relative

@@ -20,6 +20,12 @@ class Verdict(StrEnum):
     INSUFFICIENT_DATA = "insufficient_data"
 
 
+class Basis(StrEnum):
+    UNIT = "unit"  # its own calibration
+    TYPICAL = "typical"  # the data sheet, with the spread between units
+    NONE = "none"  # only changes inside the log count
+
+
 class Step(StrEnum):
     DATA = "data"
     ALARMS = "alarms"
@@ -52,6 +58,36 @@ class Finding:
     confidence: float  # 0 to 1
     sensor: str | None = None  # the channel at fault, for a stuck sensor
     name: str | None = None  # the lab's own words for a U fault
+    cell: int | None = None  # a weak cell's number, from 1
+    grounds: str = ""  # the kind of evidence, whose measured frequency is the confidence
+    proof: str | None = None  # which of `Diagnosis.proofs` shows it
+
+
+@dataclass(frozen=True)
+class Condition:
+    """The mean cell's voltage against the calibration, faults apart, and the likeliest reasons."""
+
+    cell_mv: float
+    stack_v: float
+    rest_mv: float
+    oxide_mv: float
+    water_mv: float
+    age_mv: float
+    recovered_mv: float  # of the loss after rest, between the log's first third and its last
+    aged_h: float | None  # operating hours since the calibration, if known
+
+
+@dataclass(frozen=True, eq=False)
+class Proof:
+    """A quantity against its healthy band. NaN marks what is unknown."""
+
+    quantity: str  # a channel's id, or an entry of `diagnosis.proof` in the catalogue
+    unit: str
+    time_s: FloatArray
+    values: FloatArray
+    low: FloatArray
+    high: FloatArray
+    explained: FloatArray | None = None  # what the findings would give
 
 
 @dataclass(frozen=True)
@@ -97,3 +133,7 @@ class Diagnosis:
     traces: Traces | None = None
     # Alarm id to why. None in a diagnosis that was stored before these were noted.
     alarms_not_checked: Mapping[str, Notice] | None = field(default_factory=dict)
+    basis: Basis = Basis.UNIT
+    condition: Condition | None = None
+    proofs: Mapping[str, Proof] = field(default_factory=dict)  # the one that leads comes first
+    in_calibration: bool = False  # the calibration was fitted to this very log

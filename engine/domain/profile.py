@@ -6,6 +6,7 @@ from typing import Annotated
 
 from engine.core.documents import Format, Tables
 from engine.core.entries import Before, LooseFlag, LooseList, LooseWhole, one_of, within
+from engine.core.notices import InputError
 from engine.domain.channels import CHANNELS
 from engine.domain.module_codes import ALARM_IDS
 from engine.domain.stack_kinds import NEXA, OTHER, STACK_KINDS, StackKind
@@ -97,16 +98,25 @@ def nexa_profile() -> StackProfile:
     return shipped_profile(NEXA)
 
 
-def stack_profile(cells: int | None = None, area_cm2: float | None = None) -> StackProfile:
+def stack_profile(
+    cells: int | None = None, area_cm2: float | None = None, kind: StackKind | None = None
+) -> StackProfile:
     """The Nexa, or any other PEM stack of this size, with only the limits that hold for all."""
     nexa = nexa_profile()
     cells, area_cm2 = cells or nexa.cells, area_cm2 or nexa.area_cm2
-    if (cells, area_cm2) == (nexa.cells, nexa.area_cm2):
+    is_its_size = (cells, area_cm2) == (nexa.cells, nexa.area_cm2)
+    kind = kind or (NEXA if is_its_size else OTHER)
+    if kind.has_fixed_size:
+        if not is_its_size:
+            raise InputError("fit.error.fixed_size", cells=nexa.cells, area=nexa.area_cm2)
         return nexa
     air_slpm_per_a = 0.05 * cells  # three times what the reaction needs
     supply = Supply(0.05 * area_cm2 * air_slpm_per_a, 0.0, air_slpm_per_a, 0.5, 0.0)
+    rated_a = kind.rated_a_cm2 * area_cm2
     return (
-        StackProfile(OTHER.id, cells, area_cm2, 0.4 * area_cm2, 2.5 * area_cm2, supply, nexa.limits)
+        StackProfile(
+            kind.id, cells, area_cm2, rated_a, max(2.5 * area_cm2, 4 * rated_a), supply, nexa.limits
+        )
         .with_limit("stack_hot", 85.0, 95.0)
         .with_limit("voltage_low", round(0.4 * cells, 2), round(0.3 * cells, 2))
         .with_limit("current_high", None, None)

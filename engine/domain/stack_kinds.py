@@ -7,6 +7,7 @@ from enum import StrEnum, auto
 class Part(StrEnum):
     COMPRESSOR = auto()
     FAN = auto()  # cooled by air, so its temperature follows its load
+    THERMOSTAT = auto()  # or liquid cooling: its temperature is set, and so is an input
     PURGE_PAIR = auto()  # two cells with a voltage channel of their own
     CONTROLLER = auto()  # reports alarms by code, and is powered by the stack
 
@@ -15,9 +16,9 @@ class Part(StrEnum):
 class StackKind:
     id: str  # as a profile stores it, and the key of its texts
     parts: frozenset[Part] = frozenset()  # only those that every such stack has
-    calibrated_on: tuple[str, ...] = ("current", "voltage", "stack_temp")
     has_fixed_size: bool = False
     has_service_schedule: bool = False  # a maker's life and exercise run
+    rated_a_cm2: float = 0.4  # where the size is not fixed
     rated_power_w: float | None = None
     data_sheet: tuple[tuple[float, float], ...] = ()  # (A, V)
 
@@ -33,5 +34,6 @@ NEXA = StackKind(
     rated_power_w=1200.0,
     data_sheet=((0.0, 43.0), (46.0, 26.0)),
 )
-OTHER = StackKind("other")  # it may breathe by itself, or sit in a thermostat
-STACK_KINDS = {kind.id: kind for kind in (NEXA, OTHER)}
+OTHER = StackKind("other", frozenset({Part.FAN}))  # any air-cooled stack
+THERMOSTATED = StackKind("thermostat", frozenset({Part.THERMOSTAT}), rated_a_cm2=1.0)
+STACK_KINDS = {kind.id: kind for kind in (NEXA, OTHER, THERMOSTATED)}

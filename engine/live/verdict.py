@@ -45,14 +45,15 @@ class RunningVerdict:
             unseen_s = samples.between(unseen_s + WINDOW_S / 2).time_s[0]
         if final or samples.end_s >= self._full_s + FULL_PERIOD_S:
             self._judge(samples, job, final=final)
-        elif samples.end_s >= self._quick_s + QUICK_PERIOD_S and self._is_news(samples, job):
+        elif samples.end_s >= self._quick_s + QUICK_PERIOD_S and self._is_news(samples):
             self._judge(samples, job, final=False)
 
-    def _is_news(self, samples: Samples, job: Job) -> bool:
-        """With no calibration the flowchart checks only alarms and sensors, which is cheap."""
+    def _is_news(self, samples: Samples) -> bool:
+        from engine.diagnosis.flowchart import check_alarms_and_sensors  # loads numba
+
         self._quick_s = samples.end_s
         window = samples.between(samples.end_s - _QUICK_WINDOW_S).as_session()
-        found = Baseline(self._baseline.profile).diagnose(window, job)
+        found = check_alarms_and_sensors(window, self._baseline.profile)
         before, self._quick_conclusion = self._quick_conclusion, conclusion(found)
         return is_abnormal(found) and conclusion(found) != before
 

@@ -17,8 +17,12 @@ _REWORDED = (
     "standing",
     "suspect",
     "more_is_wrong",
+    "standing_loss",
 )
-_ONLY_A_RUN = ("diagnosis.advice.clamp", "diagnosis.advice.full_cycle")
+_ONLY_A_RUN = tuple(
+    f"diagnosis.advice.{name}"
+    for name in ("clamp", "full_cycle", "recovery", "make_baseline", "old_calibration")
+)
 
 
 def safely_advised(diagnosis: Diagnosis, *, may_run: bool = True) -> Diagnosis:

@@ -12,6 +12,8 @@ from engine.core.documents import Format, Tables
 from engine.core.notices import Notice
 from engine.diagnosis.result import (
     Alarm,
+    Basis,
+    Condition,
     Diagnosis,
     Finding,
     Outcome,
@@ -25,12 +27,15 @@ _CURVE_SETS = ("measured", "healthy", "faulty")
 _SPANS = 300  # about a printed plot's width in points
 
 
-def _add_alarms_not_checked(tables: Tables) -> Tables:
-    return {"alarms_not_checked": None} | tables
+def _from_version_1(tables: Tables) -> Tables:
+    """It had no `basis`, and judged nothing but alarms and sensors without a calibration."""
+    basis = Basis.NONE if tables["rmse_v"] is None else Basis.UNIT
+    absent = {"alarms_not_checked": None, "condition": None, "in_calibration": False}
+    return absent | {"basis": basis.value} | tables
 
 
 # The program alone writes these, and a reading may be infinite, so no entry is bounded.
-_FORMAT = Format("diagnosis", dict, (_add_alarms_not_checked,))
+_FORMAT = Format("diagnosis", dict, (_from_version_1,))
 
 
 def diagnosis_document(diagnosis: Diagnosis) -> dict[str, Any]:
@@ -48,6 +53,9 @@ def diagnosis_document(diagnosis: Diagnosis) -> dict[str, Any]:
         "rmse_t": _plain(diagnosis.rmse_t),
         "abnormal_since_s": _plain(diagnosis.abnormal_since_s),
         "fingerprint": _plain(diagnosis.fingerprint),
+        "basis": diagnosis.basis.value,
+        "condition": diagnosis.condition and _plain_fields(asdict(diagnosis.condition)),
+        "in_calibration": diagnosis.in_calibration,
     }
 
 
@@ -70,6 +78,9 @@ def read_diagnosis(document: Mapping[str, Any], traces: Mapping[str, Any] | None
         abnormal_since_s=document["abnormal_since_s"],
         fingerprint=tuple(document["fingerprint"]),
         traces=_read_traces(traces) if traces else None,
+        basis=Basis(document["basis"]),
+        condition=document["condition"] and Condition(**document["condition"]),
+        in_calibration=document["in_calibration"],
     )
 
 

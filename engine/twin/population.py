@@ -1,22 +1,20 @@
-"""Many twins against one record at once: the individuals of a search, or fault hypotheses."""
+"""Many twins against one record at once: the individuals of a search."""
 
 import os
-from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
 import numpy as np
 
-from engine.core.arrays import FloatArray, IntArray
+from engine.core.arrays import FloatArray
 from engine.domain.profile import StackProfile
 from engine.twin.compiling import inlined, kernel
 from engine.twin.equations import advance, derive, start
-from engine.twin.lanes import FACTORS, WIDTH, new_lanes
+from engine.twin.lanes import WIDTH, ZERO_C_K, new_lanes
 
 OUTPUTS = ("voltage", "stack_temp", "fan")
-START_OFFSETS = ("stack_k", "housing_k", "fan_reset", "wet_density")  # added to the first state
 STEP_S = 1.0
 _BATCH = 8  # lanes in one pass of the vector loop; padding to it avoids a scalar remainder
 
@@ -32,7 +30,8 @@ STACK_RUN_ROW = np.dtype(
         ("weight", "f8", len(OUTPUTS)),  # on each error; 0 where there is no reading
         ("starts", "i4"),
         ("log", "i4"),  # which column applies, of what a population gives for each log
-        ("block", "i8"),  # where this row's errors are summed; below 0 for nowhere
+        ("held", "i4"),  # the temperature is an input, and `start_c` gives it
+        ("block", "i4"),  # where this row's errors are summed; below 0 for nowhere
     ]
 )
 
@@ -41,11 +40,8 @@ STACK_RUN_ROW = np.dtype(
 class Population:
     coefficients: FloatArray  # (individuals, coefficients)
     ambient_offsets_k: FloatArray | None = None  # (individuals, logs)
-    start_offsets: FloatArray | None = None  # (individuals, START_OFFSETS)
     day_offsets_v: FloatArray | None = None  # (individuals, logs): on each cell's voltage
     day_coolings: FloatArray | None = None  # (individuals, logs): a fraction more cooling
-    factors: Mapping[str, FloatArray] = field(default_factory=dict)  # by name, from the onset on
-    onset_rows: IntArray | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,74 +103,35 @@ def _run_group(
     size = group.stop - group.start
     lanes["count"] = -(-size // _BATCH) * _BATCH
 
-    def padded(values: np.ndarray | None, columns: int, fill: float) -> FloatArray:
-        table = np.full((WIDTH, columns), fill)
+    drifts = (population.ambient_offsets_k, population.day_offsets_v, population.day_coolings)
+    by_log = np.zeros((len(drifts), WIDTH, stack_run["log"][-1] + 1))
+    for table, values in zip(by_log, drifts, strict=True):
         if values is not None:
-            table[:size] = values[group].reshape(size, -1)
-        return table
-
-    logs = stack_run["log"][-1] + 1
-    by_log = (population.ambient_offsets_k, population.day_offsets_v, population.day_coolings)
-    factors = np.ones((WIDTH, len(FACTORS)))
-    for name, values in population.factors.items():
-        factors[:size, FACTORS.index(name)] = values[group]
+            table[:size] = values[group]
     squares, sums = np.zeros(WIDTH), np.zeros((errors.blocks.shape[2], len(OUTPUTS), WIDTH))
-    _kernel(
-        lanes,
-        stack_run,
-        np.array([padded(values, logs, 0.0) for values in by_log]),
-        padded(population.start_offsets, len(START_OFFSETS), 0.0),
-        factors,
-        padded(population.onset_rows, 1, np.inf)[:, 0].copy(),
-        squares,
-        sums,
-    )
+    _kernel(lanes, stack_run, by_log, squares, sums)
     errors.squares[group] = squares[:size]
     errors.blocks[group] = sums[:, :, :size].T
 
 
 @kernel
 def _kernel(
-    lanes: Any,
-    stack_run: Any,
-    by_log: FloatArray,
-    start_offsets: FloatArray,
-    factors: FloatArray,
-    onset_rows: FloatArray,
-    squares: FloatArray,
-    sums: FloatArray,
+    lanes: Any, stack_run: Any, by_log: FloatArray, squares: FloatArray, sums: FloatArray
 ) -> None:
     m = lanes[0]
-    next_onset = -1.0
+    derive(m)
     for index in range(len(stack_run)):
         row = stack_run[index]
-        if index >= next_onset:
-            next_onset = _inject(m, factors, onset_rows, index)
         if row.starts:
             start(m, row.reading_a, row.start_c)
             for i in range(m.count):
                 m.ambient_offset_k[i] = by_log[0, i, row.log]
                 m.day_offset_v[i], m.day_cooling[i] = by_log[1, i, row.log], by_log[2, i, row.log]
-                m.stack_k[i] += start_offsets[i, 0]
-                m.housing_k[i] += start_offsets[i, 1]
-                m.fan_reset[i] += start_offsets[i, 2]
-                m.wet_density[i] += start_offsets[i, 3]
+        if row.held:
+            for i in range(m.count):
+                m.stack_k[i] = m.sensor_k[i] = row.start_c + ZERO_C_K
         advance(m, row.reading_a, row.ambient_c, row.air_slpm, row.fuel_barg)
         _accumulate(m, row, squares, sums)
-
-
-@inlined
-def _inject(m: Any, factors: FloatArray, onset_rows: FloatArray, index: int) -> float:
-    """Switch on the faults that are due, and return the row of the next."""
-    following = 1e18
-    for i in range(m.count):
-        if onset_rows[i] <= index:
-            m.area_factor[i], m.cells_factor[i] = factors[i, 0], factors[i, 1]
-            m.reading_factor[i], m.fan_factor[i] = factors[i, 2], factors[i, 3]
-        else:
-            following = min(following, onset_rows[i])
-    derive(m)
-    return following
 
 
 @inlined

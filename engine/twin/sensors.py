@@ -11,10 +11,14 @@ from engine.domain import faults
 from engine.domain.profile import StackProfile
 from engine.domain.readings import Readings, first_run, runs_of
 from engine.domain.stack_kinds import Part
-from engine.twin.stack_run import OPEN_CIRCUIT_SHARE, stopped_rows
+from engine.twin.stack_run import OPEN_CIRCUIT_SHARE, stack_run_of, stopped_rows
+from engine.twin.tracking import free_run
+from engine.twin.twin import Twin
 
 _SUSTAINED_S = 8  # longer than a stack lives on the gas left in its channels
 _FROZEN_S = 300
+_STILL_AND_MOVED = {"stack_temp": (0.6, 5.0), "voltage": (0.3, 2.0)}  # in the channel's unit
+_AIR_SETTLING_S = 60
 _TOO_LOW, _TOO_HIGH = faults.TEMPERATURE_READS_LOW.id, faults.TEMPERATURE_READS_HIGH.id
 _JUMP_K, _JUMP_S = 10.0, 4
 _FREEZING_C, _HOTTEST_ROOM_C, _BOILING_C = 1.5, 55.0, 105.0
@@ -28,10 +32,10 @@ class FailedSensor:
     reading: float
 
 
-def failed_sensors(readings: Readings, profile: StackProfile) -> tuple[FailedSensor, ...]:
+def failed_sensors(readings: Readings, twin: Twin) -> tuple[FailedSensor, ...]:
     """At most one entry a channel: its earliest."""
     found: dict[str, FailedSensor] = {}
-    for channel, fault_id, wrong, least_s in _symptoms(readings, profile):
+    for channel, fault_id, wrong, least_s in _symptoms(readings, twin):
         run = first_run(wrong, max(least_s, 2.5 * readings.period_s))
         if run is not None:
             reading = float(np.nanmedian(readings.bridged(channel)[run]))
@@ -51,16 +55,15 @@ def without_failed(readings: Readings, sensors: Sequence[FailedSensor]) -> Readi
     return readings
 
 
-def _symptoms(
-    readings: Readings, profile: StackProfile
-) -> Iterator[tuple[str, str | None, BoolArray, int]]:
+def _symptoms(readings: Readings, twin: Twin) -> Iterator[tuple[str, str | None, BoolArray, int]]:
     """(channel, fault, the rows that look wrong, for how many seconds they must)."""
+    profile = twin.profile
     current_a, cell_v = readings.bridged("current"), readings.bridged("voltage") / profile.cells
     running = ~stopped_rows(readings, profile.cells)
     producing = running & (current_a > 0.01 * profile.rated_current_a) & (cell_v > 0.45)
     powered = powered_rows(readings)
 
-    yield from _temperature_symptoms(readings, powered, producing)
+    yield from _temperature_symptoms(readings, powered, producing, running)
     oxygen = readings.bridged("oxygen")
     impossible = powered & ((oxygen < 5.0) | (oxygen > 30.0))
     yield "oxygen", faults.OXYGEN_SENSOR_FAILED.id, impossible, _SUSTAINED_S
@@ -76,9 +79,8 @@ def _symptoms(
         yield "air_flow", None, producing & airless, 2 * _SUSTAINED_S
     if profile.kind.has(Part.CONTROLLER):  # which always draws some current
         yield "current", None, _loaded_without_current(running, current_a, cell_v, profile), 60
-    if profile.kind.has(Part.FAN):
-        for channel, width in (("stack_temp", 0.6), ("voltage", 0.3)):
-            frozen = _frozen(readings.bridged(channel), width, current_a, profile) & running
+        for channel in _STILL_AND_MOVED:
+            frozen = _frozen(readings, channel, twin) & running
             yield channel, _frozen_fault(readings, channel, frozen), frozen, _FROZEN_S
 
 
@@ -89,7 +91,7 @@ def powered_rows(readings: Readings) -> BoolArray:
 
 
 def _temperature_symptoms(
-    readings: Readings, powered: BoolArray, producing: BoolArray
+    readings: Readings, powered: BoolArray, producing: BoolArray, running: BoolArray
 ) -> Iterator[tuple[str, str | None, BoolArray, int]]:
     room_c, stack_c = (
         np.where(powered, readings.bridged(name), np.nan) for name in ("ambient_temp", "stack_temp")
@@ -101,9 +103,11 @@ def _temperature_symptoms(
     room_high = (room_c > _HOTTEST_ROOM_C) | (stack_too_cool & (room_c > 42.0) & producing)
     stack_low = (stack_c < -40.0) | (stack_too_cool & (room_c <= 42.0) & producing)
     stack_low |= (stack_c < _FREEZING_C) & (room_c > 10.0) & (room_c <= 42.0)
+    # The stack's probe sits in its exhaust, and leaps when the air starts or stops.
+    steady_air = ~maximum_filter1d(~running, 2 * _AIR_SETTLING_S + 1)
     for channel, values, low, high in (
         ("ambient_temp", room_c, room_low, room_high),
-        ("stack_temp", stack_c, stack_low, stack_c > _BOILING_C),
+        ("stack_temp", np.where(steady_air, stack_c, np.nan), stack_low, stack_c > _BOILING_C),
     ):
         yield channel, _TOO_LOW, low | _after_jump(readings, -values), _SUSTAINED_S
         yield channel, _TOO_HIGH, high | _after_jump(readings, values), _SUSTAINED_S
@@ -140,18 +144,22 @@ def _loaded_without_current(
     return wrong
 
 
-def _frozen(
-    values: FloatArray, width: float, current_a: FloatArray, profile: StackProfile
-) -> BoolArray:
-    """Rows in a five-minute window in which the load moved a long way and the reading did not."""
+def _frozen(readings: Readings, channel: str, twin: Twin) -> BoolArray:
+    """Rows in five minutes in which the load and the twin moved a long way, and the reading not."""
 
     def span(series: FloatArray) -> FloatArray:
         return maximum_filter1d(series, _FROZEN_S) - minimum_filter1d(series, _FROZEN_S)
 
+    values, current_a = readings.bridged(channel), readings.bridged("current")
+    still_span, moved_span = _STILL_AND_MOVED[channel]
     unknown = maximum_filter1d(np.isnan(values + current_a), _FROZEN_S + 60)
     steady_a = uniform_filter1d(np.nan_to_num(current_a), 60)
-    moved = span(steady_a) > 0.3 * profile.rated_current_a
-    still = (span(np.nan_to_num(values)) <= width) & ~unknown
+    moved = span(steady_a) > 0.3 * twin.profile.rated_current_a
+    still = (span(np.nan_to_num(values)) <= still_span) & ~unknown
+    if not (still & moved).any() or not (stack_run := stack_run_of(readings, twin)).rows.size:
+        return np.zeros(len(values), bool)
+    expected = free_run(twin, stack_run).channels[channel]
+    moved &= span(np.interp(readings.time_s, stack_run.time_s, expected)) > moved_span
     for run in runs_of(still):
         still[run] = moved[run].any()
     return maximum_filter1d(still, _FROZEN_S + 1) & np.isfinite(values)

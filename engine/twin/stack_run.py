@@ -9,6 +9,7 @@ from engine.core.arrays import BoolArray, FloatArray, IntArray
 from engine.domain.module_codes import ModuleState
 from engine.domain.profile import USUAL_AMBIENT_C
 from engine.domain.readings import Readings, runs_of
+from engine.domain.stack_kinds import Part
 from engine.twin.population import OUTPUTS, STACK_RUN_ROW
 from engine.twin.twin import Twin
 
@@ -31,6 +32,12 @@ class StackRun:
     @property
     def current_a(self) -> FloatArray:
         return self.table["reading_a"]
+
+    @property
+    def tells_ambient(self) -> bool:
+        """The room was not logged, but follows from the stack's temperature."""
+        is_read = np.isfinite(self.measured("stack_temp")).any()
+        return bool(is_read and not self.ambient_known and not self.table["held"].any())
 
     def measured(self, output: str) -> FloatArray:
         column = OUTPUTS.index(output)
@@ -78,6 +85,7 @@ def stack_run_of(readings: Readings, twin: Twin) -> StackRun:
     table["start_c"] = np.where(np.abs(stack_c - usual_c) < 1.0, stack_c, usual_c)[rows]
     if not readings.has("ambient_temp"):
         table["ambient_c"] = min(table["start_c"].min(), USUAL_AMBIENT_C)
+    table["held"] = twin.profile.kind.has(Part.THERMOSTAT)
 
     measured = np.column_stack([readings.get(name) for name in OUTPUTS])
     # The twin knows nothing of the voltage's ramps at start-up and shutdown, nor of a load that

@@ -19,9 +19,9 @@ _AMBIENT_OVER_STACK_K = 3.0  # a running stack is no cooler than its room, but f
 
 def with_estimated_ambient(twin: Twin, stack_run: StackRun) -> StackRun:
     """Where the log has no ambient, the one value that brings the healthy twin closest to it."""
-    stack_c = stack_run.measured("stack_temp")
-    if stack_run.ambient_known or np.isnan(stack_c).all():
+    if not stack_run.tells_ambient:
         return stack_run
+    stack_c = stack_run.measured("stack_temp")
     table = stack_run.table.copy()
     table["ambient_c"] = 0.0
     table["weight"] *= np.array(OUTPUTS) == "stack_temp"
@@ -47,6 +47,8 @@ def true_current_a(stack_run: StackRun, faults: Sequence[Fault], cells: int) -> 
 
 def free_run(twin: Twin, stack_run: StackRun, faults: Sequence[Fault] = ()) -> Simulation:
     """It takes from the log its current, its ambient and the first temperature of each stretch."""
+    if stack_run.table["held"].any():
+        return held_run(twin, stack_run, {"stack_temp": stack_run.table["start_c"]})
     load_a = true_current_a(stack_run, faults, twin.profile.cells)
     parts = []
     for rows in stack_run.stretches():

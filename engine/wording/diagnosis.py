@@ -15,13 +15,14 @@ from engine.diagnosis.result import (
     Verdict,
 )
 from engine.domain.channels import channel_of
-from engine.domain.faults import FAILED_CELL
+from engine.domain.faults import CATALOGUE, FAILED_CELL
 from engine.domain.session import Session
 from engine.wording.clock import Clock, Moment
 
 _FROM_THE_START_S = 5.0
 _MOST_COLUMNS = 20
 AS_CALIBRATED = notice("diagnosis.headline.healthy")
+_IN_CALIBRATION = notice("diagnosis.advice.in_calibration")
 
 
 def verdict_word(verdict: Verdict) -> Notice:
@@ -43,14 +44,14 @@ def headline(diagnosis: Diagnosis, started_at: datetime | None, cells: int) -> N
         return finding_sentence(faults[0], started_at, cells)
     if verdict is Verdict.AMBIGUOUS:
         when = since(faults[0].onset_s, started_at)
-        return notice(
-            "diagnosis.headline.ambiguous", since=when, faults=tuple(map(fault_name, faults))
-        )
+        key = "diagnosis.headline.ambiguous" if len(faults) > 1 else "diagnosis.headline.closest"
+        return notice(key, since=when, faults=tuple(map(fault_name, faults)))
     if verdict is Verdict.UNKNOWN:
         when = since(diagnosis.abnormal_since_s or 0.0, started_at)
         return notice("diagnosis.headline.unknown", since=when)
     if verdict is Verdict.HEALTHY:
-        return unchecked_danger(diagnosis) or AS_CALIBRATED
+        own = _IN_CALIBRATION if diagnosis.in_calibration else None
+        return unchecked_danger(diagnosis) or own or AS_CALIBRATED
     return (
         diagnosis.advice[0] if diagnosis.advice else notice("diagnosis.meaning.insufficient_data")
     )
@@ -64,6 +65,11 @@ def finding_sentence(finding: Finding, started_at: datetime | None, cells: int) 
     when = since(finding.onset_s, started_at)
     if finding.name is not None:
         return notice("diagnosis.finding.named", name=finding.name, since=when)
+    if finding.cell is not None:
+        percent = 100 * (finding.size or 0.0)
+        return notice("diagnosis.finding.weak_cell", cell=finding.cell, percent=percent, since=when)
+    if finding.size is None and finding.id in CATALOGUE and CATALOGUE[finding.id].size:
+        return notice("diagnosis.finding.unsized", fault=fault_name(finding), since=when)
     change = abs((finding.size or 1.0) - 1)
     if finding.id == FAILED_CELL.id and (lost := round(change * cells)) > 1:
         return notice(f"diagnosis.finding.{finding.id}_several", cells=lost, since=when)

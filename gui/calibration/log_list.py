@@ -87,7 +87,7 @@ class LogList(QWidget):
             return
         for session, path in logs:
             with reported_to(self._bar.show_problem):
-                session.require(*self._workspace.profile.kind.calibrated_on)
+                session.require("current", "voltage")
                 if isinstance(session, Excerpt):  # it takes the place of what it overlaps
                     self.logs = [log for log in self.logs if not _repeats(log[0], session)]
                 if not self._holds(session):

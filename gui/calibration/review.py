@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from engine.calibration.measured_curve import CurveComparison
     from engine.calibration.quality import Quality
 
-_GRADE_TONES = (Tone.GOOD, Tone.INFO, Tone.WARNING)
+_GRADE_TONES = (Tone.GOOD, Tone.INFO, Tone.INFO, Tone.WARNING)
 
 
 class Review(QWidget):

@@ -89,7 +89,7 @@ class Answer(QWidget):
         workspace = self._workspace
         if workspace.live is not None:  # the run keeps the baseline and the faults it began with
             return
-        if diagnosis.verdict is Verdict.UNKNOWN and diagnosis.fingerprint:
+        if diagnosis.verdict is not Verdict.FAULT and diagnosis.fingerprint:
             yield _offer("name", partial(ask_fault_name, workspace, self, diagnosis))
         if workspace.unit.simulated or not session.simulated:
             for finding in supply_findings(diagnosis):

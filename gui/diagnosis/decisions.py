@@ -72,13 +72,13 @@ def ask_fault_name(workspace: Workspace, parent: QWidget, diagnosis: Diagnosis) 
 def ask_deliberate_change(
     workspace: Workspace, parent: QWidget, session: Session, finding: Finding
 ) -> None:
-    from engine.diagnosis.supply_check import with_new_baseline
+    from engine.diagnosis.new_baseline import with_new_baseline
 
     calibration, unit = workspace.calibration, workspace.unit
     assert calibration is not None and finding.size is not None  # else there is no such finding
 
     def rebase(_: Job) -> Calibration:
-        return with_new_baseline(calibration, session, finding)
+        return with_new_baseline(calibration, finding)
 
     def store(changed: Calibration) -> None:
         with reported_to(workspace.bar.show_problem):

@@ -82,7 +82,7 @@ class UnitDialog(Dialog):
         kind = STACK_KINDS[values["model"]]
         if kind.has_fixed_size:
             return shipped_profile(kind)
-        return stack_profile(values["cells"], values["area_cm2"])
+        return stack_profile(values["cells"], values["area_cm2"], kind)
 
     def _resize_stack(self) -> None:
         chosen = self._default_profile()

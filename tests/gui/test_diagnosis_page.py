@@ -181,7 +181,7 @@ def test_another_regulator_setting_can_be_declared(window, page, show, workspace
 def test_with_no_calibration_it_says_so_and_offers_one(window, page, workspace, click, settle):
     workspace.show_session(read_log(HEALTHY_LOG), keep=False)
     settle()
-    assert page.flowchart.path == [Step.DATA, Step.ALARMS, Step.VERDICT]
+    assert set(Step) - set(page.flowchart.path) == {Step.SIGNATURES}
     page.flowchart.choose(Step.SIGNATURES)
     assert "could not be taken" in shown_text(page.evidence)
     click(button(page, "Calibrate this unit"))

@@ -37,6 +37,7 @@ def test_three_clicks_lead_from_the_start_to_a_ticked_checklist(window, workspac
     assert window.banner.source.text().startswith("Simulated")
     click(primary_button(window.pages.built["diagnosis"]))
     click(primary_button(window.pages.built["maintenance"]))
+    settle()
     (work,) = workspace.records.work.of_unit(workspace.unit.id)
     assert work.subject == workspace.diagnosis.faults[0].id
     assert [answer.result for answer in work.answers.values()] == [Result.DONE]

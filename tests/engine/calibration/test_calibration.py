@@ -13,19 +13,16 @@ from engine.calibration.calibration import (
     load_calibration,
     save_calibration,
 )
-from engine.calibration.comparison import Comparison
 from engine.core.notices import InputError
 from engine.diagnosis.flowchart import diagnose
 from engine.diagnosis.load_cycle import four_zone_cycle
 from engine.domain.profile import nexa_profile, stack_profile
-from engine.domain.readings import readings_of
 from engine.domain.session import Session
 from engine.optimise.problem import SearchOptions
 from engine.twin.polarization import polarization
 from engine.twin.simulation import simulate
-from engine.twin.stack_run import stack_run_of
 from engine.twin.twin import default_twin
-from tests.engine.demo_logs import calibration, changed, demo, kept
+from tests.engine.demo_logs import calibration, changed, demo
 
 
 def test_it_recovers_a_known_twin():
@@ -46,7 +43,8 @@ def test_it_recovers_a_known_twin():
 def test_the_demos_calibration_is_what_its_baselines_give():
     fresh = calibrate([demo(f"baseline-{number}") for number in (1, 2, 3)], nexa_profile())
     assert fresh.fit.error_pct == pytest.approx(calibration().fit.error_pct, rel=0.02)
-    assert vars(fresh.scatter) == pytest.approx(vars(calibration().scatter), rel=0.1)
+    for name, habit in fresh.habits.deviations.items():
+        assert habit.scales == pytest.approx(calibration().habits.deviations[name].scales, rel=0.1)
     assert vars(fresh.twin.supply) == pytest.approx(vars(calibration().twin.supply), rel=0.01)
 
 
@@ -70,7 +68,7 @@ def test_a_seed_repeats():
 @pytest.mark.parametrize(
     ("log", "profile", "key"),
     [
-        (lambda log: log.without("stack_temp"), nexa_profile(), "common.error.missing_channel"),
+        (lambda log: log.without("voltage"), nexa_profile(), "common.error.missing_channel"),
         (lambda log: log.between(0, 40), nexa_profile(), "fit.error.too_short"),
         (lambda log: changed(log, current=0.0), nexa_profile(), "fit.error.too_short"),
         (lambda log: log, stack_profile(20, 22.0), "fit.error.wrong_cells"),
@@ -89,7 +87,7 @@ def test_a_saved_calibration_opens_the_same(tmp_path):
 
 def test_a_newer_file_is_refused():
     with pytest.raises(InputError) as refusal:
-        calibration_from_document({**calibration_document(calibration()), "version": 2})
+        calibration_from_document({**calibration_document(calibration()), "version": 3})
     assert refusal.value.notice.key == "common.error.newer_format"
 
 
@@ -109,18 +107,3 @@ def test_a_damaged_entry_is_refused_or_harmless(data, value):
     except InputError:
         return
     assert len(diagnose(demo("healthy").between(0, 600), damaged).steps) == 7
-
-
-def test_the_misfit_is_the_chi_square_of_the_noise_model():
-    log, twin = demo("healthy"), calibration().twin
-    stack_run = stack_run_of(readings_of(kept(log, (log.time_s < 700) | (log.time_s > 900))), twin)
-    comparison = Comparison(
-        twin, stack_run, np.ones(len(stack_run.rows), bool), calibration().scatter
-    )
-    covariance = comparison._slopes.T @ comparison._slopes
-    for series in (comparison.voltage, comparison.heat):
-        apart_s = np.abs(series.time_s[:, None] - series.time_s)
-        noise = series.slow**2 * np.exp(-apart_s / 300) + series.quick**2 * (apart_s == 0)
-        covariance[series.columns, series.columns] += noise
-    errors = comparison.healthy
-    assert comparison.misfit(errors) == pytest.approx(errors @ np.linalg.solve(covariance, errors))

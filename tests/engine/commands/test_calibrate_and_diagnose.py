@@ -10,7 +10,8 @@ def test_calibrate_then_diagnose_keeps_the_json_contract(stackscout, tmp_path):
     saved = tmp_path / "unit.json"
     code, out, _ = stackscout("calibrate", *BASELINE_LOGS, "--out", saved, "--json")
     keys = {"rmse_v", "rmse_t", "error_pct", "evaluations", "samples", "seconds"}
-    assert (code, json.loads(out).keys()) == (0, keys)
+    assert (code, json.loads(out).keys()) == (0, keys | {"kind", "quality", "remarks"})
+    assert json.loads(out)["quality"] == "good"
 
     logs = [DEMO_LOGS[0].path, HEALTHY_LOG]
     code, out, _ = stackscout("diagnose", *logs, "--calibration", saved, "--json")
@@ -38,7 +39,10 @@ def test_an_explicit_budget_is_what_is_spent(stackscout, tmp_path):
 
 
 def test_calibrating_on_a_faulty_log_warns(stackscout, tmp_path):
-    _, _, err = stackscout("calibrate", DEMO_LOGS[3].path, "--out", tmp_path / "c.json", "--json")
+    code, out, err = stackscout(
+        "calibrate", DEMO_LOGS[0].path, "--out", tmp_path / "c.json", "--json"
+    )
+    assert (code, json.loads(out)["quality"]) == (0, "doubtful")
     assert "does not look healthy" in err
 
 

@@ -4,37 +4,15 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-import i18n
 from engine.core.jobs import Cancelled, Job
 from engine.diagnosis.flowchart import diagnose
-from engine.diagnosis.result import Outcome, Step
-from engine.diagnosis.supply_check import with_new_baseline
+from engine.diagnosis.new_baseline import with_new_baseline
+from engine.diagnosis.result import Step
 from engine.domain.faults import Fault
 from engine.domain.session import Session
 from engine.twin.simulation import simulate
-from engine.wording import diagnosis as wording
 from tests.engine.demo_logs import calibration, changed, demo, kept
-
-
-def judged(log, calibrated=True, **options):
-    """Every sentence of every diagnosis made here must also exist in both languages."""
-    found = diagnose(log, calibration() if calibrated else None, **options)
-    notices = [wording.headline(found, log.started_at, 47), *wording.blind_spot_sentences(found)]
-    notices += [line for step in found.steps for line in step.evidence]
-    notices += [line for alarm in found.alarms for line in wording.alarm_sentences(alarm, None)]
-    notices += [wording.finding_sentence(fault, None, 47) for fault in found.faults]
-    for language in i18n.LANGUAGES:
-        i18n.set_language(language)
-        assert all(i18n.say(line) for line in (*notices, *found.advice))
-    return found
-
-
-def ids(entries):
-    return [entry.id for entry in entries]
-
-
-def advice(found):
-    return [line.key.rpartition(".")[2] for line in found.advice]
+from tests.engine.diagnosis.judging import advice, ids, judged
 
 
 def from_the_twin(fault, load_a):
@@ -61,10 +39,10 @@ def test_a_fault_has_its_size_its_onset_and_a_twin_that_follows_the_log():
     assert np.nanmax(traces.measured["stack_temp"] - traces.healthy["stack_temp"]) > 3
 
 
-def test_a_mild_weakening_is_no_fault_and_a_slightly_worse_one_is():
+def test_a_mild_weakening_is_no_fault_and_the_catalogues_is():
     load_a = demo("healthy").channels["current"]
     assert judged(from_the_twin(Fault("F14", 0.92, 600), load_a)).verdict == "healthy"
-    assert ids(judged(from_the_twin(Fault("F14", 0.84, 600), load_a)).faults) == ["F14"]
+    assert ids(judged(from_the_twin(Fault("F14", 0.8, 600), load_a)).faults) == ["F14"]
 
 
 @pytest.mark.parametrize(
@@ -110,11 +88,11 @@ def test_without_air_flow_the_air_faults_are_listed_as_not_checked():
     assert (found.verdict, list(found.not_checked)) == ("healthy", ["F11", "F12"])
 
 
-def test_an_unknown_fault_once_named_is_recognised_and_a_different_one_is_not():
+def test_an_unsure_fault_once_named_is_recognised_and_a_different_one_is_not():
     flooding = demo("flooding")
     first = judged(flooding.between(0, 1400))
-    assert (first.verdict, first.faults) == ("unknown", ())
-    assert first.abnormal_since_s == pytest.approx(804, abs=120)
+    assert (first.verdict, ids(first.faults)[0]) == ("ambiguous", "F15")
+    assert first.faults[0].onset_s == pytest.approx(804, abs=120)
     learned = [SimpleNamespace(id="U1", name="Flooding", fingerprint=first.fingerprint)]
     assert ids(judged(flooding, learned=learned).faults) == ["U1"]
     too_high = changed(demo("healthy"), 900, voltage=lambda volts: volts + 1.5)
@@ -129,20 +107,23 @@ def test_a_passing_rise_in_temperature_counts_from_a_few_degrees(peak_k, verdict
 
 
 def test_a_fan_duty_that_the_controller_would_not_ask_is_unknown():
-    assert judged(changed(demo("healthy"), 900, fan=100.0)).verdict == "unknown"
+    assert judged(changed(demo("healthy"), 200, 500, fan=100.0)).verdict == "unknown"
 
 
-def test_faults_that_a_steady_load_cannot_separate_are_ambiguous():
-    log = from_the_twin(Fault("F4"), np.full(900, 12.0)).without("stack_temp")
-    found = judged(log)
-    assert found.verdict == "ambiguous"
-    assert "F4" in ids(found.faults)
-    assert "cell_pairs" in advice(found)
+def test_a_standing_loss_of_one_cells_worth_is_a_suspect_unless_the_pair_rules_it_out():
+    low = changed(demo("healthy"), voltage=lambda volts: volts * 46 / 47)
+    found = judged(low.without("purge_voltage"))
+    assert (found.verdict, advice(found)) == ("insufficient_data", ["standing_loss"])
+    rested = judged(changed(low, purge_voltage=lambda volts: volts * 46 / 47))
+    assert rested.verdict == "healthy"
+    assert rested.condition.stack_v - judged(demo("healthy")).condition.stack_v == pytest.approx(
+        -np.mean(low.channels["voltage"]) / 46, abs=0.1
+    )
 
 
 def test_a_deliberate_change_resets_that_baseline_alone():
     lowered = changed(demo("healthy"), 700, fuel_pressure=lambda barg: barg * 0.7)
-    reset = with_new_baseline(calibration(), lowered, judged(lowered).faults[0])
+    reset = with_new_baseline(calibration(), judged(lowered).faults[0])
     next_day = changed(demo("baseline-2"), fuel_pressure=lambda barg: barg * 0.7)
     assert diagnose(next_day, reset).verdict == "healthy"
     assert reset.twin.supply.air_slpm_per_a == calibration().twin.supply.air_slpm_per_a
@@ -209,23 +190,15 @@ def test_a_log_that_cannot_show_health_says_why(log, reason):
     assert (found.verdict, advice(found)[0]) == ("insufficient_data", reason)
 
 
-def test_only_the_stretches_beyond_the_calibrated_range_are_left_out():
-    def up_to(amps):
+def test_beyond_the_calibrated_range_a_step_is_named_and_health_is_not_claimed():
+    def up_to(amps, log):
         narrow = replace(calibration(), coverage=replace(calibration().coverage, highest_a=amps))
-        return diagnose(demo("healthy"), narrow)
+        return diagnose(demo(log), narrow)
 
-    found = up_to(25.0)
-    assert found.verdict == "healthy"
-    assert 25 < found.traces.current_a[found.traces.judged].max() <= 30
-    assert (up_to(6.0).verdict, advice(up_to(6.0))) == ("insufficient_data", ["outside"])
-
-
-def test_with_no_calibration_only_alarms_and_sensors_are_checked():
-    found = judged(demo("cooling"), calibrated=False)
-    assert (found.verdict, found.rmse_v) == ("insufficient_data", None)
-    assert [step.outcome for step in found.steps[2:6]] == [Outcome.SKIPPED] * 4
-    assert "F14" in found.not_checked
-    assert ids(judged(demo("sensor"), calibrated=False).faults) == ["F5"]
+    assert up_to(25.0, "healthy").verdict == "healthy"
+    found = up_to(6.0, "healthy")
+    assert (found.verdict, advice(found)) == ("insufficient_data", ["outside"])
+    assert ids(up_to(6.0, "cell").faults) == ["F4"]
 
 
 @pytest.mark.parametrize(

@@ -89,6 +89,5 @@ def test_every_channel_comes_back_from_our_own_log(tmp_path):
 @each(STACK_KINDS)
 def test_a_kind_of_stack_has_its_texts_and_a_profile_if_its_size_is_fixed(declared):
     assert missing_texts(f"units.model.{declared.id}", f"reports.stack.{declared.id}") == []
-    assert set(declared.calibrated_on) <= CHANNELS.keys()
     if declared.has_fixed_size:
         assert shipped_profile(declared).kind is declared

@@ -210,9 +210,10 @@ def test_nothing_due_asks_for_a_run(records, unit, log):
 
 def test_no_advice_asks_for_a_run():
     keys = [key for key in i18n.area_texts("en", "diagnosis") if ".advice." in key]
-    values = {"volts": 1, "cells": 1, "range": "", "current": 1, "faults": ""}
+    values = {"volts": 1, "cells": 1, "range": "", "current": 1, "faults": "", "reading": ""}
     found = replace(HEALTHY, advice=tuple(notice(key, **values) for key in keys))
     orders = ("Record", "record", "Repeat", "Calibrate", "new run", "A run from", "clamp")
+    orders += ("exercise run", "run at a", "A new one")
     for diagnosis, asks in (
         (safely_advised(found), set(orders)),
         (safely_advised(found, may_run=False), set()),

@@ -102,7 +102,7 @@ def test_with_no_calibration_a_report_says_what_it_could_not_check(stackscout, t
     page = (tmp_path / "r.html").read_text("utf-8")
     assert "Not enough data" in page
     assert page.count("<img") == 3
-    assert re.search(r"Not checked, because the unit has no calibration: .*\(F14\)", page)
+    assert re.search(r"Not checked, because with no healthy baseline.*\(F14\)", page)
 
 
 def test_a_report_of_another_format_is_refused(stackscout, tmp_path):

@@ -9,7 +9,6 @@ from numba import njit
 
 from engine.calibration.calibrate import healthy_logs
 from engine.calibration.twin_problem import TwinFit
-from engine.domain.faults import Fault
 from engine.domain.profile import nexa_profile
 from engine.domain.readings import readings_of
 from engine.optimise.space import Space
@@ -66,17 +65,14 @@ def test_a_cost_depends_on_neither_the_threads_nor_the_neighbours(stack_runs):
     assert costs[0][37] == alone
 
 
-@pytest.mark.parametrize(
-    "fault", [Fault("F3", 0.8), Fault("F4"), Fault("F7", 0.9), Fault("F14", 0.7)]
-)
-def test_a_hypothesis_is_the_same_as_a_single_run_with_that_fault(fault):
+@pytest.mark.parametrize("held", [False, True])
+def test_a_population_of_one_is_the_same_as_a_single_run(held):
     twin = calibration().twin
     stack_run = stack_run_of(readings_of(demo("healthy")), twin)
-    table = stack_run.table.copy()
+    table = stack_run.table
     table["weight"] *= [1, 1, 0]
-    factors = {fault.kind.target: np.array([fault.factor(47)])}
-    population = Population(twin.copies(1), factors=factors, onset_rows=np.array([500]))
-    run = free_run(twin, stack_run, [Fault(fault.id, fault.size, stack_run.time_s[500])])
+    table["held"] = held
+    population, run = Population(twin.copies(1)), free_run(twin, stack_run)
     expected = sum(
         np.nansum((stack_run.measured(name) - run.channels[name]) ** 2)
         for name in ("voltage", "stack_temp")

@@ -1,0 +1,29 @@
+"""Witnesses that prove nothing alone, and change a fault's odds in step 6."""
+
+from engine.diagnosis.hydrogen import FloorRise
+from engine.diagnosis.prepared import PreparedRun
+from engine.diagnosis.result import Basis
+from engine.diagnosis.thresholds import HINT_LOG_ODDS, SHARP_STEP_LOG_ODDS
+from engine.domain import faults
+from engine.habits.steps import loses_one_cell
+
+# A typical module stays within its limits, so crossing one speaks for these.
+_CAUSES_OF_ALARMS = {
+    "stack_hot": (faults.FAN_STOPPED.id, faults.COOLING_BLOCKED.id),
+    "voltage_low": (faults.DEGRADED_CELLS.id,),
+}
+
+
+def hints_of(run: PreparedRun, hydrogen: FloorRise) -> dict[str, float]:
+    """Log odds to add, by fault."""
+    hints = {}
+    if hydrogen.hints_at_crossover:
+        hints[faults.CROSSOVER.id] = HINT_LOG_ODDS
+    elif run.reference.basis is not Basis.UNIT:  # its shape at idle is then the twin's weakest
+        hints[faults.CROSSOVER.id] = -HINT_LOG_ODDS
+    if loses_one_cell(run.observed):
+        hints[faults.FAILED_CELL.id] = SHARP_STEP_LOG_ODDS
+    if run.reference.basis is Basis.TYPICAL:
+        for alarm in run.log.alarms:
+            hints |= dict.fromkeys(_CAUSES_OF_ALARMS.get(alarm.id, ()), HINT_LOG_ODDS)
+    return hints

@@ -1,0 +1,74 @@
+"""A small part of tests/studies/transfer.py: simulators that share no equation with the twin."""
+
+from functools import cache
+
+import pytest
+
+from engine.calibration.calibrate import calibrate
+from engine.domain.profile import nexa_profile
+from engine.logs.reader import read_log
+from tests.engine.diagnosis.judging import ids, judged
+from tests.simulators import bench_nexa, field_nexa, make_logs
+from tests.simulators.common import Fault
+from tests.simulators.disturbances import disturb
+
+SEED = 51
+
+
+@pytest.fixture(scope="module")
+def verdict(tmp_path_factory):
+    """`field_nexa` logs every channel, and `bench_nexa` only those of the serial port."""
+    path = tmp_path_factory.mktemp("transfer") / "log.csv"
+
+    def logged(plant, rows, age_h=0.0):
+        return read_log(make_logs.write_log(path, rows, 0, age_h, port_only=plant is bench_nexa))
+
+    @cache
+    def calibration(plant):
+        return calibrate(
+            [logged(plant, r) for r in make_logs.baseline(SEED, plant)], nexa_profile()
+        )
+
+    def of(plant, *faults, disturbance=None, **day):
+        rows = plant.run(plant.Unit.draw(SEED), 7, faults, **day)
+        rows = disturb(rows, disturbance, SEED)[0] if disturbance else rows
+        return judged(logged(plant, rows, day.get("age_h", 0.0)), calibration(plant))
+
+    return of
+
+
+@pytest.mark.parametrize("plant", [field_nexa, bench_nexa], ids=["field", "bench"])
+@pytest.mark.parametrize(
+    "day",
+    [
+        {"load": "random", "rest_days": 90, "startup": True, "peak": 35},
+        {"load": "steady", "age_h": 1200},
+    ],
+)
+def test_a_rested_or_aged_stack_is_healthy_and_below_its_calibration(verdict, plant, day):
+    found = verdict(plant, **day)
+    assert (found.verdict, found.condition.cell_mv < 0) == ("healthy", True)
+
+
+@pytest.mark.parametrize(
+    ("plant", "faults"),
+    [
+        (field_nexa, [Fault("F4", None, 700), Fault("F14", 0.7)]),
+        (field_nexa, [Fault("F8", 1.12, 600, 500)]),
+        (bench_nexa, [Fault("F4")]),
+        (bench_nexa, [Fault("F10", None, 800)]),
+    ],
+)
+def test_a_fault_lists_the_truth_and_nothing_else(verdict, plant, faults):
+    found = verdict(plant, *faults)
+    assert (found.verdict, sorted(ids(found.faults))) == ("fault", sorted(ids(faults)))
+
+
+@pytest.mark.parametrize(("name", "truth"), make_logs.BEYOND.items())
+def test_each_new_fault_is_among_the_first_three(verdict, name, truth):
+    assert truth in ids(verdict(bench_nexa, Fault(name, None, 600)).faults)[:3]
+
+
+@pytest.mark.parametrize("kind", ["loose_contact", "noisy_current", "hunting_regulator"])
+def test_a_disturbance_outside_the_catalogue_is_unknown(verdict, kind):
+    assert verdict(field_nexa, disturbance=kind).verdict == "unknown"
