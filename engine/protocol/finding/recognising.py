@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from itertools import pairwise
 
+import numpy as np
+
 from engine.protocol.finding.placing import recalled_order
 from engine.protocol.finding.readings import READINGS, Guess, fit
 from engine.protocol.finding.relations import is_running, load_changes, relation
@@ -12,6 +14,8 @@ _PLAIN = {"current": 4.0, "purge_voltage": 0.9, "fuel_used": 1.0}
 _SCALED = {"current": 6.5, "purge_voltage": 2.3, "fuel_used": 3.0}
 _FRESH_AIR = 2.0
 _NEAR_THE_CURVE = -1.0
+_FOLLOWS_THE_LOAD = 5.0
+_MESSAGES_A_SECOND = 5
 _FEWEST_ALIVE = 7
 _FEWEST_TELLING = 6
 
@@ -38,9 +42,21 @@ def is_a_nexa(places: Mapping[str, Guess]) -> bool:
     scores = {second: relation(first, second, places) for first, second in pairs}
     signs = has_air + sum(name in telling and scores[name] > needed[name] for name in scores)
     is_loaded = load_changes(places["voltage"], places["current"])
+    if not is_loaded:  # levels alone are weak evidence, so the oxygen must vouch for them
+        if not has_air or (_wanders(places["oxygen"]) and _wanders(places["current"])):
+            return False
+    elif not (is_plain or has_air or scores["fuel_used"] > _FOLLOWS_THE_LOAD):
+        return False
     return (
         scores["current"] > (needed["current"] if is_loaded else _NEAR_THE_CURVE)
         and signs >= (2 if is_plain and together else 3)
         and len(alive) >= _FEWEST_ALIVE
         and len(telling) >= _FEWEST_TELLING
     )
+
+
+def _wanders(guess: Guess) -> bool:
+    """As the weather does. Mere noise moves as far in a second as it does in all."""
+    values = guess.values
+    change = np.abs(values[_MESSAGES_A_SECOND:] - values[:-_MESSAGES_A_SECOND]).mean()
+    return bool(values.std() > 1.3 * change) and not guess.column.is_constant

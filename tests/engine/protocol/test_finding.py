@@ -137,7 +137,7 @@ def test_a_module_in_standby_is_found_only_in_the_recalled_order():
             b"$GPGGA,123519,4807.038,N*47\r\n" * 99,
         ),
         (b"\xc0" + struct.pack("<9f", *range(9)) + b"\xc0") * 50,
-        *map(other_instrument, (1, 12)),
+        *map(other_instrument, (1, 2024, 2003)),
     ],
     ids=lambda content: str(len(content)),
 )
