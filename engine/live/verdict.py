@@ -11,7 +11,8 @@ from engine.live.history import Samples
 from engine.live.latch import Latch, conclusion, is_abnormal
 
 WINDOW_S = 1800.0
-FULL_PERIOD_S = 30.0  # the flowchart judges means over this long, so more often would add nothing
+FULL_PERIOD_S = 30.0  # a change must last about this long to be seen
+_SECOND_LOOK_S = 15.0
 QUICK_PERIOD_S = 2.0
 _QUICK_WINDOW_S = 120.0
 
@@ -43,7 +44,8 @@ class RunningVerdict:
         while samples.end_s > unseen_s + WINDOW_S:
             self._judge(samples.between(-math.inf, unseen_s + WINDOW_S / 2), job, final=False)
             unseen_s = samples.between(unseen_s + WINDOW_S / 2).time_s[0]
-        if final or samples.end_s >= self._full_s + FULL_PERIOD_S:
+        period_s = _SECOND_LOOK_S if self._latch.undecided else FULL_PERIOD_S
+        if final or samples.end_s >= self._full_s + period_s:
             self._judge(samples, job, final=final)
         elif samples.end_s >= self._quick_s + QUICK_PERIOD_S and self._is_news(samples):
             self._judge(samples, job, final=False)

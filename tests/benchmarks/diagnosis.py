@@ -12,5 +12,5 @@ def measure():
     yield (
         f"Diagnosis of a faulty {log.duration_s / 60:.0f}-minute log, warm",
         f"{seconds:.3f} s",
-        "0.5 s",
+        "0.25 s",
     )

@@ -1,6 +1,6 @@
-"""The diagnosis on measured logs, and on the simulated runs with other calibrations and dirt.
+"""The first simulator's runs, with other calibrations and dirt.
 
-python -m tests.studies.diagnosis
+python -m tests.studies.awkward_logs
 """
 
 import csv
@@ -11,10 +11,9 @@ import numpy as np
 
 from engine.calibration.calibrate import calibrate
 from engine.diagnosis.flowchart import diagnose
-from engine.domain.profile import nexa_profile, stack_profile
+from engine.domain.profile import nexa_profile
 from engine.logs.reader import read_log
-from tests.engine.demo_logs import changed, kept
-from tests.engine.diagnosis.test_shared_logs import RACE, SWEEP
+from tests.engine.demo_logs import kept
 from tests.shared_data import SHARED_DATA
 
 BARE = ("current", "voltage", "stack_temp")
@@ -33,7 +32,7 @@ def bare(log):
     return log.without(*(set(log.channels) - set(BARE)))
 
 
-# Each: what happens to the runs, and which logs calibrate, from the baselines and the healthy runs.
+# Each: what happens to the runs, and which logs calibrate.
 TRIALS = {
     "As given": (None, None),
     "One row every 10 s": (lambda log: kept(log, log.time_s % 10 == 0), None),
@@ -43,16 +42,8 @@ TRIALS = {
         None,
     ),
     "1 % of each channel spiked": (spiky, None),
-    "Current, voltage and temperature only": (bare, lambda given, _: map(bare, given)),
-    "Calibrated on one log": (None, lambda given, _: given[:1]),
-    "Calibrated on the 3 lightest runs": (
-        None,
-        lambda _, healthy: sorted(healthy, key=lambda log: log.channels["current"].max())[:3],
-    ),
-    "Calibrated on 3 random runs, 5 times": (
-        None,
-        lambda _, healthy: RNG.choice(healthy, 3, False),
-    ),
+    "Current, voltage and temperature only": (bare, lambda given: map(bare, given)),
+    "Calibrated on one log": (None, lambda given: given[:1]),
 }
 
 
@@ -73,38 +64,23 @@ def simulated():
     folder, units = SHARED_DATA / "simulated-nexa", []
     for unit in ("unit-a", "unit-b"):
         labels = csv.DictReader((folder / f"{unit}-labels.csv").read_text().splitlines())
-        runs = [(row["truth"], read_log(folder / row["log"])) for row in labels]
+        runs = [
+            (row["truth"].replace("unknown", "F15"), read_log(folder / row["log"]))
+            for row in labels
+        ]
         units.append(([read_log(path) for path in sorted(folder.glob(f"{unit}/base*"))], runs))
     for title, (alter, choose) in TRIALS.items():
         tally, errors = Counter(), []
-        for given, runs in units * (5 if "5 times" in title else 1):
-            healthy = [log for truth, log in runs if truth == "healthy"]
-            chosen = list(choose(given, healthy)) if choose else given
+        for given, runs in units:
+            chosen = list(choose(given)) if choose else given
             calibration = calibrate(chosen, nexa_profile())
             for truth, log in runs:
-                if log not in chosen:
-                    found = diagnose(alter(log) if alter else log, calibration)
-                    tally[outcome(truth, found)] += 1
-                    errors += [(found.rmse_v, found.rmse_t)] * (truth == "healthy")
+                found = diagnose(alter(log) if alter else log, calibration)
+                tally[outcome(truth, found)] += 1
+                errors += [(found.rmse_v, found.rmse_t)] * (truth == "healthy")
         volts, kelvin = np.median(errors, axis=0)
         print(f"{title}: {dict(tally)}; healthy median {volts:.3f} V, {kelvin:.2f} K", flush=True)
 
 
-def measured():
-    logs = {
-        path.stem: read_log(path, SWEEP if "IV" in path.name else RACE)
-        for path in sorted(SHARED_DATA.glob("h100/*"))
-    }
-    calibration = calibrate([logs["fullRace"]], stack_profile(20, 22.0))
-    for since_s in (logs["fullRace2"].duration_s / 2, 0.0):
-        weaker = changed(logs["fullRace2"], since_s, voltage=lambda volts: volts * 19 / 20)
-        logs[f"fullRace2, voltage × 19/20 from {since_s:.0f} s"] = weaker
-    for name, log in logs.items():
-        found = diagnose(log, calibration)
-        faults = [(fault.id, fault.onset_s) for fault in found.faults]
-        print(f"{name}: {found.verdict} {faults}, {found.rmse_v:.3f} V, {found.rmse_t:.2f} K")
-
-
 if __name__ == "__main__":
-    measured()
     simulated()
