@@ -287,7 +287,7 @@ def _is_twelve_hour(clock_s: FloatArray, stamps: Stamps, days: FloatArray) -> bo
 
 def _from_numbers(time: Column, date: Column | None, unit: Unit | None, log: str) -> Clock:
     is_time = (np.abs(time.numbers) < 1e19) & ~np.isin(time.numbers, (-999, -9999))
-    numbers = np.where(is_time, time.numbers, np.nan)
+    numbers = _with_thousands(np.where(is_time, time.numbers, np.nan))
     values = _finite(numbers)
     if not values.size:
         return Clock(numbers)
@@ -320,6 +320,17 @@ def _from_numbers(time: Column, date: Column | None, unit: Unit | None, log: str
     if not _is_believable(step):
         raise LayoutError("logs.error.time_unit", log=log, column=time.label, step=step)
     return Clock(numbers, remarks=(notice("logs.warning.assumed", column=time.label, unit="s"),))
+
+
+def _with_thousands(numbers: FloatArray) -> FloatArray:
+    """A count that goes from 999 to 1.000 has a thousands mark, whatever the other columns use."""
+    drops = np.flatnonzero((numbers[:-1] > 900) & (numbers[1:] >= 1) & (numbers[1:] < 1.1)) + 1
+    if drops.size != 1 or np.nanmax(numbers) >= 1000:
+        return numbers
+    before, after = np.split(numbers, drops)
+    if not np.isclose(1000 * usual_step(_finite(after)), usual_step(_finite(before)), rtol=0.2):
+        return numbers
+    return np.append(before, np.round(1000 * after))
 
 
 def _from_long_count(

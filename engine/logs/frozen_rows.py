@@ -68,9 +68,24 @@ def _frozen_stretches(session: Session) -> list[tuple[int, int]]:
         if counts[run] < _TIMES_USUAL * np.percentile(others, 90):
             continue
         first, end = int(rows[firsts[run]]), int(rows[firsts[run] + counts[run] - 1]) + 1
+        first, end = _trimmed(session, first, end)
         if _should_have_moved(session, first, end, amps[firsts[around]], volts[firsts[around]]):
             stretches.append((first, end))
     return stretches
+
+
+def _trimmed(session: Session, first: int, end: int) -> tuple[int, int]:
+    """A true row at either end may match in current and voltage by chance."""
+    quarter = (end - first) // 4
+    for name in _still_channels(session, first + quarter, end - quarter) - set(COUNTERS):
+        values = session.channels[name]
+        held = np.fmax.reduce(values[first + quarter : end - quarter], initial=np.nan)
+        differ = first + np.flatnonzero(np.abs(values[first:end] - held) > 0)
+        middle = (first + end) // 2
+        if differ.size <= 4:  # with more, this channel is only slow
+            first = int(differ[differ < middle].max(initial=first - 1)) + 1
+            end = int(differ[differ > middle].min(initial=end))
+    return first, end
 
 
 def _should_have_moved(

@@ -8,7 +8,7 @@ from engine.core.arrays import BoolArray, FloatArray, IntArray
 from engine.core.notices import Notice, notice
 from engine.domain.channels import channel_name
 from engine.domain.readings import runs_of
-from engine.domain.sampling import LONGEST_REFRESH_S, LONGEST_STEP_S, gap_s, local_periods
+from engine.domain.sampling import LONGEST_STEP_S, gap_s, local_periods
 from engine.domain.session import Omission, Session
 from engine.logs.clock import usual_step
 
@@ -84,7 +84,7 @@ def _blank_rows(time_s: FloatArray, values: FloatArray, channel: str) -> BoolArr
     period_s = usual_step(time_s[known])
     longest_s = float(gap_s(period_s))
     if channel == "stack_temp":
-        longest_s = max(longest_s, min(3.5 * period_s, 1.2 * LONGEST_REFRESH_S))
+        longest_s = max(longest_s, 3.5 * period_s)
     edges = np.concatenate([[-1], known, [time_s.size]])
     spans_s = np.diff(time_s[edges.clip(0, time_s.size - 1)])
     is_long = (spans_s > longest_s) & (np.diff(edges) > _FEWEST_ROWS)

@@ -89,8 +89,9 @@ def _holds_names(column: Column, values: Column) -> bool:
 def _rows_by_name(names: Column) -> dict[str, IntArray]:
     """In the order in which they first appear."""
     if names.words:
-        places = {text: n for n, text in enumerate(dict.fromkeys(w.strip() for w in names.words))}
-        codes = names.by_row(np.array([places[word.strip()] for word in names.words], float))
+        tidy = [" ".join(word.split()) for word in names.words]
+        places = {text: place for place, text in enumerate(dict.fromkeys(tidy))}
+        codes = names.by_row(np.array([places[text] for text in tidy], float))
     else:
         codes = names.plain
     named = np.flatnonzero(np.isfinite(codes) & names.written)

@@ -77,6 +77,8 @@ def meaning(name: str, unit: str) -> Meaning | None:
         ideas = ideas - {"t"} | {_meaning_of_t(name, ideas, quantities)}
     if "span" in ideas and quantities and "time" not in quantities:
         return None
+    if name and not ideas and (metered := quantities & {"voltage", "current"}):
+        return Meaning(metered.pop(), DOUBTFUL)  # a meter's "Reading (V)"
     # In "Stack (V)" and "Stack V" the unit alone says what is measured.
     implied = [{quantity} for quantity in sorted(quantities) if ideas]
     for extra, dropped in product((set(), *implied), (set(), {"mean"})):

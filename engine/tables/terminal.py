@@ -16,7 +16,7 @@ from engine.tables.names import is_known
 _STAMP = r"(?:\d{1,4}[-/.]\d\d?[-/.]\d{1,4}[ T])?\d{1,3}:\d\d:\d\d(?:[.,:]\d{1,9})?(?: ?[AP]M)?"
 # Arduino and PlatformIO write an arrow, Tera Term and minicom brackets, and CoolTerm a tab.
 _MARKED = re.compile(
-    rf"(?:\[(?=[^]]*\])|(?=[^>]*>))({_STAMP})(?:\](?![,;]) ?(?:-?>)?| ?-?>)[ \t]*(.*)"
+    rf"(?:\[(?=[^]]*\])|(?=[^>]*>))({_STAMP})(?:\](?![,;]) ?(?:-?>)?| *-?>)[ \t]*(.*)"
 )
 _BARE = re.compile(rf"({_STAMP}):?[ \t]+(.*)")
 _COUNT = re.compile(r"\[? *(\d+(?:\.\d+)?(?: ?m?s\b)?)\]?[\s,;:|]+(.*)")  # such as millis()
@@ -62,10 +62,17 @@ def _sample(lines: list[str]) -> list[str]:
     """Unbroken stretches, since evenly spaced lines may all fall on one label."""
     starts = range(0, len(lines), max(len(lines) // 6, 20))
     kept = (line for start in starts for line in lines[start : start + 20])
-    return [line for line in kept if re.search(r"\w", line) and not is_comment(line)]
+    return [_plain(line) for line in kept if re.search(r"\w", line) and not is_comment(line)]
+
+
+def _plain(line: str) -> str:
+    """Without the quotes that a spreadsheet puts round the time and the cell after it."""
+    line = line.replace("\u00a0", " ")
+    return re.sub(r'^"(\[?\d[^"]*)"', r"\1", line) if line[:1] == '"' else line
 
 
 def _split(prefix: re.Pattern[str] | None, line: str) -> tuple[str, str]:
+    line = _plain(line)
     found = prefix.fullmatch(line) if prefix else None
     return (found[1], found[2]) if found else ("", line)
 

@@ -1,9 +1,13 @@
+from pathlib import Path
+
 import pytest
 from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDropEvent
+from PySide6.QtWidgets import QLabel
 
 from engine.domain.channels import find_unit
 from engine.logs.remembered import layouts_path
+from gui.diagnosis.answer import Answer
 from gui.importing.dialog import ImportDialog
 from gui.importing.opening import read_logs
 from gui.kit.text import switch_language
@@ -124,3 +128,12 @@ def test_a_dropped_file_is_asked_about(write, window, qtbot):
     window.dropEvent(QDropEvent(QPointF(9, 9), Qt.DropAction.CopyAction, data, buttons, keys))
     qtbot.waitUntil(lambda: window.findChild(ImportDialog) is not None, timeout=30_000)
     assert len(window.findChild(ImportDialog).cards) == 4
+
+
+def test_the_readers_warnings_stand_beside_the_verdict(window, workspace, settle):
+    workspace.open_logs([Path(__file__).parents[1] / "engine/logs/cases/frozen-last-120s.csv"])
+    settle()
+    workspace.go_to("diagnosis")
+    settle()
+    texts = [label.text() for label in window.findChild(Answer).findChildren(QLabel)]
+    assert any("repeat exactly for 119 s" in text for text in texts)

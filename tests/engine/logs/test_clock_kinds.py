@@ -242,3 +242,8 @@ def test_a_second_leak_sensor_keeps_its_own_clock():
     second = [("Time (s)", RUN.time_s), ("H2 leak 2 (ppm)", 9000 * (RUN.time_s >= 100))]
     leak = RUN.read([*RUN.columns(), *first, *second]).channels["fuel_leak"]
     np.testing.assert_array_equal(leak > 5000, RUN.time_s >= 100)
+
+
+def test_a_count_that_gains_a_thousands_mark():
+    seconds = [f"{940 + n:,}".replace(",", ".") for n in range(RUN.rows)]
+    assert RUN.check(RUN.read(RUN.columns(("Time (s)", seconds)))) == ""

@@ -153,3 +153,14 @@ def test_the_warnings_reach_the_verdict_and_the_report(stackscout, tmp_path):
     assert entry["warnings"][0] in stackscout("diagnose", *options)[1]
     stackscout("report", *options, "--out", tmp_path / "report.html")
     assert "repeat exactly for 119 s" in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
+def test_a_true_row_that_matches_the_repeats_by_chance_is_kept():
+    truth = RUN.truth
+    for name, values in truth.items():
+        first = 69 if name in ("voltage", "current") else 70
+        values[first:] = values[70] + (name == "stack_temp")
+    session = RUN.read(
+        [("Time (s)", RUN.time_s), *zip(HEADINGS.values(), truth.values(), strict=True)]
+    )
+    assert session.time_s.size == 71

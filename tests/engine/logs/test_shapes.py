@@ -322,3 +322,20 @@ def test_the_headings_of_common_loggers(headings):
     for number, column in enumerate(zip(headings, RUN.truth.values(), strict=True), 101):
         columns += [column, (f"Alarm {number}", 0 * RUN.time_s)]
     assert RUN.check(RUN.read(columns)) == ""
+
+
+@pytest.mark.parametrize("saved", SAVED)
+def test_a_terminal_capture_that_a_spreadsheet_saved_again(saved):
+    run = replace(RUN, saved=saved)
+    rows = rows_of(run, time=None)
+    for row, moment in zip(rows, run.moments()[:1] + run.moments(), strict=True):
+        row[0] = f"{moment:%X}.141 -> {row[0]}"
+    run.check(run.read_lines(run.lines(rows)))
+
+
+def test_a_meters_readings_are_known_by_their_units():
+    meters = {
+        name: [("Reading", RUN.truth[name]), ("Unit", [f"{UNITS[name]}DC"] * RUN.rows)]
+        for name in ("voltage", "current")
+    }
+    assert "Column 4 (Reading) was taken as “Current”" in RUN.check(RUN.read(RUN.columns(**meters)))
