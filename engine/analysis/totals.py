@@ -130,28 +130,32 @@ class Totaliser:
         return self._faraday if by_faraday else None
 
 
-def statistics(
-    time_s: FloatArray, values: np.ndarray, stretch: Stretch | None
-) -> Statistics | None:
-    """The mean is over time, so that a burst of rows does not outweigh the rest."""
-    if stretch is not None:
-        rows = stretch.rows(time_s)
-        time_s, values = time_s[rows], values[rows]
-    if not (known := np.isfinite(values)).all():
-        time_s, values = time_s[known], values[known]
-    if not values.size:
-        return None
-    steps_s = np.diff(time_s)
-    steps_s[gaps(time_s)] = 0.0
-    logged_s, twice = steps_s.sum(), steps_s @ values[1:] + steps_s @ values[:-1]
-    mean = twice / 2 / logged_s if logged_s else values.mean()
-    return Statistics(float(values.min()), float(mean), float(values.max()))
+class Spread:
+    """One curve, ready to give the least, mean and greatest value of stretch after stretch.
+
+    The mean is over time, so that a burst of rows does not outweigh the rest.
+    """
+
+    def __init__(self, time_s: FloatArray, values: np.ndarray) -> None:
+        if not (known := np.isfinite(values)).all():
+            time_s, values = time_s[known], values[known]
+        self._time_s, self._values = time_s, values
+        steps_s = np.diff(time_s) * ~gaps(time_s)
+        self._logged_s, self._area = _Sum(steps_s), _Sum(steps_s * (values[1:] + values[:-1]) / 2)
+
+    def statistics(self, stretch: Stretch | None) -> Statistics | None:
+        rows = stretch.rows(self._time_s) if stretch else slice(0, self._time_s.size)
+        if not (values := self._values[rows]).size:
+            return None
+        least, greatest, logged_s = values.min(), values.max(), self._logged_s.over(rows)
+        mean = (self._area.over(rows) or 0.0) / logged_s if logged_s else values.mean()
+        return Statistics(float(least), float(np.clip(mean, least, greatest)), float(greatest))
 
 
 def channel_statistics(log: Session, stretch: Stretch | None) -> Mapping[str, Statistics]:
     """The module's codes are left out: they have no mean."""
     found = {
-        name: statistics(log.time_s, values, stretch)
+        name: Spread(log.time_s, values).statistics(stretch)
         for name, values in log.channels.items()
         if not name.endswith("_code")
     }

@@ -4,31 +4,28 @@ from dataclasses import dataclass
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import Qt
 
 from engine.analysis.series import Series, Values
-from engine.analysis.totals import statistics
 from engine.core.arrays import FloatArray
 from engine.core.notices import notice
 from engine.domain.channels import cell_number
 from engine.domain.profile import AlarmLimit
 from engine.wording.clock import Clock
-from engine.wording.totals import figure
 from gui.kit.plot import Axis, Plot
 from gui.kit.plot_parts import Ink, Stroke, pen
 from gui.kit.text import keep_fresh
-from gui.kit.widgets import Label
+from gui.monitor.cursor_figures import CursorFigures
 from gui.monitor.cursors import Cursors
 from gui.monitor.marks import Marks
 from gui.monitor.plot_data import CELLS, OVERLAY_INKS, PlotData
 from gui.monitor.plot_items import ZoneShading
-from gui.monitor.thinning import thin, value_at
-from i18n import tr
+from gui.monitor.thinning import Thinner
 
 _HEIGHT = 56
 _FEWEST_COLUMNS, _MOST_POINTS = 100, 6000
 _LEAST_SPAN = 0.1  # of the reading or its limit, so that noise does not fill the plot
 _LIMIT_REACH = 0.6  # of the readings' span: a limit further off would flatten them
+_MARGIN = 0.06  # of the plot's range, above and below
 _LIMIT_INKS = {"warning": "warning", "failure": "bad"}
 _NAMED_CELLS = 8  # as many as there are colours; of more, only the lowest is named
 
@@ -52,8 +49,7 @@ class ChannelPlot(Plot):
         self.item.setMouseEnabled(x=True, y=False)
         self.item.disableAutoRange()
         self.save_button.hide()
-        self.figures = Label(role="caption")
-        self.figures.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        self.figures = CursorFigures()
         self.header.addWidget(self.figures, 1)
         self.figures.hide()
         self._zones, self.marks = ZoneShading(), Marks(cursors)
@@ -61,6 +57,7 @@ class ChannelPlot(Plot):
             self.item.addItem(item, ignoreBounds=True)
         # The kit's wider pen takes twice as long to draw as panning allows.
         self.lines: dict[str, pg.PlotCurveItem] = {}
+        self._thinners: dict[str, Thinner] = {}
         self._pens: dict[str, tuple[Ink, Stroke]] = {}
         self._limit: AlarmLimit | None = None
         self._levels: list[float] = []
@@ -82,7 +79,7 @@ class ChannelPlot(Plot):
         columns, drawn = max(_FEWEST_COLUMNS, columns), []
         tags: list[tuple[float, float, str, Ink]] = []
         for name, curve in curves.items():
-            x, y = thin(curve.time_s, curve.values, start_s, end_s, columns)
+            x, y = self._thinners[name].points(curve.time_s, curve.values, start_s, end_s, columns)
             self.lines[name].setData(x, y, connect="finite", antialias=x.size < columns)
             shown = np.flatnonzero((x >= start_s) & (x <= end_s) & np.isfinite(y))
             drawn.append(y[shown])
@@ -102,22 +99,8 @@ class ChannelPlot(Plot):
         self.marks.update()
         self.legend.setVisible(stretch is None or series is None)
         self.figures.setVisible(self.legend.isHidden())
-        if stretch is None or series is None:
-            return
-        a, b = (value_at(series.time_s, series.values, end_s) for end_s in self._cursors.ends_s)
-        found = statistics(series.time_s, series.values, stretch)
-        values = {"a": a, "b": b, "change": b - a, "least": None, "mean": None, "greatest": None}
-        values |= vars(found) if found else {}
-        like = max(abs(found.least), abs(found.greatest)) if found else None
-
-        def line() -> str:
-            texts = {name: figure(value, like) for name, value in values.items()}
-            cursors, spread = (tr(f"workbench.figure.{key}", **texts) for key in ("ends", "spread"))
-            return "       ".join(
-                part.replace(" ", "\u00a0") for part in (cursors, spread)
-            )  # wraps here
-
-        self.figures.set(line)
+        if stretch is not None and series is not None:
+            self.figures.show_stretch(series, stretch)
 
     def _curves(self, plot_data: PlotData) -> dict[str, _Curve]:
         curves = {}
@@ -159,6 +142,7 @@ class ChannelPlot(Plot):
         if pens != self._pens:
             for line in self.lines.values():
                 self.item.removeItem(line)
+            self._thinners = {name: Thinner() for name in curves}
             self._pens, self.lines = pens, {name: pg.PlotCurveItem() for name in curves}
             for line in self.lines.values():
                 self.item.addItem(line, ignoreBounds=True)
@@ -187,7 +171,11 @@ class ChannelPlot(Plot):
         middle, reach = (low + high) / 2, span * (0.5 + _LIMIT_REACH)
         ends = [middle - span / 2, middle + span / 2]
         ends += [level for level in self._levels if abs(level - middle) <= reach]
-        self.item.setYRange(min(ends), max(ends), padding=0.06)
+        margin = _MARGIN * (max(ends) - min(ends))
+        wanted = min(ends) - margin, max(ends) + margin
+        # An axis that followed every small change would tremble, and be drawn again each time.
+        if not np.allclose(wanted, self.item.viewRange()[1], rtol=0, atol=0.8 * margin):
+            self.item.setYRange(*wanted, padding=0)
 
 
 def _usual(values: Values) -> float:

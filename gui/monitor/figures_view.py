@@ -2,7 +2,7 @@
 
 import math
 
-from engine.analysis.totals import Totals, statistics
+from engine.analysis.totals import Spread, Totals
 from engine.core.notices import notice
 from engine.domain.stretch import Stretch
 from engine.wording.totals import UNITS, shown_totals, total_name, total_value
@@ -38,7 +38,7 @@ class FiguresView(Card):
     def show_data(self, plot_data: PlotData, stretch: Stretch | None) -> None:
         rows = []
         for series in plot_data.series.values():
-            if found := statistics(series.time_s, series.values, stretch):
+            if found := Spread(series.time_s, series.values).statistics(stretch):
                 values = [found.least, found.mean, found.greatest]
                 if stretch is not None:
                     ends_s = stretch.start_s, stretch.end_s

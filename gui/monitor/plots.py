@@ -216,7 +216,8 @@ class Plots(Figure):
         if following and self._running:
             self.marked_s = None
             self.cursors.clear()
-        self.point(None)
+        if self._pointed_s is not None or following:
+            self.point(None)
         self._draw()
 
     def _cursors_moved(self) -> None:

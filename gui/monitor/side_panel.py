@@ -57,7 +57,6 @@ class SidePanel(QScrollArea):
         self.setFixedWidth(min(width, room) + _SCROLLER_ROOM)
         self.events.show_events(plot_data.events, plot_data.clock, running=running)
         self.compare.setVisible(not running)
-        self._show_moment()
         self._show_totals()
 
     def set_beside_time(self, beside_time: bool) -> None:
@@ -66,7 +65,7 @@ class SidePanel(QScrollArea):
         self._show_totals()
 
     def _show_moment(self) -> None:
-        if self._plot_data is not None:
+        if self._plot_data is not None and not self.tiles.isHidden():
             self.tiles.show_moment(self._plot_data, self._plots.moment_s)
 
     def _show_totals(self) -> None:
@@ -75,6 +74,7 @@ class SidePanel(QScrollArea):
         stretch = self._plots.cursors.stretch
         adds_up = bool(stretch or plot_data.overlays) or not self._beside_time
         self.tiles.setVisible(self._running or not adds_up)
+        self._show_moment()
         self.totals.setVisible(adds_up)
         self.stretch_actions.setVisible(stretch is not None and not self._running)
         if stretch is None:

@@ -1,5 +1,6 @@
 """Cuts a curve to the view and to the pixel, keeping every peak and every gap."""
 
+import math
 import statistics
 
 import numpy as np
@@ -10,6 +11,7 @@ from engine.core.arrays import FloatArray
 _SHORTEST_GAP_S = 1.5
 _GAP_PERIODS = 3.5
 _PERIOD_SAMPLES = 64
+_MANY_ROWS, _MOST_VIEWS = 50_000, 8
 
 
 def gap_s(time_s: FloatArray) -> float:
@@ -44,6 +46,36 @@ def thin(
         x, y = np.repeat(times[starts], 2), np.column_stack([low, high]).ravel().astype(np.float64)
         gaps = 2 * (np.flatnonzero(times[starts[1:]] - times[starts[1:] - 1] > longest_s) + 1)
     return np.insert(x, gaps, x[gaps]), np.insert(y, gaps, np.nan)
+
+
+class Thinner:
+    """Thins one curve for view after view. A wide view of a long log is thinned once, whole."""
+
+    def __init__(self) -> None:
+        self._values: NDArray[np.floating] | None = None
+        self._width_s = 0.0
+        self._whole: tuple[FloatArray, FloatArray] | None = None
+
+    def points(
+        self,
+        time_s: FloatArray,
+        values: NDArray[np.floating],
+        start_s: float,
+        end_s: float,
+        columns: int,
+    ) -> tuple[FloatArray, FloatArray]:
+        width_s = (end_s - start_s) / columns
+        if values is not self._values or not math.isclose(width_s, self._width_s):
+            self._values, self._width_s, self._whole = values, width_s, None
+        elif self._whole is None and time_s.size > _MANY_ROWS:  # the view is being panned
+            count = math.ceil((time_s[-1] - time_s[0]) / width_s)
+            if count <= _MOST_VIEWS * columns:
+                self._whole = thin(time_s, values, time_s[0], time_s[0] + count * width_s, count)
+        if self._whole is None:
+            return thin(time_s, values, start_s, end_s, columns)
+        x, y = self._whole
+        first, last = np.searchsorted(x, [start_s, end_s])
+        return x[max(first - 2, 0) : last + 2], y[max(first - 2, 0) : last + 2]
 
 
 def value_at(time_s: FloatArray, values: NDArray[np.floating], moment_s: float) -> float:

@@ -12,7 +12,7 @@ from gui.kit.widgets import Button
 from gui.monitor.connect_dialog import ConnectDialog
 from gui.monitor.control import PortChoice
 from gui.monitor.inspector import Inspector
-from gui.monitor.thinning import thin, value_at
+from gui.monitor.thinning import Thinner, thin, value_at
 from gui.start.recovery import recovery_offer
 from tests.engine.live.wire import Cable, message, needs_pty
 
@@ -54,6 +54,15 @@ def test_thinning_keeps_a_single_spike_and_a_gap(columns):
     assert np.nanmax(y) == 9.0
     assert list(x[np.isnan(y)]) == [1500]
     assert np.isnan(value_at(time_s, values, 1200))
+
+
+def test_a_panned_day_keeps_its_spike_and_its_gap():
+    time_s = np.concatenate([np.arange(0, 40_000, 0.2), np.arange(45_000, 86_400, 0.2)])
+    values, thinner = 1.0 + (np.arange(time_s.size) == 150_000), Thinner()
+    for start_s in (0, 10_000, 20_000):
+        x, y = thinner.points(time_s, values, start_s, start_s + 30_000, 600)
+    assert (x[0], x[-1]) == pytest.approx((20_000, 50_000), abs=100)
+    assert (list(x[y == 2]), list(x[np.isnan(y)])) == ([pytest.approx(30_000, abs=50)], [45_000])
 
 
 def test_a_log_shows_against_its_twin_and_moves_by_keyboard(log_page, workspace, qtbot):

@@ -74,7 +74,7 @@ def test_the_mouse_drags_out_a_stretch_moves_its_cursors_and_pans(page, drag, cl
     assert cursors.ends_s == (a_s, pytest.approx(1500, abs=3))
     assert shown(page, "energy_wh") == [f"{energy_wh(log, *cursors.ends_s):.1f}"]
     volts = log.channels["voltage"][int(a_s) : int(cursors.ends_s[1]) + 1]
-    figures = page.plots.plots["voltage"].figures.text().replace("\u00a0", " ")
+    figures = page.plots.plots["voltage"].figures.label.text().replace("\u00a0", " ")
     assert f"Δ {volts[-1] - volts[0]:.2f}" in figures
     assert f"min {volts.min():.2f}" in figures
     page.plots.look_at(600, 1200)

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from engine.analysis.totals import Totaliser, statistics
+from engine.analysis.totals import Spread, Totaliser
 from engine.domain.session import Session
 from engine.domain.stretch import Stretch
 from engine.logs.reader import read_log
@@ -142,7 +142,9 @@ def test_a_slower_rate_and_alternating_columns_are_no_gaps():
     log = Session(time_s, {"voltage": np.where(even, 30, np.nan), "current": 0 * time_s + 12})
     totals = Totaliser(log, None).totals()
     assert (totals.gaps_s, totals.energy_wh) == (0, pytest.approx(360 * 1600 / 3600))
-    assert statistics(time_s, 1.0 * (time_s >= 1000), None).mean == pytest.approx(600.5 / 1600)
+    assert Spread(time_s, 1.0 * (time_s >= 1000)).statistics(None).mean == pytest.approx(
+        600.5 / 1600
+    )
 
 
 @given(st.integers(1, 1500))
