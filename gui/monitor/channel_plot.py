@@ -131,7 +131,7 @@ class ChannelPlot(Plot):
             name: _Curve(
                 cells[name].time_s,
                 cells[name].values,
-                inks.get(name, "outline"),
+                inks.get(name, "disabled"),
                 tag=str(cell_number(name)) if name in inks else "",
             )
             for name in sorted(cells, key=inks.__contains__)  # the named ones on top

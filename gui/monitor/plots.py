@@ -10,11 +10,11 @@ from PySide6.QtWidgets import QScrollBar
 
 from engine.core.notices import notice
 from gui.kit.forms import Select
-from gui.kit.layout import row
+from gui.kit.layout import add, row
 from gui.kit.plot_figure import Figure
 from gui.kit.plot_parts import Key
 from gui.kit.text import bind, set_tip
-from gui.kit.widgets import Button
+from gui.kit.widgets import Button, Label
 from gui.monitor.channel_menu import channel_menu
 from gui.monitor.channel_plot import ChannelPlot
 from gui.monitor.cursors import Cursors
@@ -48,7 +48,10 @@ class Plots(Figure):
         self._gestures = Gestures(self, self)
         self._build_tools()
         self.clock_button = Button("", switch_clock, "quiet", "clock")
-        self.footer.addWidget(self.clock_button)
+        set_tip(self.clock_button, notice("clock.name.switch"))
+        self._undated = Label(notice("clock.name.elapsed"), "caption", wrap=False)
+        set_tip(self._undated, notice("clock.name.undated"))
+        add(self.footer, self.clock_button, self._undated)
         self.scroller = QScrollBar(Qt.Orientation.Horizontal)
         self.scroller.actionTriggered.connect(self._scroll)
         self.left_out.append(self.scroller)
@@ -177,10 +180,8 @@ class Plots(Figure):
             self.stack.insertWidget(position, plot, 8 + is_bottom)  # room for the time axis
             plot.place(clock, is_top=position == 0, is_bottom=is_bottom)
         self.clock_button.set(clock.name)
-        self.clock_button.setEnabled(clock.started_at is not None)
-        set_tip(
-            self.clock_button, notice(f"clock.name.{'switch' if clock.started_at else 'undated'}")
-        )
+        self.clock_button.setVisible(clock.started_at is not None)
+        self._undated.setVisible(clock.started_at is None)
 
     def _new_plot(self, channel: str) -> ChannelPlot:
         assert self._plot_data is not None

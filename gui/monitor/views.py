@@ -56,6 +56,8 @@ class Views(QWidget):
         if index and name not in self.built:
             self.built[name] = self._build(name)
             self._stack.addWidget(self.built[name])
+        if self._plots.hasFocus():  # or Qt would hand it to whichever button comes next
+            self.setFocus()
         views: dict[str, QWidget] = {"time": self._plots, **self.built}
         for each in sorted(views, key=name.__eq__):  # the others first, or the page would grow
             views[each].setVisible(each == name)
