@@ -20,6 +20,7 @@ from engine.maintenance.no_run import safely_advised
 from engine.records.calibrations import CalibrationEntry
 from engine.records.diagnoses import DiagnosisEntry
 from engine.records.holds import ServiceState
+from engine.records.sessions import SessionEntry
 from engine.records.store import Records, records_path
 from engine.records.units import Unit
 from engine.wording.clock import Clock, use_elapsed_time
@@ -66,6 +67,7 @@ class Workspace(QObject):
         self.diagnosis = None
         self.diagnosis_entry: DiagnosisEntry | None = None
         self.diagnosing = False
+        self._elsewhere: SessionEntry | None = None
         self.live: Status | None = None
         self.connected = False
         self.records_problem: Notice | None = None
@@ -88,8 +90,18 @@ class Workspace(QObject):
         self._advised = diagnosis and safely_advised(diagnosis, may_run=self.may_run)
 
     @property
+    def filed_elsewhere(self) -> SessionEntry | None:
+        """The open log's entry under another unit, which kept it out of this one's records."""
+        return self._elsewhere if self.diagnosis and not self.diagnosis_entry else None
+
+    @property
     def profile(self) -> StackProfile:
         return profile_from_document(self.unit.profile, self.unit.name)
+
+    @property
+    def real_unit(self) -> Unit:
+        """The one that gets the next real log."""
+        return self._usual_unit() if self.unit.simulated else self.unit
 
     @property
     def in_use(self) -> UnitInUse:
@@ -180,7 +192,7 @@ class Workspace(QObject):
         self._announce_unit()
 
     def ask_for_logs(self) -> None:
-        self.open_logs(pick_files(self.bar, notice("window.action.open")))
+        self.open_logs(pick_files(self.bar, notice("glance.filing.pick", unit=self.real_unit.name)))
 
     def open_logs(
         self, paths: Sequence[Path], *, ask_columns: bool = False, stay: bool = False
@@ -222,6 +234,7 @@ class Workspace(QObject):
             self.bar.cancel()
         self.session, self.session_path, self._keep_session = session, path, False
         self.diagnosis, self.diagnosis_entry, self.stretch = diagnosis, entry, None
+        self._elsewhere = None
         self.session_changed.emit()
         self.diagnosis_changed.emit()
         self.records_changed.emit()
@@ -264,7 +277,8 @@ class Workspace(QObject):
     def _diagnosed(self, finished: Diagnosed) -> None:
         self.check_service()
         self.diagnosis, self.diagnosis_entry = finished.diagnosis, finished.entry
-        if finished.problem is not None:
+        self._elsewhere = finished.elsewhere
+        if finished.problem is not None and finished.elsewhere is None:
             self.bar.say(Tone.WARNING, notice("window.records.not_kept", why=finished.problem))
         elif finished.releases and self.may_run:
             release = release_notice(finished.releases[-1])

@@ -1,10 +1,12 @@
 """Fitting a unit's twin, checking the fit, and putting it in use."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from engine.app.filing import FiledElsewhereError, file_run
 from engine.app.units import UnitInUse
 from engine.calibration.calibration import Calibration, calibration_document
 from engine.core.jobs import Job
@@ -59,7 +61,8 @@ def objection(log: Session, baseline: Baseline, job: Job | None = None) -> Notic
 
 def accept(in_use: UnitInUse, calibration: Calibration, logs: Logs, technician: str) -> None:
     for session, path in logs:  # their hours count towards the unit's life
-        in_use.records.sessions.add(in_use.unit.id, session, path)
+        with suppress(FiledElsewhereError):
+            file_run(in_use.records, in_use.unit, session, path)
     stretches = [(log.sha256, log.stretch) for log, _ in logs if isinstance(log, Excerpt)]
     document = calibration_document(calibration)
     in_use.records.calibrations.add(in_use.unit.id, document, technician, stretches)

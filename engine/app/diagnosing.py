@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from engine.app.filing import FiledElsewhereError, file_run
 from engine.app.stretches import diagnose_stretch
 from engine.app.units import UnitInUse
 from engine.core.jobs import Job
@@ -14,7 +15,7 @@ from engine.domain.session import Session
 from engine.domain.stretch import Stretch
 from engine.records.diagnoses import DiagnosisEntry
 from engine.records.holds import Release
-from engine.records.sessions import LogIdentity
+from engine.records.sessions import LogIdentity, SessionEntry
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,7 @@ class Diagnosed:
     entry: DiagnosisEntry | None = None
     problem: Notice | None = None  # why it could not be recorded
     releases: Sequence[Release] = ()  # of this log's alarms
+    elsewhere: SessionEntry | None = None  # the run's entry, where another unit has it
 
 
 def diagnose_log(
@@ -35,7 +37,7 @@ def diagnose_log(
     stretch: Stretch | None = None,
 ) -> Diagnosed:
     """A finding that forbids a run takes the unit out of service, even without `keep`."""
-    diagnosis = diagnose_stretch(in_use.baseline(), session, stretch, job)
+    diagnosis = diagnose_stretch(in_use.baseline(session), session, stretch, job)
     service, unit_id = in_use.records.service, in_use.unit.id
     try:
         log = LogIdentity.of(session, path)
@@ -45,6 +47,8 @@ def diagnose_log(
             return Diagnosed(diagnosis)
         entry = record(in_use, session, path, diagnosis, stretch)
         return Diagnosed(diagnosis, entry, releases=service.releases(unit_id, log.sha256))
+    except FiledElsewhereError as error:
+        return Diagnosed(diagnosis, problem=error.notice, elsewhere=error.entry)
     except InputError as error:
         return Diagnosed(diagnosis, problem=error.notice)
 
@@ -56,5 +60,5 @@ def record(
     found: Diagnosis,
     stretch: Stretch | None = None,
 ) -> DiagnosisEntry:
-    stored = in_use.records.sessions.add(in_use.unit.id, log, path)
+    stored = file_run(in_use.records, in_use.unit, log, path)
     return in_use.records.diagnoses.add(stored.id, found, in_use.calibration_id, stretch)

@@ -1,12 +1,17 @@
 """The unit that a technician works on."""
 
 import json
+from contextlib import suppress
 from dataclasses import dataclass
+from datetime import datetime
 
 from engine.calibration.calibration import Calibration
+from engine.core.notices import InputError
 from engine.demo import DEMO_CALIBRATION
 from engine.diagnosis.baseline import Baseline
 from engine.domain.profile import nexa_profile, profile_document, profile_from_document
+from engine.domain.session import Session
+from engine.maintenance.ageing import hours_since_calibration
 from engine.records.store import Records
 from engine.records.units import Unit
 from i18n import tr
@@ -23,9 +28,18 @@ class UnitInUse:
     calibration: Calibration | None = None
     calibration_id: int | None = None
 
-    def baseline(self) -> Baseline:
+    def baseline(self, log: Session | None = None) -> Baseline:
+        """For this log, or for a run that starts now."""
         profile = profile_from_document(self.unit.profile, self.unit.name)
-        return Baseline(profile, self.calibration, self.records.learned.all())
+        return Baseline(profile, self.calibration, self.records.learned.all(), self._aged_h(log))
+
+    def _aged_h(self, log: Session | None) -> float | None:
+        ran_at = log.started_at if log else datetime.now()
+        if self.calibration is not None and ran_at is not None:
+            hashes = {each.sha256 for each in self.calibration.logs}
+            with suppress(InputError):
+                return hours_since_calibration(self.records, self.unit, hashes, ran_at)
+        return None
 
 
 def usual_unit(records: Records, last_used_id: int) -> Unit:

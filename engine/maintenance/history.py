@@ -6,6 +6,7 @@ from datetime import datetime
 from engine.records.calibrations import CalibrationEntry
 from engine.records.diagnoses import DiagnosisEntry
 from engine.records.holds import Hold, Release
+from engine.records.problems import Problem
 from engine.records.sessions import SessionEntry
 from engine.records.store import Records
 from engine.records.work import Work
@@ -14,7 +15,7 @@ from engine.records.work import Work
 @dataclass(frozen=True)
 class Event:
     date: datetime
-    entry: DiagnosisEntry | SessionEntry | CalibrationEntry | Work | Hold | Release
+    entry: DiagnosisEntry | SessionEntry | CalibrationEntry | Work | Hold | Release | Problem
     log: SessionEntry | None = None
 
 
@@ -25,8 +26,10 @@ def history(records: Records, unit_id: int) -> list[Event]:
     diagnosed = {entry.session_id for entry in diagnoses}
     holds = records.service.of_unit(unit_id)
     releases = dict.fromkeys(hold.release for hold in holds if hold.release)
+    closed = records.problems.closed_by_hand(unit_id)
     events = [
         *(Event(release.at, release) for release in releases),
+        *(Event(p.findings[0].closed_at or p.since, p) for p in closed),
         *(Event(hold.since, hold) for hold in holds),
         *(Event(entry.created_at, entry, logs[entry.session_id]) for entry in diagnoses),
         *(Event(log.added_at, log, log) for log in logs.values() if log.id not in diagnosed),

@@ -6,7 +6,6 @@ from datetime import datetime, timedelta
 from enum import IntEnum
 
 from engine.core.notices import Notice, notice
-from engine.domain.profile import nexa_profile
 from engine.domain.stack_kinds import OTHER, STACK_KINDS
 from engine.maintenance.checklist_file import from_document
 from engine.maintenance.library import EXERCISE, Schedule, load_library
@@ -16,7 +15,7 @@ from engine.records.units import Unit
 from engine.records.work import Result, Work
 
 SERVICE = "service"
-_HALF_POWER = 0.45  # of the rating, with room for a load set by hand
+SHARED = "shared"
 _NEARLY = 0.8  # of an interval or a life
 _NEARLY_FOR_EXERCISE = 2 / 3  # "every 2 to 3 months"
 
@@ -30,7 +29,7 @@ class Urgency(IntEnum):
 @dataclass(frozen=True)
 class Upkeep:
     unit: Unit
-    kind: str  # service, exercise, hours, starts, recalibration or unfinished
+    kind: str  # service, exercise, hours, starts, recalibration, unfinished or shared
     urgency: Urgency
     notice: Notice
     used: float | None = None  # the share of its interval that has passed
@@ -50,12 +49,16 @@ def due(records: Records, now: datetime | None = None) -> list[Upkeep]:
         items += _unfinished(records, unit)
         if not unit.simulated:
             items += upkeep_of(records, unit, schedule, now or datetime.now())
-    return sorted((item for item in items if item.urgency), key=lambda item: -item.urgency)
+    return sorted(
+        (item for item in [*items, *_shared(records, units)] if item.urgency),
+        key=lambda item: -item.urgency,
+    )
 
 
 def counted_runs(records: Records, unit: Unit) -> list[SessionEntry]:
-    """A simulated log that was opened under a real unit says nothing of its age."""
-    return [run for run in records.sessions.of_unit(unit.id) if unit.simulated or not run.simulated]
+    """Each run once. A simulated log under a real unit says nothing of its age."""
+    runs = (run for run in records.sessions.of_unit(unit.id) if not run.is_copy)
+    return [run for run in runs if unit.simulated or not run.simulated]
 
 
 def operating_hours(unit: Unit, runs: Sequence[SessionEntry]) -> float:
@@ -93,6 +96,18 @@ def _items(records: Records, unit: Unit, schedule: Schedule, now: datetime) -> l
     ]
 
 
+def _shared(records: Records, units: Sequence[Unit]) -> list[Upkeep]:
+    """Only a person can tell whose run it was. One at a time for each unit."""
+    first = {log.unit_id: (log, other) for log, other in reversed(records.sessions.shared())}
+    items = []
+    for unit in units:
+        if unit.id in first and not unit.simulated:
+            log, other = first[unit.id]
+            words = notice("glance.filing.shared", log=log.source, unit=other)
+            items.append(Upkeep(unit, SHARED, Urgency.SOON, words))
+    return items
+
+
 def _unfinished(records: Records, unit: Unit) -> list[Upkeep]:
     return [
         Upkeep(
@@ -114,11 +129,7 @@ def _exercise(
     schedule: Schedule,
     now: datetime,
 ) -> Upkeep:
-    dates = [
-        min(run.date, run.added_at)  # a logger's clock may be set ahead
-        for run in runs
-        if run.held_power_w >= _HALF_POWER * nexa_profile().rated_power_w
-    ]
+    dates = [run.latest_date for run in runs if run.exercised]
     dates += [
         work.answers["rejuvenate"].answered_at
         for work in works
@@ -150,7 +161,7 @@ def _recalibration(
             words = notice("maintenance.upkeep.repaired", date=work.finished_at.date())
             return Upkeep(unit, "recalibration", Urgency.DUE, words)
     interval = timedelta(days=schedule.recalibration_days)
-    hours = _hours([run for run in runs if min(run.date, run.added_at) > since])
+    hours = _hours([run for run in runs if run.latest_date > since])
     words = notice(
         "maintenance.upkeep.recalibration",
         last=since.date(),

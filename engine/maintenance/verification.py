@@ -55,7 +55,7 @@ def check_run(run: SessionEntry, unit: Unit, original: SessionEntry | None) -> N
         raise InputError("maintenance.verify.simulated")
     if original is None:
         return None
-    if run.sha256 == original.sha256:
+    if run.run_id == original.run_id or run.sha256 == original.sha256:
         raise InputError("maintenance.verify.same_log")
     if run.started_at and original.started_at:
         is_older = run.started_at < original.started_at

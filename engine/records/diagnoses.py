@@ -15,8 +15,9 @@ from engine.records.diagnosis_document import (
     read_diagnosis,
     traces_document,
 )
+from engine.records.findings import open_findings
 from engine.records.service import Service
-from engine.records.sessions import LogIdentity, Sessions
+from engine.records.sessions import Sessions
 
 
 @dataclass(frozen=True)
@@ -47,8 +48,7 @@ class Diagnoses(Table):
         """
         if ids := forbidding_findings(diagnosis):
             log = self._sessions.get(session_id)
-            identity = LogIdentity(log.source, log.sha256, log.simulated, log.path)
-            self._service.take_out_for_findings(log.unit_id, ids, identity)
+            self._service.take_out_for_findings(log.unit_id, ids, log.identity)
         document = diagnosis_document(diagnosis)
         traces = traces_document(diagnosis.traces) if diagnosis.traces else None
         from_s, to_s = (stretch.start_s, stretch.end_s) if stretch else (None, None)
@@ -65,6 +65,10 @@ class Diagnoses(Table):
             )
             if known:
                 diagnosis_id = known[0]["id"]
+                newer = "SELECT 1 FROM diagnoses WHERE session_id = ? AND id > ? AND from_s IS NULL"
+                if stretch is None and transaction.run(newer, session_id, diagnosis_id):
+                    # An earlier calibration is back in use, and its verdict is the latest again.
+                    transaction.update("diagnoses", diagnosis_id, created_at=datetime.now())
             else:
                 diagnosis_id = transaction.insert(
                     "diagnoses",
@@ -76,6 +80,7 @@ class Diagnoses(Table):
                     from_s=from_s,
                     to_s=to_s,
                 )
+            open_findings(transaction, diagnosis_id, is_whole=stretch is None)
         return self.get(diagnosis_id)
 
     def get(self, diagnosis_id: int) -> DiagnosisEntry:
@@ -92,6 +97,27 @@ class Diagnoses(Table):
             unit_id,
         )
         return [_entry(row) for row in rows]
+
+    def latest(self, unit_id: int) -> DiagnosisEntry | None:
+        """Of the unit's last run, without its curves.
+
+        Neither a stretch, a shorter copy nor another unit's calibration speaks for a run.
+        """
+        rows = self._database.rows(
+            "SELECT id, session_id, calibration_id, created_at, document, from_s, to_s,"
+            " NULL AS traces FROM diagnoses WHERE id = (SELECT d.id FROM sessions AS file"
+            " JOIN units ON units.id = file.unit_id"
+            " JOIN sessions AS run ON run.run_id = file.run_id AND NOT run.is_copy"
+            " JOIN diagnoses AS d ON d.session_id = file.id"
+            " LEFT JOIN calibrations AS used ON used.id = d.calibration_id"
+            " WHERE units.id = ? AND (units.simulated OR NOT file.simulated) AND from_s IS NULL"
+            " AND coalesce(used.unit_id, units.id) = units.id"
+            " ORDER BY min(coalesce(run.started_at, run.added_at), run.added_at) DESC, run.id DESC,"
+            " min(file.duration_s, 0.99 * run.duration_s) DESC, d.created_at DESC, d.id DESC"
+            " LIMIT 1)",
+            unit_id,
+        )
+        return _entry(rows[0]) if rows else None
 
 
 def _entry(row: sqlite3.Row) -> DiagnosisEntry:

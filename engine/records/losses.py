@@ -15,6 +15,7 @@ _NAMED_KINDS = (
     "work",
     "answers",
     "holds",
+    "findings",
 )
 
 

@@ -2,7 +2,9 @@
 
 from collections.abc import Callable
 
+from engine.records.findings import add_first_findings
 from engine.records.first_holds import add_first_holds
+from engine.records.older_runs import join_older_runs
 from engine.records.transaction import Transaction
 
 Migration = tuple[str | Callable[[Transaction], None], ...]
@@ -138,9 +140,46 @@ _NOTES_AND_STRETCHES = (
     )""",
 )
 
+_RUNS_AND_FINDINGS = (
+    # The files of one run share a run_id. All but the fullest are copies, which add no hours.
+    "ALTER TABLE sessions ADD run_id INTEGER NOT NULL DEFAULT 0",
+    "ALTER TABLE sessions ADD is_copy INTEGER NOT NULL DEFAULT 0",
+    "ALTER TABLE sessions ADD exercised INTEGER NOT NULL DEFAULT 0",
+    "CREATE INDEX sessions_of_run ON sessions (run_id)",
+    """CREATE TABLE sketches (
+        session_id INTEGER NOT NULL UNIQUE REFERENCES sessions ON DELETE CASCADE,
+        first_voltage REAL NOT NULL,
+        sketch BLOB NOT NULL
+    )""",
+    # It outlives its log, so that removing the log cannot end it.
+    """CREATE TABLE findings (
+        id INTEGER PRIMARY KEY AUTOINCREMENT,
+        unit_id INTEGER NOT NULL REFERENCES units ON DELETE CASCADE,
+        run_id INTEGER NOT NULL,
+        diagnosis_id INTEGER REFERENCES diagnoses ON DELETE SET NULL,
+        kind TEXT NOT NULL,
+        subject TEXT NOT NULL,
+        sensor TEXT,
+        candidates TEXT NOT NULL,
+        source TEXT NOT NULL,
+        ran_at TEXT,
+        found_at TEXT NOT NULL,
+        is_moved INTEGER NOT NULL DEFAULT 0,
+        closed_at TEXT,
+        work_id INTEGER REFERENCES work ON DELETE SET NULL,
+        technician TEXT NOT NULL DEFAULT '',
+        action TEXT NOT NULL DEFAULT ''
+    )""",
+    "CREATE INDEX findings_of_run ON findings (run_id)",
+    "CREATE INDEX findings_of_unit ON findings (unit_id)",
+    join_older_runs,
+    add_first_findings,
+)
+
 MIGRATIONS: tuple[Migration, ...] = (
     _VERSION_1,
     _VERSION_2,
     _DAMAGE_AND_RESTORES,
     _NOTES_AND_STRETCHES,
+    _RUNS_AND_FINDINGS,
 )

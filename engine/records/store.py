@@ -12,6 +12,7 @@ from engine.records.diagnoses import Diagnoses
 from engine.records.learned import LearnedFaults
 from engine.records.losses import Losses
 from engine.records.notes import Notes
+from engine.records.problems import Problems
 from engine.records.service import Service
 from engine.records.service_copy import copy_path, synchronise
 from engine.records.sessions import Sessions
@@ -44,6 +45,7 @@ class Records:
         self.calibrations = Calibrations(self.database)
         self.sessions = Sessions(self.database)
         self.diagnoses = Diagnoses(self.database, self.sessions, self.service)
+        self.problems = Problems(self.database)
         self.learned = LearnedFaults(self.database)
         self.notes = Notes(self.database)
         self.work = WorkLog(self.database)

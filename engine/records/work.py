@@ -9,6 +9,7 @@ from typing import Any
 
 from engine.core.notices import InputError
 from engine.records.database import Table, decoding, entry_of
+from engine.records.findings import clear_findings
 from engine.records.transaction import Transaction
 
 
@@ -165,6 +166,8 @@ class WorkLog(Table):
                 verification_id=verification_id,
                 finished_at=datetime.now() if outcome is WorkOutcome.CLEARED else None,
             )
+            if outcome is WorkOutcome.CLEARED:
+                clear_findings(transaction, work_id)
         return self.get(work_id)
 
     def close(self, work_id: int, outcome: WorkOutcome = WorkOutcome.UNVERIFIED) -> Work:

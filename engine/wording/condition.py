@@ -3,12 +3,12 @@
 from engine.core.notices import Notice, notice
 from engine.diagnosis.result import Condition
 
-_NOTICEABLE_MV = 4.0  # of a cell: two healthy runs on one day differ by about this
+NOTICEABLE_MV = 4.0  # of a cell: two healthy runs on one day differ by about this
 
 
 def condition_sentence(condition: Condition, *, may_run: bool = True) -> Notice:
     volts = abs(condition.stack_v)
-    if abs(condition.cell_mv) < _NOTICEABLE_MV:
+    if abs(condition.cell_mv) < NOTICEABLE_MV:
         return notice("diagnosis.condition.same")
     if condition.cell_mv > 0:
         return notice("diagnosis.condition.above", volts=volts)
@@ -19,7 +19,7 @@ def condition_sentence(condition: Condition, *, may_run: bool = True) -> Notice:
         "age": condition.age_mv if condition.aged_h else 0.0,
     }
     reason = min(losses_mv, key=losses_mv.__getitem__)
-    if reason == "rest" and condition.recovered_mv > _NOTICEABLE_MV:
+    if reason == "rest" and condition.recovered_mv > NOTICEABLE_MV:
         reason = "recovering"
     elif reason == "rest" and not may_run:
         reason = "rest_only"

@@ -2,6 +2,7 @@
 
 from PySide6.QtWidgets import QPlainTextEdit, QWidget
 
+from engine.app.filing import move_run
 from engine.calibration.calibration import Calibration
 from engine.core.jobs import Job
 from engine.core.notices import InputError, notice, reported_to
@@ -36,7 +37,7 @@ def ask_unit_for_log(workspace: Workspace, parent: QWidget) -> None:
 
     def move_log() -> None:
         if entry is not None:
-            workspace.records.sessions.remove(entry.session_id)
+            move_run(workspace.records, entry.session_id, workspace.unit)
         workspace.show_session(session, path, keep=entry is not None)
 
     dialog = UnitDialog(workspace, None, parent)

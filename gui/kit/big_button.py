@@ -17,7 +17,8 @@ class BigButton(Button):
         self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Preferred)
         bind(self.setAccessibleName, title)
         heading = row(Icon(icon, "accent", 28), Label(title, "lead"), gap=10)
-        self._body = column(heading, Label(hint, "muted"), STRETCH, gap=8, on=self)
+        self.hint = Label(hint, "muted")
+        self._body = column(heading, self.hint, STRETCH, gap=8, on=self)
         self._body.setContentsMargins(18, 16, 16, 16)
         for label in self.findChildren(Label):
             label.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)

@@ -13,10 +13,12 @@ from engine.maintenance.work_order import WorkOrder
 from engine.records.calibrations import CalibrationEntry
 from engine.records.diagnoses import DiagnosisEntry
 from engine.records.holds import Hold, Release
+from engine.records.problems import Problem
 from engine.records.work import Work
 from engine.wording.clock import Clock
 from engine.wording.maintenance import findings_text, order_title, work_state
 from engine.wording.service import action_text, reason
+from engine.wording.standing import Names, lab_names, problem_name
 from gui.kit.dialogs import confirm, pick_folder
 from gui.kit.layout import STRETCH, Flow, clear, row
 from gui.kit.status import Badge
@@ -28,6 +30,7 @@ from gui.maintenance.tones import OUTCOME_TONES, URGENCY_TONES
 from gui.shared.page import Page
 from gui.shared.reporting import save_order_report, save_recorded_report
 from gui.shared.verdicts import verdict_status
+from gui.units.filing import MoveDialog, real_units
 from gui.units.service_dialogs import TakeOutDialog
 from gui.workspace import Workspace
 
@@ -49,9 +52,9 @@ class HistoryTab(Page):
         self.forget_button = Button(
             notice("checklist.forget.action"), self._ask_to_forget, "quiet", "remove"
         )
-        self.table.footer.insertLayout(
-            0, row(self.open_button, self.report_button, self.forget_button)
-        )
+        self.move_button = Button(notice("glance.filing.action"), self._move, "quiet", "next")
+        actions = (self.open_button, self.report_button, self.move_button, self.forget_button)
+        self.table.footer.insertLayout(0, row(*actions))
         self.backup = BackupCard(workspace)
         self.take_out_button = Button(
             notice("service.take_out.action"), self._take_out, icon="stop"
@@ -71,7 +74,9 @@ class HistoryTab(Page):
         for item in upkeep_of(records, unit, load_library().schedule, datetime.now()):
             self._upkeep.addWidget(self._upkeep_card(item))
         self._events = history(records, unit.id)
-        self.table.set_rows([(event.date, *_cells(event)) for event in self._events])
+        names = lab_names(records)
+        self.move_button.setVisible(len(real_units(self.workspace)) > 1 and not unit.simulated)
+        self.table.set_rows([(event.date, *_cells(event, names)) for event in self._events])
         self.table.setVisible(bool(self._events))
         self._nothing.setVisible(not self._events)
         self.table.select_row(0)
@@ -97,6 +102,11 @@ class HistoryTab(Page):
         self.open_button.setEnabled(isinstance(entry, Work) or bool(log and log.path))
         self.report_button.setEnabled(isinstance(entry, Work | DiagnosisEntry))
         self.forget_button.setEnabled(log is not None)
+        self.move_button.setEnabled(log is not None)
+
+    def _move(self) -> None:
+        if (event := self._chosen()) and event.log:
+            MoveDialog(self.workspace, event.log, self).open()
 
     def _open(self) -> None:
         event = self._chosen()
@@ -118,7 +128,8 @@ class HistoryTab(Page):
             return
 
         def forget() -> None:
-            if workspace.diagnosis_entry and workspace.diagnosis_entry.session_id == log.id:
+            entry, files = workspace.diagnosis_entry, workspace.records.sessions.of_run(log.run_id)
+            if entry and entry.session_id in {file.id for file in files}:
                 workspace.close_log()
             workspace.records.sessions.remove(log.id)
             workspace.records_changed.emit()
@@ -134,8 +145,14 @@ class HistoryTab(Page):
             self.workspace.open_logs([folder])
 
 
-def _cells(event: Event) -> tuple[object, ...]:
-    entry, source = event.entry, event.log.source if event.log else ""
+def _cells(event: Event, names: Names) -> tuple[object, ...]:
+    entry = event.entry
+    source: object = event.log.source if event.log else ""
+    if event.log and event.log.is_copy:
+        source = notice("glance.filing.copy", log=source)
+    if isinstance(entry, Problem):
+        closing, name = entry.findings[0], partial(problem_name, entry, names)
+        return notice("glance.close.event"), name, closing.action, closing.technician
     if isinstance(entry, Work):
         order = WorkOrder.of_work(entry)
         state = Marked(lambda: work_state(entry), OUTCOME_TONES[entry.outcome])

@@ -15,6 +15,7 @@ from gui.settings import Settings
 from gui.shared.page import MARGIN, Page, PageStack
 from gui.window.banner import Banner
 from gui.window.batch import BatchDialog
+from gui.window.filing_strip import FilingStrip
 from gui.window.records_strip import RecordsStrip
 from gui.window.service_strip import ServiceStrip
 from gui.window.side_bar import PAGES, SideBar
@@ -39,6 +40,7 @@ class MainWindow(QMainWindow):
         self.top_bar = TopBar(self.workspace)
         self.service_strip = ServiceStrip(self.workspace)
         self.banner = Banner(self.workspace)
+        self.filing_strip = FilingStrip(self.workspace)
         self.records_warning = RecordsStrip(self.workspace)
         self.pages = PageStack(self.workspace, PAGES)
         self._arrange()
@@ -98,7 +100,7 @@ class MainWindow(QMainWindow):
 
     def _arrange(self) -> None:
         self.workspace.bar.setContentsMargins(MARGIN, 8, MARGIN, 0)
-        strips = (self.service_strip, self.banner, self.records_warning)
+        strips = (self.service_strip, self.banner, self.filing_strip, self.records_warning)
         main = column(self.top_bar, *strips, self.workspace.bar, gap=0)
         main.addWidget(self.pages, 1)
         centre = QWidget()

@@ -1,5 +1,6 @@
 """The unit in use, the two ways to get data, and the language."""
 
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QFrame
 
 import i18n
@@ -10,7 +11,10 @@ from gui.kit.layout import STRETCH, row
 from gui.kit.text import Text, bind, switch_language
 from gui.kit.widgets import Button, Label
 from gui.units.dialog import UnitDialog
+from gui.units.filing import MoveDialog, real_units
 from gui.workspace import Workspace
+
+_WIDE = 1080
 
 
 class TopBar(QFrame):
@@ -39,10 +43,14 @@ class TopBar(QFrame):
         self.languages.set_value(i18n.language())
         self.languages.setFixedWidth(104)
         bind(self.languages.setAccessibleName, notice("window.action.language"))
-        caption = Label(notice("window.unit.label"), "muted", wrap=False)
-        unit = row(self.units, self.edit_button, self.add_button, gap=2)
+        self.caption = Label(role="muted", wrap=False)
+        tip = notice("glance.filing.tip")
+        self.move_button = Button(
+            notice("glance.filing.action"), self._move_log, "quiet", "next", tip
+        )
+        unit = row(self.units, self.edit_button, self.add_button, self.move_button, gap=2)
         actions = (self.open_button, self.connect_button, self.languages)
-        row(caption, unit, STRETCH, *actions, on=self).setContentsMargins(20, 8, 20, 9)
+        row(self.caption, unit, STRETCH, *actions, on=self).setContentsMargins(20, 8, 20, 9)
         for keys, button in (("Ctrl+O", self.open_button), ("Ctrl+K", self.connect_button)):
             shortcut = self.addAction("")
             shortcut.setShortcut(keys)
@@ -50,7 +58,12 @@ class TopBar(QFrame):
         self.units.changed.connect(self._choose_unit)
         self.languages.changed.connect(self._choose_language)
         workspace.records_changed.connect(self._list_units)
+        workspace.diagnosis_changed.connect(self._show_filing)
+        workspace.live_changed.connect(self._show_filing)
         self._list_units()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._show_filing()
 
     def _list_units(self) -> None:
         records = self._workspace.records
@@ -59,6 +72,26 @@ class TopBar(QFrame):
             for unit in records.units.all()
         }
         self.units.set_options(names, self._workspace.unit.id)
+        self._has_several = len(real_units(self._workspace)) > 1
+        self._show_filing()
+
+    def _show_filing(self) -> None:
+        """Where the lab has several units, say which one has the open log."""
+        workspace = self._workspace
+        is_filed = workspace.diagnosis_entry is not None and workspace.live is None
+        can_move = is_filed and self._has_several and not workspace.unit.simulated
+        is_wide = self.width() >= _WIDE
+        self.caption.set(
+            notice("glance.filing.under" if can_move and is_wide else "window.unit.label")
+        )
+        self.move_button.set(notice("glance.filing.action") if is_wide else "")
+        self.move_button.setVisible(can_move)
+
+    def _move_log(self) -> None:
+        workspace = self._workspace
+        if workspace.diagnosis_entry is not None:
+            log = workspace.records.sessions.get(workspace.diagnosis_entry.session_id)
+            MoveDialog(workspace, log, self).open()
 
     def _choose_unit(self) -> None:
         if not self._workspace.use_unit(self._workspace.records.units.get(self.units.value())):

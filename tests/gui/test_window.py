@@ -53,7 +53,9 @@ def test_a_dropped_log_is_diagnosed_recorded_and_listed_as_recent(window, worksp
     settle()
     assert workspace.diagnosis.verdict is Verdict.HEALTHY
     assert len(workspace.records.diagnoses.of_unit(workspace.unit.id)) == 1
-    assert window.show_page("start").recent.table.texts()[0][0] == HEALTHY_LOG.name
+    start = window.show_page("start")
+    settle()
+    assert start.recent.table.texts()[0][0] == HEALTHY_LOG.name
 
 
 def test_the_demos_calibration_never_judges_a_measured_log(workspace, settle, tmp_path):

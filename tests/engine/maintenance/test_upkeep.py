@@ -33,6 +33,7 @@ def days_from_now(days):
 def add_run(records, unit, days_ago, power_w, minutes, **details):
     time_s = np.arange(minutes + 1) * 60.0
     channels = {"voltage": time_s * 0 + 30, "current": time_s * 0 + power_w / 30}
+    channels["state_code"] = np.where(time_s < time_s[-1], 2.0, 4.0)
     run = Session(time_s, channels, started_at=days_from_now(-days_ago), **details)
     records.sessions.add(unit.id, run)
 

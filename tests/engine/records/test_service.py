@@ -22,8 +22,8 @@ from engine.records.restore import restore
 from engine.records.sessions import LogIdentity
 from engine.records.store import Records, records_path
 from engine.records.work import Result, WorkOutcome
-from tests.engine.demo_logs import demo
 from tests.engine.live.wire import Cable, message, needs_pty
+from tests.engine.records.test_same_run import noisy_run
 from tests.released.frozen import V1
 
 HEALTHY = Diagnosis(Verdict.HEALTHY, ())
@@ -44,7 +44,8 @@ def unit(records):
 @pytest.fixture
 def log(records, unit):
     def record(name, diagnosis, simulated=False, path=None):
-        session = replace(demo("healthy"), source=name, sha256=name, simulated=simulated)
+        session = replace(noisy_run(list(name.encode()), None), source=name, sha256=name)
+        session = replace(session, simulated=simulated)
         return records.diagnoses.add(records.sessions.add(unit.id, session, path).id, diagnosis)
 
     return record
@@ -223,16 +224,17 @@ def test_no_advice_asks_for_a_run():
         assert {order for order in orders if order in text} == asks
 
 
-def test_a_fault_stays_open_until_its_list_ends(records, unit, log, units):
+def test_a_fault_stays_open_until_it_is_closed_with_a_reason(records, unit, log, units):
     entry = log("cooling", COOLING)
     log("healthy", HEALTHY)
     log("training", replace(COOLING, faults=(Finding("F4", None, 0.0, 0.9),)), simulated=True)
-    assert (units()["A"]["verdict"], units()["A"]["open_faults"]) == ("healthy", ["F14"])
     records.work.close(start(records, unit, "F14", entry).id)
+    assert (units()["A"]["verdict"], units()["A"]["open_faults"]) == ("healthy", ["F14"])
+    records.problems.close(records.problems.open(unit.id)[0], "T1", "Duct cleared")
     log("cooling", replace(COOLING, rmse_v=0.1))
     assert units()["A"]["open_faults"] == []
     log("again", COOLING)
-    assert units()["A"]["open_faults"] == ["F14"]
+    assert [(each["ids"], each["runs"]) for each in units()["A"]["open"]] == [(["F14"], 1)]
 
 
 def test_units_creates_no_records(units):

@@ -1,0 +1,35 @@
+"""Filing a run once, under the right unit."""
+
+from pathlib import Path
+
+from engine.core.notices import InputError
+from engine.diagnosis.forbidding import forbidding_findings
+from engine.domain.session import Session
+from engine.records.sessions import SessionEntry
+from engine.records.store import Records
+from engine.records.units import Unit
+
+
+class FiledElsewhereError(InputError):
+    def __init__(self, entry: SessionEntry, owner: Unit) -> None:
+        super().__init__("glance.filing.elsewhere", unit=owner.name)
+        self.entry = entry
+
+
+def file_run(records: Records, unit: Unit, log: Session, path: Path | None) -> SessionEntry:
+    """Refuses a run that another unit has: only a person can tell whose it is."""
+    with records.database.together():
+        if entry := records.sessions.filed_elsewhere(unit.id, log, path):
+            raise FiledElsewhereError(entry, records.units.get(entry.unit_id))
+        return records.sessions.add(unit.id, log, path)
+
+
+def move_run(records: Records, session_id: int, unit: Unit) -> SessionEntry:
+    """What forbids a run takes the new unit out of service too. The old one needs its release."""
+    log = records.sessions.get(session_id)
+    files = {entry.id: entry for entry in records.sessions.of_run(log.run_id)}
+    for entry in records.diagnoses.of_unit(log.unit_id):
+        if file := files.get(entry.session_id):
+            ids = forbidding_findings(entry.diagnosis)
+            records.service.take_out_for_findings(unit.id, ids, file.identity)
+    return records.sessions.move(session_id, unit.id)
