@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice, pairwise
-from statistics import median_low
 
 from engine.core.notices import InputError
 from engine.domain.units import quantities_of
@@ -56,7 +55,7 @@ def _before_widening(lines: Sequence[str], dialect: Dialect) -> Sequence[str]:
     def width(line: str) -> int:
         return len(trimmed(dialect.cells(line)))
 
-    usual = median_low([0, *map(width, sample_lines(lines))])
+    usual = usual_width([trimmed(dialect.cells(line)) for line in sample_lines(lines)])
     narrow_rows = end = 0
     for number, line in enumerate(lines[:_LONGEST_PREAMBLE]):
         if line.strip() and is_data(dialect.cells(line)):

@@ -38,9 +38,13 @@ class RowCollector:
     def add(self, lines: list[str]) -> None:
         separator, cut = self._dialect.plain_lines(lines)
         widths = np.array([line.count(separator) + 1 for line in cut], dtype=np.int64)
+        self._follow_width(cut, widths, separator)
+        for width in (width for width in self._other_widths if width > self._width):
+            for row in np.flatnonzero(widths == width).tolist():
+                cut[row] = cut[row].rsplit(separator, width - self._width)[0]
+            widths[widths == width] = self._width
         # A line that starts with a digit and is as wide as the headings needs no closer look.
         keep = (widths == self._width) & np.array([x[:1].isdigit() for x in cut], dtype=bool)
-        self._follow_width(cut, widths, separator)
         accepted = self._accepted_widths(widths)
         has_value = re.compile(rf"(?:^|[{separator}:=])[^\w{separator}]{{0,40}}\d").search
         for row in np.flatnonzero(~keep & np.array(list(map(bool, lines)), dtype=bool)).tolist():
@@ -120,8 +124,6 @@ class RowCollector:
         *cells, spare = line.split(separator, self._width)
         if len(cells) < self._width:
             return line
-        if line.count(separator) + 1 in self._other_widths:
-            return separator.join(cells)
         is_remark = not re.search(rf"(?:^|[{separator}])[^\w{separator}]{{0,40}}\d", spare)
         is_sheet = self._dialect.separator == CELL_BREAK  # whose cells cannot shift
         return separator.join(cells) if is_remark or is_sheet else line

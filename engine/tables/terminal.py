@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from functools import lru_cache
 from itertools import chain
 
 from engine.core.notices import InputError
@@ -26,6 +27,7 @@ _PAIR = re.compile(
     r"|[-+]? *\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?|[^\W\d]+\b(?! ?[:=]))"
 )
 _UNIT = re.compile(r" ?([^\s,;|\"}:=]+)(?=[\s,;|\"}]|$)(?! ?[:=])")
+_TO_SHAPE = str.maketrans("123456789", "0" * 9)
 _RARE_LABEL = 0.02  # of the lines; a rarer one is a message, unless it names a channel
 _Blocks = Iterator[list[str]]
 
@@ -124,15 +126,23 @@ def _is_cut_cleanly(text: str, dialect: Dialect) -> bool:
     )
 
 
-def _pairs(text: str) -> Iterator[tuple[str, str]]:
-    place = 0
-    while pair := _PAIR.search(text, place):
-        value, place = pair["value"], pair.end()
-        unit = _UNIT.match(text, place)
-        is_glued = unit is not None and text[place] != " "
-        if unit and value[-1].isdigit() and (is_glued or _is_unit(unit[1], text[unit.end() :])):
-            value, place = value + unit[1], unit.end()
-        yield pair["label"].strip(), value
+def _pairs(text: str) -> list[tuple[str, str]]:
+    spans = _spans(text.translate(_TO_SHAPE))
+    return [(text[label], text[value] + text[unit]) for label, value, unit in spans]
+
+
+@lru_cache(maxsize=2000)
+def _spans(shape: str) -> list[tuple[slice, slice, slice]]:
+    """Of each label, value and unit. Lines that differ only in their digits are searched once."""
+    spans, place = [], 0
+    while pair := _PAIR.search(shape, place):
+        label = slice(pair.start(), pair.start() + len(pair["label"].rstrip()))
+        place, own_unit = pair.end(), slice(0)
+        if pair["value"][-1].isdigit() and (unit := _UNIT.match(shape, place)):
+            is_own = shape[place] != " " or _is_unit(unit[1], shape[unit.end() :])
+            place, own_unit = (unit.end(), slice(*unit.span(1))) if is_own else (place, own_unit)
+        spans.append((label, slice(*pair.span("value")), own_unit))
+    return spans
 
 
 def _is_unit(word: str, following: str) -> bool:
@@ -173,8 +183,8 @@ class _LabelledLines:
                 row_at, row_stamp, last_place = len(held), stamp, -1
             cells |= pairs
             last_place = max(places, default=last_place)
-            is_rule = not re.search(r"\w", text)
-            held.append("" if pairs or is_rule else text.replace("\t", " "))
+            is_message = not pairs and re.search(r"\w", text)
+            held.append(text.replace("\t", " ") if is_message else "")
         if cells:
             if pairs and text[-1] in "0123456789.":  # with no line end, it may be cut short
                 del cells[next(reversed(pairs))]
@@ -182,8 +192,10 @@ class _LabelledLines:
         yield [*held, ""]
 
     def _readings(self, text: str, line: int) -> dict[str, str]:
-        pairs = list(_pairs(text))
+        pairs = _pairs(text)
         known = {label: value for label, value in pairs if label in self._places}
+        if len(known) == len(pairs):
+            return known
         if known and any(name not in known and is_known(name) and is_value(v) for name, v in pairs):
             raise InputError("logs.error.columns_change", log=self._log, line=line)
         is_spliced = len(known) < sum(label in known for label, _ in pairs)

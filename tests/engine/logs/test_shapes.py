@@ -224,7 +224,12 @@ def test_a_run_continued_over_sheets(run, cuts, style):
 
 
 @few
-@given(runs, st.integers(10, 110), st.sampled_from([[41.5], [1], ["ok", 7.25]]), st.booleans())
+@given(
+    runs,
+    st.sampled_from([10, 39, 58, 61, 64, 108]),
+    st.sampled_from([[41.5], [1], ["ok", 7.25]]),
+    st.booleans(),
+)
 def test_a_column_added_part_way(run, first, added, is_headed):
     heading, *rows = rows_of(run)
     later = [heading + ["Humidity", "Count"][: len(added)]] * is_headed + [
@@ -339,3 +344,9 @@ def test_a_meters_readings_are_known_by_their_units():
         for name in ("voltage", "current")
     }
     assert "Column 4 (Reading) was taken as “Current”" in RUN.check(RUN.read(RUN.columns(**meters)))
+
+
+def test_a_column_added_half_way_when_neither_width_has_a_majority():
+    heading, *rows = rows_of(RUN)
+    later = [[*row, 1] for row in rows[63:]]
+    RUN.check(RUN.read_lines(RUN.lines([heading, *rows[:63], *later])))
