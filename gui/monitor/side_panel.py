@@ -55,6 +55,8 @@ class SidePanel(QScrollArea):
         self._content.setFixedWidth(width)
         room = max(_WIDTH + 20, round(_MOST_OF_WINDOW * self.window().width()))
         self.setFixedWidth(min(width, room) + _SCROLLER_ROOM)
+        for part in (self.compare, self.events, self.stretch_actions, self.totals.source):
+            part.setMaximumWidth(room)  # only the totals' columns may run out of sight
         self.events.show_events(plot_data.events, plot_data.clock, running=running)
         self.compare.setVisible(not running)
         self._show_totals()

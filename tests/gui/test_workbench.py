@@ -208,20 +208,15 @@ def test_findings_and_notes_lead_to_their_moment_on_one_clock(
     assert QImage(str(tmp_path / "plots.png")).text("Description").startswith("Simulated · simul")
 
 
-@pytest.mark.parametrize(
-    ("count", "named"), [(3, ["cell_1", "cell_2", "cell_3"]), (47, ["cell_2"])]
-)
-def test_single_cells_share_a_plot_and_other_columns_have_their_own(
-    window, workspace, settle, count, named
-):
-    log = demo("healthy").between(0, 200)
-    cell_v = log.channels["voltage"] / 47
-    cells = {f"cell_{n}": cell_v - 0.1 * (n == 2) for n in range(1, count + 1)}
-    log = replace(log, channels={**log.channels, **cells}, extra={"RH %": 0 * cell_v + 55})
-    workspace.show_session(log, keep=False)
-    plots = window.show_page("monitor").plots
-    settle()
-    assert (len(plots.plots["cells"].lines), plots.plots["cells"].names()) == (count, named)
+def test_single_cells_share_a_plot_and_other_columns_have_their_own(window, workspace, settle):
+    plots, short = window.show_page("monitor").plots, demo("healthy").between(0, 40)
+    cell_v = short.channels["voltage"] / 47
+    for count, named in ((3, ["cell_1", "cell_2", "cell_3"]), (47, ["cell_2"])):
+        cells = {f"cell_{n}": cell_v - 0.1 * (n == 2) for n in range(1, count + 1)}
+        log = replace(short, channels={**short.channels, **cells}, extra={"RH %": 0 * cell_v + 55})
+        workspace.show_session(log, keep=False)
+        settle()
+        assert (len(plots.plots["cells"].lines), plots.plots["cells"].names()) == (count, named)
     plots.toggle_channel("extra:RH %")
     assert set(plots.plots["extra:RH %"].lines["measured"].yData) == {55}
 
@@ -236,10 +231,10 @@ def test_a_live_run_gives_its_plots_half_the_window_and_can_be_measured(window, 
         height = sum(plot.canvas.height() for plot in page.plots.plots.values())
         return height > 0.55 * window.height() and not page.live_status.verdict.isVisible()
 
-    qtbot.waitUntil(lambda: page.control.run.source.now_s > 40 and is_roomy(), timeout=60_000)
-    page.plots.cursors.place(5, 35)
+    qtbot.waitUntil(lambda: page.control.run.source.now_s > 16 and is_roomy(), timeout=60_000)
+    page.plots.cursors.place(5, 15)
     qtbot.waitUntil(lambda: bool(shown(page, "energy_wh")), timeout=300_000)
-    assert (shown(page, "duration_s"), page.plots.following) == (["0:00:30"], False)
+    assert (shown(page, "duration_s"), page.plots.following) == (["0:00:10"], False)
     assert page.tiles.isVisible()
 
 

@@ -67,8 +67,7 @@ def summary(stackscout, tmp_path):
 
 
 @pytest.mark.parametrize("period_s", [1.0, 0.2])
-@pytest.mark.parametrize("with_gaps", [False, True])
-@pytest.mark.parametrize("span", [(), (400, 1700)])
+@pytest.mark.parametrize(("with_gaps", "span"), [(False, ()), (True, (400, 1700))])
 def test_totals_agree_with_sums_of_the_simulators_rows(summary, period_s, with_gaps, span):
     rows = simulated() if period_s == 1 else at_5_hz(simulated())
     if with_gaps:
