@@ -109,18 +109,25 @@ def _temperature_symptoms(
         ("ambient_temp", room_c, room_low, room_high),
         ("stack_temp", np.where(steady_air, stack_c, np.nan), stack_low, stack_c > _BOILING_C),
     ):
-        yield channel, _TOO_LOW, low | _after_jump(readings, -values), _SUSTAINED_S
-        yield channel, _TOO_HIGH, high | _after_jump(readings, values), _SUSTAINED_S
+        for fault_id, impossible, sign in ((_TOO_LOW, low, -1), (_TOO_HIGH, high, 1)):
+            jumped = _after_jump(readings, sign * values)
+            # A possible reading that leaps to and fro has a bad contact, and is not merely off.
+            is_loose = not impossible.any() and _jumps(readings, -sign * values).any()
+            yield channel, None if is_loose else fault_id, impossible | jumped, _SUSTAINED_S
 
 
-def _after_jump(readings: Readings, values_c: FloatArray) -> BoolArray:
-    """The rows after a rise faster than anything with a mass can warm, while it lasts."""
-    wrong = np.zeros(len(values_c), bool)
+def _jumps(readings: Readings, values_c: FloatArray) -> BoolArray:
+    """The rows before a rise faster than anything with a mass can warm."""
     rise_k = values_c[_JUMP_S:] - values_c[:-_JUMP_S]
     stretch = np.cumsum(readings.after_gap)
     unbroken = stretch[_JUMP_S:] == stretch[:-_JUMP_S]
-    jump_k = _JUMP_K + 0.5 * (readings.period_s - 1)
-    for run in runs_of((rise_k > jump_k) & unbroken):
+    return (rise_k > _JUMP_K + 0.5 * (readings.period_s - 1)) & unbroken
+
+
+def _after_jump(readings: Readings, values_c: FloatArray) -> BoolArray:
+    """The rows after such a rise, while it lasts."""
+    wrong = np.zeros(len(values_c), bool)
+    for run in runs_of(_jumps(readings, values_c)):
         first = run.start + _JUMP_S
         earlier_c = values_c[max(run.start - 60, 0) : run.start + 1]
         was_steady = (

@@ -1,3 +1,4 @@
+import tomllib
 from dataclasses import replace
 from types import SimpleNamespace
 
@@ -5,6 +6,7 @@ import numpy as np
 import pytest
 
 from engine.core.jobs import Cancelled, Job
+from engine.diagnosis.confidence import COUNTS_FILE
 from engine.diagnosis.flowchart import diagnose
 from engine.diagnosis.new_baseline import with_new_baseline
 from engine.diagnosis.result import Step
@@ -255,3 +257,15 @@ def test_a_diagnosis_can_be_cancelled():
     job.cancel.set()
     with pytest.raises(Cancelled):
         diagnose(demo("healthy"), calibration(), job=job)
+
+
+def test_a_temperature_that_leaps_and_comes_back_is_a_bad_sensor_and_no_catalogued_fault():
+    found = judged(changed(demo("healthy"), 900, 960, stack_temp=lambda celsius: celsius - 13))
+    assert (ids(found.alarms), found.faults) == (["sensor_dead"], ())
+
+
+def test_a_confidence_is_the_frequency_of_its_grounds():
+    (fault,) = judged(demo("cell")).faults
+    right, total = tomllib.loads(COUNTS_FILE.read_text("utf-8"))[fault.grounds]
+    assert total > 50
+    assert fault.confidence == pytest.approx(right / total, abs=0.02)
