@@ -3,6 +3,7 @@ import tempfile
 import time
 from dataclasses import replace
 from itertools import count
+from unittest.mock import patch
 
 UNITS, LOGS = 30, 3000
 
@@ -25,13 +26,15 @@ def _measure():
 
     benches, lab = [Bench(f"Nexa {n}") for n in range(UNITS)], f"{UNITS} units, {LOGS:,} logs"
     records, days = benches[0].records, count()
-    with records.database.together():
+    # Searching for copies of each, as it is added, would only make the set-up slow.
+    with records.database.together(), patch("engine.records.sessions.same_runs", return_value=[]):
         for bench in benches:
             bench.records = records
             for number in range(LOGS // UNITS):
-                run = run_of(day := next(days))
+                run = run_of(day := next(days)).between(0, 60)
                 channels = {**run.channels, "voltage": run.channels["voltage"] + day % 300 / 50}
-                bench.log(day, HEALTHY if number % 10 else found("F14"), channels=channels)
+                verdict = HEALTHY if number % 10 else found("F14")
+                bench.log(day, verdict, time_s=run.time_s, channels=channels)
     start = time.process_time()
     standings(records)
     yield f"Reading the lab: {lab}", f"{time.process_time() - start:.2f} s of CPU", "none"
