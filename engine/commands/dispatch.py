@@ -1,4 +1,4 @@
-"""`stackscout dispatch`: plan the microgrid by its rules, by evolution and by a MILP."""
+"""`stackscout dispatch`: plan the microgrid by its rules, a timer, evolution and a MILP."""
 
 import argparse
 from dataclasses import replace
@@ -29,7 +29,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> Output:
     from engine.lab.microgrid.dispatch import dispatch, with_optimum
     from engine.reports.microgrid_files import export_plan, save_example
-    from engine.wording.microgrid import cost_table, optimum_remarks
+    from engine.wording.microgrid import cost_remarks, cost_table
 
     if path := arguments.save_example:
         files = {"scenario": str(path), "series": str(save_example(path))}
@@ -45,6 +45,7 @@ def run(arguments: argparse.Namespace) -> Output:
         export_plan(arguments.out, result, arguments.plan)
     document = {
         "cost": {planner: schedule.cost for planner, schedule in result.schedules.items()},
+        "saving_pct": {planner: result.savings_pct(planner) for planner in PLANNERS[1:]},
         "lower_bound": result.lower_bound,
         "days": result.days,
     }
@@ -53,7 +54,7 @@ def run(arguments: argparse.Namespace) -> Output:
         tr("microgrid.text.heading", **facts),
         *[tr("microgrid.text.simulated_series")] * result.series.simulated,
         text_table(*cost_table(result)),
-        *map(say, optimum_remarks(result)),
+        *map(say, cost_remarks(result)),
     ]
     return Output(document, "\n".join(lines))
 

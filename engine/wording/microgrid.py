@@ -4,7 +4,7 @@ import numpy as np
 
 from engine.core.notices import Notice, notice
 from engine.lab.microgrid.dispatch import Dispatch
-from engine.lab.microgrid.scenario import ShiftableLoad
+from engine.lab.microgrid.scenario import REFERENCES, ShiftableLoad
 from engine.wording.tables import Column, Rows
 
 _APPLIANCES = ("dishwasher", "car_charger", "pool_plant", "water_pump")
@@ -29,7 +29,7 @@ def cost_table(result: Dispatch) -> tuple[list[Column], Rows]:
         Column(notice("microgrid.heading.cost"), currency, ".2f"),
         Column(notice("microgrid.heading.daily"), currency, ".2f"),
         Column(notice("microgrid.heading.unit_cost"), f"{currency}/kWh", ".4f"),
-        Column(notice("microgrid.heading.saving"), "%", ".1f"),
+        *(Column(notice(f"microgrid.saving_on.{name}"), "%", ".1f") for name in REFERENCES),
     ]
     rows = [
         (
@@ -37,15 +37,24 @@ def cost_table(result: Dispatch) -> tuple[list[Column], Rows]:
             schedule.cost,
             schedule.cost / result.days,
             result.cost_per_kwh(planner),
-            None if planner == "rules" else result.saving_pct(planner),
+            *map(result.savings_pct(planner).get, REFERENCES),
         )
         for planner, schedule in result.schedules.items()
     ]
     return headings, rows
 
 
-def optimum_remarks(result: Dispatch) -> list[Notice]:
-    remarks = []
+def savings_note(result: Dispatch, planner: str) -> Notice:
+    """The saving on the timer comes first, because it is the one that optimising earns."""
+    savings = result.savings_pct(planner)
+    if not savings or None in savings.values():
+        return notice("microgrid.tool.whole_period")
+    key = "savings" if "timer" in savings else "saving"
+    return notice(f"microgrid.tool.{key}", rules=savings["rules"], timer=savings.get("timer"))
+
+
+def cost_remarks(result: Dispatch) -> list[Notice]:
+    remarks = [notice("microgrid.text.references")]
     if "milp" in result.schedules and (gap := result.gap_pct) is not None:
         remarks.append(notice("microgrid.text.gap", gap=round(gap, 2) + 0.0))
     if result.lower_bound is not None:

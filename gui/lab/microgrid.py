@@ -1,4 +1,4 @@
-"""The microgrid tool: a scenario, the cost of its three plans, and each plan hour by hour."""
+"""The microgrid tool: a scenario, the cost of its plans, and each plan hour by hour."""
 
 from dataclasses import replace
 from pathlib import Path

@@ -9,7 +9,7 @@ from engine.lab.microgrid.dispatch import Dispatch
 from engine.lab.microgrid.hourly import hourly_columns
 from engine.lab.microgrid.scenario import HOURS, PLANNERS
 from engine.reports.microgrid_files import export_plan
-from engine.wording.microgrid import cost_table, load_name, optimum_remarks, planner_name
+from engine.wording.microgrid import cost_remarks, cost_table, load_name, planner_name, savings_note
 from gui.kit.dialogs import pick_save
 from gui.kit.forms import Choice, Form
 from gui.kit.jobs import JobBar, Jobs
@@ -90,14 +90,11 @@ class PlanView(QWidget):
             if name not in result.schedules:
                 tile.set(None)
                 continue
-            cost, saving = result.schedules[name].cost, result.saving_pct(name)
-            note = notice("microgrid.tool.whole_period")
-            if name != "rules" and saving is not None:
-                note = notice("microgrid.tool.saving", saving=saving)
+            cost, note = result.schedules[name].cost, savings_note(result, name)
             tile.set(notice("microgrid.tool.money", cost=cost, unit=result.scenario.currency), note)
         headings, rows = cost_table(result)
         self.costs.set_rows(rows, headings)
-        self._remarks.set(optimum_remarks(result))
+        self._remarks.set(cost_remarks(result))
 
     def _draw(self) -> None:
         result, chosen = self.result, self.choice.values()

@@ -44,20 +44,19 @@ def cost_with_battery_by_rule(site):
 
 def report(name, scenario):
     result = with_optimum(dispatch(scenario, 0, Job()), Job())
-    rules, evolved, optimal = (schedule.cost for schedule in result.schedules.values())
-    costs = [f"{cost / result.days:.2f}" for cost in (rules, evolved, optimal)]
+    rules, timer, evolved, optimal = (schedule.cost for schedule in result.schedules.values())
+    costs = [f"{cost / result.days:.2f}" for cost in (rules, timer, evolved, optimal)]
     percents = [
-        f"{result.gap_pct:.2f} %",
-        f"{100 * (evolved / result.lower_bound - 1):.2f} %",
-        f"{result.saving_pct('evolutionary'):.1f} %",
+        *(f"{100 * (1 - evolved / reference):.1f} %" for reference in (timer, rules)),
         f"{100 * (1 - cost_with_battery_by_rule(result.site) / rules):.1f} %",
+        f"{100 * (evolved / result.lower_bound - 1):.2f} %",
     ]
     print("|", " | ".join([name, *costs, *percents]), "|", flush=True)
 
 
 if __name__ == "__main__":
-    print("| case | rules | evolutionary | MILP | above MILP | above bound | saving | by rule |")
-    fortnight = replace(example_scenario(), days=15)
+    print("| case | rules | timer | evolved | MILP | on timer | on rules | by rule | over bound |")
+    week = example_scenario()
     for households in (3, 5, 7):
-        report(f"{households} households", replace(fortnight, households=households))
-    report("Rye", rye_scenario(fortnight, sys.argv[1] if sys.argv[1:] else RYE))
+        report(f"{households} households", replace(week, households=households))
+    report("Rye", rye_scenario(week, sys.argv[1] if sys.argv[1:] else RYE))

@@ -1,4 +1,4 @@
-"""Plans one scenario in all three ways."""
+"""Plans one scenario in every way."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -9,9 +9,10 @@ from engine.lab.microgrid.example import example_hours
 from engine.lab.microgrid.optimum import optimal_schedule
 from engine.lab.microgrid.plant import Site, build_site
 from engine.lab.microgrid.rules import rules_controller
-from engine.lab.microgrid.scenario import Scenario
+from engine.lab.microgrid.scenario import PLANNERS, REFERENCES, Scenario
 from engine.lab.microgrid.schedule import Schedule, carry_out
 from engine.lab.microgrid.series import Series, series_from_hours, series_from_table
+from engine.lab.microgrid.timer import timer_controller
 from engine.tables.table import read_table
 
 
@@ -34,8 +35,12 @@ class Dispatch:
         load_kwh += schedule.shifted_kw.sum()
         return schedule.cost / float(load_kwh) if load_kwh else None
 
-    def saving_pct(self, planner: str) -> float | None:
-        return _percent(self._cost("rules") - self._cost(planner), self._cost("rules"))
+    def savings_pct(self, planner: str) -> dict[str, float | None]:
+        """What a plan saves on each simpler reference plan. A dearer plan's saving is negative."""
+        return {
+            reference: _percent(self._cost(reference) - self._cost(planner), self._cost(reference))
+            for reference in REFERENCES[: PLANNERS.index(planner)]
+        }
 
     @property
     def gap_pct(self) -> float | None:
@@ -47,12 +52,15 @@ class Dispatch:
 
 
 def dispatch(scenario: Scenario, seed: int, job: Job) -> Dispatch:
-    """By the rules and by the evolutionary controller. `with_optimum` adds the slower MILP."""
+    """Every plan but the slower MILP, which `with_optimum` adds."""
     series = load_series(scenario, job.part(0, 0.05))
     site = build_site(scenario, series)
-    rules = carry_out(site, rules_controller(site), job.part(0.05, 0.1))
+    rules = carry_out(site, rules_controller(site), job.part(0.05, 0.08))
+    timer = carry_out(site, timer_controller(site), job.part(0.08, 0.1))
     evolved = carry_out(site, evolutionary_controller(site, seed), job.part(0.1, 1))
-    return Dispatch(scenario, series, site, {"rules": rules, "evolutionary": evolved})
+    return Dispatch(
+        scenario, series, site, {"rules": rules, "timer": timer, "evolutionary": evolved}
+    )
 
 
 def with_optimum(result: Dispatch, job: Job) -> Dispatch:

@@ -1,4 +1,4 @@
-"""A scenario and its series, reduced to the numbers that the three planners share."""
+"""A scenario and its series, reduced to the numbers that the planners share."""
 
 from dataclasses import dataclass
 from typing import NamedTuple

@@ -6,7 +6,8 @@ from typing import Annotated
 from engine.core.entries import Check, length, within
 from engine.core.notices import notice
 
-PLANNERS = ("rules", "evolutionary", "milp")
+REFERENCES = ("rules", "timer")  # the plans that savings are measured against
+PLANNERS = (*REFERENCES, "evolutionary", "milp")
 HOURS = 24
 MAX_DAYS = 366
 MAX_FIRST_DAY = 9999

@@ -23,7 +23,9 @@ def test_an_edited_scenario_is_planned_and_its_plan_feeds_the_predictor(stacksco
     cost = json.loads(out)["cost"]
     assert (code, err) == (0, "")
     assert cost["evolutionary"] == pytest.approx(cost["milp"], rel=0.01)
-    assert cost["milp"] < cost["rules"]
+    assert cost["milp"] < cost["timer"] < cost["rules"]
+    saved = {name: 100 * (1 - cost["milp"] / cost[name]) for name in ("rules", "timer")}
+    assert json.loads(out)["saving_pct"]["milp"] == pytest.approx(saved)
     assert [row["Gasificador (kW)"] for row in rows_of(plan)] == ["0.0"] * 96
 
     code, out, _ = stackscout("predict", plan, "--json")

@@ -26,7 +26,7 @@ def test_the_microgrid_opens_on_a_plan_that_exports(open_tool, settle, click, pi
     view = tool.view
     assert tool.badge.isVisible()
     assert {"pv", "gasifier", "grid", "load"} <= {*view.powers.names()}
-    assert (view.costs.row_count, view.timetable.row_count) == (3, 8)
+    assert (view.costs.row_count, view.timetable.row_count) == (4, 8)
 
     view.choice.set_values(planner="rules")
     switch_language("es")
@@ -48,7 +48,7 @@ def test_the_microgrid_opens_on_a_plan_that_exports(open_tool, settle, click, pi
 def test_closing_the_window_ends_the_solver(open_tool, window, qtbot):
     tool = open_tool("microgrid")
     qtbot.waitUntil(lambda: bool(multiprocessing.active_children()), timeout=300_000)
-    assert tool.view.costs.row_count == 2
+    assert tool.view.costs.row_count == 3
     window.close()
     assert multiprocessing.active_children() == []
 

@@ -15,6 +15,7 @@ from engine.lab.microgrid.plant import build_site
 from engine.lab.microgrid.rules import rules_controller
 from engine.lab.microgrid.scenario import PLANNERS
 from engine.lab.microgrid.schedule import carry_out
+from engine.lab.microgrid.timer import timer_controller
 
 SLACK = 1e-4
 
@@ -124,7 +125,7 @@ def test_every_load_runs_its_hours_each_day(result, plan, planner):
     assert powers.sum(axis=0) == pytest.approx(plan.shifted_kw)
     daily_kwh = powers.reshape(len(powers), result.days, 24).sum(axis=2)
     assert np.allclose(daily_kwh.T, loads.power_kw * loads.hours)
-    if planner == "rules":
+    if planner in ("rules", "timer"):
         assert (plan.load_starts == loads.usual_start).all()
     else:
         assert (plan.load_starts + loads.hours <= 24).all()
@@ -149,11 +150,11 @@ def test_the_cost_is_equation_18(result, plan):
 
 
 def test_no_plan_undercuts_the_bound_and_evolution_comes_near_it(result):
-    rules, evolved, optimal = (result.schedules[name].cost for name in PLANNERS)
+    rules, timer, evolved, optimal = (result.schedules[name].cost for name in PLANNERS)
     assert result.lower_bound - SLACK <= min(evolved, optimal)
     # The solver's own cost is within 0.1 % of its bound: carrying its plan out must not add any.
     assert optimal <= result.lower_bound * 1.0011
-    assert evolved <= 1.03 * optimal < rules
+    assert evolved <= 1.03 * optimal < min(rules, timer)
 
 
 def test_the_rules_are_the_thesiss(two_days):
@@ -166,6 +167,36 @@ def test_the_rules_are_the_thesiss(two_days):
     spills, buys = (plan.electrolyser_kw > 0) | (plan.grid_kw < -SLACK), plan.grid_kw > SLACK
     assert spills.any() and not (spills & battery_can_charge).any()
     assert buys.any() and not (buys & battery_can_give).any()
+
+
+def timed(scenario, folder, price, load_kw):
+    table = folder / "series.csv"
+    rows = np.column_stack(np.broadcast_arrays(load_kw, price))
+    np.savetxt(table, rows, delimiter=",", header="load,price", comments="")
+    series = replace(scenario.series, file=str(table))
+    scenario = replace(scenario, households=1, standby_kw=0.0, loads=(), series=series)
+    site = build_site(scenario, load_series(scenario, Job()))
+    return carry_out(site, timer_controller(site), Job())
+
+
+def test_the_timer_takes_its_hours_from_each_days_prices(two_days, tmp_path):
+    dear = [*range(2, 7), *range(40, 44)]
+    price = np.where(np.isin(range(48), [*dear, 12]), 0.3, 0.05)  # one hour is too short a run
+    plan = timed(two_days, tmp_path, price, 3.0)
+    assert plan.gasifier_kw.tolist() == [3.0 * (hour in dear) for hour in range(48)]
+    assert not np.any([plan.battery_kw, plan.fuel_cell_kw, plan.electrolyser_kw])
+    assert plan.cost == pytest.approx(3 * (9 * two_days.costs.gasifier + 0.3 + 38 * 0.05))
+
+
+@pytest.mark.parametrize(("price", "load_kw"), [(0.05, 3.0), (0.3, 0.1)])
+def test_the_timer_stays_off_where_running_loses_money(two_days, tmp_path, price, load_kw):
+    assert not timed(two_days, tmp_path, np.full(48, price), load_kw).gasifier_kw.any()
+
+
+def test_the_timer_refuels_when_every_hour_is_dear(two_days, tmp_path):
+    plan = timed(two_days, tmp_path, np.full(48, 0.3), 6.0)
+    burnt_kwh = [sum(run) for on, run in groupby(plan.gasifier_kw, key=bool) if on]
+    assert burnt_kwh == [96, 96, 84]
 
 
 def test_with_only_the_grid_the_load_moves_to_the_cheapest_hours(two_days):
