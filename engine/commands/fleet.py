@@ -41,8 +41,9 @@ def run(arguments: argparse.Namespace) -> Output:
     paper_h, area_h = model.paper_bound_h(stacks, demand), model.area_bound_h(stacks, demand)
     document = {
         "horizon_h": plan.horizon_h,
-        "paper_bound_h": paper_h,
+        "surplus": plan.surplus_share,
         "area_bound_h": area_h,
+        "paper_bound_h": paper_h,
         "stacks": [vars(stack) for stack in stacks],
         "demand_w": demand.mean_w,
         "schedule": [vars(period) for period in plan.schedule],
@@ -50,6 +51,7 @@ def run(arguments: argparse.Namespace) -> Output:
     strategy = notice(f"fleet.strategy.{plan.strategy}")
     lines = [
         tr("fleet.text.horizon", strategy=strategy, hours=plan.horizon_h, demand=demand.mean_w),
+        *[tr("fleet.text.surplus", percent=100 * plan.surplus_share)] * bool(plan.schedule),
         tr("fleet.text.bounds", paper=paper_h, area=area_h),
         say(plan.ending),
         *_period_lines(stacks, plan),

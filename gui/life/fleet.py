@@ -125,6 +125,7 @@ class FleetTool(Page):
             return
         gain_h = best.horizon_h - plans["nominal"].horizon_h
         key = "fleet.text.gain" if gain_h else "fleet.text.no_gain"
-        detail = notice("fleet.text.checked", ending=best.ending)
+        surplus = notice("fleet.text.surplus", percent=100 * best.surplus_share)
+        detail = notice("fleet.text.checked", surplus=surplus, ending=best.ending)
         answer = notice(key, hours=best.horizon_h, gain=gain_h)
         self.answer.set(Tone.INFO, self.sources.source.marked(answer), detail)

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from engine.core.notices import notice
-from engine.life.fleet.model import Demand, Plan, Stack, paper_bound_h
+from engine.life.fleet.model import Demand, Plan, Stack, area_bound_h
 from gui.kit.layout import Columns, panel
 from gui.kit.plot import Axis, Plot
 from gui.kit.table import Column, Table
@@ -35,21 +35,22 @@ class PlansCard(Card):
         self.lanes = Plot(_TIME, Axis(_STACK), notice("fleet.plan.each"))
         plots = Columns(self.total, panel(self.lanes, self.scale, gap=2))
         self.details = panel(plots, Disclosure(schedule, self.schedule))
-        about = Label(notice("fleet.plan.about"), "muted")
-        super().__init__(title, about, self.table, self.ending, self.details)
+        self.about = Label(role="muted")
+        super().__init__(title, self.about, self.table, self.ending, self.details)
         self.table.selected.connect(self._show_plan)
 
     def fill(self, stacks: Sequence[Stack], demand: Demand, plans: Mapping[str, Plan]) -> None:
         self._stacks = stacks
         self._plans = sorted(plans.values(), key=lambda plan: plan.horizon_h)[::-1]
-        nominal_h, bound_h = plans["nominal"].horizon_h, paper_bound_h(stacks, demand)
+        nominal_h, bound_h = plans["nominal"].horizon_h, area_bound_h(stacks, demand)
+        self.about.set(notice("fleet.plan.about", hours=bound_h))
         rows = [
             (
                 notice(f"fleet.strategy.{plan.strategy}"),
                 plan.horizon_h,
                 plan.horizon_h - nominal_h,
                 100 * plan.horizon_h / bound_h,
-                100 * max(plan.surplus_share, 0.0),
+                100 * plan.surplus_share,
             )
             for plan in self._plans
         ]

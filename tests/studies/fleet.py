@@ -11,7 +11,7 @@ LOADS = (0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9)
 
 
 def shares(load, seed, swing=0.0):
-    """Each strategy's horizon in per cent of the paper's bound, then the best's of the area."""
+    """In per cent, by strategy: hours over the area bound, surplus, hours over the paper's."""
     stacks = model.generated_fleet(20, seed)
     mean_w = load * model.nominal_total_w(stacks)
     demand = model.constant_demand(mean_w)
@@ -19,17 +19,20 @@ def shares(load, seed, swing=0.0):
     if swing:
         steps = (model.DemandStep(mean_w * (1 + way * swing), bound_h // 10) for way in (1, -1))
         demand = model.Demand(tuple(steps))
-    hours = [plan_fleet(stacks, demand, strategy).horizon_h for strategy in STRATEGIES]
-    return 100 * np.r_[np.divide(hours, bound_h), hours[-1] / model.area_bound_h(stacks, demand)]
+    plans = [plan_fleet(stacks, demand, strategy) for strategy in STRATEGIES]
+    hours = np.array([plan.horizon_h for plan in plans])
+    surplus = [plan.surplus_share for plan in plans]
+    return 100 * np.array([hours / model.area_bound_h(stacks, demand), surplus, hours / bound_h])
 
 
 def show(title, rows):
-    cells = " | ".join(f"{share:.1f}" for share in np.mean(rows, axis=0))
-    print(f"| {title} | {cells} | {np.min(rows, axis=0)[-2]:.1f} |", flush=True)
+    of_area, surplus, of_paper = np.mean(rows, axis=0)
+    cells = [f"{share:.1f} ({lost:.0f})" for share, lost in zip(of_area, surplus, strict=True)]
+    print(f"| {title} | {' | '.join(cells)} | {of_paper.round(1)} |", flush=True)
 
 
 def main(instances):
-    print(f"| load | {' | '.join(STRATEGIES)} | best, of the area bound | best, worst instance |")
+    print(f"| load | {' | '.join(STRATEGIES)} | each, of the paper's bound |")
     everything = []
     for load in LOADS:
         rows = [shares(load, seed) for seed in range(instances)]
@@ -42,4 +45,4 @@ def main(instances):
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if len(sys.argv) > 1 else 20)
+    main(int(sys.argv[1]) if len(sys.argv) > 1 else 5)

@@ -105,7 +105,7 @@ class Plan:
         """Energy made beyond the demand, and lost, over the energy asked for."""
         asked_wh = sum(period.hours * period.demand_w for period in self.schedule)
         made_wh = sum(period.hours * sum(period.power_w) for period in self.schedule)
-        return made_wh / asked_wh - 1 if asked_wh else 0.0
+        return max(made_wh / asked_wh - 1, 0.0) if asked_wh else 0.0
 
 
 def constant_demand(power_w: float) -> Demand:
@@ -126,8 +126,12 @@ def nominal_total_w(stacks: Sequence[Stack]) -> float:
 
 
 def area_bound_h(stacks: Sequence[Stack], demand: Demand) -> float:
-    """The energy under every stack's greatest output, over the mean demand."""
-    return (1 + OPTIMAL_SHARE) / 2 * _rated_energy_wh(stacks) / demand.mean_w
+    """When the demand has used all the energy that the stacks can give. No plan lasts longer."""
+    energy_wh = (1 + OPTIMAL_SHARE) / 2 * _rated_energy_wh(stacks)
+    hours = np.cumsum([0, *(step.hours for step in demand.steps)])
+    asked_wh = np.cumsum([0, *(step.power_w * step.hours for step in demand.steps)])
+    cycles, left_wh = divmod(energy_wh, float(asked_wh[-1]))
+    return cycles * demand.cycle_h + float(np.interp(left_wh, asked_wh, hours))
 
 
 def paper_bound_h(stacks: Sequence[Stack], demand: Demand) -> int:

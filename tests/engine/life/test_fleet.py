@@ -108,6 +108,24 @@ def test_the_command_keeps_its_contract(stackscout):
     assert all(len(period["power_w"]) == 20 for period in plan["schedule"])
 
 
+def test_the_command_owns_up_to_its_surplus_and_leads_with_the_true_bound(stackscout):
+    words = ("fleet", "--stacks", 2, "--load", 0.2)
+    plan = json.loads(stackscout(*words, "--json")[1])
+    made_wh = sum(period["hours"] * sum(period["power_w"]) for period in plan["schedule"])
+    assert plan["surplus"] == pytest.approx(made_wh / plan["demand_w"] / plan["horizon_h"] - 1)
+    assert plan["surplus"] == pytest.approx(0.54 / (0.2 * 0.75 * 2) - 1, abs=0.02)
+    text = stackscout(*words)[1]
+    assert f"{100 * plan['surplus']:.1f} % more energy" in text
+    assert text.index(f"{plan['area_bound_h']:,.0f} hours") < text.index("Herr")
+
+
+def test_no_plan_passes_the_area_bound_when_the_demand_starts_low():
+    demand = Demand((DemandStep(280, 1400), DemandStep(4000, 1000)))
+    bound_h = area_bound_h(ONE, demand)
+    assert bound_h == pytest.approx(1400 + (400 * 1500 - 280 * 1400) / 4000)
+    assert 400 * 1500 / demand.mean_w < plan_fleet(ONE, demand).horizon_h < bound_h
+
+
 def test_a_talkative_solver_does_not_spoil_the_json(monkeypatch, capfd):
     def talkative(*arguments):
         os.write(1, b"solver chatter\n")
