@@ -17,6 +17,7 @@ class Settings:
     port: str = ""
     geometry: str = ""
     elapsed_time: bool = False  # else the time of day, where a log has one
+    muted: bool = False  # the beeps of a guided run
 
     def update(self, **values: str | int) -> None:
         """Only what changes here is written over the stored settings."""

@@ -21,6 +21,7 @@ class StackKind:
     rated_a_cm2: float = 0.4  # where the size is not fixed
     rated_power_w: float | None = None
     data_sheet: tuple[tuple[float, float], ...] = ()  # (A, V)
+    own_draw_a: tuple[float, float] = (0.0, 0.0)  # from the stack, at idle and at full load
 
     def has(self, part: Part) -> bool:
         return part in self.parts
@@ -33,6 +34,7 @@ NEXA = StackKind(
     has_service_schedule=True,
     rated_power_w=1200.0,
     data_sheet=((0.0, 43.0), (46.0, 26.0)),
+    own_draw_a=(1.0, 4.0),
 )
 OTHER = StackKind("other", frozenset({Part.FAN}))  # any air-cooled stack
 THERMOSTATED = StackKind("thermostat", frozenset({Part.THERMOSTAT}), rated_a_cm2=1.0)

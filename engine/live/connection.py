@@ -62,7 +62,7 @@ class Connection:
         clock: Callable[[], float] = steady_seconds,
     ) -> None:
         self.decoder = Decoder(profile)
-        self.recorder = recorder
+        self.recorder, self.period_s = recorder, profile.period_s
         self.history = History(profile.channels)
         self.simulated = False
         self.doubt: Notice | None = None  # why the layout may be wrong

@@ -1,8 +1,7 @@
-"""The run that ends a checklist: what load to apply, and whether it shows the fault gone."""
+"""The run that ends a checklist: whether it shows the fault gone."""
 
 from dataclasses import dataclass
 
-from engine.calibration.calibration import Calibration
 from engine.core.notices import InputError, Notice, notice
 from engine.diagnosis.result import Diagnosis, Verdict
 from engine.domain.channels import cell_voltages, channel_name
@@ -18,10 +17,6 @@ from engine.records.wear import measure_wear
 from engine.records.work import WorkOutcome
 from engine.twin.stack_run import stopped_rows
 
-# Minutes, and the share of the highest current. Crossover shows at idle, in the first stage. The
-# long one lets water gather and gives the fan work to do; the steps around it separate losses that
-# grow with current from the others.
-_STAGES = ((3, 0.03), (4, 0.35), (5, 0.65), (10, 1.0), (4, 0.5), (4, 0.85))
 _HIGHEST_OF_RATED = 0.8
 _COMPARABLE_POWER = 0.7
 _SHORTEST_RUN_H = 10 / 60
@@ -29,24 +24,9 @@ _IDLE_OF_RATED, _SHORTEST_IDLE_S = 0.06, 60
 
 
 @dataclass(frozen=True)
-class Stage:
-    minutes: int
-    current_a: float
-
-
-@dataclass(frozen=True)
 class Verification:
     outcome: WorkOutcome
     reason: Notice
-
-
-def load_plan(profile: StackProfile, calibration: Calibration | None) -> tuple[Stage, ...]:
-    """The load for a verification run, inside the range that the calibration has seen."""
-    highest_a = _HIGHEST_OF_RATED * profile.rated_current_a
-    if calibration is not None:
-        highest_a = min(highest_a, calibration.coverage.highest_a)
-    digits = 0 if highest_a >= 20 else 1 if highest_a >= 2 else 2
-    return tuple(Stage(minutes, round(share * highest_a, digits)) for minutes, share in _STAGES)
 
 
 def check_run(run: SessionEntry, unit: Unit, original: SessionEntry | None) -> Notice | None:

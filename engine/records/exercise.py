@@ -16,8 +16,8 @@ from engine.domain.session import Session
 from engine.records.running import SHORTEST_STOP_S, filled, power_w, running_rows, steps_s
 
 EXERCISE_S = 600.0
-_HALF_POWER = 0.45  # of the rating, with room for a load set by hand
-_LONGEST_DIP_S = 10.0  # a purge or a change of load; the dip's own time does not count
+HALF_POWER = 0.45  # of the rating, with room for a load set by hand
+LONGEST_DIP_S = 10.0  # a purge or a change of load; the dip's own time does not count
 _UNLOADED = 0.1  # of the rating
 _LAST_MOMENTS_S = 3.0
 _TRIPPED = (ModuleState.FAILURE_SHUTDOWN, ModuleState.NOT_RESTARTABLE)
@@ -59,13 +59,13 @@ class Exercise:
 def exercise_in(session: Session) -> Exercise:
     """Of the log's best run. It serves a live run's history too."""
     rated_w = nexa_profile().rated_power_w
-    needed_w, time_s = _HALF_POWER * rated_w, session.time_s
+    needed_w, time_s = HALF_POWER * rated_w, session.time_s
     running, step_s, output_w = running_rows(session), steps_s(session), power_w(session)
     runs, found = _spells(running, time_s, step_s, SHORTEST_STOP_S), []
     for number, run in enumerate(runs, 1):
         stop = slice(run.stop, runs[number].start if number < len(runs) else time_s.size)
         loaded = running[run] & (output_w[run] >= needed_w)
-        spells = _spells(loaded, time_s[run], step_s[run], _LONGEST_DIP_S)
+        spells = _spells(loaded, time_s[run], step_s[run], LONGEST_DIP_S)
         held_s = [float(step_s[run][spell][loaded[spell]].sum()) for spell in spells]
         if stop.start == time_s.size:
             ending = Ending.RUNNING
@@ -77,7 +77,7 @@ def exercise_in(session: Session) -> Exercise:
         is_holding = (
             ending is Ending.RUNNING
             and spells
-            and time_s[-1] - time_s[run][spells[-1]][-1] <= _LONGEST_DIP_S
+            and time_s[-1] - time_s[run][spells[-1]][-1] <= LONGEST_DIP_S
         )
         holding_s = held_s[-1] if is_holding else 0.0
         found.append(Exercise(needed_w, max(held_s, default=0.0), holding_s, ending))

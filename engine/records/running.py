@@ -7,7 +7,7 @@ from engine.domain.module_codes import ModuleState
 from engine.domain.session import Session
 
 SHORTEST_STOP_S = 10.0  # anything briefer is a dropout or a deliberate short circuit
-_LONGEST_STEP_S = 120.0
+LONGEST_STEP_S = 120.0
 _STOPPED_BELOW = 0.3  # of the log's upper voltage; a running stack stays above it at any load
 
 
@@ -25,7 +25,7 @@ def steps_s(session: Session) -> FloatArray:
     """How long each row lasts: 0 before a gap, in which nobody knows what the module did."""
     step_s = np.diff(session.time_s, append=session.duration_s)
     if step_s.size:
-        step_s[step_s > max(_LONGEST_STEP_S, 5 * np.median(step_s))] = 0.0
+        step_s[step_s > max(LONGEST_STEP_S, 5 * np.median(step_s))] = 0.0
     return step_s
 
 

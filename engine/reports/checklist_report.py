@@ -7,8 +7,8 @@ from engine import __version__
 from engine.calibration.calibration import Calibration
 from engine.domain.channels import channel_name
 from engine.domain.profile import StackProfile
+from engine.guided.plans import Kind, Stage, plan_for
 from engine.maintenance.step import ChecklistStep, Role
-from engine.maintenance.verification import Stage, load_plan
 from engine.maintenance.work_order import WorkOrder
 from engine.records.work import Answer, Result, Work, WorkOutcome
 from engine.reports.content import Banner, Block, Cell, Document, Facts, Mark, Paragraph, Table
@@ -41,7 +41,8 @@ def blank_checklist(
     order: WorkOrder, profile: StackProfile, calibration: Calibration | None
 ) -> Document:
     fields = Facts([(tr(f"reports.fact.{name}"), "") for name in ("unit", "technician", "date")])
-    blocks = [fields, *checklist_blocks(Visit(order), load_plan(profile, calibration))]
+    plan = plan_for(Kind.VERIFICATION, profile, calibration).stages
+    blocks = [fields, *checklist_blocks(Visit(order), plan)]
     return Document(tr("reports.title.checklist"), order_title(order), footer(), blocks)
 
 

@@ -11,8 +11,8 @@ from engine.core.notices import Notice, notice
 from engine.diagnosis.result import Diagnosis, Outcome, Traces, Verdict
 from engine.domain.channels import CHANNELS, channel_name, channel_of
 from engine.domain.faults import CATALOGUE
+from engine.guided.plans import Kind, plan_for
 from engine.maintenance.no_run import safely_advised
-from engine.maintenance.verification import load_plan
 from engine.records.diagnosis_document import outline
 from engine.reports.checklist_report import checklist_blocks, footer, outcome_banner
 from engine.reports.content import (
@@ -94,7 +94,7 @@ def _blocks(dossier: Dossier) -> Iterator[Block]:
         yield from _not_checked(diagnosis)
         yield from _plots(diagnosis, clock)
         yield from _path(diagnosis)
-    plan = load_plan(dossier.profile, dossier.calibration)
+    plan = plan_for(Kind.VERIFICATION, dossier.profile, dossier.calibration).stages
     for visit in dossier.visits:
         yield Heading(tr("reports.heading.checklist", title=order_title(visit.order)))
         yield from checklist_blocks(visit, plan)

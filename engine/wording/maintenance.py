@@ -3,9 +3,9 @@
 from engine.core.notices import Notice, notice
 from engine.diagnosis.result import Diagnosis, Verdict
 from engine.domain.channels import channel_name
+from engine.guided.plans import Stage
 from engine.maintenance.lab_lists import ListWarning
 from engine.maintenance.step import ChecklistStep, Wording
-from engine.maintenance.verification import Stage
 from engine.maintenance.work_order import WorkOrder
 from engine.records.work import Result, Work
 from engine.wording.diagnosis import fault_name, verdict_word
@@ -54,4 +54,4 @@ def findings_text(diagnosis: Diagnosis) -> str:
 
 
 def stage_text(stage: Stage) -> str:
-    return tr("maintenance.step.stage", current=stage.current_a, minutes=stage.minutes)
+    return tr("maintenance.step.stage", current=stage.load_a, minutes=stage.minutes)

@@ -9,6 +9,7 @@ from engine.calibration.calibration import Calibration
 from engine.core.jobs import Progress
 from engine.core.notices import notice, reported_to
 from engine.domain.session import Session
+from engine.guided.plans import Kind
 from gui.calibration.coefficients import CoefficientTable
 from gui.calibration.history import History
 from gui.calibration.log_list import LogList
@@ -20,6 +21,7 @@ from gui.kit.layout import STRETCH, Columns, row
 from gui.kit.status import Message
 from gui.kit.theme import Tone
 from gui.kit.widgets import Button, Card, Disclosure, Label
+from gui.shared.guided import GuidedButton
 from gui.shared.page import Page
 from gui.workspace import Workspace
 
@@ -51,7 +53,7 @@ class CalibrationPage(Page):
         self._warn_of_service()
 
     def handle(self, request: object) -> None:
-        """A stretch of the open log, to calibrate on."""
+        """The open log or a stretch of it, to calibrate on."""
         if isinstance(request, Session) and not self.bar.running:
             self.logs.add([(request, self.workspace.session_path)])
 
@@ -63,7 +65,8 @@ class CalibrationPage(Page):
 
     def _log_card(self) -> Card:
         self.logs = LogList(self.workspace, self.bar)
-        card = Card(notice("calibration_page.logs.title"), self.logs, STRETCH)
+        self.guided_offer = GuidedButton(self.workspace, Kind.BASELINE)
+        card = Card(notice("calibration_page.logs.title"), self.logs, self.guided_offer, STRETCH)
         card.header.addWidget(self.logs.add_button)
         return card
 

@@ -9,12 +9,14 @@ from engine.core.notices import Notice, notice
 from engine.diagnosis.result import DANGERS_TO_PEOPLE, Alarm, Diagnosis, Verdict
 from engine.domain.faults import CATALOGUE
 from engine.domain.session import Session
+from engine.guided.plans import Kind
 from engine.wording import diagnosis as wording
 from gui.diagnosis.decisions import ask_deliberate_change, ask_fault_name, supply_findings
 from gui.kit.layout import clear, column
 from gui.kit.status import Message, Remark, Remarks
 from gui.kit.theme import Tone
 from gui.kit.widgets import Button, Card, Disclosure
+from gui.shared.guided import GuidedButton
 from gui.shared.verdicts import VERDICT_TONES
 from gui.workspace import Workspace
 from i18n import local
@@ -51,7 +53,10 @@ class Answer(QWidget):
             self._details.addWidget(message)
         if danger := wording.unchecked_danger(diagnosis):
             self._details.addWidget(self._unchecked_message(danger, session))
+        advice: list[QWidget]
         advice = [Remark(Tone.INFO, line) for line in diagnosis.advice if line != headline]
+        if notice("diagnosis.advice.make_baseline") in diagnosis.advice:
+            advice.append(GuidedButton(self._workspace, Kind.BASELINE))
         if advice:
             self._details.addWidget(Card(notice("verdict.answer.advice"), *advice))
         if session.warnings:

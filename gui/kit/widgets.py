@@ -10,7 +10,9 @@ from gui.kit.layout import STRETCH, Item, add, column, panel, row
 from gui.kit.text import Text, bind, keep_fresh, set_tip, words
 from gui.kit.theme import Tone, icon, restyle
 
-Role = Literal["body", "title", "lead", "heading", "strong", "muted", "caption", "value"]
+Role = Literal[
+    "body", "title", "lead", "heading", "strong", "muted", "caption", "value", "call", "huge"
+]
 Kind = Literal["normal", "primary", "quiet"]
 _INKS = {"normal": "text", "primary": "on_accent", "quiet": "accent"}
 _NARROWEST_TEXT = 120

@@ -6,6 +6,7 @@ from functools import partial
 from PySide6.QtWidgets import QWidget
 
 from engine.core.notices import notice
+from engine.guided.plans import Kind
 from engine.maintenance.history import Event, history
 from engine.maintenance.library import EXERCISE, load_library
 from engine.maintenance.upkeep import Upkeep, upkeep_of
@@ -27,6 +28,7 @@ from gui.kit.theme import Tone
 from gui.kit.widgets import Button, Card, Label
 from gui.maintenance.backup_card import BackupCard
 from gui.maintenance.tones import OUTCOME_TONES, URGENCY_TONES
+from gui.shared.guided import GuidedButton
 from gui.shared.page import Page
 from gui.shared.reporting import save_order_report, save_recorded_report
 from gui.shared.verdicts import verdict_status
@@ -90,7 +92,9 @@ class HistoryTab(Page):
             line.addWidget(
                 Button(action, lambda: self.workspace.go_to("maintenance", item), "quiet")
             )
-        return Card(notice(f"maintenance.kind.{item.kind}"), Label(item.notice), STRETCH, line)
+        offer = [GuidedButton(self.workspace, Kind.EXERCISE)] if item.kind == EXERCISE else []
+        title = notice(f"maintenance.kind.{item.kind}")
+        return Card(title, Label(item.notice), STRETCH, *offer, line)
 
     def _chosen(self) -> Event | None:
         index = self.table.current_row()

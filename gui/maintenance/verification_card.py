@@ -8,7 +8,9 @@ from PySide6.QtCore import Signal
 from engine.core.notices import InputError, Notice, notice
 from engine.domain.faults import needs_air_flow
 from engine.domain.session import Session
-from engine.maintenance.verification import Verification, check_run, load_plan
+from engine.guided.permission import Request
+from engine.guided.plans import Kind, plan_for
+from engine.maintenance.verification import Verification, check_run
 from engine.maintenance.work_order import WorkOrder
 from engine.records.diagnoses import DiagnosisEntry
 from engine.records.work import WorkOutcome
@@ -21,6 +23,7 @@ from gui.kit.text import Text
 from gui.kit.theme import Tone
 from gui.kit.widgets import Button, Card, Label
 from gui.maintenance.tones import OUTCOME_TONES
+from gui.shared.reporting import save_run_sheet
 from gui.workspace import Workspace
 
 
@@ -44,13 +47,15 @@ class VerificationCard(Card):
         )
         self.current_button = Button(notice("checklist.verify.current"), self.use_open_log)
         self.demo_button = Button(notice("checklist.verify.demo"), self._use_demo_log)
+        self.print_button = Button(notice("guided.offer.print"), self._print, "quiet", "print")
+        runs = (self.open_button, self.live_button, self.current_button, self.demo_button)
         self._stages = Flow(cell_width=150)
         self._air_flow = Label(notice("checklist.verify.air_flow"), "muted")
         self._instructions = panel(
             Label(notice("maintenance.step.load")),
             self._stages,
             self._air_flow,
-            Flow(self.open_button, self.live_button, self.current_button, self.demo_button),
+            Flow(*runs, self.print_button),
             gap=10,
         )
         self.add(self.outcome, self.recalibration, self.problem, self._instructions)
@@ -99,15 +104,18 @@ class VerificationCard(Card):
 
     def _show_plan(self) -> None:
         clear(self._stages)
-        plan = load_plan(self._workspace.profile, self._workspace.calibration)
-        for number, stage in enumerate(plan, 1):
+        plan = plan_for(Kind.VERIFICATION, self._workspace.profile, self._workspace.calibration)
+        for number, stage in enumerate(plan.stages, 1):
             title = notice("checklist.verify.stage", number=number, minutes=stage.minutes)
             tile = Tile(title, "A", "g")
-            tile.set(stage.current_a)
+            tile.set(stage.load_a)
             self._stages.addWidget(tile)
 
     def _connect(self) -> None:
-        self._workspace.go_to("monitor", "verify")
+        self._workspace.go_to("monitor", Request(Kind.VERIFICATION, self._order()))
+
+    def _print(self) -> None:
+        save_run_sheet(self._workspace, self, Request(Kind.VERIFICATION, self._order()))
 
     def _ask(self) -> None:
         if path := pick_file(self, notice("checklist.verify.open")):

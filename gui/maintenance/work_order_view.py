@@ -8,6 +8,8 @@ from PySide6.QtWidgets import QWidget
 
 from engine.app.answering import StepEntry, is_storage_failure
 from engine.core.notices import Notice, notice
+from engine.guided.permission import EXERCISE_STEP, is_at_exercise
+from engine.guided.plans import Kind
 from engine.maintenance.library import load_library
 from engine.maintenance.work_order import WorkOrder
 from engine.records.work import Result
@@ -25,6 +27,7 @@ from gui.maintenance.step_card import StepCard
 from gui.maintenance.step_list import VERIFICATION, StepList
 from gui.maintenance.step_saver import StepSaver
 from gui.maintenance.verification_card import VerificationCard
+from gui.shared.guided import GuidedButton
 from gui.workspace import Workspace
 
 
@@ -39,6 +42,8 @@ class WorkOrderView(QWidget):
         self.problem, self.step, self.steps = Message(), StepCard(), StepList()
         self.prohibition, self.warning = Message(), Message()
         self.verification = VerificationCard(workspace, lambda: self.order)
+        self.exercise_offer = GuidedButton(workspace, Kind.EXERCISE)
+        self.step.add(self.exercise_offer)
         self.finish = FinishCard(self._finish)
         self.schematic, self._subsystem = Schematic(), Badge()
         self._where = Card(notice("checklist.schematic.title"), self.schematic)
@@ -108,6 +113,7 @@ class WorkOrderView(QWidget):
         verifies = order.needs_verification and (order.is_closed or route.prohibition is None)
         self.step.setVisible(step is not None)
         self._where.setVisible(step is not None)
+        self.exercise_offer.setVisible(self.step_id == EXERCISE_STEP and is_at_exercise(order))
         self.verification.setVisible(step is None and verifies)
         self.finish.setVisible(step is None and not verifies)
         if step is None:

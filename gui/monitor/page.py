@@ -1,19 +1,24 @@
 """The Monitor page."""
 
+from dataclasses import replace
+
 from PySide6.QtWidgets import QApplication, QWidget
 
-from engine.core.notices import Notice, notice
+from engine.core.notices import notice
+from engine.guided.permission import Request
 from engine.live.run import Run
-from engine.maintenance.verification import load_plan
+from engine.wording.guided import banner_line
 from engine.wording.live import status_items
 from gui.kit.layout import clear, column, row
 from gui.kit.plot_picture import caption_pictures, log_caption
-from gui.kit.status import EmptyState, Message
+from gui.kit.status import EmptyState
 from gui.kit.text import Text
 from gui.kit.theme import Tone
 from gui.kit.widgets import Button
 from gui.monitor.connect_dialog import ConnectDialog
 from gui.monitor.control import Control
+from gui.monitor.guide import Guide
+from gui.monitor.guided_panel import GuidedPanel
 from gui.monitor.header import Header
 from gui.monitor.live_status import LiveStatusView, banner_status
 from gui.monitor.open_log import OpenLog
@@ -22,12 +27,13 @@ from gui.monitor.plots import Plots
 from gui.monitor.side_panel import SidePanel
 from gui.monitor.views import Views
 from gui.monitor.virtual_panel import VirtualPanel
+from gui.shared.guided import GuidedButton
 from gui.shared.page import MARGIN, Page
 from gui.workspace import Workspace
 
 
 class MonitorPage(Page):
-    """Requests: "connect"; "verify", which ends back on the Maintenance page; a second to show."""
+    """Requests: "connect"; the Request for a guided run; a second to show."""
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace, notice("monitor.page.title"))
@@ -39,10 +45,12 @@ class MonitorPage(Page):
             SidePanel(self.open_log, self.plots),
         )
         self.tiles = self.side.tiles
+        self.guide = Guide(self.control)
+        self.guided_panel, self.guided_offer = GuidedPanel(self.guide), GuidedButton(workspace)
+        self.side.for_runs.addWidget(self.guided_panel)
         self.side.for_runs.addWidget(self.live_status.buttons)
         self._bench = QWidget()
         row(self.views, self.side, on=self._bench).setStretch(0, 1)
-        self.load_plan = Message()
         self.virtual_panel: VirtualPanel | None = None
         self.empty = EmptyState(
             "monitor",
@@ -51,15 +59,14 @@ class MonitorPage(Page):
             Button(notice("monitor.connect.title"), self._ask_port, "primary", "connect"),
             Button(notice("window.action.open"), workspace.ask_for_logs, icon="open"),
         )
-        self._leaking = self._verifying = False
+        self._leaking = False
         self._virtual_place = column()
         self.header.setStretch(0, 0)
         self.header.setSpacing(14)
         self.header.addWidget(self.views.tabs)
         self.header.addWidget(self.bar, 1)
-        self._above = column(
-            self.live_status, self.load_plan, self._virtual_place, self.open_log.bar, gap=8
-        )
+        self.header.addWidget(self.guided_offer)
+        self._above = column(self.live_status, self._virtual_place, self.open_log.bar, gap=8)
         self.add(self._above, self._bench, self.empty)
         self.body.setStretchFactor(self._bench, 1)
         self.body.setSpacing(8)
@@ -75,10 +82,11 @@ class MonitorPage(Page):
             self.plots.show_moment(request)
             return
         run = self.control.run
-        self._verifying = self._verifying or request == "verify"
+        if isinstance(request, Request) and not self.guide.ask_for(request):
+            return
         if run is None or run.connection is None:
             self._ask_port()
-        elif request == "verify":  # what was recorded before the repair must not count
+        elif isinstance(request, Request):  # what was recorded before it must not count
             self.control.begin_afresh()
 
     def shut_down(self) -> None:
@@ -93,6 +101,8 @@ class MonitorPage(Page):
         control.started.connect(self._show_source)
         control.stopped.connect(self._log_changed)
         control.ticked.connect(self._tick)
+        self.guide.curve_wanted.connect(self._show_curve)
+        self.guide.changed.connect(lambda: self.guided_offer.setHidden(bool(self.guide.guided)))
         self.views.tabs.currentChanged.connect(lambda tab: self.side.set_beside_time(tab == 0))
         self.open_log.changed.connect(self._redraw)
         self.open_log.changed.connect(self._show_comparisons)
@@ -103,11 +113,12 @@ class MonitorPage(Page):
 
     def _ask_port(self) -> None:
         dialog = ConnectDialog(self, self.control)
-        dialog.rejected.connect(self._forget_verifying)
+        dialog.rejected.connect(self.guide.forget_request)
         dialog.open()
 
-    def _forget_verifying(self) -> None:
-        self._verifying = self._verifying and self.control.run is not None
+    def _show_curve(self) -> None:
+        self.workspace.go_to("monitor")
+        self.views.show_polarization()
 
     def _show_source(self) -> None:
         run, port = self.control.run, self.control.virtual
@@ -116,11 +127,12 @@ class MonitorPage(Page):
         self.virtual_panel = VirtualPanel(port) if run and port else None
         if self.virtual_panel is not None:
             self._virtual_place.addWidget(self.virtual_panel)
+            if self.guide.guided is not None:
+                self.virtual_panel.set_by_hand()
         self.bar.arrange()
         if run is None:
             self.live_status.hide()
             self.live_status.buttons.hide()
-        self.load_plan.set(Tone.INFO, _plan(self.workspace) if run and self._verifying else "")
         self.empty.setVisible(plot_data is None)
         self._bench.setVisible(plot_data is not None)
         self.views.offer_tabs(plot_data is not None and run is None)
@@ -148,12 +160,8 @@ class MonitorPage(Page):
             self.side.compare.refresh()
 
     def _diagnosis_changed(self) -> None:
-        if self.control.run is not None or self.control.busy:
-            return
-        self._redraw()
-        if self._verifying and self.workspace.diagnosis_entry is not None:
-            self._verifying = False
-            self.workspace.go_to("maintenance", "verify_open_log")
+        if self.control.run is None and not self.control.busy:
+            self._redraw()
 
     def _tick(self) -> None:
         if (run := self.control.run) is not None:
@@ -164,10 +172,11 @@ class MonitorPage(Page):
     def _announce(self, run: Run) -> None:
         may_run = self.workspace.may_run
         items = status_items(run, may_run=may_run)
-        self.workspace.set_live(banner_status(run, items), connected=run.connection is not None)
+        status, guided = banner_status(run, items), self.guide.guided
+        if guided and not self.isVisible() and status.tone not in (Tone.BAD, Tone.WARNING):
+            status = replace(status, detail=banner_line(guided))
+        self.workspace.set_live(status, connected=run.connection is not None)
         self.live_status.show_items(run, items)
-        # Nobody must be told to apply a load while an alarm stands.
-        self.load_plan.setVisible(self._verifying and may_run and items[0].grade != "bad")
         if run.connection is not None:
             self.bar.show_link(run.connection)
         if self.virtual_panel is not None:
@@ -191,11 +200,3 @@ def _caption(run: Run | None, workspace: Workspace) -> Text:
     source = "simulated" if run.connection.simulated else "live"
     name = notice(f"monitor.banner.{source}", word=workspace.unit.name)
     return notice("kit.plot.caption", log=name, date=run.connection.started_at)
-
-
-def _plan(workspace: Workspace) -> Notice:
-    stages = tuple(
-        notice("monitor.verify.stage", current=stage.current_a, minutes=stage.minutes)
-        for stage in load_plan(workspace.profile, workspace.calibration)
-    )
-    return notice("monitor.verify.plan", stages=stages)

@@ -43,6 +43,9 @@ class Views(QWidget):
     def show_time(self) -> None:
         self.tabs.setCurrentIndex(0)
 
+    def show_polarization(self) -> None:
+        self.tabs.setCurrentIndex(_TABS.index("polarization"))
+
     def show_data(self, plot_data: PlotData) -> None:
         self._plot_data = plot_data
         self._plots.update_plot_data(plot_data)

@@ -40,7 +40,7 @@ class VirtualPanel(Card):
         self.mode.setSizeAdjustPolicy(self.mode.SizeAdjustPolicy.AdjustToContents)
         bind(self.mode.setAccessibleName, notice("monitor.virtual.load"))
         self.load = NumberBox(
-            Number("load", notice("monitor.virtual.load"), 20, 0, 80, "A", step=5)
+            Number("load", notice("monitor.virtual.load"), 20, 0, 80, "A", step=1)
         )
         self.speed = speed_select(_SPEEDS)
         self.faults_button = Button("")
@@ -52,23 +52,30 @@ class VirtualPanel(Card):
             bind(switch.setText, _switch_name(name))
             switch.toggled.connect(self._apply)
         self.restart_button = Button(notice("monitor.virtual.restart"), self._module.restart)
+        self.stop_button = Button(notice("monitor.virtual.stop"), self._module.shut_down)
         for signal in (self.mode.changed, self.load.valueChanged, self.speed.changed):
             signal.connect(self._apply)
         badge = Badge(Tone.INFO, notice("monitor.virtual.badge"))
-        self.add(
-            Flow(badge, self.mode, self.load, self.speed, self.faults_button, self.restart_button)
-        )
+        buttons = (self.faults_button, self.stop_button, self.restart_button)
+        self.add(Flow(badge, self.mode, self.load, self.speed, *buttons))
         self.body.setContentsMargins(12, 6, 12, 6)
         self.body.setSpacing(0)
         self._apply()
 
     def refresh(self, may_run: bool) -> None:
-        self.restart_button.setVisible(may_run and self._module.failure is not None)
+        self.restart_button.setVisible(may_run and not self._module.is_running)
+        self.stop_button.setVisible(self._module.is_running)
+
+    def set_by_hand(self) -> None:
+        """From no load, as a guided run begins."""
+        self.load.setValue(0)
+        self.mode.set_value(False)
 
     def _take_up_settings(self) -> None:
         module = self._module
         self.mode.set_value(module.load_a is None)
-        self.load.setValue(self.load.value() if module.load_a is None else module.load_a)
+        if (load_a := module.outside_load_a) is not None:
+            self.load.setValue(load_a)
         self.speed.set_value(self._port.speed)
         on = {fault.id: True for fault in module.faults}
         on |= {_LEAK: module.leaking, _CABLE: not self._port.plugged}
@@ -79,7 +86,7 @@ class VirtualPanel(Card):
     def _apply(self) -> None:
         automatic = self.mode.value()
         on = [name for name, switch in self.switches.items() if switch.isChecked()]
-        self._module.load_a = None if automatic else self.load.value()
+        self._module.outside_load_a = None if automatic else self.load.value()
         self._module.faults = tuple(Fault(name) for name in on if name in CATALOGUE)
         self._module.leaking = _LEAK in on
         self._port.plugged = _CABLE not in on

@@ -12,12 +12,15 @@ from PySide6.QtWidgets import QWidget
 
 from engine.app.reporting import from_open_log, from_records
 from engine.core.jobs import Job
-from engine.core.notices import notice
+from engine.core.notices import InputError, notice
+from engine.guided.permission import Request, permission
+from engine.guided.plans import plan_for
 from engine.maintenance.work_order import WorkOrder
 from engine.reports.checklist_report import blank_checklist
 from engine.reports.content import Document
 from engine.reports.diagnosis_report import report
 from engine.reports.dossier import Dossier
+from engine.reports.run_sheet import run_sheet
 from engine.reports.service_report import service_banner, service_tag
 from gui.kit.dialogs import Dialog, pick_save
 from gui.kit.widgets import Label
@@ -58,6 +61,18 @@ def save_blank(workspace: Workspace, parent: QWidget, order: WorkOrder) -> None:
         return replace(blank, blocks=[*warning, *blank.blocks])
 
     _save(workspace, parent, name, compose)
+
+
+def save_run_sheet(workspace: Workspace, parent: QWidget, request: Request) -> None:
+    records, unit = workspace.records, workspace.unit
+    plan = plan_for(request.kind, workspace.profile, workspace.calibration)
+
+    def compose() -> Document:
+        if why := permission(records, unit, request).refusal:
+            raise InputError(why.key, **why.values)
+        return run_sheet(plan, unit)
+
+    _save(workspace, parent, f"{tr('guided.sheet.name')} {unit.name}", compose)
 
 
 def save_tag(workspace: Workspace, parent: QWidget) -> None:

@@ -139,7 +139,7 @@ def test_a_leak_interrupts_any_page_and_the_recording_keeps_the_note(
     assert len(workspace.records.sessions.of_unit(workspace.unit.id)) == 1
 
 
-def test_the_virtual_nexa_leads_from_a_fault_to_its_checklist_and_a_fresh_run(
+def test_the_virtual_nexa_leads_from_a_fault_to_its_checklist(
     window, workspace, page, dialog, click, wait
 ):
     click(dialog.virtual_button)
@@ -152,28 +152,6 @@ def test_the_virtual_nexa_leads_from_a_fault_to_its_checklist_and_a_fresh_run(
     wait(lambda: not page.isVisible())
     assert workspace.diagnosis_entry.diagnosis.faults[0].id == "F6"
     assert workspace.session.simulated
-
-    faulty_run = page.control.run
-    workspace.go_to("monitor", "verify")
-    wait(lambda: page.control.run not in (None, faulty_run) and page.control.run.latched)
-    assert page.control.run.latched.diagnosis.faults == ()
-    wait(lambda: page.control.run.source.now_s > 5)
-    click(page.bar.stop_button)
-    wait(lambda: not page.isVisible())
-    assert workspace.diagnosis.faults == ()
-    assert len(workspace.records.sessions.of_unit(workspace.unit.id)) == 2
-
-
-def test_a_verification_asks_for_no_load_during_a_leak(window, page, click, settle, wait):
-    page.handle("verify")
-    settle()
-    click(window.findChild(ConnectDialog).virtual_button)
-    wait(page.load_plan.isVisible)
-    assert "A for 3 min" in page.load_plan.label.text()
-    page.virtual_panel.speed.set_value(20)
-    page.virtual_panel.switches["leak"].setChecked(True)
-    wait(page.live_status.leak.isVisible)
-    assert not page.load_plan.isVisible()
 
 
 def test_the_virtual_cable_can_be_pulled_and_leaves_a_gap(workspace, page, dialog, click, wait):

@@ -15,9 +15,10 @@ from engine.diagnosis.flowchart import diagnose
 from engine.diagnosis.labels import HEALTHY, read_labels
 from engine.domain.faults import THESIS_FAULTS, Fault
 from engine.domain.profile import nexa_profile
+from engine.guided.plans import Kind, plan_for
 from engine.logs.reader import read_log
 from engine.maintenance.library import Subject
-from engine.maintenance.verification import judge, load_plan
+from engine.maintenance.verification import judge
 from tests.shared_data import SHARED_DATA
 
 DATA = SHARED_DATA / "simulated-nexa"
@@ -42,7 +43,7 @@ def outcomes(dropped):
 def outcomes_on_the_planned_load():
     """The demo's twin runs the load that the page asks for, with each fault in turn."""
     calibration = load_calibration(DEMO_CALIBRATION)
-    plan = load_plan(nexa_profile(), calibration)
+    plan = plan_for(Kind.VERIFICATION, nexa_profile(), calibration).stages
     load_a = np.concatenate([np.full(60 * stage.minutes, stage.current_a) for stage in plan])
     for fault in THESIS_FAULTS:
         run = run_experiment(calibration.twin, Fault(fault), load_a).log()

@@ -14,8 +14,9 @@ from engine.diagnosis.result import Alarm, Diagnosis, Finding, Verdict
 from engine.domain.channels import channel_name
 from engine.domain.profile import nexa_profile
 from engine.domain.session import Session
+from engine.guided.plans import Kind, plan_for
 from engine.maintenance.library import Subject
-from engine.maintenance.verification import check_run, judge, load_plan
+from engine.maintenance.verification import check_run, judge
 from engine.records.store import Records
 
 HEALTHY = Diagnosis(Verdict.HEALTHY, ())
@@ -53,7 +54,7 @@ def with_channel(run, name):
     ],
 )
 def test_an_extension_clears_only_on_a_run_that_could_show_it(fault, blind, telling):
-    stages = load_plan(nexa_profile(), None)
+    stages = plan_for(Kind.VERIFICATION, nexa_profile(), None).stages
     load_a = np.concatenate([np.full(60 * s.minutes, s.current_a) for s in stages])
     planned = run_experiment(load_calibration(DEMO_CALIBRATION).twin, None, load_a).log()
     runs = (blind, telling, planned)
@@ -107,12 +108,15 @@ def test_only_a_run_that_could_have_shown_the_problem_clears_it(
 
 def test_a_healthy_run_at_the_planned_load_could_have_shown_every_fault():
     calibration = load_calibration(DEMO_CALIBRATION)
-    plan = load_plan(nexa_profile(), calibration)
+    plan = plan_for(Kind.VERIFICATION, nexa_profile(), calibration).stages
     load_a = np.concatenate([np.full(60 * stage.minutes, stage.current_a) for stage in plan])
     diagnosis = diagnose(run_experiment(calibration.twin, None, load_a).log(), calibration)
     assert (diagnosis.verdict, diagnosis.not_checked) == (Verdict.HEALTHY, {})
     gentle = replace(calibration, coverage=replace(calibration.coverage, highest_a=12.5))
-    assert max(stage.current_a for stage in load_plan(nexa_profile(), gentle)) == 12.5
+    assert (
+        max(stage.current_a for stage in plan_for(Kind.VERIFICATION, nexa_profile(), gentle).stages)
+        == 12.5
+    )
 
 
 def test_the_faulty_log_or_a_simulation_is_refused_and_an_older_log_is_doubted(record):
