@@ -94,7 +94,7 @@ class GuidedRun:
             lacks.append(notice("guided.lacks.stages", parts=purpose_names(progress.missing)))
         if progress.top_a < self.plan.highest_a:
             lacks.append(notice("guided.lacks.load", top=progress.top_a, aim=self.plan.highest_a))
-        if self.plan.kind is Kind.BASELINE and self.is_done:
+        if self.plan.kind is Kind.BASELINE and self.is_done and not lacks:
             purges_s = purge_times_s(self._so_far())
             if purges_s is not None and purges_s.size < _FEWEST_PURGES:
                 lacks.append(notice("guided.lacks.purges"))
@@ -105,11 +105,10 @@ class GuidedRun:
 
     def _danger(self, new: Samples) -> Notice | None:
         found = sorted(self.run.forbidding_findings)
+        stage, standing = self.progress.stage, self.progress.standing
+        is_over = stage is None or stage.purpose is Purpose.SHUTDOWN
         # Closing the hydrogen after a finished run raises a warning, and spoils nothing.
-        if self.progress.stage is not None or self.progress.standing not in (
-            Standing.STOPPED,
-            Standing.SHUTTING_DOWN,
-        ):
+        if not (is_over and standing in (Standing.STOPPED, Standing.SHUTTING_DOWN)):
             found += self._alarms(new) + self._findings()
         if found:
             names = tuple(map(_name, dict.fromkeys(found)))

@@ -84,6 +84,11 @@ class Progress:
         return sum(stage.seconds for stage in self.to_do) - self.held_s
 
     @property
+    def share_held(self) -> float:
+        skipped_s = sum(stage.seconds for stage in self.skipped)
+        return 1 - (self.left_s + skipped_s) / (60 * self.plan.minutes)
+
+    @property
     def has_held_any(self) -> bool:
         return Outcome.HELD in self.outcomes or self.held_s > 0
 

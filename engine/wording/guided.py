@@ -7,6 +7,7 @@ from engine.core.notices import Notice, notice
 from engine.guided.guided_run import GuidedRun, purpose_names
 from engine.guided.plans import Plan, Purpose, Stage
 from engine.guided.progress import Standing
+from engine.wording.diagnosis import followed_by, unchecked_danger
 from engine.wording.live import Grade, findings
 
 _PAUSED = (Standing.NO_READINGS, Standing.NOT_STARTED, Standing.STOPPED, Standing.SHUTTING_DOWN)
@@ -93,12 +94,13 @@ def outlook(guided: GuidedRun) -> tuple[Notice, ...]:
 
 
 def banner_line(guided: GuidedRun) -> Notice:
-    """For whoever is on another page."""
-    now, kind = prompt(guided), kind_name(guided.plan)
-    if now.load_a is None or now.left_s is None:
-        return notice("guided.panel.banner", kind=kind, word=now.word)
-    left = countdown(now.left_s)
-    return notice("guided.panel.banner_load", kind=kind, word=now.word, load=now.load_a, left=left)
+    """The instruction, for any page. It takes the verdict's place, so it keeps its caveat."""
+    now, kind, latched = prompt(guided), kind_name(guided.plan), guided.run.latched
+    line = notice("guided.panel.banner", kind=kind, word=now.word)
+    if now.load_a is not None:
+        line = notice("guided.panel.banner_load", kind=kind, word=now.word, load=now.load_a)
+    danger = unchecked_danger(latched.diagnosis) if latched else None
+    return followed_by(line, danger) if danger else line
 
 
 def countdown(left_s: float) -> str:
@@ -115,7 +117,7 @@ def _done(guided: GuidedRun) -> Prompt:
     if guided.standing not in (Standing.STOPPED, Standing.SHUTTING_DOWN):
         details.append(notice("guided.detail.done"))
     word = notice("guided.word.incomplete" if lacks else "guided.word.done")
-    return Prompt("warning" if lacks else "good", word, (*lacks, *details))
+    return Prompt("warning" if lacks else "good", word, (*details, *lacks))
 
 
 def _at_stage(guided: GuidedRun, stage: Stage, standing: Standing) -> Prompt:

@@ -89,8 +89,7 @@ class GuidedPanel(Card):
 
     def _offer_actions(self, guided: GuidedRun) -> None:
         progress, goes_on = guided.progress, guided.halt is None
-        planned_s = 60 * guided.plan.minutes
-        self._bar.setValue(round(100 * (1 - progress.left_s / planned_s)))
+        self._bar.setValue(round(100 * progress.share_held))
         self._bar.setVisible(goes_on)
         self.skip_button.setVisible(goes_on and progress.may_skip)
         self.settle_button.setVisible(goes_on and progress.may_skip)
@@ -139,5 +138,5 @@ def _figure(title: Text, value: Label) -> QWidget:
 
 
 def _show(label: Label, lines: Sequence[Notice]) -> None:
-    label.set(lambda: " ".join(map(words, lines)))
+    label.set(lambda: "\n".join(map(words, lines)))
     label.setVisible(bool(lines))

@@ -173,7 +173,8 @@ class MonitorPage(Page):
         may_run = self.workspace.may_run
         items = status_items(run, may_run=may_run)
         status, guided = banner_status(run, items), self.guide.guided
-        if guided and not self.isVisible() and status.tone not in (Tone.BAD, Tone.WARNING):
+        # The verdict's own advice could name another load.
+        if guided and status.tone not in (Tone.BAD, Tone.WARNING):
             status = replace(status, detail=banner_line(guided))
         self.workspace.set_live(status, connected=run.connection is not None)
         self.live_status.show_items(run, items)
