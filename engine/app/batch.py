@@ -50,7 +50,7 @@ def diagnose_batch(
             found = diagnose_log(in_use, log, path, part.part(0.2, 1.0), keep=keep)
             if found.problem:
                 raise InputError(found.problem.key, **found.problem.values)
-            result = replace(found.diagnosis, traces=None)
+            result = replace(found.diagnosis, traces=None, proofs={})
             yield BatchRow(path, result, None, log.started_at, log.duration_s, log.simulated)
         except InputError as error:
             yield BatchRow(path, problem=error.notice)

@@ -2,11 +2,9 @@
 
 import argparse
 from collections.abc import Iterator
-from dataclasses import replace
-from pathlib import Path
 
 from engine.app.stretches import diagnose_stretch
-from engine.commands.baseline import given_baseline, named_faults
+from engine.commands.baseline import add_baseline_options, given_baseline, named_faults, sized
 from engine.commands.log_options import (
     add_log_options,
     add_stretch_options,
@@ -14,12 +12,9 @@ from engine.commands.log_options import (
     open_logs,
 )
 from engine.commands.output import Output, terminal_job
-from engine.commands.parser import option_adder, real_number, whole_number
-from engine.core.notices import InputError
-from engine.diagnosis.baseline import Baseline
+from engine.commands.parser import option_adder
 from engine.diagnosis.forbidding import forbidding_findings
 from engine.diagnosis.result import Diagnosis
-from engine.domain.profile import AREA_RANGE_CM2, MAX_CELLS, stack_profile
 from engine.domain.session import Session
 from engine.maintenance.no_run import safely_advised
 from engine.wording import diagnosis as wording
@@ -31,9 +26,7 @@ from i18n import local, say, tr
 def configure(parser: argparse.ArgumentParser) -> None:
     add = option_adder(parser, "diagnosis.command")
     add("logs", "LOG", nargs="+")
-    add("--calibration", "CAL.json", type=Path)
-    add("--cells", "N", type=whole_number(1, MAX_CELLS))
-    add("--area", "CM2", type=real_number(*AREA_RANGE_CM2))
+    add_baseline_options(parser)
     add_stretch_options(parser)
     add_log_options(parser)
 
@@ -42,29 +35,17 @@ def run(arguments: argparse.Namespace) -> Output:
     given = given_baseline(arguments.calibration, named_faults())
     entries, texts = [], []
     for log, session in zip(arguments.logs, open_logs(arguments.logs, arguments), strict=True):
-        stretch, baseline = given_stretch(session, arguments), _sized(given, arguments, session)
+        stretch, baseline = given_stretch(session, arguments), sized(given, arguments, session)
         diagnosis = safely_advised(diagnose_stretch(baseline, session, stretch, terminal_job()))
         warnings = [say(warning) for warning in session.warnings]
         entries.append({"log": log, **diagnosis_document(diagnosis), "warnings": warnings})
-        heading = f"{log}: {say(wording.verdict_word(diagnosis.verdict))}"
+        heading = f"{log}: {say(wording.verdict_name(diagnosis))}"
         if stretch is not None:
             heading += "\n  " + tr(
                 "clock.stretch.judged", span=Clock(session.started_at).span(stretch)
             )
         texts.append("\n  ".join([heading, *_lines(diagnosis, session, baseline.profile.cells)]))
     return Output(entries, "\n\n".join(texts))
-
-
-def _sized(baseline: Baseline, arguments: argparse.Namespace, log: Session) -> Baseline:
-    from engine.calibration.stack_kind import inferred_profile
-
-    profile = baseline.profile
-    size = (arguments.cells or profile.cells, arguments.area or profile.area_cm2)
-    if size == (profile.cells, profile.area_cm2):
-        return baseline
-    if baseline.calibration:
-        raise InputError("diagnosis.error.other_size", cells=profile.cells, area=profile.area_cm2)
-    return replace(baseline, profile=inferred_profile([log], stack_profile(*size)))
 
 
 def diagnosis_document(diagnosis: Diagnosis) -> dict[str, object]:

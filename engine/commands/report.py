@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from engine.commands.baseline import given_baseline, named_faults
+from engine.commands.baseline import add_baseline_options, given_baseline, named_faults, sized
 from engine.commands.log_options import add_log_options, open_log
 from engine.commands.output import Output, terminal_job, warn
 from engine.commands.parser import option_adder
@@ -14,7 +14,7 @@ from i18n import tr
 def configure(parser: argparse.ArgumentParser) -> None:
     add = option_adder(parser, "reports.option")
     add("log", "LOG", type=Path)
-    add("--calibration", "CAL.json", "diagnosis.command.calibration", type=Path)
+    add_baseline_options(parser)
     add("--out", "FILE.pdf|FILE.html", type=Path, required=True)
     add("--technician", "NAME", default="")
     add_log_options(parser)
@@ -31,6 +31,7 @@ def run(arguments: argparse.Namespace) -> Output:
     learned = named_faults()
     baseline = given_baseline(arguments.calibration, learned)
     session = open_log(arguments.log, arguments)
+    baseline = sized(baseline, arguments, session)
     diagnosis = baseline.diagnose(session, terminal_job())
     library = load_library(learned)
     warn(*library.problems)

@@ -10,10 +10,10 @@ from engine.diagnosis.result import Diagnosis
 from engine.domain.stretch import Stretch
 from engine.records.database import MISREAD, Database, Table, entry_of
 from engine.records.diagnosis_document import (
+    curves_document,
     diagnosis_document,
     lost_diagnosis,
     read_diagnosis,
-    traces_document,
 )
 from engine.records.findings import open_findings
 from engine.records.service import Service
@@ -50,7 +50,7 @@ class Diagnoses(Table):
             log = self._sessions.get(session_id)
             self._service.take_out_for_findings(log.unit_id, ids, log.identity)
         document = diagnosis_document(diagnosis)
-        traces = traces_document(diagnosis.traces) if diagnosis.traces else None
+        traces = curves_document(diagnosis)
         from_s, to_s = (stretch.start_s, stretch.end_s) if stretch else (None, None)
         with self._database.writing() as transaction:
             known = transaction.run(

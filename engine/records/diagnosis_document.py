@@ -1,6 +1,6 @@
 """A Diagnosis as JSON and back, so that it can be shown and reported without its log."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from datetime import datetime
 from typing import Any
@@ -17,6 +17,7 @@ from engine.diagnosis.result import (
     Diagnosis,
     Finding,
     Outcome,
+    Proof,
     Step,
     StepResult,
     Traces,
@@ -25,6 +26,7 @@ from engine.diagnosis.result import (
 
 _CURVE_SETS = ("measured", "healthy", "faulty")
 _SPANS = 300  # about a printed plot's width in points
+_PROOF_SPANS = 100
 
 
 def _from_version_1(tables: Tables) -> Tables:
@@ -39,7 +41,7 @@ _FORMAT = Format("diagnosis", dict, (_from_version_1,))
 
 
 def diagnosis_document(diagnosis: Diagnosis) -> dict[str, Any]:
-    """All but the traces."""
+    """All but the curves."""
     unchecked = diagnosis.alarms_not_checked
     return _FORMAT.heading | {
         "verdict": diagnosis.verdict.value,
@@ -59,7 +61,8 @@ def diagnosis_document(diagnosis: Diagnosis) -> dict[str, Any]:
     }
 
 
-def read_diagnosis(document: Mapping[str, Any], traces: Mapping[str, Any] | None) -> Diagnosis:
+def read_diagnosis(document: Mapping[str, Any], curves: Mapping[str, Any] | None) -> Diagnosis:
+    curves = curves or {}
     document = _FORMAT.read({**_FORMAT.heading, "version": 1, **document})  # 1 had no heading
     unchecked = document["alarms_not_checked"]
     return Diagnosis(
@@ -77,7 +80,8 @@ def read_diagnosis(document: Mapping[str, Any], traces: Mapping[str, Any] | None
         rmse_t=document["rmse_t"],
         abnormal_since_s=document["abnormal_since_s"],
         fingerprint=tuple(document["fingerprint"]),
-        traces=_read_traces(traces) if traces else None,
+        traces=_read_traces(curves) if "time_s" in curves else None,
+        proofs={name: _read_proof(each) for name, each in curves.get("proofs", {}).items()},
         basis=Basis(document["basis"]),
         condition=document["condition"] and Condition(**document["condition"]),
         in_calibration=document["in_calibration"],
@@ -89,8 +93,31 @@ def lost_diagnosis() -> Diagnosis:
     return Diagnosis(Verdict.INSUFFICIENT_DATA, (), advice=(Notice("records.damage.diagnosis"),))
 
 
-def traces_document(traces: Traces) -> dict[str, Any]:
-    """The curves at the detail of a printed page, without the residuals."""
+def curves_document(diagnosis: Diagnosis) -> dict[str, Any] | None:
+    """The traces and the proofs at the detail of a printed page, without the residuals."""
+    document = _traces_document(diagnosis.traces) if diagnosis.traces else {}
+    if diagnosis.proofs:
+        document["proofs"] = {name: _proof_document(p) for name, p in diagnosis.proofs.items()}
+    return document or None
+
+
+def _proof_document(proof: Proof) -> dict[str, Any]:
+    kept = _extremes([proof.values], _PROOF_SPANS)
+    return {
+        name: _numbers(value[kept]) if isinstance(value, np.ndarray) else value
+        for name, value in vars(proof).items()
+    }
+
+
+def _read_proof(document: Mapping[str, Any]) -> Proof:
+    fields: dict[str, Any] = {
+        name: np.array(value, dtype=float) if isinstance(value, list) else value
+        for name, value in document.items()
+    }
+    return Proof(**fields)
+
+
+def _traces_document(traces: Traces) -> dict[str, Any]:
     kept = outline(traces)
     document: dict[str, Any] = {
         "time_s": _numbers(traces.time_s[kept]),
@@ -107,13 +134,17 @@ def traces_document(traces: Traces) -> dict[str, Any]:
 
 def outline(traces: Traces) -> IntArray:
     """The samples that keep every peak and dip of the readings in a plot."""
-    count = traces.time_s.size
-    if count <= 4 * _SPANS:
+    return _extremes([traces.current_a, *traces.measured.values()], _SPANS)
+
+
+def _extremes(curves: Sequence[FloatArray], span_count: int) -> IntArray:
+    count = curves[0].size
+    if count <= 4 * span_count:
         return np.arange(count)
-    width = -(-count // _SPANS)
+    width = -(-count // span_count)
     first = np.arange(0, count, width)
     kept = [first, np.array([count - 1])]
-    for values in (traces.current_a, *traces.measured.values()):
+    for values in curves:
         spans = np.pad(values, (0, -count % width), constant_values=np.nan).reshape(-1, width)
         kept.append(first + np.nan_to_num(spans, nan=np.inf).argmin(axis=1))
         kept.append(first + np.nan_to_num(spans, nan=-np.inf).argmax(axis=1))

@@ -75,12 +75,20 @@ class Curve:
 
 
 @dataclass(frozen=True, eq=False)
+class Band:
+    name: str
+    low: FloatArray
+    high: FloatArray
+
+
+@dataclass(frozen=True, eq=False)
 class Plot:
     title: str  # with its unit
     clock: Clock
     time_s: FloatArray
     curves: Sequence[Curve]
     onset: tuple[float, str] | None = None  # a time to mark, and its label
+    band: Band | None = None
 
 
 Block = Banner | Sign | Heading | Paragraph | Facts | Table | Plot

@@ -6,8 +6,11 @@ from collections.abc import Iterator
 from dataclasses import replace
 from datetime import datetime
 
+import numpy as np
+
 from engine.calibration.calibration import calibration_document
 from engine.core.notices import Notice, notice
+from engine.diagnosis.forbidding import forbidding_findings
 from engine.diagnosis.result import Diagnosis, Outcome, Traces, Verdict
 from engine.domain.channels import CHANNELS, channel_name, channel_of
 from engine.domain.faults import CATALOGUE
@@ -17,6 +20,7 @@ from engine.records.diagnosis_document import outline
 from engine.reports.checklist_report import checklist_blocks, footer, outcome_banner
 from engine.reports.content import (
     MUTED,
+    Band,
     Banner,
     Block,
     Cell,
@@ -33,8 +37,10 @@ from engine.reports.dossier import Dossier, LogFacts
 from engine.reports.service_report import service_banner
 from engine.wording import diagnosis as wording
 from engine.wording.clock import Clock
+from engine.wording.condition import condition_parts, condition_sentence
 from engine.wording.faults import extension_note
 from engine.wording.maintenance import order_title
+from engine.wording.proofs import proof_of, proof_view
 from engine.wording.service import release_notice
 from engine.wording.totals import hydrogen_sentence, total_lines
 from i18n import local, say, tr
@@ -78,6 +84,8 @@ def _blocks(dossier: Dossier) -> Iterator[Block]:
         yield Banner(Mark.WARNING, tr("clock.stretch.judged", span=clock.span(dossier.stretch)))
     if diagnosis is not None and dossier.log is not None:
         yield _verdict(diagnosis, dossier.log.started_at, dossier.profile.cells)
+        yield from (_proof(diagnosis, name, clock) for name in _drawn_proofs(diagnosis)[:1])
+        yield from _grounds(diagnosis, may_run=may_run)
     for release in dossier.releases:
         yield Banner(Mark.NEUTRAL, tr("service.history.released"), [say(release_notice(release))])
     for visit in dossier.visits:
@@ -92,6 +100,7 @@ def _blocks(dossier: Dossier) -> Iterator[Block]:
         yield Paragraph(say(hydrogen_sentence([dossier.totals])), small=True)
     if diagnosis is not None:
         yield from _not_checked(diagnosis)
+        yield from (_proof(diagnosis, name, clock) for name in _drawn_proofs(diagnosis)[1:])
         yield from _plots(diagnosis, clock)
         yield from _path(diagnosis)
     plan = plan_for(Kind.VERIFICATION, dossier.profile, dossier.calibration).stages
@@ -108,13 +117,48 @@ def _verdict(diagnosis: Diagnosis, started_at: datetime | None, cells: int) -> B
         name = tr("diagnosis.blind.fault", name=wording.fault_name(fault), id=fault.id)
         confidence = say(wording.confidence_sentence(fault))
         lines.append(f"{name}. {sentence} {confidence}.")
-    lines += map(_sentence, diagnosis.advice)
+    lines += map(_sentence, wording.plain_advice(diagnosis))
     details = [line.replace(headline, "").replace("  ", " ").strip() for line in lines]
+    details = [tr("verdict.answer.not_proof")] * wording.found_nothing(diagnosis) + details
     details = [line for line in details if line] or [tr(f"diagnosis.meaning.{diagnosis.verdict}")]
     if (danger := wording.unchecked_danger(diagnosis)) and _sentence(danger) != headline:
         details.append(_sentence(danger))
-    word = say(wording.verdict_word(diagnosis.verdict))
+    word = say(wording.verdict_name(diagnosis))
     return Banner(_VERDICT_MARKS[diagnosis.verdict], f"{word}. {headline}", details)
+
+
+def _drawn_proofs(diagnosis: Diagnosis) -> list[str]:
+    """The one that leads, and that of each further finding."""
+    names = [*list(diagnosis.proofs)[:1], *(proof_of(diagnosis, f) for f in diagnosis.faults)]
+    return [
+        name for name in dict.fromkeys(names) if name and diagnosis.proofs[name].time_s.size > 1
+    ]
+
+
+def _proof(diagnosis: Diagnosis, name: str, clock: Clock) -> Plot:
+    view = proof_view(diagnosis, name)
+    curves = [Curve(tr("verdict.proof.values"), view.values, *_CURVE_STYLES["measured"])]
+    if view.explained is not None:
+        curves.append(
+            Curve(tr("verdict.proof.explained"), view.explained, *_CURVE_STYLES["faulty"])
+        )
+    has_band = (np.isfinite(view.low) & np.isfinite(view.high)).any()
+    band = Band(say(view.band_name), view.low, view.high) if has_band else None
+    onset = (view.onset_s, tr("reports.plot.onset")) if view.onset_s else None
+    return Plot(f"{_sentence(view.title)} ({view.unit})", clock, view.time_s, curves, onset, band)
+
+
+def _grounds(diagnosis: Diagnosis, *, may_run: bool) -> Iterator[Block]:
+    if basis := wording.basis_sentence(diagnosis):
+        yield Paragraph(say(basis))
+    if diagnosis.in_calibration:
+        yield Paragraph(say(wording.IN_CALIBRATION))
+    if condition := diagnosis.condition:
+        sentence = condition_sentence(
+            condition, may_run=may_run and not forbidding_findings(diagnosis)
+        )
+        yield Paragraph(tr("verdict.answer.condition", sentence=sentence))
+        yield Paragraph(say(condition_parts(condition)), small=True)
 
 
 def _identity(dossier: Dossier) -> Iterator[tuple[str, str]]:

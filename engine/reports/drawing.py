@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import cache
 
 import numpy as np
-from reportlab.graphics.shapes import Drawing, Line, PolyLine, Rect, String
+from reportlab.graphics.shapes import Drawing, Line, Polygon, PolyLine, Rect, String
 from reportlab.lib.colors import HexColor
 from reportlab.pdfbase import pdfmetrics
 from reportlab.pdfbase.ttfonts import TTFont
@@ -19,6 +19,7 @@ FONT, BOLD = "DejaVuSans", "DejaVuSans-Bold"
 WIDTH, _HEIGHT = 480, 138
 _LEFT, _RIGHT, _BOTTOM, _TOP = 34, WIDTH - 10, 28, _HEIGHT - 18
 _TEXT_SIZE = 7.5
+_BAND_COLOUR = HexColor("#cfe6d7")
 _Scale = Callable[[FloatArray], FloatArray]
 
 
@@ -33,10 +34,13 @@ def register_fonts() -> None:
 def draw_plot(plot: Plot) -> Drawing:
     register_fonts()
     drawing = Drawing(WIDTH, _HEIGHT, initialFontName=FONT)
-    values = np.concatenate([curve.values for curve in plot.curves])
+    edges = (plot.band.low, plot.band.high) if plot.band else ()
+    values = np.concatenate([*(curve.values for curve in plot.curves), *edges])
     _, to_x = _axis(plot.time_s, _LEFT, _RIGHT, 10, whole_steps=False)
     x_ticks = plot.clock.ticks(plot.time_s[0], plot.time_s[-1], 8)
     y_ticks, to_y = _axis(values, _BOTTOM, _TOP, 5, whole_steps=True)
+    if edges:
+        _add_band(drawing, to_x(plot.time_s), *map(to_y, edges))
     for label, x in zip(x_ticks.values(), to_x(np.array(list(x_ticks))), strict=True):
         drawing.add(_line(x, _BOTTOM, x, _TOP, RULE, 0.3))
         drawing.add(_text(x, _BOTTOM - 10, label, "middle"))
@@ -82,12 +86,23 @@ def _add_curve(drawing: Drawing, curve: Curve, points: FloatArray) -> None:
             drawing.add(_stroke(known.round(1).ravel().tolist(), curve))
 
 
+def _add_band(drawing: Drawing, x: FloatArray, low: FloatArray, high: FloatArray) -> None:
+    known = np.isfinite(low) & np.isfinite(high)
+    edges = np.column_stack([x, low])[known], np.column_stack([x, high])[known][::-1]
+    outline = np.vstack(edges).round(1).ravel().tolist()
+    drawing.add(Polygon(outline, fillColor=_BAND_COLOUR, strokeColor=None))
+
+
 def _add_legend(drawing: Drawing, plot: Plot) -> None:
-    right = float(_RIGHT)
-    for curve in reversed(plot.curves if len(plot.curves) > 1 else ()):
-        drawing.add(_text(right, _TOP + 6, curve.name, "end"))
+    """The curves are named beside the title, and the band under the plot."""
+    right, y = float(_RIGHT), _TOP + 6
+    if plot.band:
+        drawing.add(Rect(_LEFT, _BOTTOM - 22, 16, 7, fillColor=_BAND_COLOUR, strokeColor=None))
+        drawing.add(_text(_LEFT + 20, _BOTTOM - 21, plot.band.name, "start"))
+    for curve in reversed(plot.curves if len(plot.curves) > 1 or plot.band else ()):
+        drawing.add(_text(right, y, curve.name, "end"))
         right -= pdfmetrics.stringWidth(curve.name, FONT, _TEXT_SIZE) + 4
-        drawing.add(_stroke([right - 16, _TOP + 8.5, right, _TOP + 8.5], curve))
+        drawing.add(_stroke([right - 16, y + 2.5, right, y + 2.5], curve))
         right -= 26
 
 

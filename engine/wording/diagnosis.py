@@ -21,12 +21,45 @@ from engine.wording.clock import Clock, Moment
 
 _FROM_THE_START_S = 5.0
 _MOST_COLUMNS = 20
-AS_CALIBRATED = notice("diagnosis.headline.healthy")
-_IN_CALIBRATION = notice("diagnosis.advice.in_calibration")
+IN_CALIBRATION = notice("diagnosis.advice.in_calibration")
+_NOTHING_FOUND = notice("diagnosis.advice.nothing_found")
 
 
 def verdict_word(verdict: Verdict) -> Notice:
     return notice(f"diagnosis.verdict.{verdict}")
+
+
+def found_nothing(diagnosis: Diagnosis) -> bool:
+    """With no calibration, the log was judged as far as it can be, and left no doubt."""
+    if diagnosis.verdict is not Verdict.INSUFFICIENT_DATA or _NOTHING_FOUND not in diagnosis.advice:
+        return False
+    doubts = diagnosis.advice[: diagnosis.advice.index(_NOTHING_FOUND)]
+    return all(line.key.endswith(".no_temperature") for line in doubts)
+
+
+def verdict_name(diagnosis: Diagnosis) -> Notice:
+    if found_nothing(diagnosis):
+        return notice("verdict.word.nothing_found")
+    return verdict_word(diagnosis.verdict)
+
+
+def healthy_sentence(diagnosis: Diagnosis) -> Notice:
+    return IN_CALIBRATION if diagnosis.in_calibration else notice("diagnosis.headline.healthy")
+
+
+def basis_sentence(diagnosis: Diagnosis) -> Notice | None:
+    """None if the log got no further than its alarms and sensors."""
+    compared = any(
+        each.step is Step.RESIDUALS and each.outcome is not Outcome.SKIPPED
+        for each in diagnosis.steps
+    )
+    return notice(f"diagnosis.basis.{diagnosis.basis}") if compared else None
+
+
+def plain_advice(diagnosis: Diagnosis) -> tuple[Notice, ...]:
+    """Without the lines on what the log was judged against, which have a place of their own."""
+    grounds = (basis_sentence(diagnosis), IN_CALIBRATION)
+    return tuple(line for line in diagnosis.advice if line not in grounds)
 
 
 def outcome_word(result: StepResult) -> Notice:
@@ -50,8 +83,9 @@ def headline(diagnosis: Diagnosis, started_at: datetime | None, cells: int) -> N
         when = since(diagnosis.abnormal_since_s or 0.0, started_at)
         return notice("diagnosis.headline.unknown", since=when)
     if verdict is Verdict.HEALTHY:
-        own = _IN_CALIBRATION if diagnosis.in_calibration else None
-        return unchecked_danger(diagnosis) or own or AS_CALIBRATED
+        return unchecked_danger(diagnosis) or healthy_sentence(diagnosis)
+    if found_nothing(diagnosis):
+        return _NOTHING_FOUND
     return (
         diagnosis.advice[0] if diagnosis.advice else notice("diagnosis.meaning.insufficient_data")
     )

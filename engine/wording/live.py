@@ -10,7 +10,14 @@ from engine.live.latch import conclusion, first_onset_s, is_abnormal
 from engine.live.present import LEAK
 from engine.live.run import Run
 from engine.maintenance.no_run import without_run
-from engine.wording.diagnosis import fault_name, followed_by, since, unchecked_danger, verdict_word
+from engine.wording.diagnosis import (
+    fault_name,
+    followed_by,
+    found_nothing,
+    since,
+    unchecked_danger,
+    verdict_name,
+)
 from i18n import tr
 
 Grade = Literal["good", "warning", "bad", "info", "neutral"]
@@ -103,7 +110,7 @@ def _verdict_item(run: Run, may_run: bool) -> Item:
     if latched is None:
         return Item("verdict", "neutral", watching, notice("live.verdict.no_verdict"))
     diagnosis = latched.diagnosis
-    word = verdict_word(diagnosis.verdict)
+    word = verdict_name(diagnosis)
     if is_abnormal(diagnosis):
         is_open = diagnosis.verdict in (Verdict.AMBIGUOUS, Verdict.UNKNOWN) and not diagnosis.alarms
         grade: Grade = "warning" if is_open else "bad"
@@ -116,8 +123,8 @@ def _verdict_item(run: Run, may_run: bool) -> Item:
             detail = notice("live.verdict.all_clear")
         return Item("verdict", "good", word, detail, "healthy")
     advice = diagnosis.advice[0] if diagnosis.advice else notice("live.verdict.no_verdict")
-    if advice.key == "diagnosis.advice.no_calibration":
-        return Item("verdict", "info", watching, notice("live.verdict.uncalibrated"))
+    if found_nothing(diagnosis):
+        return Item("verdict", "info", word, notice("live.verdict.uncalibrated"))
     return Item("verdict", "info", word, advice if may_run else without_run(advice), advice.key)
 
 

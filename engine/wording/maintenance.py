@@ -8,7 +8,7 @@ from engine.maintenance.lab_lists import ListWarning
 from engine.maintenance.step import ChecklistStep, Wording
 from engine.maintenance.work_order import WorkOrder
 from engine.records.work import Result, Work
-from engine.wording.diagnosis import fault_name, verdict_word
+from engine.wording.diagnosis import fault_name, verdict_name
 from i18n import language, local, say, tr
 
 
@@ -50,7 +50,7 @@ def findings_text(diagnosis: Diagnosis) -> str:
     if diagnosis.verdict is Verdict.AMBIGUOUS:
         faults = [tr("maintenance.step.or").join(faults)]
     alarms = dict.fromkeys(tr(f"diagnosis.alarm.{alarm.id}") for alarm in diagnosis.alarms)
-    return "; ".join([*faults, *alarms]) or say(verdict_word(diagnosis.verdict))
+    return "; ".join([*faults, *alarms]) or say(verdict_name(diagnosis))
 
 
 def stage_text(stage: Stage) -> str:

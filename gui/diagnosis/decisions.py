@@ -10,6 +10,7 @@ from engine.diagnosis.result import Diagnosis, Finding
 from engine.domain.faults import SUPPLY_FAULTS
 from engine.domain.session import Session
 from engine.domain.stack_kinds import OTHER
+from engine.records.learned import LearnedEntry
 from gui.kit.dialogs import Dialog, confirm
 from gui.kit.forms import Form, Line
 from gui.kit.layout import column
@@ -68,6 +69,22 @@ def ask_fault_name(workspace: Workspace, parent: QWidget, diagnosis: Diagnosis) 
         Label(notice("verdict.naming.about"), "muted"), form, column(caption, actions, gap=3)
     )
     form.editors["name"].setFocus()
+
+
+def ask_confirmation(
+    workspace: Workspace, parent: QWidget, fault: LearnedEntry, diagnosis: Diagnosis
+) -> None:
+    """Only a person who has found the cause may teach a named fault: a match alone never does."""
+
+    def learn() -> None:
+        workspace.records.learned.confirm(fault.id, diagnosis.fingerprint)
+        workspace.records_changed.emit()
+        workspace.diagnose()
+
+    zones = tuple(notice(f"signatures.zone.z{z}") for z in fault.new_zones(diagnosis.fingerprint))
+    question = notice("verdict.confirming.question", name=fault.name, zones=zones)
+    title, action = (notice(f"verdict.confirming.{part}") for part in ("title", "accept"))
+    confirm(parent, title, question, action, learn)
 
 
 def ask_deliberate_change(

@@ -1,7 +1,6 @@
 """The evidence behind one step of the flowchart. Each view is built when first asked for."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -11,14 +10,16 @@ from PySide6.QtWidgets import QWidget
 from engine.core.arrays import IntArray
 from engine.core.jobs import Job
 from engine.core.notices import notice
-from engine.diagnosis.result import Diagnosis, Outcome, Step, Traces
+from engine.diagnosis.result import Alarm, Diagnosis, Finding, Outcome, Step, Traces
 from engine.diagnosis.signatures import signature_of
 from engine.domain.faults import CATALOGUE
 from engine.domain.session import Session
-from engine.wording.diagnosis import unused_sentence
+from engine.wording.diagnosis import basis_sentence, unused_sentence
+from engine.wording.proofs import proof_of, proof_view
 from gui.diagnosis.alarm_table import alarm_table
 from gui.diagnosis.flowchart import step_title
 from gui.diagnosis.matrices import Matrices
+from gui.diagnosis.proof_plot import ProofGrid
 from gui.diagnosis.zone_tests import ZoneTests
 from gui.kit.dialogs import pick_save
 from gui.kit.jobs import JobBar
@@ -26,7 +27,7 @@ from gui.kit.layout import STRETCH, clear, column, panel, row
 from gui.kit.status import Remark
 from gui.kit.theme import Tone
 from gui.kit.widgets import Button, Disclosure, Label
-from gui.shared.curves import TwinComparison, load_plot, sensor_plot
+from gui.shared.curves import TwinComparison, load_plot
 from gui.shared.residuals import ResidualGrid
 from gui.workspace import Workspace
 from i18n import tr
@@ -63,7 +64,8 @@ class Evidence(QWidget):
     def show_step(self, step: Step) -> None:
         self.setMinimumHeight(0)
         self._title.set(partial(step_title, step))
-        self._purpose.set(notice(f"evidence.purpose.{step}"))
+        has_no_twin = step is Step.RESIDUALS and self._diagnosis.traces is None
+        self._purpose.set(notice(f"evidence.purpose.{'no_twin' if has_no_twin else step}"))
         if step not in self.views:
             self.views[step] = panel(*self._remarks(step), *self._figures(step), gap=8)
             self._stack.addWidget(self.views[step])
@@ -73,9 +75,10 @@ class Evidence(QWidget):
     def _remarks(self, step: Step) -> Iterator[QWidget]:
         result = next(result for result in self._diagnosis.steps if result.step is step)
         if result.outcome is Outcome.SKIPPED:
-            compared = self._diagnosis.traces is not None and step is Step.SIGNATURES
-            why = "evidence.skipped.not_needed" if compared else "evidence.skipped.not_possible"
-            yield Remark(Tone.NEUTRAL, notice(why))
+            why = "not_possible"
+            if step is Step.SIGNATURES and basis_sentence(self._diagnosis):
+                why = "no_calibration" if self._diagnosis.traces is None else "not_needed"
+            yield Remark(Tone.NEUTRAL, notice(f"evidence.skipped.{why}"))
         yield from (Remark(Tone.INFO, line) for line in result.evidence)
         if step is Step.DATA:
             yield from (Remark(Tone.WARNING, line) for line in self._session.warnings)
@@ -84,34 +87,30 @@ class Evidence(QWidget):
 
     def _figures(self, step: Step) -> Iterator[QWidget]:
         diagnosis, traces = self._diagnosis, self._diagnosis.traces
+        started_at = self._session.started_at
+        if proofs := _proofs_at(step, diagnosis):
+            yield ProofGrid([proof_view(diagnosis, name) for name in proofs], started_at)
         if step is Step.ALARMS:
-            for found in diagnosis.faults:
-                if found.sensor and self._session.has(found.sensor):
-                    yield sensor_plot(self._session, found.sensor, found.onset_s)
             yield alarm_table(self._workspace.profile, self._session, diagnosis)
         elif traces is None:
             return
         elif step is Step.DATA:
-            yield load_plot(traces, self._session.started_at)
+            yield load_plot(traces, started_at)
         elif step is Step.RESIDUALS:
-            yield (grid := ResidualGrid(self._session.started_at))
+            yield self._comparison(traces)
+            yield (grid := ResidualGrid(started_at))
             grid.show_residuals(traces.time_s, traces.residuals)
+        elif step is Step.DETECTION:
+            yield self._zone_tests(traces)
         elif step is Step.SIGNATURES:
             yield self._matrices(traces)
-        else:
-            yield self._comparison(traces, step)
-            if step is Step.DETECTION:
-                yield self._zone_tests(traces)
 
-    def _comparison(self, traces: Traces, step: Step) -> QWidget:
+    def _comparison(self, traces: Traces) -> QWidget:
         first = next(iter(self._diagnosis.faults), None)
         onset_s = first.onset_s if first else self._diagnosis.abnormal_since_s
         kind = CATALOGUE.get(first.id) if first else None
         channel = kind.witnesses[0] if kind and kind.subsystem in ("fuel", "air") else ""
-        if step is Step.DETECTION:  # no fault has been tried yet
-            traces = replace(traces, faulty={})
-        started_at, gaps = self._session.started_at, step is not Step.VERDICT
-        return TwinComparison(traces, onset_s, started_at, first=channel, gaps=gaps)
+        return TwinComparison(traces, onset_s, self._session.started_at, first=channel)
 
     def _zone_tests(self, traces: Traces) -> Disclosure:
         layout = column()
@@ -158,6 +157,17 @@ class Evidence(QWidget):
 
         saved = notice("evidence.export.saved", path=str(path))
         self.bar.save(notice("evidence.export.working"), write, saved)
+
+
+def _proofs_at(step: Step, diagnosis: Diagnosis) -> list[str]:
+    proofs = diagnosis.proofs
+    if step is Step.CONFIRMATION:
+        return [name for name, proof in proofs.items() if proof.explained is not None]
+    claims: list[Finding | Alarm] = [found for found in diagnosis.faults if found.sensor]
+    of_sensors = {proof_of(diagnosis, claim) for claim in (*claims, *diagnosis.alarms)}
+    return [
+        name for name in proofs if step is (Step.ALARMS if name in of_sensors else Step.DETECTION)
+    ]
 
 
 def _zones(traces: Traces) -> IntArray:

@@ -52,8 +52,15 @@ class Matrices(QWidget):
         ]
         self.export_button = Button(notice("kit.table.export"), self._ask_export, "quiet", "save")
         key = row(Label(notice("evidence.matrix.key"), "caption"), self.export_button)
-        column(self.form, Columns(*halves, narrow=960), key, on=self)
+        column(self.form, Columns(*halves, narrow=960), *self._named_zones(), key, on=self)
         self._draw()
+
+    def _named_zones(self) -> Iterator[Label]:
+        for fault in filter(self._matrix.__contains__, self._names):
+            visited = self._matrix[fault].visited
+            zones = tuple(notice(f"signatures.zone.z{z}") for z in Zone if visited[z - 1])
+            key = "evidence.matrix.named_all" if visited.all() else "evidence.matrix.named_some"
+            yield Label(notice(key, name=self._name(fault), zones=zones or "–"), "caption")
 
     def _draw(self) -> None:
         statistic, zone = self.form.values().values()

@@ -3,8 +3,11 @@
 from functools import partial
 from itertools import pairwise
 
+from PySide6.QtCore import Qt
+
 from engine.core.notices import notice
 from engine.diagnosis.result import Diagnosis, Outcome, Step, Verdict
+from engine.domain.session import Session
 from engine.maintenance.library import subjects_of
 from gui.diagnosis.answer import Answer
 from gui.diagnosis.decisions import ask_unit_for_log, is_of_another_stack
@@ -13,6 +16,7 @@ from gui.diagnosis.flowchart import Flowchart
 from gui.kit.layout import STRETCH, add, panel
 from gui.kit.plot_picture import caption_pictures, log_caption
 from gui.kit.status import EmptyState
+from gui.kit.text import Text
 from gui.kit.widgets import Button, Card, Label, Rule
 from gui.shared.page import Page
 from gui.shared.reporting import save_report
@@ -35,7 +39,12 @@ class DiagnosisPage(Page):
         self.add(self.no_log, self.waiting, self.not_diagnosed, self._result)
         workspace.diagnosis_changed.connect(self.refresh_if_shown)
         workspace.live_changed.connect(self.refresh_if_shown)
-        workspace.service_changed.connect(self.refresh_if_shown)
+        workspace.service_changed.connect(self._show_again)
+
+    def _show_again(self) -> None:
+        """What the page says of one diagnosis depends on whether the unit may run."""
+        self._shown = None
+        self.refresh_if_shown()
 
     def _build_header(self) -> None:
         self.calibrate_button = Button(
@@ -56,6 +65,9 @@ class DiagnosisPage(Page):
             "next",
         )
         actions = (self.calibrate_button, self.unit_button, self.checklist_button)
+        self.source = Label(role="muted")
+        self.source.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        self.header.addWidget(self.source, 4)
         add(self.header, self.report_button, *actions)
 
     def _build_empty_states(self) -> None:
@@ -75,6 +87,7 @@ class DiagnosisPage(Page):
         workspace = self.workspace
         session, diagnosis = workspace.session, workspace.diagnosis
         caption_pictures(self, log_caption(session) if session else "")
+        self.source.set(_source(session) if session and workspace.live is None else "")
         coming = workspace.diagnosing or workspace.live is not None
         self.no_log.setVisible(session is None and not coming)
         self.waiting.setVisible(diagnosis is None and coming)
@@ -110,6 +123,11 @@ class DiagnosisPage(Page):
         offers.sort(key=lambda button: button is self.answer.not_checked.button)
         for before, after in pairwise([self.checklist_button, *offers]):
             self.setTabOrder(before, after)
+
+
+def _source(log: Session) -> Text:
+    name = notice("window.status.simulated", log=log.source) if log.simulated else log.source
+    return notice("verdict.answer.run", log=name, date=log.started_at) if log.started_at else name
 
 
 def _deciding_step(diagnosis: Diagnosis) -> Step:

@@ -4,8 +4,9 @@ from functools import partial
 
 from engine.core.notices import Notice, notice
 from engine.diagnosis.result import Verdict
-from engine.maintenance.library import load_library, purpose_of, subjects_of
+from engine.maintenance.library import Subject, load_library, purpose_of, subjects_of
 from engine.maintenance.work_order import WorkOrder, orders_for, unfinished_orders
+from engine.wording.diagnosis import found_nothing, plain_advice
 from engine.wording.maintenance import order_title
 from gui.kit.forms import Select
 from gui.kit.layout import STRETCH, column, panel
@@ -55,9 +56,9 @@ class ChecklistTab(Page):
         self._followed = self._findings()
         self.refresh()
 
-    def follow_diagnosis(self) -> None:
-        """Go to the first checklist of the open log that is still to be done."""
-        if called_for := self._called_for():
+    def follow_diagnosis(self, subject: Subject | None = None) -> None:
+        """Go to this checklist of the open log, or to the first that is still to be done."""
+        if called_for := [each for each in self._called_for() if subject in (None, each.subject)]:
             self.open_order(min(called_for, key=lambda order: order.is_closed))
 
     def shut_down(self) -> None:
@@ -133,12 +134,14 @@ class ChecklistTab(Page):
         if workspace.session.simulated and not workspace.unit.simulated:
             return notice("checklist.head.simulated")
         if diagnosis.verdict is Verdict.AMBIGUOUS and purpose_of(order.subject.id) != "alarm":
-            return notice("checklist.head.ambiguous", advice=diagnosis.advice[:1])
+            return notice("checklist.head.ambiguous", advice=plain_advice(diagnosis)[:1])
         return None
 
     def _explain_emptiness(self) -> None:
         diagnosis = self.workspace.diagnosis
         state = "no_log" if diagnosis is None else diagnosis.verdict.value
+        if diagnosis is not None and found_nothing(diagnosis):
+            state = "nothing_found"
         self.empty.title.set(notice(f"checklist.empty.{state}.title"))
         self.empty.hint.set(notice(f"checklist.empty.{state}.hint"))
 

@@ -26,14 +26,14 @@ class MaintenancePage(ToolHost):
         self.checklist = cast(ChecklistTab, self.stack.page("work"))
 
     def handle(self, request: object) -> None:
-        """Takes an Upkeep item, a WorkOrder, "checklist", "verify_open_log", "backup" or a tab."""
+        """Takes an Upkeep, WorkOrder, Subject, "checklist", "verify_open_log", "backup" or tab."""
         if isinstance(request, Upkeep):
             self._attend_to(request)
         elif isinstance(request, WorkOrder):
             self.checklist.open_order(request)
             self.tool("work")
-        elif request == "checklist":
-            self.checklist.follow_diagnosis()
+        elif request == "checklist" or isinstance(request, Subject):
+            self.checklist.follow_diagnosis(request if isinstance(request, Subject) else None)
             self.tool("work")
         elif request == "verify_open_log":
             self.tool("work")

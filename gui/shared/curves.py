@@ -10,7 +10,6 @@ from engine.core.arrays import BoolArray, FloatArray, IntArray
 from engine.core.notices import notice
 from engine.diagnosis.result import Traces
 from engine.domain.channels import channel_name, channel_of
-from engine.domain.session import Session
 from engine.domain.zones import Zone
 from engine.wording.clock import Clock, Moment
 from gui.kit.forms import Select
@@ -55,15 +54,8 @@ def load_plot(traces: Traces, started_at: datetime | None) -> Plot:
     return plot
 
 
-def sensor_plot(session: Session, channel: str, onset_s: float) -> Plot:
-    plot = Plot(time_axis(Clock(session.started_at)), channel_axis(channel), height=PLOT_HEIGHT)
-    plot.curve("measured", session.time_s, session.channels[channel])
-    mark_onset(plot, onset_s, session.started_at)
-    return plot
-
-
 class TwinComparison(QWidget):
-    """Two channels at a time against the twin, or with `gaps` their distance from it."""
+    """Two channels at a time against the twin."""
 
     def __init__(
         self,
@@ -72,10 +64,9 @@ class TwinComparison(QWidget):
         started_at: datetime | None,
         *,
         first: str = "",
-        gaps: bool = False,
     ) -> None:
         super().__init__()
-        self._traces, self._gaps = traces, gaps
+        self._traces = traces
         self._onset_s, self._started_at = onset_s, started_at
         self._time_axis = time_axis(Clock(started_at))
         self.plots = [
@@ -91,14 +82,16 @@ class TwinComparison(QWidget):
         bind(self.channel.setAccessibleName, caption)
         chooser = row(STRETCH, Label(caption, "caption", wrap=False), self.channel)
         column(chooser, Columns(*self.plots, narrow=740), gap=3, on=self)
+        self.channel.setEnabled(bool(others))
         self._draw()
 
     def _draw(self) -> None:
         channels: Sequence[str] = ("voltage", self.channel.value())
         for plot, channel in zip(self.plots, channels, strict=True):
             plot.clear()
+            plot.setVisible(channel in self._traces.healthy)
             if channel in self._traces.healthy:
-                (self._draw_gaps if self._gaps else self._draw_readings)(plot, channel)
+                self._draw_readings(plot, channel)
                 _shade_left_out(plot, self._traces)
                 mark_onset(plot, self._onset_s, self._started_at)
 
@@ -111,16 +104,6 @@ class TwinComparison(QWidget):
                 x, y = _broken_at_gaps(traces, curves[channel])
                 label = notice(f"evidence.curves.{ink}")
                 plot.curve(ink, x, y, label, ink, "solid" if ink == "measured" else "dashed")
-
-    def _draw_gaps(self, plot: Plot, channel: str) -> None:
-        traces = self._traces
-        unit = "K" if channel == "stack_temp" else channel_of(channel).unit
-        plot.set_axes(self._time_axis, Axis(channel_name(channel), unit))
-        for ink, curves in {"measured": traces.measured, "faulty": traces.faulty}.items():
-            if channel in curves:
-                x, y = _broken_at_gaps(traces, curves[channel] - traces.healthy[channel])
-                plot.curve(ink, x, y, notice(f"evidence.curves.{ink}_gap"), ink)
-        plot.level("zero", 0.0, ink="twin")
 
 
 def _shade_left_out(plot: Plot, traces: Traces) -> None:

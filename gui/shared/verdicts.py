@@ -1,7 +1,7 @@
 """How a verdict looks, wherever it is shown."""
 
 from engine.diagnosis.result import Diagnosis, Verdict
-from engine.wording.diagnosis import verdict_word
+from engine.wording.diagnosis import verdict_name
 from gui.kit.status import Status
 from gui.kit.theme import Tone
 
@@ -16,4 +16,4 @@ VERDICT_TONES = {
 
 
 def verdict_status(diagnosis: Diagnosis) -> Status:
-    return Status(VERDICT_TONES[diagnosis.verdict], verdict_word(diagnosis.verdict))
+    return Status(VERDICT_TONES[diagnosis.verdict], verdict_name(diagnosis))

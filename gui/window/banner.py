@@ -59,7 +59,7 @@ class Banner(QFrame):
         self._show_status()
 
     def set_brief(self, brief: bool) -> None:
-        """Leave out the verdict's sentence, over a page that opens with it."""
+        """Leave out the verdict, over a page that opens with it."""
         self._brief = brief
         self._show_status()
 
@@ -67,8 +67,11 @@ class Banner(QFrame):
         self._elide()
 
     def _show_status(self) -> None:
-        status = _status(self._workspace, self._brief)
-        if status.tone is Tone.GOOD and self._workspace.service.holds:  # green would say "go"
+        status = _status(self._workspace)
+        said_below = self._brief and not self._workspace.live and bool(self._workspace.diagnosis)
+        if said_below:
+            status = Status(Tone.NEUTRAL, status.word)
+        elif status.tone is Tone.GOOD and self._workspace.service.holds:  # green would say "go"
             status = Status(Tone.NEUTRAL, status.word, notice("service.state.healthy_log"))
         stretch = None if self._workspace.live else self._workspace.stretch
         if stretch is not None:
@@ -76,6 +79,9 @@ class Banner(QFrame):
             sentence = status.detail
             status = replace(status, detail=lambda: f"{words(only)}. {words(sentence)}")
         self.whole_button.setVisible(stretch is not None)
+        self.word.setVisible(not said_below)
+        if self.parent() is not None:  # with no parent it would open as a window
+            self.setVisible(not said_below or stretch is not None)
         self.status = status
         restyle(self, "fill", status.tone.value)
         self._icon.set(status.tone, status.tone)
@@ -105,14 +111,14 @@ class Banner(QFrame):
         self.detail.setText(metrics.elidedText(text, Qt.TextElideMode.ElideRight, two_lines))
 
 
-def _status(workspace: Workspace, brief: bool) -> Status:
+def _status(workspace: Workspace) -> Status:
     if workspace.live is not None:
         return workspace.live
     if workspace.diagnosis is not None and workspace.session is not None:
         sentence = headline(
             workspace.diagnosis, workspace.session.started_at, workspace.profile.cells
         )
-        return replace(verdict_status(workspace.diagnosis), detail="" if brief else sentence)
+        return replace(verdict_status(workspace.diagnosis), detail=sentence)
     if workspace.diagnosing:
         return Status(Tone.NEUTRAL, notice("window.job.diagnosing"))
     if workspace.session is not None:

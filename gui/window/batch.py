@@ -11,6 +11,7 @@ from engine.core.jobs import Job
 from engine.core.notices import notice
 from engine.diagnosis.forbidding import forbidding_findings
 from engine.diagnosis.result import Verdict
+from engine.wording.diagnosis import found_nothing
 from engine.wording.maintenance import findings_text
 from gui.kit.dialogs import Dialog
 from gui.kit.jobs import JobBar
@@ -97,8 +98,13 @@ class BatchDialog(Dialog):
         judged = [row for row in rows if row.diagnosis]
         verdicts = [row.diagnosis.verdict for row in rows if row.diagnosis]
         healthy, unsure = verdicts.count(Verdict.HEALTHY), verdicts.count(Verdict.INSUFFICIENT_DATA)
-        counts = {"healthy": healthy, "unsure": unsure, "abnormal": len(judged) - healthy - unsure}
-        self.summary.set(notice("batch.dialog.summary", unread=len(rows) - len(judged), **counts))
+        clear = sum(found_nothing(row.diagnosis) for row in rows if row.diagnosis)
+        counts = {"abnormal": len(judged) - healthy - unsure, "unsure": unsure - clear}
+        counts |= {"healthy": healthy, "clear": clear}
+        summary = "summary" if self._workspace.calibration or healthy else "summary_uncalibrated"
+        self.summary.set(
+            notice(f"batch.dialog.{summary}", unread=len(rows) - len(judged), **counts)
+        )
         if self._workspace.unit.id != self._unit_id:  # these verdicts are the other unit's
             self.keep_button.setEnabled(False)
             return
