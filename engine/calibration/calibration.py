@@ -18,6 +18,7 @@ from engine.core.entries import (
 )
 from engine.domain.profile import profile_document, profile_from_document
 from engine.domain.session import Session
+from engine.domain.stack_kinds import Part
 from engine.domain.stretch import Excerpt, Stretch
 from engine.domain.supply import Supply
 from engine.habits.learned import Coverage, Habits
@@ -70,6 +71,13 @@ class Calibration:
     logs: LooseList[LogIdentity]
     created_at: Annotated[datetime, Before(datetime.fromisoformat)]
     simulated: LooseFlag
+
+    @property
+    def saw_temperature(self) -> bool:
+        """Else the temperatures of its coverage were assumed or simulated, not read."""
+        is_input = self.twin.profile.kind.has(Part.THERMOSTAT)
+        varied = self.coverage.hottest_c > self.coverage.coldest_c
+        return varied if is_input else self.fit.rmse_t is not None
 
 
 def _without_habits(tables: Tables) -> Tables:

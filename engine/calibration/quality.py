@@ -144,7 +144,9 @@ def _coverage(calibration: Calibration, stack_runs: Sequence[StackRun]) -> Itera
     zones = np.concatenate([find_zones(stack_run.current_a, rated_a) for stack_run in stack_runs])
     names = {zone: notice(f"signatures.zone.z{zone.value}") for zone in Zone}
     missing = tuple(name for zone, name in names.items() if np.sum(zones == zone) < _LEAST_ZONE_S)
-    span = notice("quality.coverage.span", **vars(seen))
+    span = notice(
+        f"quality.coverage.{'span' if calibration.saw_temperature else 'load'}", **vars(seen)
+    )
     if missing:
         yield Remark(Grade.LIMIT, notice("quality.coverage.missing", span=span, zones=missing))
     else:

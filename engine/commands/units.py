@@ -7,7 +7,7 @@ from engine.maintenance.standing import Standing, standings
 from engine.records.store import Records, has_records
 from engine.wording import service as wording
 from engine.wording.condition import condition_sentence
-from engine.wording.diagnosis import verdict_word
+from engine.wording.diagnosis import verdict_name
 from engine.wording.standing import Names, lab_names, problem_name, problem_origin
 from i18n import say, tr
 
@@ -61,9 +61,7 @@ def _reasons(standing: Standing) -> list[str]:
 def _text(standing: Standing, names: Names) -> str:
     verdict, last = tr("service.command.no_verdict"), standing.last
     if last is not None:
-        verdict = tr(
-            "glance.unit.dated", text=verdict_word(last.verdict), date=standing.last_run_at
-        )
+        verdict = tr("glance.unit.dated", text=verdict_name(last), date=standing.last_run_at)
     heading = tr(
         "service.command.unit",
         name=standing.unit.name,

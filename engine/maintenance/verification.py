@@ -61,6 +61,8 @@ def judge(
         return Verification(WorkOutcome.PERSISTS, notice("maintenance.verify.persists"))
     if found:
         return Verification(WorkOutcome.OTHER_PROBLEM, notice("maintenance.verify.other"))
+    if diagnosis.in_calibration:
+        return _inconclusive(notice("maintenance.verify.in_calibration"))
     shows_at = CATALOGUE[subject.id].shows_at if subject.id in CATALOGUE else None
     if blind := (
         _blind_spot(subject, diagnosis, run, profile)
@@ -96,7 +98,7 @@ def _blind_spot(
         witnesses = []
     if witnesses and not any(run.has(channel) for channel in witnesses):
         return notice("maintenance.verify.no_channel", channel=channel_name(witnesses[0]))
-    # Alarms and sensors are checked with no calibration; everything else needs the twin's verdict.
+    # An alarm or a sensor shows in its own reading; any other fault needs a healthy verdict.
     if not witnesses and diagnosis.verdict is not Verdict.HEALTHY:
         return notice("maintenance.verify.no_verdict")
     return None

@@ -1,13 +1,15 @@
 """Pick healthy logs, press one button, watch the fit, and accept it."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 from engine.app.calibrating import SEARCH_SHARE, Fitted, fit_and_check
 from engine.calibration.calibration import Calibration
 from engine.core.jobs import Progress
-from engine.core.notices import notice, reported_to
+from engine.core.notices import InputError, notice, reported_to
+from engine.domain.profile import profile_document
 from engine.domain.session import Session
 from engine.guided.plans import Kind
 from gui.calibration.coefficients import CoefficientTable
@@ -41,7 +43,11 @@ class CalibrationPage(Page):
         self.discard_button = Button(notice("calibration_page.action.discard"), self._discard)
         self.verdict.line.addLayout(row(self.accept_button, self.discard_button))
         self.no_run = Message()
-        self.add(self.no_run, self.bar, Columns(self._log_card(), self._fit_card(), narrow=780))
+        self.kind_offer = Message()
+        self.kind_button = Button(notice("calibration_page.kind.change"), self._change_kind)
+        self.kind_offer.line.addWidget(self.kind_button)
+        self.add(self.no_run, self.kind_offer)
+        self.add(self.bar, Columns(self._log_card(), self._fit_card(), narrow=780))
         self.add(self.verdict, self.review, self._advanced(), STRETCH)
         self.bar.running_changed.connect(self._offer_actions)
         self.logs.changed.connect(self._offer_actions)
@@ -102,12 +108,25 @@ class CalibrationPage(Page):
         self.logs.setEnabled(not self.bar.running)
         self.logs.add_button.setEnabled(not self.bar.running)
         self.calibrate_button.setEnabled(bool(self.logs.logs) and not self.bar.running)
+        differs = self.logs.other_kind and self.logs.other_kind.kind != self.workspace.profile.kind
+        self.kind_offer.set(Tone.WARNING, notice("calibration_page.kind.offer") if differs else "")
+        self.kind_button.setEnabled(not self.bar.running)
         if not self.bar.running and not self.convergence.errors:  # refused, or cancelled at once
             self._show_convergence(False)
 
-    def _stack_in_use(self) -> tuple[int, int, float]:
+    def _change_kind(self) -> None:
+        workspace, profile = self.workspace, self.logs.other_kind
+        assert profile is not None
+        with reported_to(self.bar.show_problem):
+            if workspace.live is not None:
+                raise InputError("window.unit.locked")
+            edited = replace(workspace.unit, profile=profile_document(profile))
+            workspace.use_unit(workspace.records.units.save(edited, workspace.unit))
+            self._offer_actions()
+
+    def _stack_in_use(self) -> tuple[int, int, float, str]:
         profile = self.workspace.profile
-        return self.workspace.unit.id, profile.cells, profile.area_cm2
+        return self.workspace.unit.id, profile.cells, profile.area_cm2, profile.model
 
     def _follow_unit(self) -> None:
         """Logs and a fit belong to the stack that they were chosen for."""

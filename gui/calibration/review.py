@@ -45,10 +45,13 @@ class Review(QWidget):
         in_fit = notice("calibration_page.tile.in_fit")
         self.voltage.set(fit.rmse_v, in_fit)
         self.temperature.set(fit.rmse_t, in_fit)
+        self.temperature.setVisible(fit.rmse_t is not None)
         self.error.set(fit.error_pct, notice("calibration_page.tile.full_scale"))
         self.load.set(
             notice("calibration_page.tile.amps", **vars(seen)),
-            notice("calibration_page.tile.celsius", **vars(seen)),
+            notice("calibration_page.tile.celsius", **vars(seen))
+            if calibration.saw_temperature
+            else "",
         )
         clear(self._remarks)
         self._bar.cancel()
@@ -74,4 +77,8 @@ def _known_remarks(calibration: Calibration) -> list[Remark]:
     if calibration.simulated:
         notices.append(notice("quality.logs.simulated"))
     notices.append(notice("calibration_page.review.no_logs"))
-    return [Remark(Tone.INFO, each) for each in notices]
+    old = [notice("diagnosis.advice.old_calibration")] if calibration.habits is None else []
+    return [
+        *(Remark(Tone.WARNING, each) for each in old),
+        *(Remark(Tone.INFO, each) for each in notices),
+    ]

@@ -67,7 +67,8 @@ class DiagnosisPage(Page):
         actions = (self.calibrate_button, self.unit_button, self.checklist_button)
         self.source = Label(role="muted")
         self.source.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
-        self.header.addWidget(self.source, 4)
+        self.header.setStretch(0, 0)
+        self.header.addWidget(self.source, 1)
         add(self.header, self.report_button, *actions)
 
     def _build_empty_states(self) -> None:

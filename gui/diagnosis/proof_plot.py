@@ -24,6 +24,7 @@ class ProofPlot(Plot):
         self.title = Label(role="heading")
         self.header.replaceWidget(self.legend, self.title)
         self.header.setStretchFactor(self.title, 1)
+        self.legend.setMinimumHeight(self.fontMetrics().height() + 2)
         if (layout := self.layout()) is not None:
             layout.addWidget(self.legend)
 

@@ -1,4 +1,4 @@
-"""The Life page's three tools."""
+"""The Life page's tools."""
 
 from engine.core.notices import notice
 from gui.shared.page import Tool, ToolHost
@@ -6,6 +6,7 @@ from gui.workspace import Workspace
 
 _TOOLS = (
     Tool("ageing", notice("life.tool.ageing"), "gui.life.ageing:AgeingTool"),
+    Tool("condition", notice("life.tool.condition"), "gui.life.condition:ConditionTool"),
     Tool("usage", notice("life.tool.usage"), "gui.life.usage:UsageTool"),
     Tool("fleet", notice("life.tool.fleet"), "gui.life.fleet:FleetTool"),
 )

@@ -156,6 +156,8 @@ class VerificationCard(Card):
         try:
             if entry.stretch is not None:  # it may leave out just where the fault shows
                 raise InputError("clock.stretch.no_verification")
+            if entry.diagnosis.in_calibration:
+                raise InputError("maintenance.verify.in_calibration")
             log = records.sessions.get(entry.session_id)
             if doubt := check_run(log, workspace.unit, order.original_log(records)):
                 title = notice("maintenance.step.verification")

@@ -9,8 +9,7 @@ from engine.core.jobs import Job
 from engine.core.notices import notice, reported_to
 from engine.domain.session import Session
 from engine.domain.stretch import Stretch, excerpt
-from engine.wording.events import finding_events
-from gui.kit.dialogs import confirm, pick_save
+from gui.kit.dialogs import pick_save
 from gui.kit.widgets import Button
 from gui.monitor.cursors import Cursors
 from gui.monitor.open_log import OpenLog
@@ -61,20 +60,8 @@ class StretchActions(QWidget):
 
     def _calibrate(self) -> None:
         log, stretch = self._chosen()
-
-        def go() -> None:
-            with reported_to(self._open_log.bar.show_problem):
-                self._workspace.go_to("calibration", excerpt(log, stretch) if self._part() else log)
-
-        found = [
-            e.text for e in finding_events(self._workspace.diagnosis) if e.time_s < stretch.end_s
-        ]
-        if found:
-            question = notice("workbench.action.not_healthy", found=tuple(found))
-            title, anyway = (notice(f"workbench.action.{key}") for key in ("calibrate", "anyway"))
-            confirm(self, title, question, anyway, go)
-        else:
-            go()
+        with reported_to(self._open_log.bar.show_problem):
+            self._workspace.go_to("calibration", excerpt(log, stretch) if self._part() else log)
 
     def _export(self) -> None:
         (log, stretch), plot_data = self._chosen(), self._open_log.plot_data()

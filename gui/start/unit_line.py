@@ -13,7 +13,7 @@ from engine.records.findings import Kind
 from engine.records.problems import Problem
 from engine.wording import service
 from engine.wording.condition import condition_sentence
-from engine.wording.diagnosis import verdict_word
+from engine.wording.diagnosis import verdict_name
 from engine.wording.standing import Names, condition_in_brief, problem_name, problem_origin
 from gui.kit.layout import STRETCH, Item, column, panel, row
 from gui.kit.status import NO_VALUE, Remark
@@ -88,9 +88,7 @@ class UnitLine(QWidget):
             standing.problems or last.in_calibration or not standing.service.may_run
         ):
             tone = Tone.NEUTRAL  # green would say "go"
-        verdict = Remark(
-            tone, notice("glance.unit.dated", text=verdict_word(last.verdict), date=date)
-        )
+        verdict = Remark(tone, notice("glance.unit.dated", text=verdict_name(last), date=date))
         if last.in_calibration and last.verdict is Verdict.HEALTHY:
             return [verdict, Label(notice("glance.unit.in_calibration"), "caption")]
         if last.condition is None:

@@ -89,8 +89,8 @@ class UnitDialog(Dialog):
         is_fixed = STACK_KINDS[self.stack.values()["model"]].has_fixed_size
         for name in ("cells", "area_cm2"):
             self.stack.editors[name].setEnabled(not is_fixed)
-        if _size(chosen) != _size(self._profile):
-            self._profile = self._first if _size(chosen) == _size(self._first) else chosen
+        if _stack(chosen) != _stack(self._profile):
+            self._profile = self._first if _stack(chosen) == _stack(self._first) else chosen
             self.limits.show_profile(self._profile)
         if is_fixed:
             self.stack.blockSignals(True)
@@ -142,6 +142,10 @@ class UnitDialog(Dialog):
     def _refuse_while_live(self) -> None:
         if self._workspace.live is not None:
             raise InputError("window.unit.locked")
+
+
+def _stack(profile: StackProfile) -> tuple[object, ...]:
+    return profile.model, *_size(profile)
 
 
 def _size(profile: StackProfile) -> tuple[int, float]:

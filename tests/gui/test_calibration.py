@@ -1,9 +1,12 @@
 import json
+from dataclasses import replace
 
 import pytest
 
-from engine.demo import BASELINE_LOGS, DEMO_CALIBRATION
+from engine.demo import BASELINE_LOGS, DEMO_CALIBRATION, DEMO_LOGS
 from engine.domain.profile import profile_document, stack_profile
+from engine.domain.stack_kinds import OTHER
+from engine.logs.reader import read_log
 from gui.kit.dialogs import Dialog
 from gui.kit.status import Remark
 from gui.kit.text import switch_language
@@ -84,6 +87,31 @@ def test_an_unreadable_stored_calibration_leaves_the_unit_ready_for_another(
     pick(DEMO_CALIBRATION)
     click(page.history.load_button)
     assert not window.records_warning.isVisible()
+
+
+def test_a_faulty_log_is_named_and_used_only_on_request(page, window, click, settle):
+    for answer, count in (("cancel_button", 1), ("accept_button", 2)):
+        page.take_dropped([DEMO_LOGS[2].path])
+        settle()
+        dialog = next(each for each in window.findChildren(Dialog) if each.isVisible())
+        reason = dialog.findChild(Remark).label.text()
+        assert reason.startswith("simulated-cell.csv does not look healthy. One cell")
+        click(getattr(dialog, answer))
+        assert page.logs.table.row_count == count
+    assert [row[-1] for row in page.logs.table.texts()] == ["Nothing found", "Looks faulty"]
+
+
+def test_logs_at_a_set_temperature_offer_the_thermostat(window, workspace, click, settle):
+    air_cooled = profile_document(stack_profile(47, 100, OTHER))
+    workspace.use_unit(workspace.records.units.add("Stand", air_cooled))
+    log, page = read_log(BASELINE_LOGS[0]).between(0, 1200), window.show_page("calibration")
+    channels = {name: log.channels[name] for name in ("current", "voltage")}
+    channels["stack_temp"] = 60 + 0.01 * log.channels["stack_temp"]
+    page.handle(replace(log, channels=channels))
+    settle()
+    click(page.kind_button)
+    assert workspace.profile.model == "thermostat"
+    assert not page.kind_offer.isVisible()
 
 
 def test_logs_dropped_on_the_page_join_its_list(page, workspace, settle):

@@ -6,11 +6,15 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication, QLabel, QLineEdit, QPlainTextEdit
 
+from engine.app.reporting import from_records
 from engine.demo import DEMO_LOGS, HEALTHY_LOG
 from engine.diagnosis.result import Finding, Step, Verdict
+from engine.diagnosis.signatures import SHAPE, Signature
 from engine.logs.reader import read_log
+from engine.reports.diagnosis_report import report
 from gui.diagnosis.matrices import Matrices
 from gui.diagnosis.zone_tests import ZoneTests
+from gui.kit.big_button import BigButton
 from gui.kit.dialogs import Dialog
 from gui.kit.table import Table
 from gui.kit.text import switch_language
@@ -141,10 +145,16 @@ def test_a_leak_forbids_a_restart_and_gives_its_causes(page, show):
 def test_a_second_fault_and_rival_faults_are_all_shown(page, show, workspace):
     show("cooling", oxygen=lambda percent: 0 * percent)
     assert all(f"({fault})" in shown_text(page.answer) for fault in ("F6", "F14"))
+    assert page.answer.proof.title.text() == "Heat not carried away"
+    assert {"values", "band", "explained", "onset"} == set(page.answer.proof.names())
+    [each for each in page.findChildren(Button) if each.text() == "Show its plot"][-1].click()
+    assert page.answer.proof.title.text().startswith("Oxygen")
     rivals = (Finding("F3", 0.85, 0, 0.6), Finding("F7", 0.9, 0, 0.4))
     unsure = replace(workspace.diagnosis, verdict=Verdict.AMBIGUOUS, faults=rivals)
     workspace.show_result(workspace.session, None, unsure, None)
     assert shown_text(page.answer).count("Possibly") == 2
+    [each for each in page.findChildren(Button) if each.text() == "Its checklist"][-1].click()
+    assert page.window().pages.currentWidget().checklist.view.order.subject.id == "F7"
 
 
 def test_an_unknown_fault_is_named_and_recognised(window, page, show, workspace, click, settle):
@@ -164,6 +174,65 @@ def test_an_unknown_fault_is_named_and_recognised(window, page, show, workspace,
     assert page.findChild(Matrices).own.rows[-2].name() == "U1 <b>Flooding</b>"
 
 
+def test_a_named_fault_gains_zones_only_when_confirmed(
+    window, page, show, workspace, click, settle
+):
+    show("flooding")
+    seen, learned = workspace.diagnosis.fingerprint, workspace.records.learned
+    in_idle = Signature(np.full(SHAPE, 0.3), np.zeros(SHAPE), np.array([True, False, False, False]))
+    named = learned.add("Wet", ["Drain"], seen[:6] + in_idle.numbers())
+    workspace.diagnose()
+    settle()
+    assert learned.all() == [named]
+    click(button(page, "Confirm the fault"))
+    click(window.findChild(Dialog).accept_button)
+    settle()
+    stored = learned.all()[0].fingerprint
+    grown, ours = Signature.from_numbers(stored[6:]), Signature.from_numbers(seen[6:])
+    assert stored[:6] == seen[:6]
+    assert grown.visited.tolist() == [True, *ours.visited[1:]] != in_idle.visited.tolist()
+    assert (grown.medians[0] == 0.3).all()
+    assert grown.medians[1:] == pytest.approx(ours.medians[1:])
+    assert "confirm it" not in shown_text(page.answer)
+
+
+def test_a_first_start_reaches_the_checklist_in_three_clicks(window, pick, click, settle):
+    switch_language("es")
+    pick(DEMO_LOGS[2].path)  # the second click
+    start = window.pages.currentWidget()
+    click(next(b for b in start.findChildren(BigButton) if "Abrir" in b.accessibleName()))
+    settle()
+    page = window.pages.currentWidget()
+    assert window.workspace.calibration is None
+    assert page.answer.verdict.label.text().startswith("Una celda no da tensión")
+    assert "Comienzo" in shown_text(page.answer.proof)
+    assert not window.banner.isVisible()
+    for widget in (page.checklist_button, page.answer.proof.canvas, page.answer.proof.legend):
+        assert widget.visibleRegion().boundingRect() == widget.rect()
+    click(page.checklist_button)
+    assert window.pages.currentWidget().checklist.view.order.subject.id == "F4"
+    assert window.banner.isVisible()
+
+
+def test_the_records_keep_the_proof_and_the_condition(window, show, workspace, settle):
+    show("cooling")
+    found = workspace.diagnosis
+    dossier = from_records(
+        workspace.records, workspace.unit, workspace.diagnosis_entry.id, None, ""
+    )
+    verdict, plot, basis, condition = report(dossier).blocks[:4]
+    assert verdict.headline.startswith("Fault. Cooling is")
+    assert (plot.title, plot.onset[0]) == ("Heat not carried away (%)", found.faults[0].onset_s)
+    assert np.nanmax(plot.curves[0].values) == pytest.approx(
+        found.proofs["heat"].values.max(), 1e-3
+    )
+    assert "this unit's calibration" in basis.text
+    assert condition.text.startswith("Condition")
+    tool = window.show_page("life").tool("condition")
+    settle()
+    assert float(tool.table.texts()[0][2].replace("−", "-")) == round(found.condition.cell_mv, 1)
+
+
 def test_another_regulator_setting_can_be_declared(window, page, show, workspace, click, settle):
     show("healthy", fuel_pressure=lambda barg: 0.7 * barg)
     assert workspace.diagnosis.faults[0].id == "F9"
@@ -181,9 +250,11 @@ def test_another_regulator_setting_can_be_declared(window, page, show, workspace
 def test_with_no_calibration_it_says_so_and_offers_one(window, page, workspace, click, settle):
     workspace.show_session(read_log(HEALTHY_LOG), keep=False)
     settle()
+    assert page.answer.word.text() == window.banner.word.text() == "Nothing found"
+    assert "does not prove it healthy" in shown_text(page.answer)
     assert set(Step) - set(page.flowchart.path) == {Step.SIGNATURES}
     page.flowchart.choose(Step.SIGNATURES)
-    assert "could not be taken" in shown_text(page.evidence)
+    assert "needs a calibration" in shown_text(page.evidence)
     click(button(page, "Calibrate this unit"))
     assert window.pages.currentWidget() is window.pages.page("calibration")
 

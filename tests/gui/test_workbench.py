@@ -125,10 +125,12 @@ def test_a_stretch_is_reported_exported_and_calibrated_on(
     part = read_log(tmp_path / "part.csv")
     assert (part.duration_s, part.simulated, workspace.stretch) == (640, True, None)
     click(buttons["calibrate"])
+    settle()
     assert window.pages.currentWidget().logs.table.texts()[0][0].endswith("[0:01:00–0:11:40]")
     window.show_page("monitor")
     page.plots.cursors.place(60, 1700)
     click(buttons["calibrate"])
+    settle()
     assert asking(window).accept_button.text() == "Use it anyway"
 
 
