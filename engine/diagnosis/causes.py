@@ -40,7 +40,7 @@ class Cause:
     meaning: Meaning = Meaning.FAULT
     size: Callable[[float], float] | None = None  # the catalogue's factor, from the amount
     usual: float | None = None  # the amount of a plain case, if not twice the least
-    needs: str | None = None  # another channel that the log must have
+    needs: str | None = None  # another channel that the log must have, or a part of the stack
     standing_needs: str | None = None  # the witness without which a level proves nothing
     advice: str | None = None
 
@@ -66,19 +66,19 @@ class Cause:
         """One cause gives one finding, so one mechanism is never at work twice."""
         if self.name == other.name or self.channel == other.channel in ("air", "fuel"):
             return True
+        if {self.shape, other.shape} == {"voltage.more_current", "voltage.less_current"}:
+            return self.changes("heat") and other.changes("heat")  # the reading errs one way
         if Meaning.HARMLESS in (self.meaning, other.meaning):
             return False
         if Meaning.UNCATALOGUED in (self.meaning, other.meaning):
             return self.effect.keys() == other.effect.keys()
         if self.channel == other.channel == "voltage":  # water could mend any poor fit
-            names = {self.name, other.name}
-            return names == _CURRENT_FAULTS or not names.isdisjoint(_WATER_FAULTS)
+            return self.name in _WATER_FAULTS or other.name in _WATER_FAULTS
         return self.shape == other.shape
 
 
 _COMMON, _USUAL, _RARE = -3.0, -4.0, -7.0
 _WATER_FAULTS = {faults.FLOODING.id, faults.DRY_MEMBRANE.id}
-_CURRENT_FAULTS = {faults.CURRENT_READS_LOW.id, faults.CURRENT_READS_HIGH.id}
 # These are weighed against day-to-day scatters that are set wide, to suit any stack.
 _WIDELY_DOUBTED, _MOSTLY_STANDING = -2.6, Onsets(0.75, 0.15, 0.1)
 _IN_THE_LOG = Onsets(0.0, 0.7, 0.3)
@@ -119,7 +119,7 @@ _AREA = Cause(
     {"voltage.more_current": 1.0},
     (0.11, 1.5),
     _WIDELY_DOUBTED,
-    (*_CURVE_DOUBT, {"heat.made": 0.04}, {"gathering.rate": 40.0}),
+    (*_CURVE_DOUBT, {"heat.made": 0.04}, {"gathering.rate": 120.0}),
     _MOSTLY_STANDING,
     size=lambda more: 1 / (1 + more),
 )
@@ -311,7 +311,20 @@ CAUSES = (
     _harmless(_LESS_AIR, (0.01, 0.05)),
     _harmless(_MORE_AIR, (0.01, 0.05)),
     _harmless(_COOLING, (0.02, 0.09)),
-    _harmless(_COOLING, (0.02, 0.6), -1.0),
+    _harmless(_COOLING, (0.02, 0.3), -1.0),
+    # A duct may have been cleaned since the calibration, but cooling does not leap by itself.
+    replace(_harmless(_COOLING, (0.3, 0.8), -1.0), onsets=Onsets(1.0, 0.0, 0.0)),
+    Cause(
+        "cooler than it can be",
+        {"heat.cooling": -1.0},
+        (0.3, 3.0),
+        _RARE - 2,
+        (*_FAN_DOUBT, {"voltage.resistance": 30.0}),
+        _IN_THE_LOG,
+        Meaning.UNCATALOGUED,
+        needs="controller",
+        advice="probe",
+    ),
     # The hydrogen's purity, and the purge's settings, also change how fast the pair sags.
     *(
         Cause(name, {"gathering.rate": sign}, (15.0, 400.0), _USUAL, meaning=Meaning.HARMLESS)

@@ -92,6 +92,7 @@ def _onset_log_odds(run: PreparedRun) -> Onsets:
 
 def _causes_to_try(run: PreparedRun, channels: Collection[str]) -> dict[Cause, bool]:
     present = {*channels, *["ambient"] * run.observed.run.ambient_known}
+    present |= run.observed.twin.profile.kind.parts
     levels = set(run.reference.known_levels) & present
     if run.data.outside_s > run.data.loaded_s:
         levels.discard("voltage")

@@ -8,10 +8,7 @@ from engine.domain import faults
 from engine.habits.steps import loses_one_cell
 
 # A typical module stays within its limits, so crossing one speaks for these.
-_CAUSES_OF_ALARMS = {
-    "stack_hot": (faults.FAN_STOPPED.id, faults.COOLING_BLOCKED.id),
-    "voltage_low": (faults.DEGRADED_CELLS.id,),
-}
+_CAUSE_OF_ALARM = {"stack_hot": faults.COOLING_BLOCKED.id, "voltage_low": faults.DEGRADED_CELLS.id}
 
 
 def hints_of(run: PreparedRun, hydrogen: FloorRise) -> dict[str, float]:
@@ -23,7 +20,9 @@ def hints_of(run: PreparedRun, hydrogen: FloorRise) -> dict[str, float]:
         hints[faults.CROSSOVER.id] = -HINT_LOG_ODDS
     if loses_one_cell(run.observed):
         hints[faults.FAILED_CELL.id] = SHARP_STEP_LOG_ODDS
+    if any(alarm.id == "stack_hot" for alarm in run.log.alarms):  # it may trip within a minute
+        hints[faults.FAN_STOPPED.id] = HINT_LOG_ODDS
     if run.reference.basis is Basis.TYPICAL:
-        for alarm in run.log.alarms:
-            hints |= dict.fromkeys(_CAUSES_OF_ALARMS.get(alarm.id, ()), HINT_LOG_ODDS)
+        crossed = {alarm.id for alarm in run.log.alarms} & _CAUSE_OF_ALARM.keys()
+        hints |= {_CAUSE_OF_ALARM[alarm_id]: HINT_LOG_ODDS for alarm_id in crossed}
     return hints

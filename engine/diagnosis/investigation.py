@@ -13,11 +13,12 @@ from engine.diagnosis.failed_sensors import detect_failed_sensors
 from engine.diagnosis.fits import Fits, fit_causes
 from engine.diagnosis.hints import hints_of
 from engine.diagnosis.hydrogen import FloorRise, detect_escaping_hydrogen
+from engine.diagnosis.noise import detect_noise
 from engine.diagnosis.prepared import PreparedRun, ScreenedLog, without_fan
 from engine.diagnosis.purge import detect_blocked_purge
 from engine.diagnosis.result import Basis, Finding, Verdict
 from engine.diagnosis.stack_faults import SLOW_LOSSES, detect_stack_faults
-from engine.diagnosis.unsteadiness import detect_dropouts, detect_jitter, detect_racing_fan
+from engine.diagnosis.unsteadiness import detect_dropouts, detect_racing_fan
 from engine.diagnosis.weak_cells import detect_weak_cells
 from engine.domain.channels import cell_voltages
 from engine.domain.faults import CROSSOVER, FLOODING
@@ -129,15 +130,15 @@ def investigate(log: ScreenedLog, run: PreparedRun | None, job: Job) -> Investig
         return facts
 
     purge, fan, dropouts = detect_blocked_purge(run), detect_racing_fan(run), detect_dropouts(run)
-    jitter = detect_jitter(run)
+    noise = detect_noise(run)
     alarmed = any(alarm.id == "fuel_leak" for alarm in log.alarms)
     hydrogen = FloorRise(Detection()) if alarmed else detect_escaping_hydrogen(run)
     if fan.is_abnormal:  # that duty cannot be what cooled the stack
         run = without_fan(run)
-    spoilt = _spoilt_since_s({_EVERYTHING: (collapse, jitter), _VOLTAGES: (purge, cells)})
+    spoilt = _spoilt_since_s({_EVERYTHING: (collapse, noise), _VOLTAGES: (purge, cells)})
     fits = fit_causes(run, spoilt, hints_of(run, hydrogen), job)
     fitted = detect_stack_faults(run, fits) if fits else Detection()
-    if fits and not any(each.is_abnormal for each in (fitted, purge, dropouts, cells, jitter)):
+    if fits and not any(each.is_abnormal for each in (fitted, purge, dropouts, cells, noise)):
         standing = detect_standing_loss(run, fits, cells_judged=facts.cells_judged)
         fitted = standing if standing.present or not fitted.suspects else fitted
 
@@ -145,8 +146,8 @@ def investigate(log: ScreenedLog, run: PreparedRun | None, job: Job) -> Investig
     if any(found.id == CROSSOVER.id for found in (*fitted.present, *fitted.rivals[:1])):
         escaping = replace(escaping, rivals=())  # the crossover accounts for the raised floor
     if dropouts.is_abnormal:
-        fitted, dropouts = _with_dropouts(fitted, dropouts)
-    rules = (*facts.rules, purge, escaping, fan, dropouts, jitter)
+        fitted = _beside_dropouts(fitted)
+    rules = (*facts.rules, purge, escaping, fan, dropouts, noise)
     return replace(facts, rules=rules, fitted=fitted, run=run, fits=fits)
 
 
@@ -160,13 +161,13 @@ def _spoilt_since_s(spoilers: Mapping[tuple[str, ...], Iterable[Detection]]) -> 
     return spoilt
 
 
-def _with_dropouts(fitted: Detection, dropouts: Detection) -> tuple[Detection, Detection]:
+def _beside_dropouts(fitted: Detection) -> Detection:
     """A bad contact also lowers the mean voltage, which is then no ground for naming the cells."""
     if fitted.rivals and fitted.rivals[0].id == FLOODING.id:
-        return fitted, dropouts
+        return fitted
     present = tuple(found for found in fitted.present if found.proof != "voltage")
     rivals = () if any(found.id in SLOW_LOSSES for found in fitted.rivals) else fitted.rivals
-    return replace(fitted, present=present, rivals=rivals), dropouts
+    return replace(fitted, present=present, rivals=rivals)
 
 
 def _once_each(findings: Iterable[Finding]) -> tuple[Finding, ...]:

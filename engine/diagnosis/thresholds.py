@@ -31,7 +31,8 @@ HYDROGEN_CLEAR_PPM = 1000.0  # a tenth of the shutdown level: more than a membra
 FEWEST_FALLS = 3  # sudden falls of the voltage at a steady load, beyond the unit's usual rate
 FAN_EXCESS_PCT, FAN_EXCESS_S = 30.0, 120  # over the most that was ever asked at that temperature
 JITTER_TIMES, JITTER_MINUTES = 5.0, 3  # over the reading's own quiet minutes, for this long
-JITTER_LOAD, JITTER_CELL_V = 0.02, 0.005  # and at least this much from one reading to the next
+JITTER_LOAD, JITTER_CELL_MV = 0.02, 5.0  # and by at least this much
+LONE_LEAP_CELL_V, FEWEST_LONE_LEAPS = 0.03, 5  # of the twin, where the real voltage stays put
 ROUGHEST = 4.0  # times the unit's healthy noise; deep purges reach about 3
 # What no cause accounts for must reach these standard deviations in its worst minute, and this
 # size in the deviation's own unit, however quiet the unit. The air's controller may have a memory.

@@ -1,18 +1,15 @@
-"""Disturbances that no slow model shows: dropouts, a noisy reading, and a fan that races."""
+"""Disturbances that no slow model shows: a voltage that drops out, and a fan that races."""
 
 import numpy as np
 
 from engine.core.notices import notice
 from engine.diagnosis import thresholds
 from engine.diagnosis.detection import Detection
-from engine.diagnosis.plain_proofs import reading_proof, thinned_proof
+from engine.diagnosis.plain_proofs import thinned_proof
 from engine.diagnosis.prepared import PreparedRun
 from engine.domain.readings import first_run
 from engine.habits.fan import most_duty_pct
 from engine.habits.steps import sudden_falls
-
-_FEWEST_READINGS = 20
-_TOGETHER = 0.3  # the correlation of the steps' signs, which is near 1 for a real load
 
 
 def detect_dropouts(run: PreparedRun) -> Detection:
@@ -50,31 +47,3 @@ def detect_racing_fan(run: PreparedRun) -> Detection:
         proofs={"fan": proof},
         unexplained_proof="fan",
     )
-
-
-def detect_jitter(run: PreparedRun) -> Detection:
-    """The current or the voltage turns noisy by itself. A real pulsed load moves both."""
-    readings, profile = run.observed.readings, run.observed.twin.profile
-    known = np.isfinite(run.observed.cell_v + run.observed.channel("current"))
-    count = max(int(60 / readings.period_s), _FEWEST_READINGS)
-    minutes = np.flatnonzero(known)[: known.sum() // count * count].reshape(-1, count)
-    if len(minutes) < 2 * thresholds.JITTER_MINUTES:
-        return Detection()
-    amps, volts = (np.diff(run.observed.channel(name)[minutes]) for name in ("current", "voltage"))
-    together = -np.mean(np.sign(amps) * np.sign(volts), axis=1) > _TOGETHER
-    for channel, steps, least in (
-        ("current", amps, thresholds.JITTER_LOAD * profile.rated_current_a),
-        ("voltage", volts, thresholds.JITTER_CELL_V * profile.cells),
-    ):
-        jitter = np.median(np.abs(steps), axis=1)
-        limit = max(thresholds.JITTER_TIMES * np.percentile(jitter, 15), least)
-        if noisy := first_run((jitter > limit) & ~together, thresholds.JITTER_MINUTES):
-            since_s, name = run.onset_s(int(minutes[noisy.start, 0])), f"noisy {channel}"
-            reading = notice(f"diagnosis.reading.{channel}")
-            return Detection(
-                unexplained_since_s=since_s,
-                advice=(notice("diagnosis.advice.noisy", reading=reading),),
-                proofs={name: reading_proof(readings, channel, 0.0)},
-                unexplained_proof=name,
-            )
-    return Detection()

@@ -1,7 +1,7 @@
 """A session as the twin and the checks want it: one row a second, free of spikes."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -31,6 +31,7 @@ class Readings:
     after_gap: BoolArray  # also the first row, and the first of a run pasted after another
     period_s: float  # between readings, and at least 1
     row_period_s: FloatArray | None = None  # the same by row, which differs if the rate changes
+    refresh_s: Mapping[str, float] = field(default_factory=dict)  # of channels slower than the rows
 
     def has(self, channel: str) -> bool:
         return channel in self.channels and bool(np.isfinite(self.channels[channel]).any())
@@ -70,6 +71,7 @@ def readings_of(session: Session) -> Readings:
     steps_s = np.diff(seconds, prepend=-np.inf)
     periods_s = _periods_s(steps_s[1:])
     after_gap = (steps_s > gap_s(periods_s)) | _seams(channels)
+    refresh_s = {name: _refresh_s(seconds, channels[name]) for name in slow}
     channels = filled_between(seconds, channels, slow, after_gap)
     if unread.any():
         channels = dict(paired(seconds, channels, unread, "current" in slow))
@@ -86,6 +88,7 @@ def readings_of(session: Session) -> Readings:
         spread(after_gap, False),
         _usual_period_s(periods_s, after_gap),
         np.repeat(periods_s, np.diff(rows, prepend=-1)),
+        refresh_s,
     )
 
 
@@ -97,6 +100,11 @@ def runs_of(mask: BoolArray) -> list[slice]:
 
 def first_run(mask: BoolArray, least_rows: float) -> slice | None:
     return next((run for run in runs_of(mask) if run.stop - run.start >= least_rows), None)
+
+
+def _refresh_s(seconds: FloatArray, values: FloatArray) -> float:
+    steps_s = np.diff(seconds[np.isfinite(values)])
+    return float(np.median(steps_s)) if steps_s.size else 1.0
 
 
 def _periods_s(steps_s: FloatArray) -> FloatArray:

@@ -15,7 +15,7 @@ import numpy as np
 from scipy.linalg import cho_factor, cho_solve
 
 from engine.core.arrays import FloatArray
-from engine.habits.filters import Blocks
+from engine.habits.filters import SHORTEST_BLOCK_S, Blocks
 from engine.habits.learned import Habit
 from engine.habits.observation import Observation
 
@@ -77,6 +77,7 @@ class Sources:
 
     def __init__(self, observed: Observation, blocks: Blocks) -> None:
         self.time_s = blocks.mean(observed.run.time_s)
+        self._period_s = min(observed.readings.period_s, SHORTEST_BLOCK_S)
         self._apart_s = np.abs(self.time_s[:, None] - self.time_s)
         day, stretch = blocks.first(observed.day), blocks.first(observed.stretch)
         self._same_day, self._same_stretch = day[:, None] == day, stretch[:, None] == stretch
@@ -97,9 +98,9 @@ class Sources:
         """A wander that is also drawn afresh when the load changes."""
         return self.wander(size, memory_s) * self._alike_load
 
-    @staticmethod
-    def white(size: FloatArray) -> FloatArray:
-        return np.diag(size**2)
+    def white(self, size: FloatArray) -> FloatArray:
+        """`size` holds for a reading a second. A coarse log has fewer in each mean."""
+        return np.diag(size**2) * self._period_s
 
 
 def _products(sizes: Sequence[FloatArray]) -> FloatArray:

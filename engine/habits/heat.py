@@ -8,13 +8,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
-from scipy.ndimage import maximum_filter1d
 
 from engine.core.arrays import FloatArray
 from engine.habits.deviation import Deviation, Sources
 from engine.habits.filters import bumps, filled, robust_sd
 from engine.habits.observation import Observation
 from engine.twin.coefficients import NAMES
+from engine.twin.stack_run import OPEN_CIRCUIT_SHARE
 from engine.twin.tracking import held_run
 
 _RATED_HEAT_CELL_V = 0.67
@@ -22,6 +22,7 @@ _LOADS = np.linspace(0.0, 1.2, 7)
 _BELOW_HOTTEST_K = np.linspace(-21.0, 9.0, 11)
 _SETTLING_S = 20
 _PICKUP_S = 90.0
+_BEND_K_PER_S = 0.01  # between slow readings, the temperature strays this far from a straight line
 # How the cooling, and the heat made, differ between days. An owner's fan may be set otherwise.
 _CONTROLLED_DAY, _UNCONTROLLED_DAY = (0.016, 0.012), (0.2, 0.08)
 # Terms by what they belong to, so that a fault's shape includes what the unit has taught.
@@ -37,15 +38,17 @@ def heat_deviation(
     """
     twin, held, run = observed.twin, observed.held, observed.run
     profile, fitted = twin.profile, twin.coefficients
+    period_s = observed.readings.refresh_s.get("stack_temp", observed.readings.period_s)
+    block_s = max(observed.block_s, 2 * period_s)
     read = np.isfinite(observed.measured_inputs["stack_temp"])
-    # Only under load: with no state in the log, a stack that has stopped looks idle for a while.
-    read &= maximum_filter1d(np.isfinite(observed.cell_v), 2 * int(observed.readings.period_s) + 3)
-    blocks = observed.blocks(read & np.roll(read, 1) & (observed.since_start_s >= _SETTLING_S))
+    # With no state in the log, a stack that has stopped looks unloaded for a while.
+    running = (observed.load > OPEN_CIRCUIT_SHARE) & (observed.since_start_s >= _SETTLING_S)
+    blocks = observed.blocks(read & np.roll(read, 1) & running, block_s)
     if len(blocks) < 3:
         return None
     per_w = 100 / (_RATED_HEAT_CELL_V * profile.cells * profile.rated_current_a)
     capacity = per_w * fitted["c_PEMh"] * profile.cells * profile.area_cm2 * 1e-4
-    smoothing_s = observed.block_s / 2
+    smoothing_s = block_s / 2
 
     def mean(values: FloatArray) -> FloatArray:
         return blocks.mean(observed.lag(values, smoothing_s))
@@ -99,7 +102,7 @@ def heat_deviation(
     unread = mean(np.isnan(observed.readings.bridged("ambient_temp")[run.rows]) * 1.0)
     room_c = ambient_c - pickup * observed.lag(rise_k, _PICKUP_S)
     moved = np.sqrt(mean((made_now - observed.lag(made_now, 15.0)) ** 2))
-    sensor_k = max(_sensor_noise_k(run.measured("stack_temp")), 0.03)
+    sensor_k = max(_sensor_noise_k(run.measured("stack_temp")), 0.03, _BEND_K_PER_S * period_s)
     day_cooling, day_made = _CONTROLLED_DAY if observed.is_controlled else _UNCONTROLLED_DAY
     covariances = {
         "cooling": sources.daily(day_cooling * lost_b, 0.02 * lost_b * mean(duty - 0.4)),
@@ -121,7 +124,7 @@ def heat_deviation(
         "noise_load": sources.wander_by_load(0.1 + 0.01 * made_b, 300.0),
         "noise_quick": sources.wander(0.2 + 0.01 * np.abs(lost_b), 30.0),
         "noise_steps": sources.wander(0.05 * moved * observed.readings.period_s**0.5, 15.0),
-        "noise_sensor": _sensor_covariance(sources, observed, capacity * sensor_k),
+        "noise_sensor": _sensor_covariance(sources, capacity * sensor_k, period_s, block_s),
     }
     if not observed.is_controlled:
         covariances["noise_draught"] = sources.wander(0.08 * np.abs(lost_b) + 0.05 * made_b, 500.0)
@@ -186,9 +189,10 @@ def _sensor_noise_k(stack_c: FloatArray) -> float:
     return max(robust_sd(np.diff(readings, 2)) / np.sqrt(6), 0.6 * rounding_k)
 
 
-def _sensor_covariance(sources: Sources, observed: Observation, size: float) -> FloatArray:
+def _sensor_covariance(
+    sources: Sources, size: float, period_s: float, block_s: float
+) -> FloatArray:
     """An error of the temperature adds to one block what it takes from the next."""
-    block_s = observed.block_s
-    edge = size * np.sqrt(observed.readings.period_s / block_s) / block_s
+    edge = size * np.sqrt(period_s / block_s) / block_s
     next_to = np.abs(np.abs(sources.time_s[:, None] - sources.time_s) - block_s) < 0.2 * block_s
     return edge**2 * (2.0 * np.eye(len(next_to)) - 0.9 * next_to)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
+from scipy.ndimage import maximum_filter1d
 
 from engine.core.arrays import BoolArray, FloatArray, IntArray
 from engine.domain.readings import Readings
@@ -72,8 +73,8 @@ class Observation:
     def block_s(self) -> float:
         return block_length_s(len(self.run.rows), self.readings.period_s)
 
-    def blocks(self, usable: BoolArray) -> Blocks:
-        opens = np.diff(self.run.time_s // self.block_s, prepend=-1) > 0
+    def blocks(self, usable: BoolArray, least_s: float = 0.0) -> Blocks:
+        opens = np.diff(self.run.time_s // max(self.block_s, least_s), prepend=-1) > 0
         return Blocks.of(np.cumsum(opens) - 1, usable)
 
     def lag(self, values: FloatArray, time_constant_s: float) -> FloatArray:
@@ -85,7 +86,8 @@ class Observation:
         rows = self.run.rows
         inputs = {"oxygen": self.readings.bridged("oxygen")[rows].clip(10.0, 25.0)}
         stack_c = self.run.measured("stack_temp").clip(-40.0, 140.0)
-        read = np.isfinite(self.readings.bridged("stack_temp")[rows])
+        reach = 2 * int(self.readings.refresh_s.get("stack_temp", 0)) + 1
+        read = maximum_filter1d(np.isfinite(self.readings.bridged("stack_temp")[rows]), reach)
         inputs["stack_temp"] = np.where(read, filled(stack_c), np.nan)
         if self.uses_fan:
             duty_pct = filled(self.readings.get("fan")[rows]).clip(0.0, 100.0)

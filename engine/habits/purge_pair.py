@@ -88,9 +88,8 @@ def gathering_deviation(observed: Observation, gap: PairGap) -> Deviation | None
     purging = maximum_filter1d(fall_pct < -_LEAST_RECOVERY_PCT, _FALL_S + 2)
     steady = np.abs(observed.load - observed.lag(observed.load, _FALL_S)) < 0.02
     usable = np.isfinite(fall_pct) & steady & ~purging & (observed.load > _GATHERING_LOAD)
-    numbers = observed.run.time_s // max(observed.block_s, _GATHERING_BLOCK_S)
-    blocks = Blocks.of(numbers.astype(np.int64) - int(numbers[0]), usable)
-    if len(blocks) < 3:
+    blocks = observed.blocks(usable, _GATHERING_BLOCK_S)
+    if len(blocks) < 3 or observed.readings.period_s > 2:
         return None
     sources, load, ones = (
         Sources(observed, blocks),

@@ -113,7 +113,8 @@ def fuel_deviation(observed: Observation) -> Deviation | None:
 
 def _settled(observed: Observation) -> BoolArray:
     """The compressor has caught up with the load."""
-    return np.abs(observed.load - observed.lag(observed.load, 3.0)) < 0.01 + 0.02 * observed.load
+    lag_s = 2.0 + observed.readings.period_s  # a step may have come just before a coarse reading
+    return np.abs(observed.load - observed.lag(observed.load, lag_s)) < 0.01 + 0.02 * observed.load
 
 
 def _air_points(log: Observation) -> FloatArray:

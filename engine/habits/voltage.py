@@ -60,7 +60,7 @@ def voltage_deviation(observed: Observation, aged_h: float | None) -> Deviation 
         "noise_slow": sources.wander(1.5 * (0.6 + load), 600.0),
         "noise_load": sources.wander_by_load(1.0 * (0.6 + load) + 15 * beyond, 300.0),
         "noise_purges": sources.wander(1.0 * (0.25 + load), 25.0),
-        "noise_steps": sources.white(15 * moved * observed.readings.period_s**0.5),
+        "noise_steps": sources.white(15 * moved),
         "noise_sensor": sources.white(0.5 + 0.02 / (load + 0.01)),
     }
     teeth, heights_mv = sudden_steps(observed, error_mv)
