@@ -1,4 +1,4 @@
-"""The table of docs/predictor.md: python -m tests.studies.predictor [FOLDER OF SERIES]"""
+"""The table of docs/lab.md: python -m tests.studies.predictor [FOLDER OF SERIES]"""
 
 import sys
 from pathlib import Path
