@@ -16,8 +16,14 @@ from engine.domain.session import Session
 from engine.domain.stack_kinds import STACK_KINDS
 from engine.lab.devices import DEVICES
 from engine.optimise.algorithms import ALGORITHMS
-from engine.optimise.problem import SearchOptions
-from engine.optimise.search import MAX_ITERATIONS, MAX_POPULATION, MIN_POPULATION
+from engine.optimise.problem import ScoutSettings, SearchOptions
+from engine.optimise.search import (
+    MAX_DISPERSION,
+    MAX_ITERATIONS,
+    MAX_POPULATION,
+    MAX_WEIGHT,
+    MIN_POPULATION,
+)
 from i18n import say, tr
 
 
@@ -33,6 +39,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--population", "N", type=whole_number(MIN_POPULATION, MAX_POPULATION))
     add("--iterations", "N", type=whole_number(1, MAX_ITERATIONS))
     add("--no-polish", about="fit.option.no_polish", action="store_true")
+    add("--target-error", "PERCENT", "fit.option.target_error", type=real_number(0, 100))
+    add("--scout-share", "FRACTION", "fit.option.scout_share", type=real_number(0, 1))
+    add("--dispersion", "X", type=real_number(0, MAX_DISPERSION))
+    for group in ("gatherer", "scout"):
+        about = f"fit.option.{group}_weights"
+        add(f"--{group}-weights", "W", about, nargs=2, type=real_number(0, MAX_WEIGHT))
     add("--device", "|".join(sorted(DEVICES)), choices=sorted(DEVICES))
     add("--capacity", "AH", type=real_number(0.1, 100_000))
     add_log_options(parser)
@@ -49,12 +61,25 @@ def run(arguments: argparse.Namespace) -> Output:
         arguments.iterations,
         arguments.seed,
         polish=not arguments.no_polish,
+        target_error=arguments.target_error,
+        scout=_scout_settings(arguments),
     )
     if arguments.device:
         from engine.commands import calibrate_device
 
         return calibrate_device.run(arguments, sessions, options)
     return _fuel_cell(arguments, sessions, options)
+
+
+def _scout_settings(arguments: argparse.Namespace) -> ScoutSettings | None:
+    flags = {
+        "share": arguments.scout_share,
+        "dispersion": arguments.dispersion,
+        "gatherer_weights": arguments.gatherer_weights and tuple(arguments.gatherer_weights),
+        "scout_weights": arguments.scout_weights and tuple(arguments.scout_weights),
+    }
+    given = {name: value for name, value in flags.items() if value is not None}
+    return ScoutSettings(**given) if given else None
 
 
 def _fuel_cell(

@@ -31,12 +31,24 @@ class Problem:
 
 
 @dataclass(frozen=True)
+class ScoutSettings:
+    """Scout EA's controls, at the values of the thesis's table 2 and figure 13."""
+
+    share: float = 0.5  # of the population that scouts: X_s
+    dispersion: float = 0.5  # v_d
+    gatherer_weights: tuple[float, float] = (0.1, 0.0)  # at the first iteration and the last
+    scout_weights: tuple[float, float] = (4.0, 0.0)
+
+
+@dataclass(frozen=True)
 class SearchOptions:
     algorithm: str | None = None  # None is the default algorithm
     population: int | None = None  # None is the algorithm's own choice
     iterations: int | None = None
     seed: int = 0
     polish: bool = True
+    target_error: float | None = None  # a cost at which the population search stops
+    scout: ScoutSettings | None = None  # for the published Scout only
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,13 +3,15 @@
 import math
 import time
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from numpy.random import Generator
 
 from engine.core.jobs import Job
 from engine.core.notices import InputError
-from engine.optimise.algorithms import ALGORITHMS, DEFAULT_ALGORITHM, Algorithm
+from engine.optimise.algorithms import ALGORITHMS, DEFAULT_ALGORITHM, PUBLISHED_SCOUT, Algorithm
+from engine.optimise.algorithms.scout import published_scout
 from engine.optimise.polish import polish
 from engine.optimise.problem import PopulationFunction, Problem, SearchOptions, SearchResult
 from engine.optimise.search_state import SearchState
@@ -17,6 +19,8 @@ from engine.optimise.search_state import SearchState
 MIN_POPULATION = 4
 MAX_POPULATION = 10_000
 MAX_ITERATIONS = 100_000
+MAX_DISPERSION = 10.0
+MAX_WEIGHT = 100.0
 
 _STALL_TOLERANCE = 1e-4
 _STALL_ITERATIONS = 25
@@ -33,6 +37,8 @@ def search(
     name = options.algorithm or DEFAULT_ALGORITHM
     _check(name, options)
     algorithm, rng = ALGORITHMS[name], np.random.default_rng(options.seed)
+    if options.scout:
+        algorithm = Algorithm(partial(published_scout, settings=options.scout))
     started = time.perf_counter()
     state = SearchState(problem)
     if problem.residuals is None or not options.polish:
@@ -60,6 +66,16 @@ def _check(name: str, options: SearchOptions) -> None:
         )
     if iterations is not None and not 1 <= iterations <= MAX_ITERATIONS:
         raise InputError("optimisers.error.iterations", highest=MAX_ITERATIONS)
+    if options.scout:
+        if name != PUBLISHED_SCOUT:
+            raise InputError("optimisers.error.scout_only")
+        weights = options.scout.gatherer_weights, options.scout.scout_weights
+        if any(first < last for first, last in weights):
+            raise InputError("optimisers.error.rising_weight")
+
+
+def _is_good_enough(cost: float, options: SearchOptions) -> bool:
+    return options.target_error is not None and cost <= options.target_error
 
 
 def _attempt_until_agreed(
@@ -84,7 +100,8 @@ def _attempt_until_agreed(
         state.begin_attempt()
         _explore(state, algorithm, short, rng, share.part(0, 0.3))
         polish(state, residuals, share.part(0.3, 1))
-        if math.isclose(state.leader_cost, best_before, rel_tol=_AGREEMENT, abs_tol=1e-20):
+        agrees = math.isclose(state.leader_cost, best_before, rel_tol=_AGREEMENT, abs_tol=1e-20)
+        if agrees or _is_good_enough(state.cost, options):
             return
 
 
@@ -100,6 +117,8 @@ def _explore(
     for done in range(1, iterations + 1):
         costs = state.evaluate(points)
         job.report(done / iterations, state.cost if math.isfinite(state.cost) else None)
+        if _is_good_enough(state.leader_cost, options):
+            return
         if may_stop_early and state.has_stalled(_STALL_ITERATIONS, _STALL_TOLERANCE):
             return
         points = populations.send(costs)

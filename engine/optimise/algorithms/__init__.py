@@ -28,9 +28,10 @@ class Algorithm:
 
 
 DEFAULT_ALGORITHM = "scout-tuned"
+PUBLISHED_SCOUT = "scout"
 ALGORITHMS = {
     DEFAULT_ALGORITHM: Algorithm(tuned_scout, 64, 400, adaptive=True),
-    "scout": Algorithm(published_scout),
+    PUBLISHED_SCOUT: Algorithm(published_scout),
     "pso": Algorithm(particle_swarm),
     "pso-p": Algorithm(perturbed_swarm),
     "hade": Algorithm(hade),

@@ -16,17 +16,21 @@ FIRST_WEIGHT = 0.9
 LAST_WEIGHT = 0.1
 
 
-def weight(iteration: int, iterations: int) -> float:
+def weight(
+    iteration: int, iterations: int, first: float = FIRST_WEIGHT, last: float = LAST_WEIGHT
+) -> float:
     """Eq. 54."""
-    return FIRST_WEIGHT - (FIRST_WEIGHT - LAST_WEIGHT) * iteration / iterations
+    return first - (first - last) * iteration / iterations
+
+
+def step_scale(space: Space, centre: FloatArray) -> FloatArray:
+    """The thesis moves a coefficient by a share of itself. One at zero uses half its range."""
+    return np.where(centre == 0, (space.upper - space.lower) / 2, centre)
 
 
 def scatter(space: Space, centre: FloatArray, size: int, rng: Generator) -> FloatArray:
-    """The thesis's first population: the centre, then each coefficient moved by its own share.
-
-    A coefficient at zero has no share to move by, so it moves by a share of its range.
-    """
-    reach = np.where(centre == 0, (space.upper - space.lower) / 2, centre)
+    """The thesis's first population: the centre, then each coefficient moved by its own share."""
+    reach = step_scale(space, centre)
     points = centre + DISPERSION * reach * rng.uniform(-1, 1, (size, space.size))
     points[0] = centre
     return space.clip(points)

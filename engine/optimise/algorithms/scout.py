@@ -7,35 +7,37 @@ import numpy as np
 from numpy.random import Generator
 
 from engine.core.arrays import FloatArray
-from engine.optimise.algorithms.common import (
-    DISPERSION,
-    FIRST_WEIGHT,
-    Populations,
-    differences,
-    weight,
-)
+from engine.optimise.algorithms.common import Populations, differences, step_scale, weight
+from engine.optimise.problem import ScoutSettings
 from engine.optimise.space import Space
 
-_PUBLISHED_SCOUT_SHARE = 0.5
 _TUNED_SCOUT_SHARE = 0.25
 _FIRST_REACH = 0.25  # of each range
 _SCOUTED_COEFFICIENTS = 2
 
 
-def published_scout(space: Space, size: int, iterations: int, rng: Generator) -> Populations:
-    """Eqs. 51 to 54. Steps multiply the best, so a coefficient never reaches or leaves zero."""
-    scouts = round(size * _PUBLISHED_SCOUT_SHARE)
+def published_scout(
+    space: Space, size: int, iterations: int, rng: Generator, settings: ScoutSettings | None = None
+) -> Populations:
+    """Eqs. 51 to 54. A gatherer scales the whole best individual, and a scout each coefficient.
+
+    Each group has its own falling weight. After a stall the scouts' returns to its first value.
+    """
+    settings = settings or ScoutSettings()
+    scouts = round(size * settings.share)
     best, best_cost, stalled = space.start, math.inf, False
     for iteration in itertools.count():
-        gatherer_weight = weight(iteration, iterations)
-        scout_weight = FIRST_WEIGHT if stalled else gatherer_weight
-        shares = np.empty((size, space.size))
-        shares[:-scouts] = gatherer_weight * rng.uniform(-1, 1, (size - scouts, 1))
-        shares[-scouts:] = scout_weight * rng.uniform(-1, 1, (scouts, space.size))
+        near = weight(iteration, iterations, *settings.gatherer_weights)
+        far = weight(0 if stalled else iteration, iterations, *settings.scout_weights)
+        gathered = near * best * rng.uniform(-1, 1, (size - scouts, 1))
+        scouted = far * step_scale(space, best) * rng.uniform(-1, 1, (scouts, space.size))
+        steps = settings.dispersion * np.vstack([gathered, scouted])
         if iteration == 0:
-            shares[0] = 0.0  # the initial individual is evaluated with the first population
-        points = space.clip(best * (1 + DISPERSION * shares))
+            steps[0] = 0.0  # the initial individual is evaluated with the first population
+        points = space.clip(best + steps)
         costs = yield points
+        if iteration == 0:
+            best_cost = costs[0]
         stalled = costs.min() >= best_cost
         if not stalled:
             best, best_cost = points[costs.argmin()], costs.min()

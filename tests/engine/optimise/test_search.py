@@ -9,7 +9,7 @@ from scipy.optimize import lsq_linear
 from engine.core.jobs import Cancelled, Job
 from engine.core.notices import InputError
 from engine.optimise.algorithms import ALGORITHMS
-from engine.optimise.problem import Parameter, Problem, SearchOptions
+from engine.optimise.problem import Parameter, Problem, ScoutSettings, SearchOptions
 from engine.optimise.search import search
 
 TIMES = np.linspace(0, 5, 40)
@@ -41,11 +41,22 @@ def watched(problem):
     )
 
 
+@pytest.mark.parametrize("algorithm", [name for name in ALGORITHMS if name != "scout"])
+def test_each_algorithm_converges(algorithm):
+    result = search(DECAY, SearchOptions(algorithm, 30, 120, polish=False))
+    assert result.best == pytest.approx(TRUTH, rel=0.08)
+
+
+def test_the_published_scout_converges_with_the_thesiss_budget_in_most_runs():
+    """Once stalled, its scouts stay wide and only the gatherers' one ray refines the result."""
+    runs = [search(DECAY, SearchOptions("scout", seed=seed, polish=False)) for seed in range(15)]
+    assert np.median([np.abs(run.best / TRUTH - 1).max() for run in runs]) < 0.08
+
+
 @pytest.mark.parametrize("algorithm", ALGORITHMS)
-def test_each_algorithm_converges_within_its_bounds_and_budget(algorithm):
+def test_each_algorithm_keeps_to_its_bounds_and_budget(algorithm):
     seen, problem = watched(DECAY)
     result = search(problem, SearchOptions(algorithm, 30, 120, polish=False))
-    assert result.best == pytest.approx(TRUTH, rel=0.08)
     assert [len(rows) for rows in seen] == [30] * 120
     assert result.evaluations == 3600
     assert (np.vstack(seen) >= [0, 0.01, -5]).all()
@@ -66,22 +77,77 @@ def test_the_default_recovers_known_parameters():
     assert search(DECAY).best == pytest.approx(TRUTH, rel=1e-6)
 
 
-def test_published_gatherers_stay_on_a_ray_and_scouts_widen_after_a_stall():
-    flat = Problem(DECAY.parameters, lambda rows: np.ones(len(rows)))
-    seen, problem = watched(flat)
-    search(problem, SearchOptions("scout", 400, 10))
-    shares = seen[9] / [1.5, 1.0, 1.0] - 1
-    gatherers, scouts = shares[:200], shares[200:]
-    assert np.ptp(gatherers, axis=1).max() < 1e-12
-    assert np.abs(gatherers).max() == pytest.approx(0.5 * (0.9 - 0.8 * 9 / 10), rel=0.03)
-    assert np.abs(scouts).max() == pytest.approx(0.5 * 0.9, rel=0.03)
+WIDE = tuple(Parameter(name, "", 1.0, -1e9, 1e9) for name in "xyz")
 
 
-def test_only_the_tuned_scout_crosses_zero():
-    problem = Problem((Parameter("x", "", 1.0, -4, 4),), lambda rows: (rows[:, 0] + 2) ** 2)
-    assert search(problem, SearchOptions("scout")).best[0] > 0
-    tuned = search(problem)
-    assert tuned.best[0] == pytest.approx(-2)
+def scouts_last_steps(settings=None, *, improving):
+    """The tenth population's steps from a best individual that stays at the start."""
+    seen = []
+
+    def cost(rows):
+        seen.append(rows - 1)
+        rows[0] = 1.0
+        return np.full(len(rows), -len(seen) * float(improving))
+
+    search(Problem(WIDE, cost), SearchOptions("scout", 2000, 10, scout=settings))
+    return seen[9]
+
+
+@pytest.mark.parametrize(("improving", "scout_weight"), [(True, 0.4), (False, 4.0)])
+def test_each_group_has_the_thesiss_weight_and_scouts_widen_after_a_stall(improving, scout_weight):
+    gatherers, scouts = np.split(scouts_last_steps(improving=improving), 2)
+    assert np.ptp(gatherers, axis=1).max() < 1e-12 < np.ptp(scouts, axis=1).min()
+    assert np.abs(gatherers).max() == pytest.approx(0.5 * 0.01, rel=0.01)
+    assert np.abs(scouts).max() == pytest.approx(0.5 * scout_weight, rel=0.01)
+
+
+def test_scouts_controls_set_the_groups_and_their_steps():
+    steps = scouts_last_steps(ScoutSettings(0.2, 0.3, (1.0, 0.5), (8.0, 2.0)), improving=True)
+    assert (np.ptp(steps, axis=1) > 1e-12).sum() == 400
+    assert np.abs(steps[:1600]).max() == pytest.approx(0.3 * 0.55, rel=0.01)
+    assert np.abs(steps[1600:]).max() == pytest.approx(0.3 * 2.6, rel=0.01)
+
+
+@pytest.mark.parametrize("share", [0.0, 1.0])
+def test_a_population_may_be_all_of_one_group(share):
+    result = search(DECAY, SearchOptions("scout", 10, 20, polish=False, scout=ScoutSettings(share)))
+    assert result.evaluations == 200
+    assert result.cost < DECAY.cost(np.array([[1.5, 1.0, 1.0]]))[0]
+
+
+@pytest.mark.parametrize("algorithm", ["scout", "scout-tuned"])
+@pytest.mark.parametrize("start", [1.0, 0.0])
+def test_scouts_cross_zero_and_leave_it(algorithm, start):
+    problem = Problem((Parameter("x", "", start, -4, 4),), lambda rows: (rows[:, 0] + 2) ** 2)
+    assert search(problem, SearchOptions(algorithm)).best[0] == pytest.approx(-2, abs=1e-3)
+
+
+@pytest.mark.parametrize("algorithm", ALGORITHMS)
+def test_a_search_stops_at_the_first_iteration_that_meets_the_target(algorithm):
+    options = SearchOptions(algorithm, 30, 60, polish=False)
+    whole = search(DECAY, options).history
+    stopped = search(DECAY, replace(options, target_error=whole[30])).history
+    assert stopped.tolist() == whole[: np.argmax(whole <= whole[30]) + 1].tolist()
+
+
+def test_the_default_runs_scout_even_when_least_squares_meets_the_target():
+    seen, problem = watched(DECAY)
+    search(problem, SearchOptions(target_error=1e9))
+    assert ALGORITHMS["scout-tuned"].population in map(len, seen)
+
+
+def test_the_command_hands_on_scouts_controls(stackscout, monkeypatch, tmp_path):
+    def refuse(_arguments, _sessions, options):
+        given.append(options)
+        raise InputError("optimisers.error.diverged")
+
+    given = []
+    monkeypatch.setattr("engine.commands.calibrate.open_logs", lambda *_: [])
+    monkeypatch.setattr("engine.commands.calibrate._fuel_cell", refuse)
+    flags = "--algorithm scout --scout-share 0 --scout-weights 3 0,5 --target-error 2"
+    stackscout("calibrate", *flags.split(), "log.csv", "--out", tmp_path / "unit.json")
+    settings = ScoutSettings(share=0.0, scout_weights=(3.0, 0.5))
+    assert given == [SearchOptions("scout", target_error=2.0, scout=settings)]
 
 
 def test_the_default_stops_early_unless_given_a_budget():
@@ -132,6 +198,8 @@ def test_progress_rises_to_one_and_a_search_can_be_cancelled():
         (DECAY, SearchOptions("ants"), "unknown"),
         (DECAY, SearchOptions(population=1), "population"),
         (DECAY, SearchOptions(iterations=0), "iterations"),
+        (DECAY, SearchOptions("pso", scout=ScoutSettings()), "scout_only"),
+        (DECAY, SearchOptions("scout", scout=ScoutSettings(scout_weights=(0, 4))), "rising_weight"),
         (replace(DECAY, cost=lambda rows: np.full(len(rows), np.nan)), None, "diverged"),
     ],
 )
