@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
 
+from engine.core.moving import moving_mean
 from engine.domain.profile import StackProfile, stack_profile
 from engine.domain.readings import readings_of
 from engine.domain.session import Session
@@ -23,7 +23,7 @@ def inferred_profile(sessions: Sequence[Session], sized: StackProfile) -> StackP
         celsius, amps = readings.bridged("stack_temp"), readings.bridged("current")
         loaded = np.isfinite(celsius) & (amps > 0)
         stack_c.append(celsius[loaded])
-        current_a.append(uniform_filter1d(amps[loaded], _WARMING_S))
+        current_a.append(moving_mean(amps[loaded], _WARMING_S))
     if not sum(map(len, stack_c)):
         return sized
     span_k, span_a = (np.ptp(np.percentile(np.hstack(x), [2, 98])) for x in (stack_c, current_a))

@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy.linalg import solve
 
 from engine.diagnosis import thresholds
 from engine.diagnosis.comparison import Comparison
@@ -18,7 +17,7 @@ def deviation_proof(name: str, comparison: Comparison, onset_s: float, cells: in
     noise = comparison.roughness**2 * healthy.noise
     seen = int(np.searchsorted(time_s, onset_s))
     known = (healthy.steady + noise)[:seen, :seen]
-    gain = solve(known, healthy.steady[:seen], assume_a="pos", check_finite=False).T
+    gain = np.linalg.solve(known, healthy.steady[:seen]).T
     centre = gain @ healthy.residual[:seen]
     covariance = healthy.steady - gain @ healthy.steady[:seen] + noise
 

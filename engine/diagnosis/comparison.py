@@ -5,9 +5,9 @@ from copy import copy
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import cho_solve, cholesky, solve_triangular
 
 from engine.core.arrays import FloatArray
+from engine.core.triangular import solve_factored, solve_lower
 from engine.diagnosis import thresholds
 from engine.habits.deviation import Deviation
 from engine.habits.learned import Habit
@@ -71,7 +71,7 @@ class Comparison:
 
     def whiten(self, values: FloatArray) -> FloatArray:
         """Along the first axis, so that each healthy value becomes an independent unit normal."""
-        return solve_triangular(self._factor, values, lower=True, check_finite=False)
+        return solve_lower(self._factor, values)
 
     def surprises(self) -> FloatArray:
         """How far each block is from what the earlier ones foretold, in standard deviations."""
@@ -110,11 +110,11 @@ class Comparison:
         return self._log_likelihood(loosest) - self._log_likelihood(plain) > thresholds.ERRATIC_ODDS
 
     def _pull(self) -> FloatArray:
-        return cho_solve((self._factor, True), self.healthy.residual - self.effect)
+        return solve_factored(self._factor, self.healthy.residual - self.effect)
 
     def _log_likelihood(self, effect_doubt: float) -> float:
         factor = self._factorised(effect_doubt)
-        white = solve_triangular(factor, self.healthy.residual - self.effect, lower=True)
+        white = solve_lower(factor, self.healthy.residual - self.effect)
         return float(-white @ white / 2 - np.log(np.diag(factor)).sum())
 
     def _factorised(self, effect_doubt: float) -> FloatArray:
@@ -127,4 +127,4 @@ class Comparison:
             edges = np.diff(self.effect, prepend=self.effect[0])  # an onset falls inside its block
             covariance += np.outer(size, size) * memory
             covariance += np.diag(0.03 * (edges**2 + np.roll(edges, -1) ** 2))
-        return cholesky(covariance, lower=True, check_finite=False)
+        return np.linalg.cholesky(covariance)

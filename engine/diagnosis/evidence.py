@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Mapping
 
 import numpy as np
-from scipy.ndimage import median_filter
 
+from engine.core.moving import moving_median
 from engine.core.notices import Notice, notice
 from engine.diagnosis.causes import Meaning
 from engine.diagnosis.data_check import calibrated_range
@@ -90,7 +90,7 @@ def _detection(facts: Investigation, proofs: Mapping[str, Proof]) -> StepResult:
 
 
 def _worst_minute(proof: Proof) -> Notice:
-    lasting = median_filter(proof.values, _MINUTE_BLOCKS, mode="mirror")
+    lasting = moving_median(proof.values, _MINUTE_BLOCKS)
     worst = int(np.nanargmax(np.abs(lasting) / proof.high))
     error, limit = float(lasting[worst]), float(proof.high[worst])
     return notice(

@@ -1,9 +1,9 @@
 """The current or the voltage turns unsteady by itself. A real load moves both."""
 
 import numpy as np
-from scipy.ndimage import maximum_filter1d, minimum_filter1d
 
 from engine.core.arrays import FloatArray, IntArray
+from engine.core.moving import moving_max, moving_min
 from engine.core.notices import notice
 from engine.diagnosis import thresholds
 from engine.diagnosis.detection import Detection
@@ -61,7 +61,7 @@ def _leaps_alone(observed: Observation) -> int | None:
     """The current leaps, and the voltage shows little of what the twin expects of that."""
 
     def span(values: FloatArray, reach_s: int) -> FloatArray:
-        return maximum_filter1d(values, 2 * reach_s + 1) - minimum_filter1d(values, 2 * reach_s + 1)
+        return moving_max(values, 2 * reach_s + 1) - moving_min(values, 2 * reach_s + 1)
 
     expected_v = span(observed.held.signal("cell_v"), 1)
     leaps = np.isfinite(observed.cell_v) & (expected_v > thresholds.LONE_LEAP_CELL_V)

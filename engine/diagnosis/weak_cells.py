@@ -1,9 +1,9 @@
 """A weak cell in a log of single cells. Its neighbours are its baseline, so it needs no other."""
 
 import numpy as np
-from scipy.ndimage import median_filter
 
 from engine.core.arrays import BoolArray, FloatArray
+from engine.core.moving import moving_median
 from engine.core.notices import notice
 from engine.diagnosis import thresholds
 from engine.diagnosis.detection import Detection, finding
@@ -29,7 +29,7 @@ def detect_weak_cells(log: ScreenedLog) -> Detection | None:
     if rows.sum() < least_rows:
         return None
     time_s, volts = readings.time_s[rows], volts[:, rows]
-    shares = median_filter(volts / _usual_v(volts), (1, 3), mode="mirror")
+    shares = moving_median(volts / _usual_v(volts), 3)
     spread = thresholds.WEAK_CELL_SIGMAS * robust_sd(shares.ravel() - 1)
     limit = float(np.clip(1 - spread, thresholds.DEAD_CELL_SHARE, thresholds.WEAK_CELL_SHARE))
     found, proofs = [], {}

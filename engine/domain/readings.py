@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from engine.core.arrays import BoolArray, FloatArray
+from engine.core.moving import group_medians, moving_median
 from engine.domain.sampling import (
     COUNTERS,
     filled_between,
@@ -141,12 +142,10 @@ def _by_second(session: Session) -> tuple[FloatArray, dict[str, FloatArray]]:
     }
     if np.all(np.diff(seconds) > 0):
         return seconds, channels
-    import pandas as pd  # late, like scipy below: the reader uses this module, and needs neither
-
-    groups = pd.DataFrame(channels, copy=False).groupby(seconds)
-    return np.unique(seconds), {
-        name: (groups[name].max() if name.endswith("_code") else groups[name].median()).to_numpy()
-        for name in channels
+    firsts = np.flatnonzero(np.diff(seconds, prepend=-np.inf))
+    return seconds[firsts], {
+        name: (np.fmax.reduceat if name.endswith("_code") else group_medians)(values, firsts)
+        for name, values in channels.items()
     }
 
 
@@ -165,12 +164,10 @@ def _despiked(channels: Mapping[str, FloatArray]) -> dict[str, FloatArray]:
 
 def _heights(values: FloatArray) -> FloatArray:
     """How far each reading stands from its neighbours. A step has no height."""
-    from scipy.ndimage import median_filter
-
     heights = np.zeros(len(values))
     known = np.isfinite(values)
     if known.sum() >= _SPIKE_WINDOW:
-        heights[known] = values[known] - median_filter(values[known], _SPIKE_WINDOW, mode="mirror")
+        heights[known] = values[known] - moving_median(values[known], _SPIKE_WINDOW)
     return heights
 
 

@@ -12,9 +12,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
-from scipy.linalg import cho_factor, cho_solve
 
 from engine.core.arrays import FloatArray
+from engine.core.triangular import solve_lower
 from engine.habits.filters import SHORTEST_BLOCK_S, Blocks
 from engine.habits.learned import Habit
 from engine.habits.observation import Observation
@@ -141,5 +141,5 @@ def _scale(name: str, seen: float, expected: float) -> float:
 
 
 def _inverse(covariance: FloatArray) -> FloatArray:
-    identity = np.eye(len(covariance))
-    return cho_solve(cho_factor(covariance, check_finite=False), identity, check_finite=False)
+    root = solve_lower(np.linalg.cholesky(covariance), np.eye(len(covariance)))
+    return root.T @ root

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.ndimage import maximum_filter1d
 
 from engine.core.arrays import FloatArray
+from engine.core.moving import moving_max
 from engine.habits.learned import FanHabit
 from engine.habits.observation import Observation
 
@@ -26,7 +26,7 @@ def learn_fan(logs: Sequence[Observation]) -> FanHabit | None:
 
 def most_duty_pct(habit: FanHabit, observed: Observation) -> FloatArray:
     """For each row. Hotter or more loaded than it was ever seen, the unit may ask for anything."""
-    recent_c = maximum_filter1d(observed.stack_c, _MEMORY_S + 1, origin=_MEMORY_S // 2)
+    recent_c = moving_max(observed.stack_c, _MEMORY_S + 1, origin=_MEMORY_S // 2)
     most_pct = np.interp(recent_c + _MARGIN_K, habit.celsius, habit.most_pct, right=100.0)
     warming = observed.load - observed.lag(observed.load, 200.0) > 0.15  # a law may follow the load
     beyond = observed.run.current_a > observed.coverage.highest_a

@@ -1,9 +1,9 @@
 """The hydrogen sensor between purges, which shows a leak long before its alarm."""
 
 import numpy as np
-from scipy.ndimage import maximum_filter1d, median_filter, minimum_filter1d, uniform_filter1d
 
 from engine.core.arrays import FloatArray
+from engine.core.moving import moving_max, moving_mean, moving_median, moving_min
 from engine.habits.observation import Observation
 
 _LONGEST_PULSE_S = 61  # a purge's pulse is shorter than this, and a leak is not
@@ -16,10 +16,10 @@ def hydrogen_floor_ppm(observed: Observation) -> FloatArray | None:
     width = max(int(_LONGEST_PULSE_S / period_s) | 1, 3)
     if known.sum() < width:
         return None
-    smooth = uniform_filter1d(median_filter(raw[known], 3, mode="mirror"), (width // 8) | 1)
-    lowest = minimum_filter1d(smooth, width)
+    smooth = moving_mean(moving_median(raw[known], 3), (width // 8) | 1)
+    lowest = moving_min(smooth, width)
     # A pulse at either end of the log is not known to last.
     lowest[: width // 2], lowest[-(width // 2) :] = lowest[width // 2], lowest[-(width // 2) - 1]
     floor = np.full(len(raw), np.nan)
-    floor[known] = maximum_filter1d(lowest, width)
+    floor[known] = moving_max(lowest, width)
     return floor

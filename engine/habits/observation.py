@@ -5,9 +5,9 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
-from scipy.ndimage import maximum_filter1d
 
 from engine.core.arrays import BoolArray, FloatArray, IntArray
+from engine.core.moving import moving_max
 from engine.domain.readings import Readings
 from engine.domain.stack_kinds import Part
 from engine.habits.filters import Blocks, block_length_s, filled, lagged
@@ -87,7 +87,7 @@ class Observation:
         inputs = {"oxygen": self.readings.bridged("oxygen")[rows].clip(10.0, 25.0)}
         stack_c = self.run.measured("stack_temp").clip(-40.0, 140.0)
         reach = 2 * int(self.readings.refresh_s.get("stack_temp", 0)) + 1
-        read = maximum_filter1d(np.isfinite(self.readings.bridged("stack_temp")[rows]), reach)
+        read = moving_max(np.isfinite(self.readings.bridged("stack_temp")[rows]), reach)
         inputs["stack_temp"] = np.where(read, filled(stack_c), np.nan)
         if self.uses_fan:
             duty_pct = filled(self.readings.get("fan")[rows]).clip(0.0, 100.0)

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.ndimage import maximum_filter1d, median_filter, uniform_filter1d
 
 from engine.core.arrays import BoolArray, FloatArray
+from engine.core.moving import moving_max, moving_mean, moving_median
 from engine.habits.deviation import Deviation, Sources
 from engine.habits.filters import Blocks, filled, robust_sd
 from engine.habits.observation import Observation
@@ -36,17 +36,17 @@ def pair_gap(observed: Observation) -> PairGap | None:
         return None
     noise_pct = robust_sd(np.diff(raw[known]))
     smooth = np.full(len(raw), np.nan)
-    smooth[known] = uniform_filter1d(median_filter(raw[known], 3, mode="mirror"), 3)
+    smooth[known] = moving_mean(moving_median(raw[known], 3), 3)
     if observed.readings.period_s > 2:
         smooth = raw
     whole = filled(smooth)
-    peaks = known & (whole >= maximum_filter1d(whole, 2 * _PEAK_REACH_S + 1))
+    peaks = known & (whole >= moving_max(whole, 2 * _PEAK_REACH_S + 1))
     reach = int(max(_RECOVERY_S, observed.readings.period_s))
     # A lighter load also lifts the pair, though nothing was purged.
-    eased = maximum_filter1d(np.roll(observed.load, reach) - observed.load > 0.04, reach + 1)
+    eased = moving_max(np.roll(observed.load, reach) - observed.load > 0.04, reach + 1)
     recovered = (whole - np.roll(whole, reach) > max(_LEAST_RECOVERY_PCT, 3 * noise_pct)) & ~eased
     recovered[:reach] = False
-    purged = peaks & (maximum_filter1d(recovered, 4 * reach + 1, origin=reach) > 0)
+    purged = peaks & (moving_max(recovered, 4 * reach + 1, origin=reach) > 0)
     rise_k = observed.stack_c - observed.run.table["ambient_c"]
     unused = observed.lag(observed.load, 600.0) < _IDLE_LOAD
     idle = known & unused & (observed.since_start_s < _FRESH_S) & (rise_k < _COLD_K)
@@ -85,7 +85,7 @@ def gathering_deviation(observed: Observation, gap: PairGap) -> Deviation | None
     Liquid water and nitrogen gather in the dead end, so this witnesses flooding and crossover.
     """
     fall_pct = np.roll(gap.percent, _FALL_S) - gap.percent
-    purging = maximum_filter1d(fall_pct < -_LEAST_RECOVERY_PCT, _FALL_S + 2)
+    purging = moving_max(fall_pct < -_LEAST_RECOVERY_PCT, _FALL_S + 2)
     steady = np.abs(observed.load - observed.lag(observed.load, _FALL_S)) < 0.02
     usable = np.isfinite(fall_pct) & steady & ~purging & (observed.load > _GATHERING_LOAD)
     blocks = observed.blocks(usable, _GATHERING_BLOCK_S)

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-from scipy.ndimage import maximum_filter1d
 
 from engine.core.arrays import BoolArray, FloatArray
+from engine.core.moving import moving_max
 from engine.domain.stack_kinds import Part
 from engine.habits.deviation import Deviation, learn
 from engine.habits.fan import learn_fan
@@ -86,7 +86,7 @@ def _fresh_rows(gap: PairGap, habit: PurgeHabit | None) -> BoolArray:
     if not (habit.has_saw_tooth if habit else gap.purged.any()):
         return gap.peaks
     whole = np.nan_to_num(gap.percent, nan=-np.inf)
-    highest = gap.peaks & (whole >= maximum_filter1d(whole, 241))
+    highest = gap.peaks & (whole >= moving_max(whole, 241))
     high = highest & (whole > (habit.top_pct + 1.0 if habit else np.inf))
     return gap.purged | gap.cold_idle | high
 

@@ -1,9 +1,9 @@
 """The mean cell voltage against the twin's at the measured temperature, in millivolts."""
 
 import numpy as np
-from scipy.ndimage import median_filter
 
 from engine.core.arrays import BoolArray, FloatArray
+from engine.core.moving import moving_median
 from engine.habits.deviation import Deviation, Sources
 from engine.habits.filters import bumps
 from engine.habits.observation import Observation
@@ -140,6 +140,6 @@ def _free_of_glitches(errors: FloatArray) -> BoolArray:
     usable = np.isfinite(errors)
     known = errors[usable]
     if len(known) > _GLITCH_WINDOW:
-        heights = np.abs(known - median_filter(known, _GLITCH_WINDOW, mode="mirror"))
+        heights = np.abs(known - moving_median(known, _GLITCH_WINDOW))
         usable[usable] = heights <= 5 * np.percentile(np.abs(np.diff(known)), 90) + 0.1
     return usable

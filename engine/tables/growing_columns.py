@@ -13,7 +13,8 @@ from engine.tables.column import Column
 from engine.tables.heading import Heading
 
 _SWAP_MARKS = str.maketrans(".,", ",.")
-_FEW_CELLS = 2000  # read in far less time than pandas takes to import
+_FEW_CELLS = 300_000  # read in less time than pandas takes to import
+_NUMBER = re.compile(r"(?ai)\s*[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?\s*|[+-]?inf(inity)?")
 
 
 class GrowingColumns:
@@ -25,14 +26,13 @@ class GrowingColumns:
     def add(self, lines: list[str], separator: str) -> None:
         """Take lines that the separator alone cuts, none wider than the headings."""
         width, mark = len(self._cells), self._heading.decimal_mark
-        numbers = _few_plain_numbers(lines, separator, width, mark)
-        if numbers is None:
+        if (self.row_count + len(lines)) * width <= _FEW_CELLS and mark != separator:
+            for cells, texts in zip(self._cells, _split(lines, separator, width), strict=True):
+                cells.add_texts(texts, self.row_count, mark)
+        else:
             frame = _frame(lines, separator, width, mark)
             for index, cells in enumerate(self._cells):
-                cells.add(frame[index], self.row_count, mark)
-        else:
-            for cells, values in zip(self._cells, numbers.T, strict=True):
-                cells.plain.append(values)
+                cells.add_series(frame[index], self.row_count, mark)
         self.row_count += len(lines)
 
     def finish(self) -> tuple[Column, ...]:
@@ -48,7 +48,14 @@ class _Cells:
     word_codes: list[IntArray] = field(default_factory=list)
     words: list[str] = field(default_factory=list)
 
-    def add(self, series: Any, first_row: int, decimal_mark: str) -> None:
+    def add_texts(self, texts: list[str], first_row: int, decimal_mark: str) -> None:
+        distinct = [text for text in dict.fromkeys(texts) if text]
+        code_of = {"": -1} | {text: code for code, text in enumerate(distinct)}
+        codes = np.array([code_of[text] for text in texts], np.int64)
+        numbers = np.array([_number(text, decimal_mark) for text in distinct])
+        self._add_coded(codes, np.array(distinct, dtype=object), numbers, first_row)
+
+    def add_series(self, series: Any, first_row: int, decimal_mark: str) -> None:
         import pandas as pd
 
         if series.dtype.kind in "fiu":
@@ -56,7 +63,10 @@ class _Cells:
             return
         codes, distinct = pd.factorize(series.to_numpy(object))
         texts = np.array([str(text) for text in distinct], dtype=object)
-        numbers = _numbers_among(texts, decimal_mark)
+        self._add_coded(codes, texts, _numbers_among(texts, decimal_mark), first_row)
+
+    def _add_coded(self, codes: IntArray, texts: Any, numbers: FloatArray, first_row: int) -> None:
+        """Each row's code points into the distinct texts, and into the numbers that they are."""
         is_word = np.append(np.isnan(numbers), False)  # an empty cell has the code -1
         rows = np.flatnonzero(is_word[codes])
         self.plain.append(np.append(numbers, np.nan)[codes])
@@ -78,17 +88,17 @@ class _Cells:
         )
 
 
-def _few_plain_numbers(
-    lines: list[str], separator: str, width: int, mark: str
-) -> FloatArray | None:
-    """A short block of nothing but plain numbers, such as a polarization curve. Else None."""
-    if len(lines) * width > _FEW_CELLS:
-        return None
-    cells = separator.join(lines).split(separator)
-    is_plain = re.compile(rf" *-?[0-9]{{1,15}}([{mark}][0-9]+)? *").fullmatch
-    if len(cells) != len(lines) * width or not all(map(is_plain, cells)):
-        return None
-    return np.array([float(cell.replace(mark, ".")) for cell in cells]).reshape(-1, width)
+def _split(lines: list[str], separator: str, width: int) -> list[list[str]]:
+    """The texts of each column. A short line ends in empty cells."""
+    whole = (line + separator * (width - 1 - line.count(separator)) for line in lines)
+    cells = separator.join(whole).split(separator) if lines else []
+    return [cells[index::width] for index in range(width)]
+
+
+def _number(text: str, decimal_mark: str) -> float:
+    if decimal_mark == ",":
+        text = text.translate(_SWAP_MARKS)
+    return float(text) if _NUMBER.fullmatch(text) else np.nan
 
 
 def _frame(lines: list[str], separator: str, width: int, mark: str) -> Any:

@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.ndimage import maximum_filter1d, minimum_filter1d, uniform_filter1d
 
 from engine.core.arrays import BoolArray, FloatArray
+from engine.core.moving import moving_max, moving_mean, moving_min
 from engine.domain import faults
 from engine.domain.profile import StackProfile
 from engine.domain.readings import Readings, first_run, runs_of
@@ -104,7 +104,7 @@ def _temperature_symptoms(
     stack_low = (stack_c < -40.0) | (stack_too_cool & (room_c <= 42.0) & producing)
     stack_low |= (stack_c < _FREEZING_C) & (room_c > 10.0) & (room_c <= 42.0)
     # The stack's probe sits in its exhaust, and leaps when the air starts or stops.
-    steady_air = ~maximum_filter1d(~running, 2 * _AIR_SETTLING_S + 1)
+    steady_air = ~moving_max(~running, 2 * _AIR_SETTLING_S + 1)
     for channel, values, low, high in (
         ("ambient_temp", room_c, room_low, room_high),
         ("stack_temp", np.where(steady_air, stack_c, np.nan), stack_low, stack_c > _BOILING_C),
@@ -155,12 +155,12 @@ def _frozen(readings: Readings, channel: str, twin: Twin) -> BoolArray:
     """Rows in five minutes in which the load and the twin moved a long way, and the reading not."""
 
     def span(series: FloatArray) -> FloatArray:
-        return maximum_filter1d(series, _FROZEN_S) - minimum_filter1d(series, _FROZEN_S)
+        return moving_max(series, _FROZEN_S) - moving_min(series, _FROZEN_S)
 
     values, current_a = readings.bridged(channel), readings.bridged("current")
     still_span, moved_span = _STILL_AND_MOVED[channel]
-    unknown = maximum_filter1d(np.isnan(values + current_a), _FROZEN_S + 60)
-    steady_a = uniform_filter1d(np.nan_to_num(current_a), 60)
+    unknown = moving_max(np.isnan(values + current_a), _FROZEN_S + 60)
+    steady_a = moving_mean(np.nan_to_num(current_a), 60)
     moved = span(steady_a) > 0.3 * twin.profile.rated_current_a
     still = (span(np.nan_to_num(values)) <= still_span) & ~unknown
     if not (still & moved).any() or not (stack_run := stack_run_of(readings, twin)).rows.size:
@@ -169,7 +169,7 @@ def _frozen(readings: Readings, channel: str, twin: Twin) -> BoolArray:
     moved &= span(np.interp(readings.time_s, stack_run.time_s, expected)) > moved_span
     for run in runs_of(still):
         still[run] = moved[run].any()
-    return maximum_filter1d(still, _FROZEN_S + 1) & np.isfinite(values)
+    return moving_max(still, _FROZEN_S + 1) & np.isfinite(values)
 
 
 def _frozen_fault(readings: Readings, channel: str, frozen: BoolArray) -> str | None:

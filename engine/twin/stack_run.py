@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.ndimage import maximum_filter1d, median_filter
 
 from engine.core.arrays import BoolArray, FloatArray, IntArray
+from engine.core.moving import moving_max, moving_median
 from engine.domain.module_codes import ModuleState
 from engine.domain.profile import USUAL_AMBIENT_C
 from engine.domain.readings import Readings, runs_of
@@ -62,7 +62,7 @@ def stopped_rows(readings: Readings, cells: int) -> BoolArray:
 
 def unsettled_rows(stopped: BoolArray) -> BoolArray:
     """The stopped rows, and those near enough to them for the voltage to be on its ramp."""
-    return maximum_filter1d(stopped, 2 * _SETTLING_S + 1)
+    return moving_max(stopped, 2 * _SETTLING_S + 1)
 
 
 def stack_run_of(readings: Readings, twin: Twin) -> StackRun:
@@ -81,7 +81,7 @@ def stack_run_of(readings: Readings, twin: Twin) -> StackRun:
     table["starts"] = readings.after_gap[rows] | (np.diff(rows, prepend=-2) > 1)
     table["ambient_c"] = _filled(readings, "ambient_temp", USUAL_AMBIENT_C)[rows]
     stack_c = _filled(readings, "stack_temp", table["ambient_c"][0])
-    usual_c = median_filter(stack_c, 11, mode="mirror")  # all that follows rests on this reading
+    usual_c = moving_median(stack_c, 11)  # all that follows rests on this reading
     table["start_c"] = np.where(np.abs(stack_c - usual_c) < 1.0, stack_c, usual_c)[rows]
     if not readings.has("ambient_temp"):
         table["ambient_c"] = min(table["start_c"].min(), USUAL_AMBIENT_C)
