@@ -7,6 +7,11 @@ from engine.core.arrays import FloatArray
 _BLOCK_ROWS = 24
 
 
+def cholesky(covariance: FloatArray) -> FloatArray:
+    """The lower factor."""
+    return np.asarray(np.linalg.cholesky(covariance), np.float64)
+
+
 def solve_lower(factor: FloatArray, values: FloatArray) -> FloatArray:
     """The x of `factor @ x = values`, by forward substitution, a block of rows at a time."""
     solution = np.empty(values.shape)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.core.arrays import FloatArray
-from engine.core.triangular import solve_factored, solve_lower
+from engine.core.triangular import cholesky, solve_factored, solve_lower
 from engine.diagnosis import thresholds
 from engine.habits.deviation import Deviation
 from engine.habits.learned import Habit
@@ -127,4 +127,4 @@ class Comparison:
             edges = np.diff(self.effect, prepend=self.effect[0])  # an onset falls inside its block
             covariance += np.outer(size, size) * memory
             covariance += np.diag(0.03 * (edges**2 + np.roll(edges, -1) ** 2))
-        return np.linalg.cholesky(covariance)
+        return cholesky(covariance)

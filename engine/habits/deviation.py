@@ -14,7 +14,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from engine.core.arrays import FloatArray
-from engine.core.triangular import solve_lower
+from engine.core.triangular import cholesky, solve_lower
 from engine.habits.filters import SHORTEST_BLOCK_S, Blocks
 from engine.habits.learned import Habit
 from engine.habits.observation import Observation
@@ -127,7 +127,7 @@ def learn(logs: Sequence[Deviation]) -> Habit:
                 seen[name] += scales[name] ** 4 * float(surprise @ source @ surprise)
                 expected[name] += scales[name] ** 2 * float(np.vdot(projection, source))
         scales = {name: _scale(name, seen[name], expected[name]) for name in scales}
-    factor = np.linalg.cholesky(covariance).round(_DECIMALS)
+    factor = cholesky(covariance).round(_DECIMALS)
     return Habit(
         dict(zip(names, weights.round(_DECIMALS).tolist(), strict=True)),
         {name: tuple(factor[k, : k + 1].tolist()) for k, name in enumerate(names)},
@@ -141,5 +141,5 @@ def _scale(name: str, seen: float, expected: float) -> float:
 
 
 def _inverse(covariance: FloatArray) -> FloatArray:
-    root = solve_lower(np.linalg.cholesky(covariance), np.eye(len(covariance)))
+    root = solve_lower(cholesky(covariance), np.eye(len(covariance)))
     return root.T @ root
