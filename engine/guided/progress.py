@@ -1,4 +1,9 @@
-"""How far a run has come through its plan, by the readings' own clock."""
+"""How far a run has come through its plan, by the readings' own clock.
+
+A stage's time counts only between two readings that are both at its load, and a gap pauses it. A
+polarization point, the exercise and the hot stage start again after too long a break
+(`Stage.longest_break_s`). A skipped stage stays missing, and can be done at the end.
+"""
 
 import math
 from collections import deque

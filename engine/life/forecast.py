@@ -1,4 +1,9 @@
-"""The voltage ahead and the remaining life, from the three laws weighted by their evidence."""
+"""The voltage ahead and the remaining life, from the three laws weighted by their evidence.
+
+The priors, the one-day blocks and `_UNREST` were set by back-tests on all of FC1 and the first 550
+h of FC2 (IEEE PHM 2014). The band is for single readings. Life ends when the voltage averaged over
+a cycle of rests reaches the limit.
+"""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass

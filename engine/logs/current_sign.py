@@ -1,4 +1,9 @@
-"""Potentiostats and some loads count a fuel cell's output as a negative current."""
+"""Potentiostats and some loads count a fuel cell's output as a negative current.
+
+The sign is reversed, with a warning, if the log is clearly a fuel cell's: its voltage falls by
+`_LEAST_SAG` from no load to the largest or, failing that, it has a hydrogen channel, one cell's
+voltage, or a steady load headed "stack". A current headed "battery" keeps its sign.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace

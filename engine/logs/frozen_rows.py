@@ -1,4 +1,8 @@
-"""A logger that has lost its link goes on writing the last readings that it got."""
+"""A logger that has lost its link goes on writing the last readings that it got.
+
+Such rows are left out when current and voltage both stand still for `_SHORTEST_S`, and for
+`_TIMES_USUAL` times longer than is usual in this log. One stuck channel is left for the diagnosis.
+"""
 
 from dataclasses import replace
 

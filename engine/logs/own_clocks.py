@@ -1,4 +1,9 @@
-"""Tables with a time column for each channel, or for each of several loggers side by side."""
+"""Tables with a time column for each channel, or for each of several loggers side by side.
+
+Each reading goes on the nearest row of the current or the voltage. Elapsed times that do not
+overlap are taken to start together, with a warning. For dates that do not overlap, the user is
+asked.
+"""
 
 import re
 from collections.abc import Collection, Sequence

@@ -1,4 +1,13 @@
-"""Where a safety sensor's heading leaves a doubt, its readings may settle it."""
+"""Where a safety sensor's heading leaves a doubt, its readings may settle it.
+
+- Hydrogen in a bare "%" is by volume if it shows clean air at some time and never passes 4 %.
+  Always above 90 %, it is a purity. Otherwise the user is asked.
+- For a leak with no unit, the user is asked if the readings are steady and small, like a per cent.
+- "O2 Press" with no unit is the room's oxygen if it reads 10 to 25. Under any other name for an
+  oxygen pressure it must read as fresh air.
+- For the pressure of a tank, an anode or an unnamed supply, the user is asked if it reads like the
+  module's supply. Otherwise it is left out.
+"""
 
 import numpy as np
 

@@ -1,4 +1,11 @@
-"""Puts a log's rows on one time axis that only goes forward, and says what that took."""
+"""Puts a log's rows on one time axis that only goes forward, and says what that took.
+
+- A step of exactly one hour, on the hour, between 00:00 and 04:00, is daylight saving.
+- After a clock restart the run carries on if the stack temperature stayed within `_SAME_RUN_K`.
+  Otherwise a new run begins after `_UNKNOWN_PAUSE_S`.
+- Rows stamped before the logger's clock was set (in 1970 or 2000, say) are dated from later rows.
+- Rows that share one timestamp are spread evenly.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass

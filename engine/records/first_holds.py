@@ -1,4 +1,8 @@
-"""The holds that version 1 records imply, judged by version 1's own checklist format."""
+"""The holds that version 1 records imply, judged by version 1's own checklist format.
+
+An alarm, a referral, a halted step or an unrepaired leak counts, unless a later list on the same
+subject was cleared with no safety step or leak test skipped.
+"""
 
 import json
 import sqlite3

@@ -1,6 +1,12 @@
 """What becomes of a damaged entry, so that all else stays usable.
 
 It comes back from an automatic copy if one has it. Otherwise as much of it as makes sense stays.
+
+- A name or a note keeps the text that survives.
+- A diagnosis becomes "insufficient data". If only its curves are damaged, the verdict stays.
+- A unit's profile becomes a Nexa's, and the unit goes out of service.
+- A hold, an open checklist or one of its answers is removed, and the unit goes out of service.
+- Any other value is emptied if it may be; otherwise its entry is removed.
 """
 
 import re

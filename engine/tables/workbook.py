@@ -1,4 +1,8 @@
-"""A workbook (.xlsx, .xls or .ods): its sheets of readings, once its size has been checked."""
+"""A workbook (.xlsx, .xls or .ods): its sheets of readings, once its size has been checked.
+
+python-calamine is not used. It drops a cell's per cent format, which turns 20.9 % of oxygen into
+0.209 %, and it holds a sheet as one dense block.
+"""
 
 import os
 import re

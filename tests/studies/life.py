@@ -1,6 +1,9 @@
 """Back-tests on measured stacks, then simulated ones whose end is known.
 
 `python -m tests.studies.life`; the measured part needs ../shared/data.
+
+The band holds under 80 % of the hours from FC1's three latest starts. A wider wander, a drifting
+rate in every law and equal priors on the laws do not improve that.
 """
 
 import numpy as np

@@ -1,6 +1,11 @@
 """The equations of a PEM electrolyser, numbered as in Mora and Bordons.
 
 Eqs. 4, 8 and 13 are misprinted there; these are the forms that give the paper's own results.
+
+The corrections are 1.229 V in eq. 4, 1268 in eq. 8, and exp(13.669 - 5096.23/T) in eq. 13. The
+paper holds the exchange currents constant, so below 24 A its 70 °C curve lies up to 7 mV above its
+50 °C one. There is no term for drift with time: on the measured runs such terms improved the fit
+and worsened the prediction.
 """
 
 import numpy as np

@@ -1,4 +1,8 @@
-"""Chooses the number of clusters and the size of each one's network by cross-validation."""
+"""Chooses the number of clusters and the size of each one's network by cross-validation.
+
+The paper tries 10 cluster counts, 15 sizes and 10 folds. This search is smaller, so that a column
+trains while the user waits.
+"""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,14 @@
-"""From raw bytes to a frame profile, with what could not be settled."""
+"""From raw bytes to a frame profile, with what could not be settled.
+
+- `messages.py` tells SLIP messages from noise, and finds the checksum that most of them obey.
+- `columns.py` lists every offset, type and byte order that could hold a measurement.
+- `readings.py` scores each column as each reading, by range and smoothness, and `relations.py`
+  scores pairs, such as voltage against current.
+- `placing.py` finds the best arrangement. A reading is in doubt if an arrangement nearly as good
+  reads it differently, if it never changed, or if its scale is a guess.
+
+A module in standby is found only if its readings are in the built-in layout's order.
+"""
 
 import struct
 from collections import Counter
