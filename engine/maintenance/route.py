@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from engine.core.notices import Notice, notice
 from engine.maintenance.step import ChecklistStep, Role, Subsystem
@@ -78,7 +79,7 @@ class Route:
             to_come = [other for other in to_come if other.safety and not other.is_for_a_run]
         return next(iter(to_come), None)
 
-    @property
+    @cached_property
     def _to_come(self) -> list[ChecklistStep]:
         return [step for step in self.steps if not _is_answered(step, self.results)]
 
@@ -93,9 +94,11 @@ def select_route(
     referral = last if last and last.role is Role.REFERRAL else None
     halted = bool(last and not referral and last.safety and _found_problem(last, results))
     referred = bool(referral and _is_answered(referral, results))
-    unrepaired = [step for step in reached if _is_left_unrepaired(step, branch, results)]
+    problems = [step for step in reached if _found_problem(step, results)]
+    unrepaired = [step for step in problems if _is_left_unrepaired(step, branch, results)]
     never_runs = out_of_service or bool(referral and not referral.if_problem)
     steps = _offered(reached, unrepaired, never_runs)
+    offered = {step.id for step in steps}
     prohibition = None
     if halted:
         prohibition = notice("checklist.no_run.halted")
@@ -103,17 +106,17 @@ def select_route(
         prohibition = notice(f"checklist.no_run.{'referred' if referred else 'to_refer'}")
     elif unrepaired:
         cause = "remedy" if _remedies(unrepaired[0], branch) else "no_remedy"
-        number = sum(step in steps for step in reached[: reached.index(unrepaired[0])]) + 1
+        number = sum(step.id in offered for step in reached[: reached.index(unrepaired[0])]) + 1
         prohibition = notice(f"checklist.no_run.{cause}", number=number)
     elif out_of_service:
         prohibition = notice("checklist.no_run.out_of_service")
     return Route(
         steps=tuple(steps),
         results={step.id: results[step.id] for step in branch if step.id in results},
-        set_aside=tuple(step for step in branch if step.id in results and step not in steps),
+        set_aside=tuple(step for step in branch if step.id in results and step.id not in offered),
         halted=halted,
         referred=referred,
-        has_open_problem=any(_is_open(step, branch, results) for step in reached),
+        has_open_problem=any(_is_open(step, branch, results) for step in problems),
         prohibition=prohibition,
     )
 
@@ -145,15 +148,16 @@ def _offered(reached: Steps, unrepaired: Steps, never_runs: bool) -> list[Checkl
     """Leave out the run once it is forbidden, and all hydrogen while its line is unrepaired."""
     steps = []
     no_run, no_hydrogen, past_the_run = never_runs, False, False
+    unrepaired_ids = {step.id for step in unrepaired}
     for step in reached:
-        halts = step.safety and step in unrepaired  # the halted step stays in sight
-        if step.is_for_a_run and no_run and not halts:
+        halts = step.safety and step.id in unrepaired_ids  # the halted step stays in sight
+        if no_run and step.is_for_a_run and not halts:
             past_the_run = True
         elif halts or not (
-            (step.uses_hydrogen and no_hydrogen) or (past_the_run and step.role is Role.NOTE)
+            (no_hydrogen and step.uses_hydrogen) or (past_the_run and step.role is Role.NOTE)
         ):
             steps.append(step)
-        if step in unrepaired:
+        if step.id in unrepaired_ids:
             no_run = True
             no_hydrogen |= step.subsystem is Subsystem.HYDROGEN or step.role is Role.LEAK_TEST
     return steps
@@ -177,9 +181,10 @@ def _is_left_unrepaired(step: ChecklistStep, branch: Steps, results: Results) ->
 
 
 def _is_open(step: ChecklistStep, branch: Steps, results: Results) -> bool:
+    """The problem that this step found is not put right yet."""
     follow_up = [other for other in branch if step.id in other.if_problem]
     return _is_left_unrepaired(step, branch, results) or any(
-        _found_problem(step, results) and not _is_answered(other, results)
+        not _is_answered(other, results)
         for other in follow_up
         if other.role in (Role.REMEDY, Role.LEAK_TEST)
     )
