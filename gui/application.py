@@ -111,7 +111,7 @@ def _exercise_kernels(job: Job) -> None:
 
 
 def _set_libraries_aside() -> None:
-    """Their objects never die, and looking through them would stall every full collection."""
+    """Exempt the libraries' objects from garbage collection, which would stall on scanning them."""
     gc.collect()
     gc.freeze()
 

@@ -77,8 +77,8 @@ class WindowLock:
     def _take(self) -> bool:
         with suppress(OSError):
             self._folder.mkdir(parents=True, exist_ok=True)
-        # Qt misses a crash's lock that is garbled, or whose process number is in use again.
-        # The system refuses to remove one that a running window holds.
+        # Qt does not see that a lock is stale if it is garbled or its process id was reused.
+        # Removing it is safe: the system refuses while a running window holds it.
         if self._lock.tryLock(0) or (self._lock.removeStaleLockFile() and self._lock.tryLock(0)):
             self._drop_abandoned_requests()
             return True

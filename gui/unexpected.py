@@ -1,4 +1,4 @@
-"""An error that nobody foresaw is logged and shown calmly, and the program carries on."""
+"""Logs and shows an unexpected error, and lets the program carry on."""
 
 import logging
 import platform

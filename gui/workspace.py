@@ -145,7 +145,7 @@ class Workspace(QObject):
             self.live_changed.emit()
 
     def use_unit(self, unit: Unit) -> bool:
-        """Change unit, closing the other's log, or take up edits. False during a live run."""
+        """Switch to `unit`, or reload it after an edit. False if a live run prevents the switch."""
         is_other = unit.id != self.unit.id
         if is_other and self.live is not None:
             self.bar.say(Tone.WARNING, notice("window.unit.locked"))
@@ -180,7 +180,7 @@ class Workspace(QObject):
 
     def reload(self) -> None:
         """Start again from the records, after they were restored or a unit was removed."""
-        # A leak seen on temporary records was of the unit last used.
+        # Holds raised on temporary records belong to the unit used last.
         holds = (
             self.records.service.state(self._usual_unit().id).holds if self.records_problem else ()
         )

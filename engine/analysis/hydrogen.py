@@ -23,7 +23,7 @@ def counted_l(time_s: FloatArray, counter_l: FloatArray) -> FloatArray | None:
     if not (rises_l > 0).any():
         return None
     large_l = np.percentile(rises_l[rises_l > 0], 99, method="lower")
-    # After a restart it has counted from zero, unless it stands higher than one step could bring.
+    # A counter that restarted has counted up from zero. Ignore a first reading too large for that.
     restarted = (rises_l < -_JITTER_RISES * large_l) | (readings_l[1:] < readings_l[:-1] / 2)
     since_l = np.where(readings_l[1:] <= _JITTER_RISES * large_l, readings_l[1:], 0.0)
     rises_l = np.where(restarted & (readings_l[:-1] > large_l), since_l, rises_l)
@@ -33,7 +33,7 @@ def counted_l(time_s: FloatArray, counter_l: FloatArray) -> FloatArray | None:
 
 
 def _is_stray(readings_l: FloatArray) -> np.ndarray:
-    """A few readings far off, after which the counter goes on from where it was, are no restart."""
+    """Marks brief dropouts of the counter, so that they are not taken for restarts."""
     from scipy.ndimage import median_filter
 
     reach = _LONGEST_DROPOUT

@@ -31,7 +31,7 @@ class SettledPoints:
 
 
 def settled_points(log: Session) -> SettledPoints:
-    """One every few seconds, while the stack runs and its current has been steady for a while."""
+    """A point every few seconds, wherever the stack runs at a current that has settled."""
     from scipy.ndimage import maximum_filter1d, minimum_filter1d
 
     from engine.domain.module_codes import ModuleState
@@ -65,7 +65,7 @@ def settled_points(log: Session) -> SettledPoints:
 def twin_curves(
     calibrations: Sequence[Calibration], points: SettledPoints
 ) -> tuple[FloatArray, list[FloatArray]]:
-    """Currents, and each twin's voltage. All run at a line through the points' temperatures."""
+    """Currents, and each twin's voltage, at a temperature fitted as a line against the current."""
     from engine.twin.polarization import polarization
 
     seen = calibrations[0].coverage

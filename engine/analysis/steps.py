@@ -10,7 +10,7 @@ _NEIGHBOURS = np.arange(1, 6)
 
 
 def gaps(time_s: FloatArray) -> BoolArray:
-    """For each step. A logger may change its rate, so a step is judged by those beside it too."""
+    """Whether each step is a gap. It is compared with its neighbours, as the rate may change."""
     steps_s = np.diff(time_s)
     is_gap = steps_s > _SHORTEST_GAP_S
     if (long := np.flatnonzero(is_gap)).size:

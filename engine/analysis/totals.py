@@ -72,7 +72,7 @@ class _Hydrogen:
 
 
 class Totaliser:
-    """Slow to make for a long log, and then quick enough to follow a drag."""
+    """Precomputes running sums, so that any stretch's totals are quick enough to follow a drag."""
 
     def __init__(self, log: Session, cells: int | None) -> None:
         time_s, blank = log.time_s, np.full(log.time_s.size, np.nan)
@@ -163,7 +163,7 @@ def channel_statistics(log: Session, stretch: Stretch | None) -> Mapping[str, St
 
 
 def cells_if_they_fit(voltage_v: np.ndarray | None, cells: int) -> int | None:
-    """A log of another stack may be open under a unit, and must not be divided by its cells."""
+    """`cells`, or None if the voltage does not fit that many: the log may be another stack's."""
     if voltage_v is None:
         return None
     sampled_v = voltage_v[:: voltage_v.size // 2000 + 1]

@@ -20,7 +20,10 @@ class StepEntry:
 
 
 def store_entry(records: Records, order: WorkOrder, entry: StepEntry) -> WorkOrder:
-    """An answer that halts the list is stored together with the unit's going out of service."""
+    """Store an entry.
+
+    If it halts the list, the unit goes out of service in the same transaction.
+    """
 
     def enter(order: WorkOrder) -> WorkOrder:
         if entry.typed:
@@ -40,7 +43,7 @@ def store_entry(records: Records, order: WorkOrder, entry: StepEntry) -> WorkOrd
 def store_change(
     records: Records, order: WorkOrder, change: Callable[[WorkOrder], WorkOrder]
 ) -> WorkOrder:
-    """`order` may predate changes that were waiting before this one."""
+    """Apply `change` to the order as it is now stored, since `order` may be out of date."""
     with records.database.together():
         return change(order.refreshed(records) or order)
 

@@ -42,7 +42,7 @@ def fit_and_check(
 
     sessions = [session for session, _ in logs]
     calibration = calibrate(sessions, profile, search, job.part(0.0, SEARCH_SHARE))
-    # Its refits have errors of their own, which are no part of the convergence.
+    # Pass on progress only: the errors of the check's refits do not belong in the convergence plot.
     checking = Job(lambda done: job.part(SEARCH_SHARE, 1.0).report(done.fraction), job.cancel)
     quality = assess(calibration, sessions, previous, checking)
     doubts = (objection(session, Baseline(profile, calibration)) for session in sessions)
@@ -51,7 +51,7 @@ def fit_and_check(
 
 
 def objection(log: Session, baseline: Baseline, job: Job | None = None) -> Notice | None:
-    """Why this log should not teach what healthy is. `baseline` need have no calibration."""
+    """Why this log looks unhealthy, or None. `baseline` may have no calibration."""
     diagnosis = baseline.diagnose(log, job)
     if diagnosis.verdict in (Verdict.HEALTHY, Verdict.INSUFFICIENT_DATA):
         return None

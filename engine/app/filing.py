@@ -1,4 +1,4 @@
-"""Filing a run once, under the right unit."""
+"""Records each run once, under the right unit."""
 
 from pathlib import Path
 
@@ -25,7 +25,11 @@ def file_run(records: Records, unit: Unit, log: Session, path: Path | None) -> S
 
 
 def move_run(records: Records, session_id: int, unit: Unit) -> SessionEntry:
-    """What forbids a run takes the new unit out of service too. The old one needs its release."""
+    """Move a run to `unit`.
+
+    Findings that forbid a run take that unit out of service, and the old unit stays out until it is
+    released.
+    """
     log = records.sessions.get(session_id)
     files = {entry.id: entry for entry in records.sessions.of_run(log.run_id)}
     for entry in records.diagnoses.of_unit(log.unit_id):

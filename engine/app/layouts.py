@@ -58,7 +58,7 @@ def write_profile(finding: Finding, path: Path) -> None:
 
 
 def accept(finding: Finding) -> Path:
-    """Make it the lab's frame profile. One that was there is kept beside it, under a number."""
+    """Save `finding` as the lab's frame profile, keeping any earlier one as a numbered copy."""
     path = own_profile_path()
     if path.exists():
         spares = (path.with_stem(f"{path.stem}-before-{number}") for number in range(1, 10**6))

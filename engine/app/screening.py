@@ -21,7 +21,7 @@ class Screening:
 def screen_logs(
     in_use: UnitInUse, held: Sequence[Session], new: Sequence[Session], job: Job
 ) -> Screening:
-    """A log must pass on its own, and against the calibration in use, which sees milder faults."""
+    """Diagnose each log with no calibration, then with the one in use, which sees milder faults."""
     from engine.calibration.stack_kind import inferred_profile
 
     own = in_use.baseline().profile

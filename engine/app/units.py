@@ -21,7 +21,7 @@ _DEMO_NAME = "Nexa demo"
 
 @dataclass(frozen=True)
 class UnitInUse:
-    """It never changes, so a job may be handed it."""
+    """Immutable, so it is safe to hand to a job."""
 
     records: Records
     unit: Unit
@@ -29,7 +29,7 @@ class UnitInUse:
     calibration_id: int | None = None
 
     def baseline(self, log: Session | None = None) -> Baseline:
-        """For this log, or for a run that starts now."""
+        """What this log is judged against; with no log, a run that starts now."""
         profile = profile_from_document(self.unit.profile, self.unit.name)
         return Baseline(profile, self.calibration, self.records.learned.all(), self._aged_h(log))
 
@@ -43,7 +43,7 @@ class UnitInUse:
 
 
 def usual_unit(records: Records, last_used_id: int) -> Unit:
-    """A real unit. The first is added unasked."""
+    """The real unit used last. If there is none, a Nexa is created."""
     units = [unit for unit in records.units.all() if not unit.simulated]
     if not units:
         return records.units.add(tr("window.unit.first"), profile_document(nexa_profile()))
@@ -54,7 +54,7 @@ def demo_unit(records: Records) -> Unit:
     """A simulated unit of its own, so that the demo's calibration never judges a real stack."""
     unit = next((unit for unit in records.units.all() if unit.simulated), None) or _add(records)
     shipped = json.loads(DEMO_CALIBRATION.read_bytes())
-    # A new release brings its own, while one that the user has made since then stays in use.
+    # Use the shipped calibration once per release, so that the user's own later one stays in use.
     is_new = all(entry.document != shipped for entry in records.calibrations.of_unit(unit.id))
     if is_new or records.calibrations.current(unit.id) is None:
         records.calibrations.add(unit.id, shipped)

@@ -119,5 +119,5 @@ def _usable_readings(session: Session, twin: Twin) -> Readings:
 
 
 def _reads(readings: Readings, channel: str) -> bool:
-    """A column of zeros is an input with nothing wired to it."""
+    """Whether the channel has real readings. All zeros means that no sensor is wired to it."""
     return readings.has(channel) and bool(np.nanmax(np.abs(readings.get(channel))) > 0.1)

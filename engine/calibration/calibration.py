@@ -74,7 +74,7 @@ class Calibration:
 
     @property
     def saw_temperature(self) -> bool:
-        """Else the temperatures of its coverage were assumed or simulated, not read."""
+        """Whether the temperatures in `coverage` were measured, not assumed or simulated."""
         is_input = self.twin.profile.kind.has(Part.THERMOSTAT)
         varied = self.coverage.hottest_c > self.coverage.coldest_c
         return varied if is_input else self.fit.rmse_t is not None
@@ -86,7 +86,7 @@ def _without_habits(tables: Tables) -> Tables:
 
 
 _FORMAT = Format("calibration", Calibration, (_without_habits,))
-# A document holds every field under its own name, but for the twin, which it spreads over these.
+# In the file, the `twin` field is split into these three keys. Other fields keep their names.
 _TWIN = {"coefficients": stored_values(COEFFICIENTS), "supply": Supply, "stack": Any}
 
 

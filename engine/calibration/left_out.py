@@ -16,7 +16,7 @@ from engine.twin.tracking import free_run, with_estimated_ambient
 from engine.twin.twin import Twin
 
 _MOST_FOLDS = 6
-# A diagnosis judges this far beyond what a calibration saw, so the test goes as far.
+# Left-out rows are scored only this far beyond the current and temperature of the other logs.
 _CURRENT_MARGIN, _TEMPERATURE_MARGIN_K = 0.2, 5.0
 
 
@@ -64,7 +64,7 @@ def pooled(errors: Sequence[Errors]) -> Errors:
 
 
 def individual_of(twin: Twin, fit: TwinFit) -> FloatArray:
-    """The twin as a point of `fit`, whose logs already hold their estimated ambient."""
+    """The twin's coefficients as a parameter vector of `fit`, with no ambient offset or drift."""
     return np.pad(twin.values, (0, len(fit.parameters) - len(twin.values)))
 
 
@@ -83,7 +83,7 @@ def _only(stack_run: StackRun, rows: BoolArray) -> StackRun:
 
 
 def _unseen(twin: Twin, stack_run: StackRun, seen: Sequence[StackRun]) -> Errors:
-    """The errors within the conditions of `seen`: a log that only goes further is not at odds."""
+    """The twin's errors on `stack_run`, only where its conditions are close to those of `seen`."""
     seen_a = np.concatenate([each.current_a[each.table["weight"].any(axis=1)] for each in seen])
     seen_c = np.concatenate([each.measured("stack_temp") for each in seen])
     beyond = _beyond(stack_run.current_a, seen_a, _CURRENT_MARGIN * seen_a.max(initial=0.0))

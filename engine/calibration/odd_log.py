@@ -16,12 +16,12 @@ from engine.twin.twin import Twin
 
 # Well beyond a healthy stack's drift from day to day: a warning here must be worth acting on.
 _ODD_CELL_V, _ODD_K, _ODD_SUPPLY = 0.014, 2.5, 0.10
-_UNCONTROLLED = 2.5  # times as far; healthy logs of the measured H-100 lie 35 mV a cell apart
+_UNCONTROLLED = 2.5  # widens these for other stacks: healthy H-100 logs differ by 35 mV a cell
 _SUPPLIES = {"air_flow": "air_slpm", "fuel_pressure": "fuel_barg"}
 
 
 def largest_errors(profile: StackProfile) -> tuple[float, float]:
-    """In volts and kelvin, of a healthy log that the fit has not seen."""
+    """The most, in volts and kelvin, by which a healthy log left out of the fit may miss."""
     times = 1.0 if profile.kind.has(Part.CONTROLLER) else _UNCONTROLLED
     return times * _ODD_CELL_V * profile.cells, times * _ODD_K
 

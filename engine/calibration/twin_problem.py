@@ -17,7 +17,7 @@ _FULL_SCALE_FAN_PCT = 600.0  # the duty guides the controller's fit, and must no
 # Moving a coefficient across its whole range costs as much as this error, in per cent. It holds
 # what the logs cannot pin down near its physical default.
 _PULL_PCT = 0.03
-# These shape the twin beyond the logs' loads, and would gladly bend to fit a purge.
+# Held nearer their defaults: they shape the twin beyond the logs' loads, and a purge biases them.
 _FIRMER_PULL = {
     **dict.fromkeys(("c_Pot2", "x_OhmT", "x_Water"), 2.5),
     **dict.fromkeys(("c_TDD", "x_WaterLag", "x_FanCurve", "x_FanIdle", "x_FanReset"), 4.0),

@@ -133,7 +133,7 @@ def _summary(live: Run, connection: Connection, unit: MonitoredUnit | None) -> O
 
 
 def _rescue(recorder: Recorder) -> tuple[Path | None, int, list[Notice]]:
-    """Try the data folder for what waits in memory. Gives where it went, the loss, and the news."""
+    """Save unwritten readings in the data folder. Returns the path, the rows lost, and messages."""
     rescued, lost, news = None, recorder.dropped_rows, []
     if recorder.is_waiting:
         try:

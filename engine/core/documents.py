@@ -47,7 +47,7 @@ class Format(Generic[_Model]):
         return Entry(source, strict=self.strict).read(self.upgraded(document, source), self.model)
 
     def salvage(self, path: Path) -> Tables:
-        """For a file that can be made again: a damaged one is empty, and a newer one refused."""
+        """Read a file that can be made again. A damaged one reads as empty; a newer one raises."""
         try:
             return self.upgraded(self.open(path), str(path))
         except NewerFormatError:

@@ -16,10 +16,10 @@ from engine.domain.units import UNITS, Unit, unit_named
 class Channel:
     id: str  # also the key of its name in each language
     quantity: str  # of units.UNITS
-    names: str  # the headings that mean it, as sets of ideas: sure ones; plain ones; doubtful ones
+    names: str  # matching headings, in tables/vocabulary.py's terms: "sure; plain; doubtful"
     heading: str = ""  # in StackScout's own logs
-    # Where its median lies for any device that we read. This judges only a unit that had to be
-    # assumed, and whether a number like 9999 is a reading.
+    # The plausible range of its median on any device. Used only to check an assumed unit, and to
+    # tell a reading from a logger's mark such as 9999.
     usual: tuple[float, float] = (0, 255)
 
     @property

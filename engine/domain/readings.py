@@ -109,7 +109,7 @@ def _refresh_s(seconds: FloatArray, values: FloatArray) -> float:
 
 
 def _periods_s(steps_s: FloatArray) -> FloatArray:
-    """At each row. Where the logger slowed down, longer steps are no gaps."""
+    """The logger's period at each row, so that a slower stretch is not taken for gaps."""
     if not steps_s.size:
         return np.ones(1)
     usual_s, local_s = float(np.median(steps_s)), local_periods(steps_s)
@@ -125,7 +125,7 @@ def _usual_period_s(periods_s: FloatArray, after_gap: BoolArray) -> float:
 
 
 def _seams(channels: Mapping[str, FloatArray]) -> BoolArray:
-    """Where one of the module's counters starts again, another run begins."""
+    """The rows where a counter restarts, which means that another run was pasted on."""
     seams = np.zeros(len(next(iter(channels.values()))), bool)
     for name in COUNTERS:
         if name in channels and np.isfinite(channels[name]).any():

@@ -49,7 +49,7 @@ def is_noisy(values: FloatArray) -> bool:
 
 
 def fresh_rows(time_s: FloatArray, channels: _Channels) -> BoolArray | None:
-    """Where a logger writes more often than its instrument answers: the rows with a new answer."""
+    """The rows with new readings, if the logger writes faster than its instrument updates."""
     if "current" not in channels or "voltage" not in channels:
         return None
     changed = np.zeros(time_s.size, bool)
@@ -76,7 +76,7 @@ def without_held(time_s: FloatArray, channels: _Channels) -> dict[str, FloatArra
 def filled_between(
     time_s: FloatArray, channels: _Channels, slow: list[str], after_gap: BoolArray
 ) -> dict[str, FloatArray]:
-    """The `slow` channels on the rows between their readings, wherever these tell the value."""
+    """Fill in the `slow` channels between their readings, where the value can be inferred."""
     filled, run = dict(channels), np.cumsum(after_gap)
     for name in slow:
         values = channels[name]
@@ -101,7 +101,7 @@ def filled_between(
 
 
 def paired(time_s: FloatArray, channels: _Channels, unread: BoolArray, is_slow: bool) -> _Channels:
-    """A voltage is not judged where the current was `unread`: the load may have stepped there."""
+    """Blank the voltage on rows whose current is `unread`: the load may have changed there."""
     amps = channels["current"].copy()
     known, holes = np.flatnonzero(np.isfinite(amps)), np.flatnonzero(unread & np.isnan(amps))
     if known.size < 2 or not holes.size:
@@ -143,7 +143,10 @@ def _changes(values: FloatArray) -> BoolArray:
 
 
 def _refreshes(time_s: FloatArray, changed: BoolArray, longest_s: float) -> BoolArray | None:
-    """None unless changes keep some rows apart. A refresh may bring the same reading again."""
+    """The rows on which a slow instrument updated, or None if it updates on every row.
+
+    An update may repeat the previous value, so these are not just the rows that `changed`.
+    """
     rows = np.flatnonzero(changed)
     if rows.size <= _FEWEST_REFRESHES or np.percentile(np.diff(rows), 10) < 2:
         return None
@@ -158,7 +161,7 @@ def _refreshes(time_s: FloatArray, changed: BoolArray, longest_s: float) -> Bool
 
 
 def _lags(changed: BoolArray, witness: FloatArray, name: str) -> bool:
-    """Whether the load steps on rows where the channel stays. A clean staircase moves with it."""
+    """Whether the channel often stays unchanged when the load steps, as a slow one does."""
     known = np.flatnonzero(np.isfinite(witness))
     if known.size < 2:
         return False
@@ -176,7 +179,10 @@ def _bend(time_s: FloatArray, values: FloatArray) -> FloatArray:
 def _share_by_load(
     witness: FloatArray, name: str, rows: tuple[IntArray, ...], by_time: FloatArray
 ) -> FloatArray:
-    """How far each row is from the reading before to the one after; NaN at a load unlike either."""
+    """Interpolation weights (0 to 1) between a slow channel's readings, following the load.
+
+    NaN where the row's load is like neither reading's.
+    """
     known = np.flatnonzero(np.isfinite(witness))
     if not known.size:
         return by_time

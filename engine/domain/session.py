@@ -45,7 +45,7 @@ class Session:
     # Those of them that hold numbers, as written and as long as time_s. Never evidence.
     extra: Mapping[str, FloatArray] = field(default_factory=dict)
     omissions: tuple[Omission, ...] = ()
-    is_current_turned: bool = False  # the log counts the stack's output as negative
+    is_current_turned: bool = False  # the reader reversed the sign of the logged current
 
     @property
     def duration_s(self) -> float:

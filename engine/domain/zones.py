@@ -72,7 +72,7 @@ def _turning_points(levels: FloatArray) -> list[int]:
 
 
 def _ramp_within(leg: FloatArray) -> range | None:
-    """The blocks between a leg's two end levels, if the load moves through them gradually."""
+    """The blocks of `leg` in which the load moves gradually, or None if it is no ramp."""
     low, high = sorted((leg[0], leg[-1]))
     span = high - low
     if leg.size * _BLOCK_S < _LEAST_RAMP_S or span < _LEAST_RAMP_SPAN:

@@ -32,7 +32,7 @@ _FEWEST_PURGES = 3
 
 
 class GuidedRun:
-    """Once halted it never goes on. Its owner calls `update` as often as it likes."""
+    """Once halted, it cannot resume. Call `update` at any rate."""
 
     def __init__(self, plan: Plan, run: Run, period_s: float = 0.2) -> None:
         self.plan, self.run = plan, run
@@ -74,12 +74,12 @@ class GuidedRun:
             self._lacks_when_done = None
 
     def forbid(self, why: Notice | None) -> None:
-        """For what the records say. The run's own reason is the more precise, and comes first."""
+        """Halt for a reason found in the records, unless the run has a more precise one."""
         self.update()
         self.halt = self.halt or why
 
     def lacks(self) -> tuple[Notice, ...]:
-        """What the recording would be without, if it ended now."""
+        """What the recording would be missing if it ended now."""
         if not self.is_done:
             return self._lacks()
         if self._lacks_when_done is None:  # it reads the whole run
@@ -117,7 +117,7 @@ class GuidedRun:
         return notice("guided.halt.tripped") if is_tripped else None
 
     def _alarms(self, new: Samples) -> list[str]:
-        """Also one that came and went since the last look."""
+        """The active alarms, and any that came and went in `new`."""
         alarms = list(self.run.present_alarms)
         for name in ("warning_code", "failure_code"):
             codes = new.channels.get(name)

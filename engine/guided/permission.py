@@ -23,8 +23,8 @@ class Request:
 @dataclass(frozen=True)
 class Permission:
     order: WorkOrder | None = None  # as the records now have it
-    refusal: Notice | None = None  # no run and no sheet
-    not_live: Notice | None = None  # only the sheet
+    refusal: Notice | None = None  # why neither a run nor a printed plan is allowed
+    not_live: Notice | None = None  # why only the printed plan is allowed
 
     @property
     def obstacle(self) -> Notice | None:
@@ -66,7 +66,7 @@ def _to_verify(orders: list[WorkOrder]) -> Permission:
 
 
 def _to_exercise(records: Records, unit: Unit, orders: list[WorkOrder]) -> Permission:
-    """A module that has stood for months has its leak test first, so a checklist leads to it."""
+    """An exercise is allowed only through its checklist, which has the leak test first."""
     if not profile_from_document(unit.profile).kind.has_service_schedule:
         return Permission(refusal=notice("guided.refusal.no_exercise"))
     for order in orders:

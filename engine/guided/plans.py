@@ -130,7 +130,7 @@ def plan_for(kind: Kind, profile: StackProfile, calibration: Calibration | None 
 def stage_at(
     purpose: Purpose, minutes: int, current_a: float, top_a: float, profile: StackProfile
 ) -> Stage:
-    """`top_a`, the plan's highest current, sets the rounding and how near is near enough."""
+    """A stage at `current_a`. `top_a`, the plan's highest current, sets rounding and tolerance."""
     least_own_a, most_own_a = profile.kind.own_draw_a
     digits = max(0, 1 - math.floor(math.log10(top_a / 2)))
     load_a = round(current_a - _own_draw_a(current_a, profile), digits)
@@ -148,7 +148,7 @@ def _own_draw_a(current_a: float, profile: StackProfile) -> float:
 
 
 def _exercise(profile: StackProfile) -> tuple[Stage, ...]:
-    """Half the rated power at the load, and a minute more than it takes to count."""
+    """Half the rated power, for a minute longer than an exercise requires."""
     rated_a, rated_w = profile.rated_current_a, profile.rated_power_w
     sheet = np.transpose(profile.kind.data_sheet or ((rated_a, rated_w / rated_a),))
     current_a = rated_a / 2

@@ -25,7 +25,7 @@ _CHANNELS = ("current", "voltage", "state_code")
 
 
 class Standing(StrEnum):
-    """Where the module is, against the stage in hand."""
+    """How the module's present state compares with what the stage asks for."""
 
     NO_READINGS = auto()
     NOT_STARTED = auto()
@@ -49,8 +49,8 @@ class Progress:
     def __init__(self, plan: Plan, period_s: float = 0.2) -> None:
         self.plan, self.stages = plan, list(plan.stages)
         self.outcomes = [Outcome.TO_DO] * len(self.stages)
-        self.held_s = 0.0  # of the stage in hand
-        self.restarted = False  # its time was lost to a break
+        self.held_s = 0.0  # time counted towards the present stage
+        self.restarted = False  # a break reset the stage's time
         self.current_a = self.voltage_v = math.nan
         self.top_a = plan.highest_a  # lower once the load has proved unable to reach it
         self._gap_s = max(_GAP_S, _GAP_MESSAGES * period_s)
@@ -61,7 +61,7 @@ class Progress:
 
     @property
     def index(self) -> int | None:
-        """Of the stage in hand. None once there is no other."""
+        """The present stage's index, or None when all are over."""
         return self.outcomes.index(Outcome.TO_DO) if Outcome.TO_DO in self.outcomes else None
 
     @property
@@ -117,13 +117,13 @@ class Progress:
 
     @property
     def may_skip(self) -> bool:
-        """An exercise is nothing without its load or its shutdown."""
+        """Any stage may be skipped, except an exercise's load and shutdown."""
         stage = self.stage
         return stage is not None and stage.purpose not in (Purpose.HALF_POWER, Purpose.SHUTDOWN)
 
     @property
     def may_settle(self) -> bool:
-        """Whether there is a load that could stand as the highest."""
+        """Whether "Highest I can set" applies: the module is loaded, but below what is asked."""
         is_loaded = self.current_a > 2 * self.plan.stages[0].highest_a
         return self.may_skip and self.standing is Standing.TOO_LOW and is_loaded
 
@@ -146,7 +146,7 @@ class Progress:
         self._begin_stage()
 
     def settle_for_present_load(self) -> None:
-        """The load can go no higher. Rungs above it go, and the other stages shrink to fit it."""
+        """Make the present load the plan's highest: drop the climb above it, and scale the rest."""
         if not self.may_settle:
             return
         in_hand, top_a = self.index, self.current_a

@@ -90,13 +90,13 @@ def _scatter(ratios: FloatArray) -> float:
 def _mix(
     clouds: list[pf.Cloud], rng: np.random.Generator
 ) -> tuple[IntArray, FloatArray, FloatArray]:
-    """Draw paths' laws, traits and states, keeping only stacks that do not improve for ever."""
+    """Sample each path's law, traits and state, leaving out those whose voltage rises for ever."""
     best = max(cloud.log_evidence for cloud in clouds)
     weights = []
     for cloud in clouds:
         signed = [pf.RATE, pf.EARLY] if cloud.law == "logarithmic" else [pf.RATE]
         ages = (cloud.states[signed] >= 0).all(axis=0)
-        # Each sign that is ruled out halves the prior, so what is left counts double.
+        # Ruling out a sign discards half of the prior, so renormalise by 2 for each.
         prior = _LAW_PRIORS[cloud.law] * 2 ** len(signed)
         weights.append(prior * np.exp(cloud.log_evidence - best) * (ages + 1e-9))
     chosen = pf.resample(np.concatenate(weights), _PATHS, rng)
@@ -113,7 +113,7 @@ def _paths(
     history_h: float,
     rng: np.random.Generator,
 ) -> Iterator[tuple[FloatArray, FloatArray]]:
-    """At each hour, every path's voltage over a whole cycle of rests, and its reading."""
+    """For each hour, every path's mean voltage over a cycle of rests and a noisy reading."""
     level, rate, early, passing = states
     usual_recovery = traits[pf.JUMP] * traits[pf.FADE_H] / traits[pf.REST_GAP_H]
     drift = _PACE_SPREAD * rng.standard_normal(_PATHS)

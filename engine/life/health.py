@@ -83,7 +83,7 @@ def measure_health(readings: Readings, reference: Reference) -> Health:
 
 
 def settled_voltage_v(readings: Readings, reference: Reference) -> FloatArray:
-    """Each reading at its own current, but held there and at the reference temperature."""
+    """Each reading, corrected to a steady load at its own current and the reference temperature."""
     passing = _passing_terms(readings, reference, steady=False)
     terms = np.hstack([passing, _load_terms(readings, reference)])
     coefficients = _coefficients(readings, terms, _points(readings))

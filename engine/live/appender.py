@@ -20,7 +20,7 @@ class Appender:
     def __init__(self, path: Path) -> None:
         self.path = path
         self.error: OSError | None = None
-        self.sync_error: OSError | None = None  # the system took bytes that the disk did not
+        self.sync_error: OSError | None = None  # a write succeeded, but flushing it to disk failed
         self.overflowed = False
         self.dropped_lines = 0
         self._file: io.FileIO | None = None
@@ -61,7 +61,7 @@ class Appender:
             self._flush()
 
     def sync(self) -> None:
-        """Make what is written proof against a power cut."""
+        """Flush to the disk, so that what is written survives a power cut."""
         if (file := self._file) is not None:
             try:
                 os.fsync(file.fileno())

@@ -111,7 +111,7 @@ class Connection:
 
     @property
     def heard_lately(self) -> bytes:
-        """Nothing once the line has gone quiet, so that an old value is not taken for new."""
+        """The latest bytes, or none if the line has gone quiet, so that no stale value is shown."""
         is_quiet = steady_seconds() - self._last_byte_s > self._patience_s
         return b"" if is_quiet else self.heard[-_LATELY_BYTES:]
 
@@ -122,7 +122,7 @@ class Connection:
             return LinkState.LOST
         if now_s - self._last_message_s <= self._patience_s:
             return LinkState.CONNECTED
-        # The start of a good message is not yet an unreadable one.
+        # Wait before calling the link unreadable: these bytes may be the start of a good message.
         persistent = self._last_byte_s - self._bytes_since_s > self._patience_s / 2
         burst = any(frame.rejection for frame in self.recent_frames[-1:])
         if now_s - self._last_byte_s <= self._patience_s and (persistent or burst):
@@ -197,7 +197,8 @@ class Connection:
         )
         newest = rows[-1][1].readings
         if not sound[genuine][-1]:
-            # Single bytes outlive most layout mistakes, and a leak must not be hidden by one.
+            # Keep the one-byte codes even of a garbled message. They survive most layout mistakes,
+            # and may report a leak.
             known = newest.get("state_code") in tuple(ModuleState)
             newest = {name: newest[name] for name in _CODES if known and name in newest}
         self.latest = newest

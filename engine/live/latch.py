@@ -6,7 +6,7 @@ from engine.diagnosis.result import Alarm, Diagnosis, Verdict
 from engine.live.present import LEAK
 
 _DYING_S = 5.0
-# What has been found is only ever replaced by something at least as grave.
+# A verdict can only be replaced by one of equal or higher rank.
 _RANK = {
     Verdict.INSUFFICIENT_DATA: 0,
     Verdict.HEALTHY: 0,
@@ -22,15 +22,16 @@ def is_abnormal(diagnosis: Diagnosis) -> bool:
 
 
 def conclusion(diagnosis: Diagnosis) -> object:
-    """Equal for what an operator would call the same verdict, whatever the figures."""
+    """A comparable summary: the verdict, faults and alarms, without sizes or times."""
     alarms = {(_identity(alarm), alarm.is_failure) for alarm in diagnosis.alarms}
     return _claim(diagnosis), alarms
 
 
 class Latch:
-    """An alarm or a dead sensor counts at once; what rests on the twin must be found twice running.
+    """Holds the verdict shown during a live run.
 
-    Nothing abnormal goes away by itself: the operator starts a new latch after the repair.
+    An alarm or a dead sensor is shown at once, and any other finding after two abnormal diagnoses
+    in a row. An abnormal verdict never clears by itself: the operator starts a new latch.
     """
 
     def __init__(self) -> None:
@@ -39,12 +40,12 @@ class Latch:
 
     @property
     def undecided(self) -> bool:
-        """Something was found once, and awaits a second look."""
+        """Whether the last diagnosis was abnormal, and the next must confirm it."""
         found, shown = self._previous, self.shown
         return bool(found and shown and is_abnormal(found) and not is_abnormal(shown))
 
     def offer(self, found: Diagnosis, start_s: float, *, final: bool = False) -> None:
-        """`found` is of the run from `start_s` on. With `final` there will be no second look."""
+        """Take a diagnosis of the run from `start_s` on. With `final` it needs no confirmation."""
         shown, previous = self.shown or found, self._previous or found
         kept = found if _replaces(found, shown, found if final else previous, start_s) else shown
         earlier = [alarm for alarm in shown.alarms if not _is_explained(alarm, found)]
@@ -59,9 +60,9 @@ def _replaces(found: Diagnosis, shown: Diagnosis, previous: Diagnosis, start_s: 
         if is_abnormal(found):
             return bool(found.alarms or _dead_sensors(found)) or is_abnormal(previous)
         return found.verdict in (Verdict.HEALTHY, shown.verdict, previous.verdict)
-    if _claim(found) == _claim(shown):  # better figures, while the onset is still in view
+    if _claim(found) == _claim(shown):  # same faults: update size and onset while in the window
         return start_s <= first_onset_s(shown)
-    # With a named fault's onset out of view, a new look may add to it but not take it back.
+    # Once a fault's onset has left the window, faults may be added but none removed.
     is_settled = shown.verdict is Verdict.FAULT and start_s > first_onset_s(shown)
     adds = found.verdict is Verdict.FAULT and _claim(found)[1] > _claim(shown)[1]
     if is_settled and not adds:
@@ -86,7 +87,7 @@ def first_onset_s(diagnosis: Diagnosis) -> float:
 
 
 def _is_explained(alarm: Alarm, found: Diagnosis) -> bool:
-    """A sensor that dies crosses its limit seconds before it is known to be dead."""
+    """Whether the alarm came from a dying sensor, which crosses its limit before it is detected."""
     deaths = [(fault.sensor, fault.onset_s) for fault in found.faults]
     deaths += [(each.channel, each.onset_s) for each in found.alarms if each.id == "sensor_dead"]
     by_our_limits = not alarm.from_module and alarm.id != "sensor_dead"
@@ -97,7 +98,7 @@ def _is_explained(alarm: Alarm, found: Diagnosis) -> bool:
 
 
 def _merged(alarms: tuple[Alarm, ...]) -> tuple[Alarm, ...]:
-    """The gravest first, each as first seen unless it has since become a failure."""
+    """One entry an alarm, gravest first. It keeps its first onset unless it became a failure."""
     worst: dict[object, Alarm] = {}
     for alarm in alarms:
         known = worst.setdefault(_identity(alarm), alarm)
@@ -107,5 +108,5 @@ def _merged(alarms: tuple[Alarm, ...]) -> tuple[Alarm, ...]:
 
 
 def _identity(alarm: Alarm) -> tuple[str, str | None]:
-    # The module and our limits raise the same alarm, with and without a channel.
+    # The module reports an alarm with no channel and our limits with one: both are the same alarm.
     return alarm.id, alarm.channel if alarm.id == "sensor_dead" else None

@@ -13,7 +13,7 @@ from engine.twin.twin import Twin
 _INPUTS = ("current", "ambient_temp", "stack_temp")
 _KEPT_S = 24 * 3600
 _LONGEST_HOLD_S = 10  # after a longer gap the twin starts again from the measured temperature
-_ZONED_S = 1800  # a ramp is only known to be one some minutes later
+_ZONED_S = 1800  # zones are recomputed this far back, as a ramp is recognised minutes late
 
 
 class LiveTwin:
@@ -71,6 +71,6 @@ class LiveTwin:
 
     def _rezone(self, rows: int) -> None:
         channels = self.history.samples().channels
-        # Twice the stretch is read, so that a ramp cut by its start is not rewritten.
+        # Read twice as far back as is rewritten, so that a ramp at the edge is seen whole.
         current_a = channels["current"][-2 * rows :].astype(np.float64)
         channels["zone"][-rows:] = find_zones(current_a, self._profile.rated_current_a)[-rows:]

@@ -78,7 +78,11 @@ class AdapterOpener:
         return port
 
     def _find(self, wanted: Adapter, present: list[Adapter]) -> str:
-        """Cheap adapters have no serial number, so a twin that was there all along is ruled out."""
+        """Where the adapter is now.
+
+        Cheap ones have no serial number, so identical adapters that were already plugged in are
+        excluded.
+        """
         alike = [
             each
             for each in present

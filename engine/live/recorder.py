@@ -95,7 +95,7 @@ class Recorder:
 
     @property
     def dropped_rows(self) -> int:
-        """Those for which not even the memory had room."""
+        """The rows lost because the backlog in memory was full too."""
         return self._log.dropped_lines
 
     def save_as(self, path: Path) -> None:
@@ -111,7 +111,7 @@ class Recorder:
         self._raw.add(chunk)
 
     def add_messages(self, arrival_s: float, messages: Sequence[tuple[float, Frame]]) -> None:
-        """What the bytes just added have completed, if anything, each with its time."""
+        """Record when the latest bytes arrived, and a row for each message they completed."""
         if messages or arrival_s - self._timed_s >= self._profile.period_s / 2:
             self._times.add(f"{self._raw.size} {arrival_s:.3f}\n".encode())
             self._timed_s = arrival_s
@@ -131,7 +131,10 @@ class Recorder:
                 self._early_notes.append(row)
 
     def tend(self) -> None:
-        """Called often by the link's thread."""
+        """Retry failed writes and flush to disk, once a second.
+
+        The link's thread calls it often.
+        """
         if time.monotonic() - self._synced_s >= _SYNC_PERIOD_S:
             with self._lock:
                 self._log.retry()

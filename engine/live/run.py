@@ -1,4 +1,4 @@
-"""A source of messages and the watch kept on it. A port and a replay differ only in the source."""
+"""A source of messages, with its running verdict. A port and a replay differ only in the source."""
 
 from engine.diagnosis.baseline import Baseline
 from engine.diagnosis.forbidding import forbidding_findings
@@ -32,7 +32,7 @@ class Run:
 
     @property
     def forbidding_findings(self) -> set[str]:
-        """What forbids a run: by the verdict, or sooner by the module's newest message."""
+        """The ids that forbid a run, from the verdict or, sooner, from the newest message."""
         if self.source.doubt:
             return set()
         latched = self.latched
@@ -51,7 +51,10 @@ class Run:
         self.watch.stop()
 
     def rebase(self, baseline: Baseline) -> Watch:
-        """Judge the run again by other limits or another twin. Stop the watch that is returned."""
+        """Judge the run again against `baseline`.
+
+        Returns the old watch, which the caller must stop.
+        """
         old = self.watch
         self.watch = Watch(self.source, baseline, old.verdict.start_s, with_twin=self._with_twin)
         self.watch.start()

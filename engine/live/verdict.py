@@ -39,7 +39,8 @@ class RunningVerdict:
         samples = samples.between(self.start_s)
         if not samples.time_s.size:
             return
-        # A fast replay, or a slow diagnosis, must not carry a stretch past the window unseen.
+        # If more than a window has arrived since the last diagnosis, catch up so that none is
+        # skipped.
         unseen_s = samples.between(self._full_s).time_s[0]
         while samples.end_s > unseen_s + WINDOW_S:
             self._judge(samples.between(-math.inf, unseen_s + WINDOW_S / 2), job, final=False)
@@ -70,7 +71,7 @@ class RunningVerdict:
 
 
 def _no_earlier_than(start_s: float, found: Diagnosis) -> Diagnosis:
-    """The flowchart's onset of 0 means the start of what it was given, not of the run."""
+    """Move onsets of 0, which mean "from the start of this window", to `start_s`."""
     since_s = found.abnormal_since_s
     return replace(
         found,

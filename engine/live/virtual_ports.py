@@ -121,6 +121,7 @@ if sys.platform != "win32":
 
         def send(self, message: bytes) -> None:
             unread = fcntl.ioctl(self._theirs, termios.FIONREAD, bytes(4))
-            if int.from_bytes(unread, sys.byteorder) > _STALE_BYTES:  # a wire stores nothing
+            # Drop unread bytes, as a real line would.
+            if int.from_bytes(unread, sys.byteorder) > _STALE_BYTES:
                 termios.tcflush(self._theirs, termios.TCIFLUSH)
             os.write(self._ours, message)

@@ -1,4 +1,4 @@
-"""Keeps a verdict and a twin up with a run, each on a thread of its own."""
+"""Updates a run's verdict and its twin, each on its own thread."""
 
 import importlib
 import logging

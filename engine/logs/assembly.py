@@ -26,7 +26,7 @@ from engine.logs.writer import read_marks
 from engine.tables.column import Column
 from engine.tables.table import Table, listed, skipped_warning
 
-# Volts and amperes go without saying, as far as the values agree.
+# Quantities whose unit is assumed with no warning, provided that the values fit it.
 _OBVIOUS_UNITS = ("voltage", "current", "share", "code")
 
 
@@ -162,7 +162,7 @@ def _check_counter(table: Table, layout: Layout, session: Session) -> Session:
 
 
 def _start(table: Table) -> datetime | None:
-    """The wall clock of a log whose time axis came from an elapsed-time column."""
+    """The start date and time of a log timed in elapsed seconds, if another column has it."""
     time, date = time_columns(tuple(column for column in table.columns if column.holds_stamps))
     if time is None:
         return None
@@ -175,7 +175,7 @@ def _start(table: Table) -> datetime | None:
 def _skipped(
     table: Table, layout: Layout, placement: Placement, lines: IntArray
 ) -> tuple[tuple[Notice, ...], tuple[Omission, ...]]:
-    """A row with a time and nothing in any channel's cell, such as a note, has lost nothing."""
+    """Warnings and omissions for skipped rows. A row with only a time or a note is no omission."""
     skipped, lost = set(table.skipped_lines), set(table.lost_rows)
     for series, timeline in placement.parts:
         left_out = np.ones(table.row_count, dtype=bool)

@@ -39,7 +39,7 @@ def is_capture(path: Path) -> bool:
         return True
     head = read_bytes(path, _CHUNK_BYTES)
     profiles = {built_in_profile()}
-    with suppress(InputError):  # a mistake in the lab's profile must not keep other logs shut
+    with suppress(InputError):  # a broken frame profile must not block other logs
         profiles.add(active_profile())
     return any(_mostly_messages(head, each) or _in_another_layout(head, each) for each in profiles)
 
@@ -108,7 +108,7 @@ def _mostly_messages(head: bytes, profile: FrameProfile) -> bool:
 
 
 def _in_another_layout(head: bytes, profile: FrameProfile) -> bool:
-    """Such a file must be refused with advice on layouts, and not as a broken table."""
+    """Whether it is a capture in an unknown layout, which needs other advice than a bad table."""
     if head.count(profile.framing.end * 2) < FEWEST_MESSAGES:
         return False
     return 2 * sum(map(len, likely_messages(head, profile.framing))) > len(head)

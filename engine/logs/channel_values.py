@@ -53,7 +53,7 @@ def read_channel(channel: str, column: Column, unit: Unit | None) -> ChannelValu
 
 
 def _are_marks(channel: str, raw: FloatArray, values: FloatArray) -> BoolArray:
-    """Of readings that are unlikely for the channel."""
+    """Which of these unlikely readings are a logger's marks for "no reading"."""
     marks = np.isin(raw.round(2), (*_SENTINELS, *_FULL_SCALE))
     if channel_of(channel).quantity == "temperature" and raw.size:
         # A broken probe's reading wanders, and is left for the diagnosis. A mark is one number.
@@ -90,7 +90,10 @@ def lost_decimal_point(channel: str, column: Column) -> bool:
 
 
 def _converted(channel: str, column: Column, unit: Unit) -> FloatArray:
-    """A unit glued to a cell outranks the column's, unless it is the one that most cells carry."""
+    """The column in the Session's unit.
+
+    A cell's own unit ("900mV") overrides the column's, unless most cells carry that same one.
+    """
     if not column.words and (unit.scale, unit.offset) == (1, 0):
         return column.numbers  # no copy: this halves the memory of a long log
     numbers = np.clip(column.numbers, -1e30, 1e30)

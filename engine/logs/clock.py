@@ -32,7 +32,7 @@ _EXCEL_DAYS = (32874, 73051)  # 1990 to 2100
 _LONGEST_STEP_DAYS = 0.009
 # Seconds before 1970 at which Unix and LabVIEW start counting, and their counts since about 1990.
 _EPOCHS = {0: (6.3e8, 3.0e9), 2082844800: (3.0e9, 4.5e9)}
-# Counts that only a date between 2000 and 2060 explains: seconds a count, and the count in 1970.
+# Large counts that can only be dates from 2000 to 2060: (seconds per count, count at 1970).
 _LONG_COUNTS = (
     (1e-7, 621355968e9),  # .NET ticks
     (1e-3, 621355968e5),
@@ -153,7 +153,7 @@ def _holds_only_dates(column: Column, is_named_date: bool) -> bool:
 
 
 def _merit(column: Column, date: Column | None) -> tuple[bool, bool, int, bool]:
-    """A named column with a sure unit that advances on most rows; a clock wins a tie."""
+    """A sort key for time columns: prefers a named one, with a sure unit, that keeps advancing."""
     try:
         clock = read_clock(column, date, stated_time_unit(column), "")
     except LayoutError:
@@ -193,7 +193,7 @@ def _from_stamps(time: Column, date: Column | None, unit: Unit | None, log: str)
 
 
 def _with_days_first(time: Column, stamps: Stamps) -> FloatArray | None:
-    """ "1:09:30:15" as days to seconds, if it then advances more evenly than as hundredths."""
+    """Read "1:09:30:15" as d:hh:mm:ss, if that advances more evenly than h:mm:ss:hundredths."""
     if 2 * np.count_nonzero(stamps.fourth_part == 1) < len(time.words):
         return None
     hundredths = np.round(100 * time.by_row(stamps.clock_s))
@@ -226,7 +226,10 @@ def _counts_days(date: Column) -> bool:
 
 
 def _counted_days(date: Column, clock_s: FloatArray) -> Clock:
-    """The day of the test beside the hour. A day of the month starts again, and counts as one."""
+    """A clock from a day number and a time of day.
+
+    A day number that falls counts as the next day.
+    """
     days = carried_down(date, date.numbers)
     steps = np.nan_to_num(np.diff(days, prepend=days[0]))
     seconds = np.cumsum(np.where(steps < 0, 1, steps)) * DAY_S + clock_s
@@ -234,7 +237,7 @@ def _counted_days(date: Column, clock_s: FloatArray) -> Clock:
 
 
 def _bare_dates_are_midnight(clock_s: FloatArray, days: FloatArray) -> bool:
-    """Spreadsheets leave out 00:00:00, which a whole column or the first row of a day may lack."""
+    """Whether a date with no time means midnight, since spreadsheets leave out 00:00:00."""
     bare = np.flatnonzero(np.isnan(clock_s) & np.isfinite(days))
     return bare.size == np.isfinite(days).sum() or bool((days[bare] != days[bare - 1]).any())
 
@@ -338,7 +341,7 @@ def _from_long_count(
 ) -> Clock | None:
     for scale_s, count_in_1970 in _LONG_COUNTS:
         is_recent = _RECENT_S[0] < (middle - count_in_1970) * scale_s < _RECENT_S[1]
-        # A count of days could as well be seconds since a start, but for its tiny step.
+        # A count of days looks like elapsed seconds; only its tiny step tells them apart.
         fits = unit.scale == scale_s if unit else scale_s != DAY_S or 0 < step < _LONGEST_STEP_DAYS
         if is_recent and fits and step * scale_s >= 1e-3 * bool(step):
             return Clock(np.round((numbers - count_in_1970) * scale_s, 3), True, True)
@@ -355,7 +358,7 @@ def _is_part_of_a_clock(time: Column, values: FloatArray) -> bool:
 
 
 def _is_believable(step_s: float) -> bool:
-    """As a logger's period. 100 is more likely milliseconds, and 0.0167 minutes."""
+    """Whether this is a likely logging period in seconds. 100 suggests ms, and 0.0167 minutes."""
     return step_s == 0 or 0.019 <= step_s <= 15 or round(step_s) in (30, 60)
 
 

@@ -59,10 +59,10 @@ def _names_a_stack(columns: Sequence[Column | None]) -> bool:
 
 
 def _sag(load_a: FloatArray, volts: FloatArray, largest_a: float) -> float | None:
-    """The share of its voltage lost at the largest load. None at a steady load."""
+    """The share of the voltage that is lost at the largest load. None at a steady load."""
     is_live = volts > 0.3 * np.percentile(volts, 95)
     load_a, volts = load_a[is_live], volts[is_live]
-    # The shortest lag at which the load moves keeps a battery's slow discharge out of the slope.
+    # Compare rows as close together as possible, so that a battery's slow discharge adds no slope.
     for lag in (3**power for power in range(1, 15) if 3**power < load_a.size):
         changes_a, changes_v = load_a[lag:] - load_a[:-lag], volts[lag:] - volts[:-lag]
         moved = np.abs(changes_a) > 0.1 * largest_a

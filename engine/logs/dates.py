@@ -38,7 +38,7 @@ def carried_down(date: Column, days: FloatArray) -> FloatArray:
 
 
 def writes_american_time(column: Column, stamps: Stamps) -> bool:
-    """AM and PM go with the month first, but not as Spanish spells them or heads them."""
+    """Whether to assume month first: there is AM or PM, and no sign that the file is Spanish."""
     is_spanish = (stamps.dotted == 1).any() or _SPANISH.search(column.name)
     return bool((stamps.half_day == 1).any()) and not is_spanish and column.decimal_mark == "."
 
@@ -90,7 +90,7 @@ def stamp_days(column: Column, stamps: Stamps, clock_s: FloatArray, is_american:
 
 
 def short_packed_days(digits: FloatArray, clock_s: FloatArray) -> FloatArray:
-    """Six digits have the year first, unless only the day first fits or crosses midnight."""
+    """Read six digits as yymmdd, or as ddmmyy if that fits more rows or jumps less at midnight."""
     year_first = packed_days(digits + 2e7)
     day_first = _civil_days(2000 + digits % 100, digits // 100 % 100, digits // 1e4)
     return min(

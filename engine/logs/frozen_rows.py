@@ -52,7 +52,7 @@ def without_frozen(session: Session, lines: IntArray) -> Session:
 
 
 def _frozen_stretches(session: Session) -> list[tuple[int, int]]:
-    """From the last true row to the row after its repeats."""
+    """For each frozen stretch: its last real row, and the row after its repeats."""
     amps = session.channels["current"]
     volts = session.channels.get("voltage", session.channels.get("cell_voltage", amps))
     rows = np.flatnonzero(np.isfinite(amps + volts))
@@ -79,7 +79,7 @@ def _frozen_stretches(session: Session) -> list[tuple[int, int]]:
 
 
 def _trimmed(session: Session, first: int, end: int) -> tuple[int, int]:
-    """A true row at either end may match in current and voltage by chance."""
+    """Drop real rows from the stretch's ends, where current and voltage matched only by chance."""
     quarter = (end - first) // 4
     for name in _still_channels(session, first + quarter, end - quarter) - set(COUNTERS):
         values = session.channels[name]
@@ -95,7 +95,11 @@ def _trimmed(session: Session, first: int, end: int) -> tuple[int, int]:
 def _should_have_moved(
     session: Session, first: int, end: int, amps: FloatArray, volts: FloatArray
 ) -> bool:
-    """An open circuit can hold both still, so then a third noisy channel must have stopped too."""
+    """Whether the stillness shows a frozen logger.
+
+    At open circuit, current and voltage may really stand still, so a third noisy channel must have
+    stopped too.
+    """
     if (
         amps.any()
         and session.channels["current"][first] != 0

@@ -19,7 +19,7 @@ class _Bench:
     known_by: tuple[str, ...]  # sets of headings, any one of which identifies it
     channels: Mapping[str, str]  # headings, the best first; after ":", the unit if none is stated
     ignored: str = "(?!)"  # headings that would pass for a channel: set-points, limits, flags
-    gas_sensors: str = "(?!)"  # whose scale the export does not give
+    gas_sensors: str = "(?!)"  # headings of gas sensors whose scale the export does not state
     set_point: str = ""  # one of those in `channels`, taken only if it moves
     cell_count: str = ""  # the heading that says how many inputs of the cell monitor are in use
 

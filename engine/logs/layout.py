@@ -120,13 +120,13 @@ def add_cells(layout: Layout, table: Table, settled: set[str]) -> None:
 
 
 def further_leak_sensors(layout: Layout, table: Table) -> list[Assignment]:
-    """They count whichever sensor was chosen, so that no choice can hide a leak."""
+    """The leak sensors besides the assigned one. They always count, so no choice hides a leak."""
     sensors = clear_leak_sensors(_free(layout, table)) if LEAK in layout.assignments else {}
     return [Assignment(column.position, unit) for column, unit in sensors.items()]
 
 
 def add_safety_channels(layout: Layout, table: Table) -> None:
-    """Complete a layout that was chosen before these channels were looked for by meaning."""
+    """Add the safety channels to a layout that an earlier release remembered without them."""
     pressure = layout.assignments.get("oxygen_pressure")
     if pressure and pressure.unit is None:  # it may be the thesis's "O2 Press", in per cent
         del layout.assignments["oxygen_pressure"]
@@ -285,7 +285,7 @@ def _doubt_per_cent(layout: Layout, table: Table, channel: str, column: Column) 
 
 
 def _about_safety(key: str, table: Table, channel: str, column: Column) -> Notice:
-    """With what the command line needs to name the --map entry that answers it."""
+    """A question about a safety column, with the --map entry that would answer it."""
     units = tuple(unit.symbol for unit in channel_of(channel).units)
     answer = notice("logs.error.answer_with_map", name=channel, number=column.position, units=units)
     return notice(key, **_strange_unit(key, table, channel, column).values, answer=answer)

@@ -20,7 +20,7 @@ _OFF_SHARE = 0.1  # of the highest voltage
 def skipped_rows(
     time_s: FloatArray, lines: IntArray, lost_lines: IntArray, cause: Notice, is_timed: bool
 ) -> tuple[Omission, ...]:
-    """Between two timed rows no more was lost than the clock shows, whatever lies between."""
+    """The time lost to skipped lines, capped by the clock's step between the rows around them."""
     if not lost_lines.size:
         return ()
     order, step_s = np.argsort(lines, kind="stable"), usual_step(time_s) or 1.0
@@ -76,7 +76,7 @@ def _outside(session: Session) -> BoolArray:
 
 
 def _blank_rows(time_s: FloatArray, values: FloatArray, channel: str) -> BoolArray:
-    """The holes that are long for the pace at which this channel is read."""
+    """The rows in holes that are much longer than this channel's own period."""
     known = np.flatnonzero(np.isfinite(values))
     blank = np.zeros(time_s.size, bool)
     if known.size in (0, time_s.size):
@@ -92,7 +92,7 @@ def _blank_rows(time_s: FloatArray, values: FloatArray, channel: str) -> BoolArr
 
 
 def _too_slow(time_s: FloatArray, is_off: BoolArray) -> list[Omission]:
-    """A log that is slow throughout is no run to diagnose, and has lost nothing."""
+    """The stretches logged too slowly to judge. A log that is slow throughout has none."""
     steps_s = np.diff(time_s)
     is_slow = steps_s > LONGEST_STEP_S
     if np.count_nonzero(~is_slow) < 20:

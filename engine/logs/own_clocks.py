@@ -102,8 +102,10 @@ def offset_s(
 
 
 def common_axis(times_s: Sequence[FloatArray]) -> tuple[FloatArray, list[IntArray]]:
-    """The first series' times, extended where others go beyond it; and each one's sample on each
-    row, or -1."""
+    """One time axis for all the series, and each series' sample index on it (-1 for none).
+
+    The axis is the first series' times, extended where the others go beyond it.
+    """
     axis_s, step_s = times_s[0], usual_step(times_s[0]) or 1.0
     for time_s in times_s[1:]:
         beyond = np.abs(axis_s[_nearest(axis_s, time_s)] - time_s) > 0.75 * step_s
@@ -145,7 +147,7 @@ def _blocks(
 
 
 def _stem(time: Column, columns: Sequence[Column]) -> set[str]:
-    """A time's heading without its number, or the name of its channel."""
+    """The words of a time column's heading, without digits or its channels' names."""
     theirs = {word for column in columns for word in words_of(column.name)}
     words = {re.sub(r"\d+", "", word) for word in words_of(split_heading(time.name)[0])}
     return {word for word in words - theirs if len(word) > 1}
@@ -159,7 +161,7 @@ def _is_ragged(time: Column, main: Column, columns: Sequence[Column]) -> bool:
 
 
 def _runs_apart(clock: Clock, main: Clock, is_twin: bool, is_ragged: bool) -> bool:
-    """A second time column may also be a timer, or the same logger's time in another form."""
+    """Whether `clock` times other readings than `main`, and is not a timer or a copy of it."""
     own = np.diff(clock.seconds[np.isfinite(clock.seconds)])
     if not own.size or np.mean(own < 0) > 0.1 or np.mean(own != 0) < 0.04:
         return False

@@ -52,7 +52,7 @@ def place_in_time(table: Table, layout: Layout, channels: _Channels) -> Placemen
 
 
 def position_of(channel: str, layout: Layout) -> int:
-    """A stack voltage that was summed from the cells goes with the first of them."""
+    """The column that times a channel. A voltage summed from the cells uses the first cell's."""
     if AT in channel:
         return int(channel.partition(AT)[2])
     return (layout.assignments.get(channel) or layout.assignments["cell_1"]).position
@@ -97,14 +97,14 @@ def _merged(table: Table, layout: Layout, channels: _Channels, series: list[Seri
 
 
 def at_rows(values: FloatArray, rows: IntArray) -> FloatArray:
-    """NaN for each -1. An unbroken stretch is not copied, which halves a long log's memory."""
+    """`values[rows]`, with NaN for -1. Consecutive rows give a view, which saves memory."""
     if rows[0] >= 0 and (np.diff(rows) == 1).all():
         return values[rows[0] : rows[-1] + 1]
     return np.where(rows >= 0, values[rows], np.nan)
 
 
 def _sample_numbers(table: Table) -> FloatArray:
-    """A stretch of empty rows is time with no readings; one or two are only spacing."""
+    """Each row's sample number. Three or more empty rows are missed samples; fewer are spacing."""
     stretches = np.split(table.empty_lines, np.flatnonzero(np.diff(table.empty_lines) > 1) + 1)
     missed = np.concatenate([[], *(lines for lines in stretches if lines.size > 2)])
     return np.arange(table.row_count, dtype=np.float64) + np.searchsorted(

@@ -32,7 +32,7 @@ _PPM_NOISE = 3.0  # from row to row; a reading in per cent is far steadier
 
 
 def weighed(found: Meaning | None, column: Column) -> Meaning | None:
-    """What the heading means, given the column's readings."""
+    """The heading's meaning, confirmed, doubted or rejected by the column's readings."""
     if found is None or found.channel not in (*SAFETY_CHANNELS, "oxygen_pressure"):
         return found
     values = _readings(found.channel, column)
@@ -51,7 +51,7 @@ def weighed(found: Meaning | None, column: Column) -> Meaning | None:
 
 
 def has_unclear_per_cent(column: Column) -> bool:
-    """By volume, a leak sensor shows clean air at some time, and never an explosive mixture."""
+    """Whether a leak in "%" may not be by volume: it never shows clean air, or passes 4 %."""
     ppm = _readings("fuel_leak", column)
     return bool(ppm.size) and bool(
         np.percentile(ppm, 2) > _CLEAN_AIR_PPM or ppm.max() > HYDROGEN_LEL_PPM
@@ -72,7 +72,7 @@ def _readings(channel: str, column: Column) -> FloatArray:
 
 
 def _upper_level_within(values: FloatArray, limits: tuple[float, float]) -> bool:
-    """Oxygen and pressure fall in a fault, so their upper readings show what is measured."""
+    """Test the 95th percentile, since oxygen and pressure fall during a fault."""
     return bool(limits[0] <= np.percentile(values, 95) <= limits[1])
 
 

@@ -99,7 +99,7 @@ class _Repair:
             self.warnings.append(notice("logs.warning.reversed"))
 
     def _follow_setting(self) -> None:
-        """A logger counts from its maker's day one until its clock is set, also after a reboot."""
+        """Re-date rows written before the logger's clock was set, at first or after a reboot."""
         if not self.clock.is_dated:
             return
         steps = np.diff(self.seconds)
@@ -122,7 +122,7 @@ class _Repair:
             self.warnings.append(notice("logs.warning.clock_set", lines=lines))
 
     def _drop_copies(self) -> None:
-        """Rows pasted twice. Where rows share their stamps by habit, equal ones are samples."""
+        """Drop rows pasted twice, unless the logger often gives several rows one stamp."""
         steps = np.diff(self.seconds)
         if (steps > 0).all() or (steps == 0).mean() > 0.3:
             return
@@ -277,13 +277,13 @@ class _Repair:
 
 
 def _is_day_one(seconds: float) -> bool:
-    """Within a few days of the first of January of a year at which clock chips start."""
+    """Whether this is just after 1 January of a year at which unset clock chips start."""
     starts = (np.datetime64(str(year), "s").astype(np.int64) for year in _FIRST_YEARS)
     return any(-DAY_S <= seconds - start < 3 * DAY_S for start in starts)
 
 
 def _stray_run(padded: FloatArray, place: int, jitter_s: float) -> tuple[int, int]:
-    """The shortest run beside a step back that the clock jumps into and out of; or an empty one."""
+    """The shortest range of rows around `place` whose times are out of line. Empty if none."""
     for length in range(1, _LONGEST_STRAY_RUN + 1):
         found = []
         for first, end in ((place, place + length), (place - length, place)):

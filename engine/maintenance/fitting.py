@@ -10,7 +10,7 @@ from engine.maintenance.step import ChecklistStep, Role
 
 
 def fitted_to(kind: StackKind, checklist: Checklist) -> Checklist:
-    """What only a dropped step led to goes with it. A safety step is never dropped for its part."""
+    """Drop the steps about missing parts, and those that depend on them, but no safety step."""
     parts = {None, *kind.parts, _part_at_fault(checklist.id)}
     kept: dict[str, ChecklistStep] = {}
     for step in checklist.steps:
@@ -31,7 +31,7 @@ def _is_vital(step: ChecklistStep) -> bool:
 
 
 def _part_at_fault(checklist_id: str) -> Part | None:
-    """A stack whose fan has failed has a fan, whatever its kind says."""
+    """The part that this list is about. Its steps stay, even if the kind of stack lacks it."""
     if checklist_id in CONTROLLER_ALARMS:
         return Part.CONTROLLER
     return CATALOGUE[checklist_id].part if checklist_id in CATALOGUE else None

@@ -15,7 +15,7 @@ _TEST, _REPAIR, _RETEST = "leak_test", "leak_repair", "leak_retest"
 @dataclass(frozen=True)
 class ListWarning:
     checklist: Checklist
-    dropped: tuple[ChecklistStep, ...] = ()  # if none: the list runs the module with no safety step
+    dropped: tuple[ChecklistStep, ...] = ()  # the safety steps left out; empty if it never had any
 
 
 def warnings_about(own: Checklist, original: Checklist | None) -> Iterator[ListWarning]:
@@ -42,7 +42,10 @@ def with_leak_repair(own: Checklist) -> Checklist:
 
 
 def _is_needed(step: ChecklistStep, own: Checklist) -> bool:
-    """Making ready again is needed only by a list that has the repair which comes before it."""
+    """Whether to add this shipped step to the lab's list.
+
+    A repeated "ready" step is added only if the list has the repair that it follows.
+    """
     if step.role is Role.READY and step.if_problem:
         return any(not set(step.if_problem).isdisjoint(other.if_problem) for other in own.steps)
     return not step.may_skip

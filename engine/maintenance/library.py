@@ -88,7 +88,7 @@ def load_library(learned: Iterable[LearnedEntry] = ()) -> Library:
 
 
 def editable_text(checklist: Checklist) -> tuple[Path, str]:
-    """The lab's file for this checklist and its text; if there is none, the next revision."""
+    """The path and text of the lab's file for this list, or a draft of the next revision."""
     for path in sorted(lab_folder().glob("*.toml"), reverse=True):
         try:
             if checklist.id in Entry().read(read_file(path).get("checklist", {}), dict):

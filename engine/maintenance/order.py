@@ -8,7 +8,7 @@ Steps = Sequence[ChecklistStep]
 
 
 def in_safe_order(steps: Steps) -> tuple[ChecklistStep, ...]:
-    """A step that uses hydrogen waits for what makes it safe, and so do those that depend on it."""
+    """Move each step that uses hydrogen, and its dependants, after the steps that make it safe."""
     placed: list[ChecklistStep] = []
     left = list(steps)
     while left:

@@ -15,7 +15,7 @@ Results = Mapping[str, Result]
 @dataclass(frozen=True)
 class Route:
     steps: tuple[ChecklistStep, ...]
-    results: Results  # of these steps and of those set aside
+    results: Results  # of `steps` and of `set_aside`
     set_aside: tuple[ChecklistStep, ...]  # answered, but the rules no longer offer them
     halted: bool  # a safety step found a problem, and nothing after it may be done
     referred: bool  # the module has been referred for service
@@ -49,7 +49,7 @@ class Route:
 
     @property
     def skipped_safety_step(self) -> bool:
-        """Only work stored in version 1 can have one. The leak test counts as one."""
+        """A safety step or leak test that was skipped, which only version 1 allowed."""
         return any(
             not step.may_skip and self.results.get(step.id) is Result.SKIPPED
             for step in (*self.steps, *self.set_aside)
@@ -57,7 +57,9 @@ class Route:
 
     @property
     def passed_leak_tests(self) -> bool:
-        """It has some, each found no leak or led to a repair and a second test, and all is safe."""
+        """Whether the list has leak tests, all have passed or been repeated, and no problem is
+        open.
+        """
         tests = [step for step in self.steps if step.role is Role.LEAK_TEST]
         waiting = [step for step in self._to_come if not step.may_skip and not step.is_for_a_run]
         return bool(tests) and not (waiting or self.prohibition or self.has_open_problem)
@@ -70,7 +72,7 @@ class Route:
         )
 
     def waits_for(self, step: ChecklistStep) -> ChecklistStep | None:
-        """The earlier step to answer first: no hydrogen, run or repair ahead of its turn."""
+        """The earlier step that must be answered before `step`, or None."""
         earlier = self.steps[: self.steps.index(step)]
         to_come = [other for other in self._to_come if other in earlier]
         if step.role is Role.REFERRAL:
@@ -145,7 +147,7 @@ def _until_the_end(branch: Steps, results: Results) -> list[ChecklistStep]:
 
 
 def _offered(reached: Steps, unrepaired: Steps, never_runs: bool) -> list[ChecklistStep]:
-    """Leave out the run once it is forbidden, and all hydrogen while its line is unrepaired."""
+    """The steps to show: no run once it is forbidden, and no hydrogen on an unrepaired line."""
     steps = []
     no_run, no_hydrogen, past_the_run = never_runs, False, False
     unrepaired_ids = {step.id for step in unrepaired}
@@ -164,7 +166,7 @@ def _offered(reached: Steps, unrepaired: Steps, never_runs: bool) -> list[Checkl
 
 
 def _is_left_unrepaired(step: ChecklistStep, branch: Steps, results: Results) -> bool:
-    """It found a problem, and answering the steps to come will not put that right."""
+    """Whether the step found a problem that none of the remaining steps can repair."""
     if not _found_problem(step, results):
         return False
     if step.role is Role.NOTE and not step.safety:
@@ -200,5 +202,5 @@ def _found_problem(step: ChecklistStep, results: Results) -> bool:
 
 
 def _is_answered(step: ChecklistStep, results: Results) -> bool:
-    """A skip that version 1 allowed, and the rules do not, is no answer."""
+    """A stored skip does not count if the step may no longer be skipped."""
     return step.id in results and (step.may_skip or results[step.id] is not Result.SKIPPED)

@@ -1,4 +1,4 @@
-"""One step of a checklist, and the role that the rules of the route know it by."""
+"""One step of a checklist, and its role in the rules of `route.py`."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -92,7 +92,10 @@ class ChecklistStep:
 
     @property
     def is_last_resort(self) -> bool:
-        """A referral for having found nothing, as version 1 lists have. A repeat run goes first."""
+        """Whether it refers the module because nothing was found.
+
+        Only version 1 lists have such a step, and the verification run replaces it.
+        """
         found_nothing = bool(self.unless_problem) and not self.if_problem
         return self.role is Role.REFERRAL and found_nothing and not self.safety
 

@@ -97,7 +97,7 @@ def _items(records: Records, unit: Unit, schedule: Schedule, now: datetime) -> l
 
 
 def _shared(records: Records, units: Sequence[Unit]) -> list[Upkeep]:
-    """Only a person can tell whose run it was. One at a time for each unit."""
+    """Reminders about runs filed under two units, one a unit. A person must say whose each is."""
     first = {log.unit_id: (log, other) for log, other in reversed(records.sessions.shared())}
     items = []
     for unit in units:

@@ -39,7 +39,10 @@ class WorkOrder:
 
     @property
     def key(self) -> tuple[int, Subject, int | None]:
-        """A unit has at most one open checklist on a subject, and any number of closed ones."""
+        """Identifies the order.
+
+        A unit has one open list a subject, so only closed ones need an id.
+        """
         return self.unit_id, self.subject, self.work.id if self.work and self.is_closed else None
 
     @property
@@ -51,7 +54,11 @@ class WorkOrder:
 
     @property
     def no_run_reason(self) -> Notice | None:
-        """What forbids a run. Work that ended well under earlier rules is left as it ended."""
+        """Why the module may not run.
+
+        A list already closed as cleared is not judged by newer rules, unless it skipped a safety
+        step.
+        """
         route, outcome = self.route, self.work.outcome if self.work else None
         if outcome in (WorkOutcome.CLEARED, WorkOutcome.COMPLETED):
             return route.why_not_run if route.skipped_safety_step else None
@@ -66,7 +73,7 @@ class WorkOrder:
         return self.subject.id != EXERCISE
 
     def with_unit_state(self, records: Records) -> "WorkOrder":
-        """Knowing the unit's parts, whether it is out of service, and its other lists' problems."""
+        """A copy that knows the unit's parts, service state and other lists' open problems."""
         prohibition, service = None, records.service.state(self.unit_id)
         if service.only_awaits_leak_test:
             prohibition = notice("checklist.no_run.leak_test")
@@ -146,7 +153,7 @@ class WorkOrder:
             records.work.discard(self.work.id)
 
     def _keep_forbidding(self, records: Records, technician: str) -> None:
-        """A problem left unrepaired outlives its list, as a hold on the unit."""
+        """Before a list with an unrepaired problem is closed, take its unit out of service."""
         order = self.refreshed(records)
         if order and order.work and not order.is_closed and order.forbids_other_runs(records):
             records.service.take_out(order.work, Cause.UNREPAIRED, technician)
@@ -168,7 +175,10 @@ class WorkOrder:
         return self.checklist.route(self._results, self.subject.sensor)
 
     def forbids_other_runs(self, records: Records) -> bool:
-        """A halt or a referral is left to the unit's state, which a release ends."""
+        """Whether an unrepaired problem here blocks the unit's other lists.
+
+        A halt or a referral does not count: it has already taken the unit out of service.
+        """
         route = self._own_route
         if not route.has_open_problem or route.halted or route.referred:
             return False
@@ -187,7 +197,7 @@ class WorkOrder:
         return step
 
     def _outdated_by_problem(self, step: ChecklistStep) -> list[str]:
-        """A new problem needs its repair, its second test and the module made ready afresh."""
+        """The finished steps to redo after a new problem at `step`: its remedies, and "ready"."""
         later = self.checklist.steps[self.checklist.steps.index(step) + 1 :]
         return [
             other.id

@@ -21,7 +21,7 @@ STATE_CODES = {state.name.lower(): int(state) for state in ModuleState}
 FAILURE_CODES = {"none": 0} | {alarm: code for code, alarm in FAILURE_ALARMS.items()}
 WARNING_BITS = {alarm: bit for bit, alarm in enumerate(WARNING_ALARMS)}
 
-# Where a code that the profile does not list would pass for one of ours, it is moved this far.
+# An unlisted code that collides with one of our code numbers is shifted by this much.
 _UNLISTED_CODE_SHIFT = 1000
 _UNLISTED_BIT_SHIFT = 16
 

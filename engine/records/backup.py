@@ -85,7 +85,7 @@ def last_backup() -> datetime | None:
 
 
 def is_backup_due(records: Records) -> bool:
-    """A real log has gone for a fortnight without one."""
+    """Whether a real log was added over two weeks ago and is in no back-up yet."""
     query = "SELECT 1 FROM sessions WHERE NOT simulated AND added_at BETWEEN ? AND ? LIMIT 1"
     span = last_backup() or datetime.min, datetime.now() - _REMIND_AFTER
     return bool(records.database.rows(query, *span))
@@ -128,7 +128,7 @@ def write_backup(
 
 
 def _origin_if_empty(records: Records | None, files: Sequence[Path]) -> str | None:
-    """None if there is work to save. Else what tells this data folder from another empty one."""
+    """None if the folder has work to save. Otherwise a stamp that identifies this empty folder."""
     if any(not file.name.startswith("simulated_") for file in files):
         return None
     if records is None:

@@ -48,7 +48,7 @@ def drop_old_copies(records: Path) -> None:
 
 
 def copy_locked(records: Path, target: Path) -> None:
-    """While the caller holds the write lock and has not yet written."""
+    """Copy the records. The caller holds the write lock and has not written yet."""
     # Through SQLite: on POSIX, closing any other handle of the file would drop that lock.
     with (
         drafted(target) as draft,

@@ -28,7 +28,7 @@ class DamagedRow:
 
 
 def checked_text(stored: bytes) -> str:
-    """One zero inside a text is not a sector's work: a user may have pasted it."""
+    """Decode a text, or raise if it is damaged. A lone zero inside it may have been pasted in."""
     if b"\0" in stored and (b"\0\0" in stored or stored.strip(b"\0") != stored):
         raise DamagedValueError
     try:

@@ -97,7 +97,7 @@ class Database:
             sequel()
 
     def once_stored(self, sequel: Callable[[], object]) -> None:
-        """Call it now, or within `together` when the block is on the disk."""
+        """Call `sequel` now or, inside `together`, once that transaction has been committed."""
         if self._shared is None:
             sequel()
         else:
@@ -128,7 +128,7 @@ class Database:
         return getattr(self._joined, "transaction", None)
 
     def _update(self) -> None:
-        """Mend and migrate in one transaction, once the file is kept as it was."""
+        """Keep a copy of the file, then mend and migrate it in one transaction."""
         with self._connection() as connection:
             connection.execute("BEGIN IMMEDIATE")
             transaction = Transaction(connection)

@@ -99,9 +99,9 @@ class Diagnoses(Table):
         return [_entry(row) for row in rows]
 
     def latest(self, unit_id: int) -> DiagnosisEntry | None:
-        """Of the unit's last run, without its curves.
+        """The diagnosis of the unit's last run, without its curves.
 
-        Neither a stretch, a shorter copy nor another unit's calibration speaks for a run.
+        Diagnoses of a stretch, of a shorter copy, or by another unit's calibration are ignored.
         """
         rows = self._database.rows(
             "SELECT id, session_id, calibration_id, created_at, document, from_s, to_s,"

@@ -1,4 +1,4 @@
-"""How what a log showed is opened and ended, inside another's transaction."""
+"""Opens, closes and moves the findings of runs, inside the caller's transaction."""
 
 import json
 from collections.abc import Iterator, Mapping
@@ -19,7 +19,7 @@ class Kind(StrEnum):
 
 
 def open_findings(transaction: Transaction, diagnosis_id: int, *, is_whole: bool) -> None:
-    """A run raises each finding once, so diagnosing it again reopens nothing."""
+    """Open a diagnosis's findings. Each opens once a run, so a repeat reopens nothing."""
     (log,) = transaction.run(
         "SELECT sessions.*, document, diagnoses.created_at AS found_at,"
         " sessions.simulated AND NOT units.simulated AS is_practice"
@@ -50,7 +50,7 @@ def open_findings(transaction: Transaction, diagnosis_id: int, *, is_whole: bool
 
 
 def clear_findings(transaction: Transaction, work_id: int) -> None:
-    """End the subject of this cleared checklist, and the rivals that its run ruled out."""
+    """Close this cleared checklist's finding, and the other candidates that its run ruled out."""
     (work,) = transaction.run("SELECT * FROM work WHERE id = ?", work_id)
     run, original = (_log(transaction, work[name]) for name in ("verification_id", "diagnosis_id"))
     if run and run["is_practice"]:
@@ -68,7 +68,7 @@ def clear_findings(transaction: Transaction, work_id: int) -> None:
 
 
 def move_findings(transaction: Transaction, run_id: int, unit_id: int) -> None:
-    """They stand for the run's new unit until it is judged there. What the run cleared reopens."""
+    """Move a run's open findings to another unit, and reopen those that the run had verified."""
     transaction.run(
         "UPDATE findings SET closed_at = NULL, technician = '', work_id = NULL WHERE work_id IN"
         " (SELECT work.id FROM work JOIN diagnoses ON diagnoses.id = verification_id"
@@ -107,7 +107,7 @@ def close_findings(transaction: Transaction, ids: list[int], technician: str, re
 
 
 def _drop_replaced(transaction: Transaction, run_id: int, verdict: str) -> None:
-    """What another unit's calibration made of the run, and what has now been given a name."""
+    """Delete the run's open findings that came from another unit, or were unknown and now named."""
     transaction.run(
         "DELETE FROM findings WHERE run_id = ? AND closed_at IS NULL AND (is_moved OR kind = ?)",
         run_id,

@@ -49,7 +49,7 @@ class _List:
 
 
 def add_first_holds(transaction: Transaction) -> None:
-    """What a later list cleared is stored as released, so that its log does not count again."""
+    """Create the holds. One that a later list cleared is stored as released, so it cannot recur."""
     lists = [_list(transaction, work) for work in transaction.run("SELECT * FROM work")]
     cleared = [each.work for each in lists if each.is_cleared and each.work["finished_at"]]
     real = [each for each in lists if not is_practice(transaction, each.work["id"])]
@@ -139,7 +139,7 @@ def _applies(step: Mapping[str, Any], sensor: str | None, problems: set[str]) ->
 
 
 def _is_simulated_run(transaction: Transaction, work: sqlite3.Row) -> bool:
-    """Practice on a real unit clears nothing."""
+    """Whether a real unit's work was verified by a simulated log, which clears nothing."""
     return bool(
         transaction.run(
             "SELECT 1 FROM diagnoses JOIN sessions ON sessions.id = session_id"

@@ -36,7 +36,8 @@ class Hold:
     id: int
     cause: Cause
     subject: str  # the id of the alarm, of the fault or of the checklist
-    detail: Mapping[str, str]  # a list's title by language; a log's name or a reason under ""
+    # A list's title by language, or a log's name or a reason under the key "".
+    detail: Mapping[str, str]
     log_sha256: str
     technician: str
     since: datetime
@@ -75,7 +76,7 @@ def hold_of(row: sqlite3.Row | Mapping[str, Any]) -> Hold:
 
 
 def is_practice(transaction: Transaction, work_id: int) -> bool:
-    """Work on a real unit that a simulated log led to, with no real log opened since."""
+    """Whether a simulated log started this work on a real unit, with no real log opened since."""
     return bool(
         transaction.run(
             "SELECT 1 FROM work JOIN units ON units.id = work.unit_id"

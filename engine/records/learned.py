@@ -73,7 +73,7 @@ class LearnedFaults(Table):
 
 
 def _signature(fingerprint: Sequence[float]) -> Signature:
-    """A fingerprint ends with one. If it does not, no zone is known."""
+    """The signature at the end of a fingerprint, or an empty one if it is too short."""
     if len(fingerprint) < SIGNATURE_NUMBERS:
         return Signature.from_numbers([0.0] * SIGNATURE_NUMBERS)
     return Signature.from_numbers(fingerprint[-SIGNATURE_NUMBERS:])

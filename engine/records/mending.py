@@ -44,8 +44,12 @@ def mend(
     *,
     has_holds: bool,
 ) -> list[Mended]:
-    """Without `has_holds`, the records' diagnoses and lists are all that tells of a danger."""
-    # Owners first: removing a row takes others with it.
+    """Mend the rows.
+
+    `has_holds` is False for version 1 records, where a lost diagnosis or checklist may have been
+    the only sign of a danger.
+    """
+    # Find each row's unit first, because deleting one row can delete others.
     owners = [_unit_of(transaction, row.table, row.values) for row in rows]
     mended = []
     for row, unit_id in zip(rows, owners, strict=True):
@@ -57,7 +61,7 @@ def mend(
         hides_danger = _hides_danger(transaction, row, has_holds)
         try:
             _put(transaction, row, {name: _stand_in(row, name) for name in row.columns})
-        except sqlite3.IntegrityError:  # it means nothing without that value
+        except sqlite3.IntegrityError:  # the column is required, so remove the row
             transaction.run(f'DELETE FROM "{row.table}" WHERE rowid = ?', row.rowid)
         mended.append(Mended(row.table, unit_id, False, hides_danger))
     return mended
@@ -110,10 +114,10 @@ def _is_remains_of(damaged: object, whole: object) -> bool:
 
 
 def _stand_in(row: DamagedRow, column: str) -> object:
-    """None empties the column, or removes the row if it must have a value."""
-    if (row.table, column) == ("diagnoses", "document"):  # or an older verdict would be the latest
+    """The value that replaces a damaged one. None empties the column, or removes the row."""
+    if (row.table, column) == ("diagnoses", "document"):  # removing it would revive an older one
         return diagnosis_document(lost_diagnosis())
-    if (row.table, column) == ("units", "profile"):  # a unit's whole history hangs on its row
+    if (row.table, column) == ("units", "profile"):  # removing it would delete the unit's history
         return profile_document(nexa_profile())
     if (row.table, column) == ("units", "created_at"):
         return datetime.now()

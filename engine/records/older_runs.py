@@ -20,7 +20,7 @@ _SAME_START_S = 2.0
 _MINUTE_S = 60.0  # Excel drops the seconds
 _SAME_METER_H = 5 / 3600
 _FEWEST_POINTS = 20
-_SAME_V, _OTHER_V = 0.006, 0.06  # rounded to two decimals; beyond rounding to one
+_SAME_V, _OTHER_V = 0.006, 0.06  # differences that rounding explains; that it cannot
 _ALIKE_POWER, _SAME_POWER = 2e-3, 1e-6
 
 
@@ -104,7 +104,7 @@ def _could_contain(a: Mapping[str, Any], b: Mapping[str, Any]) -> bool:
 
 
 def _meters_agree(a: Mapping[str, Any], b: Mapping[str, Any]) -> bool | None:
-    """On what the module had run before each log. A meter that stands still tells nothing."""
+    """Whether both logs began at the same hour-meter reading. None if the meter cannot tell."""
     if not (a["meter_h"] and b["meter_h"]):
         return None
     run_h = b["operating_h"] - a["operating_h"]

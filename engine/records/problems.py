@@ -34,14 +34,14 @@ class FindingEntry:
 
 @dataclass(frozen=True)
 class Problem:
-    """The same thing, however many runs showed it."""
+    """One open fault or alarm, with every run that showed it."""
 
     kind: Kind
     findings: tuple[FindingEntry, ...]  # oldest first
 
     @property
     def leading(self) -> list[FindingEntry]:
-        """One for each subject, from the latest run. Only an ambiguous verdict has several."""
+        """The latest run's findings: one, or each candidate of an ambiguous verdict."""
         own = [finding for finding in self.findings if finding.kind == self.kind]
         return [finding for finding in own if finding.run_id == own[-1].run_id]
 
@@ -66,7 +66,7 @@ class Problems(Table):
         return [problem for findings in closings.values() for problem in _problems(findings)]
 
     def close(self, problem: Problem, technician: str, reason: str) -> None:
-        """What a later run has shown, and the technician has not seen, stays open."""
+        """Close the findings in `problem`. Any that a later run has added stay open."""
         if not technician.strip():
             raise InputError("glance.close.no_technician")
         if not reason.strip():
@@ -82,7 +82,7 @@ class Problems(Table):
 
 @decoding()
 def _problems(findings: Iterable[FindingEntry]) -> list[Problem]:
-    """An ambiguous verdict is folded into the fault that another diagnosis has settled on."""
+    """Group findings. An ambiguous one joins a fault that another diagnosis has since named."""
     findings = list(findings)
     named = {each.subject: each.sensor for each in findings if each.kind == Kind.FAULT}
     groups: dict[tuple[Kind, object, str | None], list[FindingEntry]] = {}

@@ -49,7 +49,7 @@ def restore(path: Path) -> tuple[Contents, Path | None]:
             if home / name in outgoing or not (home / name).exists()  # a recording here stays
         ]
         swap_in(database, records_path(), moves)
-    with suppress(InputError):  # every opening brings the holds back, or fails
+    with suppress(InputError):  # opening restores the holds; if it fails, the next will
         contents = Contents.of(Records().database, len(names))
     return contents, kept
 
@@ -84,7 +84,7 @@ def _unpack(path: Path, folder: Path) -> list[str]:
 
 
 def _belongs(name: str) -> bool:
-    """Anchored at the root, so that no name can lead out of the data folder."""
+    """Whether a back-up may hold this name. No accepted name leads outside the data folder."""
     member = PurePosixPath("/", name)
     plain = member.as_posix() == f"/{name}" and not set(name) & set("\\:")
     return plain and any(member.match(f"/{pattern}") for pattern in (*LAB_FILES, *RECORDINGS))
@@ -124,7 +124,8 @@ def _set_aside(outgoing: list[Path], bin_: Path) -> tuple[Path | None, list[tupl
     except UnreadableRecordsError:
         files = (*home_files(f"{RECORDS}*"), *outgoing)
         return kept, [(file, kept / file.relative_to(home)) for file in files]
-    if database is not None and not synchronise(database):  # its holds would go with it
+    # Replacing the records would lose their holds.
+    if database is not None and not synchronise(database):
         raise InputError("service.error.no_copy", path=str(home))
     kept = kept.with_suffix(".zip")
     write_backup(kept, database, home_files(*LAB_FILES), Job())

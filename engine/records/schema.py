@@ -89,7 +89,7 @@ _VERSION_1 = (
 )
 
 _VERSION_2 = (
-    # It refers to no log or checklist, so that deleting one of them cannot end it.
+    # A hold has no foreign key to a log or checklist, so deleting one cannot end the hold.
     """CREATE TABLE holds (
         id INTEGER PRIMARY KEY AUTOINCREMENT,
         unit_id INTEGER NOT NULL REFERENCES units ON DELETE CASCADE,
@@ -151,7 +151,7 @@ _RUNS_AND_FINDINGS = (
         first_voltage REAL NOT NULL,
         sketch BLOB NOT NULL
     )""",
-    # It outlives its log, so that removing the log cannot end it.
+    # A finding is kept when its log is removed, so removing the log cannot close it.
     """CREATE TABLE findings (
         id INTEGER PRIMARY KEY AUTOINCREMENT,
         unit_id INTEGER NOT NULL REFERENCES units ON DELETE CASCADE,

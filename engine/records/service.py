@@ -105,7 +105,7 @@ class Service(Table):
                 _add(transaction, unit_id, *facts, hold.technician)
 
     def doubt(self, unit_id: int) -> None:
-        """A reason to take the unit out could not be stored, so nothing may ask for a run."""
+        """Note that a hold could not be stored, so that no run is offered for this unit."""
         self._unstored.add(unit_id)
 
     def release(self, unit_id: int, seen: Iterable[Hold], technician: str, action: str) -> None:
@@ -141,13 +141,18 @@ class Service(Table):
             with suppress(InputError):  # the records have the change: the next opening copies it
                 synchronise(self._database)
 
-        self._database.once_stored(copy)  # or the copy could hold a release that was undone
+        # After the commit, so that the copy never has a rolled-back release.
+        self._database.once_stored(copy)
 
 
 def _hold_for_findings(
     transaction: Transaction, unit_id: int, ids: Sequence[str], log: LogIdentity
 ) -> None:
-    """A finished log counts once, so its release stands. A live one can raise an alarm again."""
+    """Add holds for these ids.
+
+    A finished log adds each once, so a release stands when it is opened again. A live run can raise
+    the same alarm again.
+    """
     if log.simulated and transaction.run(
         "SELECT 1 FROM units WHERE id = ? AND NOT simulated", unit_id
     ):

@@ -120,7 +120,7 @@ def _merge(transaction: Transaction, entry: _Entry, copied: list[_Entry]) -> Non
 
 
 def _unit_id(transaction: Transaction, entry: _Entry, copied: list[_Entry]) -> int | None:
-    """The same unit, whatever its name now. One that is out of service is never lost."""
+    """Find the copy's unit in the records, even if renamed. Recreate it if it is out of service."""
     units = transaction.run("SELECT * FROM units")
     if same := [unit for unit in units if _is_same(unit, entry)]:
         return int(same[0]["id"])

@@ -77,7 +77,7 @@ class LogIdentity:
 
 
 def growing_identity(path: Path) -> str:
-    """Stands for the SHA-256 of a live recording, until the finished file takes over its entry."""
+    """A placeholder for the SHA-256 of a live recording, until the file is finished."""
     return f"{GROWING}{path.absolute()}"
 
 
@@ -94,7 +94,10 @@ class Sessions(Table):
     def filed_elsewhere(
         self, unit_id: int, session: Session, path: Path | None = None
     ) -> SessionEntry | None:
-        """The run's entry under another unit, unless this one has it too. Any unit may practise."""
+        """The run's entry under another unit, unless this one has it too.
+
+        None for a simulated log.
+        """
         if session.simulated or LogIdentity.of(session).is_growing:
             return None
         log = _NewLog(unit_id, session, path)
@@ -221,7 +224,10 @@ class _NewLog:
 
 
 def _join(transaction: Transaction, session_id: int, matches: list[Match]) -> None:
-    """A log may hold several earlier ones. One that is no fuller than another joins only that."""
+    """Give the new log and its matches one run id.
+
+    If a match is at least as long, the log joins only that one; otherwise it absorbs them all.
+    """
     (own,) = transaction.run("SELECT run_id, is_copy FROM sessions WHERE id = ?", session_id)
     if own["is_copy"] or not matches:
         return

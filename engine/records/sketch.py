@@ -24,7 +24,7 @@ _SLIP_ROWS = 24  # between two samples: one reader drops a garbled row that anot
 _MOST_MISSED = 2  # samples in a row, which held such a row
 _NOISY_TURNS = 16  # changes of direction that two runs do not share by chance
 _RELATIVE = 6e-5  # five significant digits
-_OTHER_RELATIVE = 0.01  # such a channel may have been rounded in another unit
+_OTHER_RELATIVE = 0.01  # for the other channels, which may have been rounded in another unit
 _MOST_OFFSETS = 8
 _MOST_COMPARED = 20_000
 _MAIN = ("voltage", "current")
@@ -40,7 +40,7 @@ class _Stored(msgspec.Struct):
 
 @dataclass(frozen=True)
 class Overlap:
-    is_noisy: bool  # else the readings are too even to tell one run from another
+    is_noisy: bool  # False if the readings are too smooth to tell two runs apart
     adds_rows: bool  # the new log is the longer
 
 
@@ -98,7 +98,7 @@ class Sketcher:
 
     @cached_property
     def _main(self) -> FloatArray:
-        """The reader may turn the current's sign only once the log is long enough."""
+        """Voltage and current, unsigned: the reader may reverse only a longer copy's current."""
         return np.abs([self._channels[name] for name in _MAIN])
 
     @cached_property

@@ -26,7 +26,7 @@ def records_path() -> Path:
 
 
 def has_records() -> bool:
-    """Units that are out of service outlive the records' own file."""
+    """Whether the records exist, or at least the copy of their holds."""
     return records_path().exists() or copy_path(records_path()).exists()
 
 
@@ -52,7 +52,7 @@ class Records:
 
 
 def is_unused(database: Database) -> bool:
-    """They hold no more than the window adds unasked: a first unit, and the demo."""
+    """Whether the records hold only what the window creates by itself: one unit and the demo."""
     real = "SELECT id FROM units WHERE NOT simulated"
     tables = ("calibrations", "sessions", "work", "holds")
     signs = [f"SELECT 1 FROM {table} WHERE unit_id IN ({real})" for table in tables]

@@ -59,7 +59,10 @@ def staging() -> Iterator[Path]:
 
 
 def swap_in(new: Database, records: Path, moves: Sequence[tuple[Path, Path]]) -> None:
-    """Make the moves, to free names, and then put `new` in place. Call it within `staging`."""
+    """Make `moves`, whose targets must not exist, then put `new` in place.
+
+    Call inside `staging`.
+    """
     home, token = home_folder(), secrets.token_hex(8)
     with new.writing() as transaction:
         transaction.insert("restores", token=token)

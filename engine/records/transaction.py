@@ -37,5 +37,6 @@ def _stored(value: object) -> object:
     if isinstance(value, Mapping | list | tuple):
         return as_json(value)
     if isinstance(value, str | Path):  # a file's name can hold bytes that are not Unicode
-        return str(value).encode(errors="replace").decode().replace("\0", "")  # zeros mean damage
+        # Zeros would look like damage.
+        return str(value).encode(errors="replace").decode().replace("\0", "")
     return value

@@ -53,7 +53,7 @@ class Units(Table):
         return self.get(unit_id)
 
     def save(self, edited: Unit, seen: Unit) -> Unit:
-        """Store what differs between the two. What was changed elsewhere since `seen` stays."""
+        """Store only what differs between `edited` and `seen`, keeping changes made elsewhere."""
         with self._database.writing() as transaction:
             rows = transaction.run("SELECT * FROM units WHERE id = ?", seen.id)
             if not rows:
@@ -89,7 +89,7 @@ def _merged(edited: _Values, seen: _Values, stored: _Values) -> dict[str, Any]:
 
 
 def _merged_profile(edited: _Values, seen: _Values, stored: _Values) -> _Values:
-    """Limits merge level by level. They mean nothing for a stack of another size."""
+    """Merge the alarm limits level by level, unless the stack itself has changed."""
     edited, seen = (json.loads(json.dumps(profile)) for profile in (edited, seen))
     if edited == seen:
         return stored

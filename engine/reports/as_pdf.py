@@ -19,7 +19,7 @@ from i18n import language, tr
 
 _MARGIN = (A4[0] - WIDTH) / 2
 _FRAME_PADDING = 6
-_SHORTEST_PART = 120  # of a row that is split: only a very long note is
+_SHORTEST_PART = 120  # the least height of a piece of a split row; only very long notes split
 _ALL = ((0, 0), (-1, -1))
 _Flowable = Any
 

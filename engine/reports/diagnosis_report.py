@@ -128,7 +128,7 @@ def _verdict(diagnosis: Diagnosis, started_at: datetime | None, cells: int) -> B
 
 
 def _drawn_proofs(diagnosis: Diagnosis) -> list[str]:
-    """The one that leads, and that of each further finding."""
+    """The names of the proofs to plot: the main one, then one for each further fault."""
     names = [*list(diagnosis.proofs)[:1], *(proof_of(diagnosis, f) for f in diagnosis.faults)]
     return [
         name for name in dict.fromkeys(names) if name and diagnosis.proofs[name].time_s.size > 1

@@ -83,7 +83,7 @@ def numeral(text: str) -> Numeral | None:
 
 @dataclass(frozen=True)
 class Marks:
-    """How many numerals prove each decimal mark, and which marks stand in doubtful ones."""
+    """How many numerals prove a decimal point or comma, and the marks seen in ambiguous ones."""
 
     points: int
     commas: int

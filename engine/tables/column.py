@@ -45,7 +45,7 @@ class Column:
         in_heading = split_heading(self.name)[1]
         written = self.stated_unit or in_heading
         unit = self.glued_unit if quantities_of(self.glued_unit) or not written else written
-        # "H2 LEL" over a row of units that says "%": only the heading says of what.
+        # A bare "%" under "H2 LEL" means % LEL, so the heading's unit wins.
         return in_heading if is_bare_per_cent(unit) and in_heading.startswith("%") else unit
 
     @cached_property

@@ -30,7 +30,7 @@ def in_one_unit(column: Column) -> Column:
     """Among kilowatts, "900 W" becomes 0.9. A cell that cannot be converted holds no number."""
     if column.holds_stamps or not column.unit:
         return column
-    # The heading's unit is that of the bare numbers, and so it is the one to keep.
+    # Convert to the heading's unit, since the cells with no unit are in it.
     unit = column.stated_unit or split_heading(column.name)[1] or column.unit
     glued = [found.unit if found else "" for found in column.numerals]
     if set(glued) <= {"", unit}:
@@ -52,7 +52,7 @@ def _conversion(source: str, target: str) -> tuple[float, float]:
 
 
 def _refuse_open_thousands(lines: list[str], log: str) -> None:
-    """With no cell to prove the mark, "1,200" is open in watts, or beside a bare 950."""
+    """Refuse "1,200" if no cell shows the decimal mark, and it is in watts or beside a bare 950."""
     try:
         dialect = find_dialect(lines, log)
         rows = [dialect.cells(line) for line in sample_lines(lines)]

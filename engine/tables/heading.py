@@ -155,7 +155,7 @@ def _read_preamble(lines: Sequence[str], dialect: Dialect, example: _Row) -> tup
     names_at, names = _best_names(rows)
     if count_known(units) > count_known(names):  # headings such as "Seconds, Volts, Amps"
         names_at, names, units = units_at, units, []
-    # Under sure headings everything is data, however sparse its first rows are.
+    # Once the headings are certain, every row below is data, even a nearly empty one.
     end = max(names_at, units_at) + 1
     below = [dialect.cells(line) for line in lines[end:] if line.strip()]
     are_rows = names and all(len(cells) == len(example) and is_data(cells) for cells in below)

@@ -104,7 +104,11 @@ def time_unit_in(name: str) -> str:
 
 
 def _suits(channel: str, rank: int, unit: str) -> bool:
-    """A sure name keeps a strange unit, to be asked about. "P (W)" and "Error (V)" mean nothing."""
+    """Whether the unit fits the channel.
+
+    A sure name passes with any unit, and the user is asked. A weaker one does not: "P (W)" and
+    "Error (V)" name no channel.
+    """
     if channel_of(channel).is_code:
         return channel == "date" or not quantities_of(unit)
     if find_unit(channel, unit):

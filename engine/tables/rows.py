@@ -88,7 +88,9 @@ class RowCollector:
             raise InputError("logs.error.many_rows", log=self._log, limit=limit)
 
     def _follow_width(self, cut: list[str], widths: IntArray, separator: str) -> None:
-        """A logger may add or drop a column part-way. Anywhere but last, it shifts the others."""
+        """Accept a column added or dropped part-way only at the row's end, where it shifts no
+        other.
+        """
         if self._dialect.separator == CELL_BREAK:
             return
         written = np.flatnonzero(widths > 1)
@@ -110,7 +112,10 @@ class RowCollector:
                     raise InputError("logs.error.columns_shift", log=self._log, line=line)
 
     def _accepted_widths(self, widths: IntArray) -> set[int]:
-        """A short row may have lost any of its cells, unless the file drops empty ones by habit."""
+        """The row widths to accept.
+
+        Short rows are refused, unless the file often omits empty cells.
+        """
         if self._dialect.separator == CELL_BREAK:
             return set(range(min(2, self._width), self._width + 1))
         accepted = set(range(min(self._heading.filled_width, self._width), self._width + 1))

@@ -75,7 +75,7 @@ def _conversion(symbol: str, into: str) -> tuple[float, float]:
 
 
 def _takes_units(values: Column, units: Column) -> bool:
-    """A column with no heading may be a mode, such as "A" or "C", beside a stated unit."""
+    """Whether `units` holds the units of `values`, and not a mode such as "A" or "C"."""
     if not values.holds_numbers or values.glued_unit:
         return False
     stated = quantities_of(values.unit)

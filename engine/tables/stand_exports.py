@@ -38,7 +38,7 @@ _FORMS = (
 
 
 def plain_export(first: list[str], blocks: Iterable[list[str]], log: str) -> Iterator[list[str]]:
-    """All the blocks, from `first` on: as a plain table if they are such an export."""
+    """Yield all the blocks, reduced to a plain table if the file is a known stand's export."""
     worded = [(n, x.replace('"', "")) for n, x in enumerate(first) if not x[:1].isdigit()]
     for form in _FORMS:
         pattern = re.compile(form.headings.replace("~", _CUT))

@@ -83,7 +83,7 @@ def tdms_columns(source: Source, job: Job) -> tuple[tuple[Column, ...], tuple[No
 
 def _check_size(groups: Sequence[Sequence[Any]], size: int, log: str) -> None:
     lengths = [len(channel) for group in groups for channel in group]
-    if sum(lengths) > 8 * size:  # a digital line takes one bit
+    if sum(lengths) > 8 * size:  # no real file has more than one value a bit
         raise InputError("logs.error.bad_tdms", log=log)
     _check_shape(max(lengths, default=0), max([1, *map(len, groups)]), log)
     if sum(lengths) > limits.MAX_CELLS:
@@ -108,7 +108,7 @@ def _read(group: Sequence[Any]) -> list[_Channel]:
 
 
 def _blocks(groups: Sequence[list[_Channel]]) -> Iterable[_Block]:
-    """A channel of times serves those as long as itself; the others have a waveform's clock."""
+    """Group channels by clock: a time channel of the same length, or else their waveform timing."""
     shared = _clocks([group[0] for group in groups if len(group) == 1])
     for group in groups:
         clocks = shared | _clocks(group)
@@ -125,7 +125,7 @@ def _blocks(groups: Sequence[list[_Channel]]) -> Iterable[_Block]:
 
 
 def _clocks(channels: Sequence[_Channel]) -> dict[int, FloatArray]:
-    """The first of each length."""
+    """The first time channel of each length."""
     clocks = map(_as_clock, reversed(channels))
     return {len(time_s): time_s for time_s in clocks if time_s is not None}
 
@@ -186,7 +186,10 @@ def _joined(run: list[_Block]) -> _Block:
 
 
 def _on_clock_of(main: _Block, block: _Block) -> list[_Channel]:
-    """Each reading held until the next, as in a text log. Nothing, if the clocks do not meet."""
+    """`block`'s channels on `main`'s clock, each reading held until the next.
+
+    Empty if no overlap.
+    """
     if main.time_s is None or block.time_s is None or block is main:
         return block.channels if block.rows == main.rows else []
     steps_s = np.diff(block.time_s)

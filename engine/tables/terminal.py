@@ -52,7 +52,7 @@ def _prefix(sample: Sequence[str]) -> re.Pattern[str] | None:
 
 
 def _is_a_line_of_its_own(rest: str) -> bool:
-    """A table's own time is followed by the separator of its other columns, or by PM or a zone."""
+    """Whether the time before `rest` was added by a terminal, and is not a table's column."""
     if re.match(r"(?i)[ap]\.? ?m\b|[-+]\d\d:?\d\d[,;]", rest):
         return False
     if _PAIR.match(rest.lstrip('{"')):
@@ -99,7 +99,10 @@ def _stamped_rows(blocks: _Blocks, prefix: re.Pattern[str], texts: list[str], lo
 
 
 def _is_labelled(texts: Sequence[str], log: str) -> bool:
-    """Cells such as "v1:16.4" between separators are a table already, and keep their numbers."""
+    """Whether the lines are labelled readings.
+
+    Separated cells like "v1:16.4" are a table instead.
+    """
     labelled = [text for text in texts if _is_mostly_pairs(text)]
     if 2 * len(labelled) <= len(texts):
         return False
@@ -146,7 +149,7 @@ def _spans(shape: str) -> list[tuple[slice, slice, slice]]:
 
 
 def _is_unit(word: str, following: str) -> bool:
-    """Or else it starts the next label, as "Stack" does."""
+    """Whether `word` is the last value's unit, rather than the start of the next label."""
     if not following.strip() or re.match(r"\s{2}|\s?[,;|\t\"}]", following):
         return True
     return bool(quantities_of(word)) or word in ("W", "kW", "Wh", "Ah", "rpm", "Hz", "*C")

@@ -51,7 +51,7 @@ def read_typed_table(path: Path) -> TypedTable:
 
 
 def _is_remark(row: TypedRow) -> bool:
-    """ "#1" and "#" may be a stack's name and the heading over it."""
+    """Whether the row is a comment. "#1" may be a stack's name, and "#" a heading."""
     first = row.cells[0]
     return is_comment(first) and (len(row.cells) == 1 or first.startswith(("# ", "//")))
 

@@ -64,7 +64,7 @@ def plain_advice(diagnosis: Diagnosis) -> tuple[Notice, ...]:
 
 def outcome_word(result: StepResult) -> Notice:
     if result.outcome is Outcome.CLEAR and result.step in (Step.DATA, Step.RESIDUALS):
-        return notice(f"diagnosis.done.{result.step}")  # these two look for no fault
+        return notice(f"diagnosis.done.{result.step}")  # these steps only prepare the data
     return notice(f"diagnosis.outcome.{result.outcome}")
 
 
@@ -140,7 +140,7 @@ def alarm_sentences(alarm: Alarm, started_at: datetime | None) -> tuple[Notice, 
 
 
 def unchecked_danger(diagnosis: Diagnosis) -> Notice | None:
-    """What must be said beside any verdict: that a danger to people was not looked for."""
+    """A warning, shown with any verdict, that a danger to people could not be checked."""
     if (unchecked := diagnosis.alarms_not_checked) is None:
         return notice("diagnosis.unchecked.not_noted")
     sentences = [

@@ -25,7 +25,7 @@ class Prompt:
 def prompt(guided: GuidedRun) -> Prompt:
     stage, standing = guided.progress.stage, guided.standing
     if guided.halt is not None:
-        # A leak has its own order of steps, which the page shows above all else.
+        # For a leak, the page shows its own emergency steps instead of the usual advice.
         is_leak = any(item.kind == "leak" for item in findings(guided.run))
         action = notice("guided.halt.leak" if is_leak else "guided.halt.action")
         return Prompt("bad", notice("guided.halt.word"), (guided.halt, action))
@@ -94,7 +94,10 @@ def outlook(guided: GuidedRun) -> tuple[Notice, ...]:
 
 
 def banner_line(guided: GuidedRun) -> Notice:
-    """The instruction, for any page. It takes the verdict's place, so it keeps its caveat."""
+    """The instruction for the banner.
+
+    It replaces the verdict, so it repeats any unchecked danger.
+    """
     now, kind, latched = prompt(guided), kind_name(guided.plan), guided.run.latched
     line = notice("guided.panel.banner", kind=kind, word=now.word)
     if now.load_a is not None:

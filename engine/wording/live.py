@@ -36,11 +36,11 @@ class Item:
     grade: Grade
     word: Notice
     detail: Notice
-    gist: object = None  # where the detail holds figures that change, what does not
+    gist: object = None  # `detail` without its changing figures, if it has any
 
     @property
     def topic(self) -> object:
-        """Equal for as long as the item is no news."""
+        """A key that changes only when the item should be announced again."""
         return self.word, self.gist or self.detail
 
     def sentence(self) -> str:
@@ -64,7 +64,7 @@ def status_items(run: Run, *, may_run: bool = True) -> list[Item]:
 
 
 def findings(run: Run, *, may_run: bool = True) -> list[Item]:
-    """What still holds once the run has ended."""
+    """The items that stay true after the run ends, unlike the state of the link."""
     items = []
     latched = run.watch.verdict.latched
     if LEAK in run.present_alarms or (latched and LEAK in (a.id for a in latched.diagnosis.alarms)):

@@ -31,20 +31,23 @@ def proof_of(diagnosis: Diagnosis, claim: Finding | Alarm) -> str | None:
     """Which of the diagnosis's proofs shows this finding or alarm."""
     if isinstance(claim, Alarm):
         name: str | None = f"alarm {claim.channel}"
-    else:  # a fault that the lab has named is what nothing else explained, which leads
+    else:  # a fault that the lab has named has no proof of its own, so it uses the first
         name = claim.proof or next(iter(diagnosis.proofs), None)
     return name if name in diagnosis.proofs else None
 
 
 def proof_view(diagnosis: Diagnosis, name: str, chosen: Finding | Alarm | None = None) -> ProofView:
-    """The onset is that of `chosen`, or else of the first claim that this proof shows."""
+    """The plot of a proof.
+
+    It marks the onset of `chosen`, or of the first finding that it shows.
+    """
     proof = diagnosis.proofs[name]
     claims: tuple[Finding | Alarm, ...] = (
         (chosen,) if chosen else (*diagnosis.faults, *diagnosis.alarms)
     )
     onsets_s = [claim.onset_s for claim in claims if proof_of(diagnosis, claim) == name]
     cell = next((found.cell for found in diagnosis.faults if found.proof == name), None)
-    # "voltage" names both a channel and, under its own name, the deviation from the twin.
+    # The proof called "voltage" plots the deviation from the twin, not the channel itself.
     is_reading = proof.quantity in CHANNELS and name != "voltage"
     if cell is not None:
         title = notice("verdict.proof.cell", cell=cell)

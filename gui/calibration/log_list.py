@@ -36,7 +36,7 @@ _COLUMNS = (
 
 
 class LogList(QWidget):
-    """Its owner places `add_button`."""
+    """The chosen logs. The page must add `add_button` to its own layout."""
 
     changed = Signal()
 
@@ -152,7 +152,7 @@ class LogList(QWidget):
             del self.logs[index]
             self.other_kind = None
             self._show()
-            if self.logs:  # those that are left may tell another kind
+            if self.logs:  # the remaining logs may suggest another kind of stack
                 self._screen([])
 
     def _show(self) -> None:

@@ -59,7 +59,7 @@ class CalibrationPage(Page):
         self._warn_of_service()
 
     def handle(self, request: object) -> None:
-        """The open log or a stretch of it, to calibrate on."""
+        """Add the requested log, or stretch, to those chosen for the calibration."""
         if isinstance(request, Session) and not self.bar.running:
             self.logs.add([(request, self.workspace.session_path)])
 

@@ -82,7 +82,8 @@ class Answer(QWidget):
     def _show_verdict(self, headline: Notice) -> None:
         diagnosis, status = self._diagnosis, verdict_status(self._diagnosis)
         tone, detail = status.tone, status.detail
-        if tone is Tone.GOOD and self._workspace.service.holds:  # green would say "go"
+        # No green for a unit out of service.
+        if tone is Tone.GOOD and self._workspace.service.holds:
             tone, detail = Tone.NEUTRAL, notice("service.state.healthy_log")
         elif wording.found_nothing(diagnosis):
             detail = notice("verdict.answer.not_proof")
@@ -148,7 +149,7 @@ class Answer(QWidget):
         return message
 
     def _unchecked_message(self, danger: Notice) -> Message:
-        """The sensor may be among the columns that were not used."""
+        """The warning, with a button to assign columns if the sensor may be an unused one."""
         workspace, path = self._workspace, self._workspace.session_path
         if not self._session.unused or path is None or workspace.live is not None:
             return Message(Tone.WARNING, danger)
@@ -165,7 +166,7 @@ class Answer(QWidget):
         count = len(diagnosis.not_checked) + len(alarm_ids)
         self.not_checked.button.set(notice("verdict.answer.not_checked", count=count))
         self.not_checked.setVisible(count > 0)
-        # Good news must never be read without its limits.
+        # Always show what could not be checked beside a good verdict.
         is_good_news = diagnosis.verdict is Verdict.HEALTHY or wording.found_nothing(diagnosis)
         self.not_checked.set_open(is_good_news)
 

@@ -32,7 +32,7 @@ def is_of_another_stack(diagnosis: Diagnosis) -> bool:
 
 
 def ask_unit_for_log(workspace: Workspace, parent: QWidget) -> None:
-    """Add a unit and move the open log to it, so that its hours do not age the wrong one."""
+    """Add a unit and move the open log to it, so that its hours count for the right one."""
     session, path, entry = workspace.session, workspace.session_path, workspace.diagnosis_entry
     assert session is not None
 
@@ -74,7 +74,7 @@ def ask_fault_name(workspace: Workspace, parent: QWidget, diagnosis: Diagnosis) 
 def ask_confirmation(
     workspace: Workspace, parent: QWidget, fault: LearnedEntry, diagnosis: Diagnosis
 ) -> None:
-    """Only a person who has found the cause may teach a named fault: a match alone never does."""
+    """Ask before extending a named fault's signature: someone must have found that cause."""
 
     def learn() -> None:
         workspace.records.learned.confirm(fault.id, diagnosis.fingerprint)

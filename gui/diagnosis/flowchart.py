@@ -26,7 +26,7 @@ _STEPS = tuple(Step)
 _NODE_HEIGHT, _GAP = 78, 22
 _COMPACT_NODE_WIDTH, _COMPACT_GAP = 125, 10  # a narrower node takes smaller letters
 _NARROWEST_NODE = 80
-_RAIL = 18  # the room below the nodes for a path that skips some of them
+_RAIL = 18  # height below the nodes, for a path that skips some of them
 _ARROW = 7
 _MOVES: dict[int, int] = {
     Qt.Key.Key_Left: -1,
@@ -66,7 +66,7 @@ class StepNode(QAbstractButton):
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() in _MOVES:
-            event.ignore()  # the chart moves the choice
+            event.ignore()  # the chart handles the arrow keys
         else:
             super().keyPressEvent(event)
 

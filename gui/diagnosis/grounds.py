@@ -1,4 +1,4 @@
-"""What the log was judged against, and the stack's condition, which is never a fault."""
+"""What the log was judged against, and the stack's condition."""
 
 from engine.core.notices import Notice, notice
 from engine.diagnosis.forbidding import forbidding_findings

@@ -15,7 +15,7 @@ from gui.kit.theme import colour
 from i18n import local
 
 _ROW_HEIGHT, _CELL_WIDTH, _NARROWEST_NAME, _WIDEST_NAME = 22, 26, 100, 280
-_COLUMNS = RESIDUAL_COUNT + 1  # and the margin
+_COLUMNS = RESIDUAL_COUNT + 1  # the last is a margin
 
 
 @dataclass(frozen=True)

@@ -42,7 +42,7 @@ class DiagnosisPage(Page):
         workspace.service_changed.connect(self._show_again)
 
     def _show_again(self) -> None:
-        """What the page says of one diagnosis depends on whether the unit may run."""
+        """Redraw the same diagnosis, since its wording depends on whether the unit may run."""
         self._shown = None
         self.refresh_if_shown()
 

@@ -1,4 +1,4 @@
-"""A quantity against its healthy band, with the onset."""
+"""The plot of a quantity against its healthy band, with the onset."""
 
 from collections.abc import Sequence
 from datetime import datetime

@@ -62,7 +62,7 @@ class Select(QComboBox):
     changed = Signal()
 
     def __init__(self, options: Mapping[Any, Text], name: Text = "", letters: int = 10) -> None:
-        """`name` is for screen readers, and `letters` the least width."""
+        """`name` is for screen readers; `letters` is the least width, in characters."""
         super().__init__()
         bind(self.setAccessibleName, name)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
@@ -103,7 +103,7 @@ class Select(QComboBox):
 class NumberBox(QDoubleSpinBox):
     def __init__(self, field: Number) -> None:
         super().__init__()
-        self.doubt: Notice | None = None  # about what was last typed, and not taken
+        self.doubt: Notice | None = None  # why the last typed number was not accepted
         self.lineEdit().textEdited.connect(self._forget_doubt)
         self.valueChanged.connect(self._forget_doubt)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
@@ -205,7 +205,8 @@ class Form(QWidget):
 
 def _read(editor: QWidget) -> Any:
     if isinstance(editor, NumberBox):
-        editor.interpretText()  # a click on a button leaves the focus, and the typing, in the box
+        # Commit what is typed: clicking a button leaves the focus in the box.
+        editor.interpretText()
         return editor.value() if editor.decimals() else round(editor.value())
     if isinstance(editor, Select):
         return editor.value()

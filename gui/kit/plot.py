@@ -23,7 +23,7 @@ from gui.kit.widgets import Button, Label
 __all__ = ["Axis", "Plot", "time_axis"]
 
 _FEW_POINTS, _MANY_POINTS = 1500, 5000
-_MOST_TRAVEL = 60  # up and down, in heights of the curve
+_MOST_TRAVEL = 60  # a curve's total rise and fall over its height; more is slow to smooth
 
 
 @dataclass(frozen=True)

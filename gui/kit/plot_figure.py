@@ -15,13 +15,13 @@ from gui.kit.widgets import Button, Card
 
 
 class Figure(Card):
-    """`tools` wraps above the picture. `stack` takes the plots, and `footer` holds the key."""
+    """Plots in `stack`, with the `tools` row above them and the key in `footer`."""
 
     def __init__(self, name: Text) -> None:
         super().__init__()
         self._name = name
         self.keys: Sequence[Key] = ()
-        self.left_out: list[QWidget] = []  # of the picture
+        self.left_out: list[QWidget] = []  # hidden in the saved picture
         self.tools, self.stack, self._key = Flow(gap=6), column(gap=0), Flow(gap=3)
         self.save_button = Button("", self._ask, "quiet", "picture", notice("kit.plot.export"))
         self.footer = row(column(None, self._key, None, gap=0))

@@ -1,4 +1,4 @@
-"""Text that follows the language while the window is open, so no widget is ever rebuilt."""
+"""Text that follows a change of language without any widget being rebuilt."""
 
 import html
 from collections.abc import Callable
@@ -26,7 +26,7 @@ def with_unit(text: Text, unit: Text) -> str:
 
 
 class _Refresher(QObject):
-    """A child of the object that it refreshes, so that the two die together."""
+    """A Qt child of the object that it refreshes, so that it is deleted with it."""
 
     redraw: Callable[[], object]
 

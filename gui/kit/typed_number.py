@@ -14,7 +14,7 @@ class Typed:
 
 
 def typed_number(text: str, limits: tuple[float, float], decimals: int, own_mark: str) -> Typed:
-    """ "8,000" is settled by the box's decimals and limits where it can be, and else is a doubt."""
+    """The box's decimals and limits decide what "8,000" means. If they cannot, it is a doubt."""
     found = numeral(text)
     if found is None:
         return Typed()

@@ -119,7 +119,10 @@ class PlanView(QWidget):
         )
 
     def _stack(self, shown: dict[str, FloatArray]) -> None:
-        """Sources pile up from zero and sinks pile down: each bar covers the foot of the last."""
+        """Stack sources above zero and sinks below.
+
+        Each bar starts at zero, the longest drawn first.
+        """
         self.powers.clear()
         powers = np.array([shown[name] for name in _INKS])
         piles = np.hstack([np.maximum(powers, 0), np.minimum(powers, 0)]).cumsum(axis=0)

@@ -77,7 +77,7 @@ class PredictorTool(Page):
         self.bar.run(notice("predictor.tool.opening"), work, self._take)
 
     def _take(self, dataset: "Dataset") -> None:
-        """A microgrid's table is trained at once; any other waits for its column to be chosen."""
+        """Train at once on a microgrid's table. For any other, wait until a column is chosen."""
         self.dataset, self.forecasts = dataset, {}
         self._card.title.set(dataset.source or notice("predictor.tool.example"))
         self.badge.setVisible(dataset.simulated)

@@ -28,7 +28,7 @@ class Source:
     unit_id: int | None = None  # when the data are one unit's records
 
     def marked(self, answer: Notice) -> Notice:
-        """An example's answer must not be taken for that of the unit in the top bar."""
+        """Label an example's answer, so that it is not mistaken for the unit's."""
         return notice("life.source.in_example", answer=answer) if self is EXAMPLE else answer
 
 
@@ -114,13 +114,16 @@ class SourceBar(QWidget):
             self.bar.say(Tone.INFO, notice("kit.job.cancelled"))
 
     def _leave_other_unit(self) -> None:
-        """One unit's results must not stay on show under another's name in the top bar."""
+        """Clear one unit's results when the top bar changes to another unit."""
         if self.source.unit_id not in (None, self._workspace.unit.id):
             self._use_example()
 
 
 class Outlook(QObject):
-    """The latest remaining life. The workspace owns it, since tools are built in any order."""
+    """The latest remaining life, shared between tools.
+
+    The workspace owns it, as they load lazily.
+    """
 
     changed = Signal()
     source = EXAMPLE

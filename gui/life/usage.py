@@ -96,7 +96,7 @@ class UsageTool(Page):
         if self._usage is None:
             return
         outlook, mix = outlook_of(self.workspace), wording.mix_sentence(self._usage)
-        # A date from real data and an example would look real and mean nothing.
+        # Never combine real data with an example: the date would look real and mean nothing.
         source = self.sources.source
         mixed = (outlook.source is EXAMPLE) != (source is EXAMPLE)
         if outlook.remaining_h is None or mixed:

@@ -66,7 +66,7 @@ class BackupCard(Card):
             confirm(self, title, question, title, lambda: self._restore(path))
 
     def _restore(self, path: Path) -> None:
-        self._workspace.close_log()  # a diagnosis under way would write to the old unit's number
+        self._workspace.close_log()  # a running diagnosis would be stored under a stale unit id
         self.bar.cancel_button.hide()  # a restore is not left half done
         self.bar.run(notice("checklist.backup.restoring"), lambda _: restore(path), self._restored)
 

@@ -65,7 +65,7 @@ class ChecklistTab(Page):
         self.view.shut_down()
 
     def _findings(self) -> object:
-        """Changes with the log or with what it shows, but not at each update of a live run."""
+        """A key that changes with the log or its findings, but not at each update of a live run."""
         diagnosis = self.workspace.diagnosis
         return self.workspace.session_path, diagnosis and subjects_of(diagnosis)
 
@@ -98,7 +98,10 @@ class ChecklistTab(Page):
             self._describe(shown)
 
     def _still_wanted(self, has_rivals: bool) -> WorkOrder | None:
-        """A new log takes over, except from work that may be waiting for it as its verification."""
+        """The shown list, if it should stay.
+
+        A new log replaces it, unless it may be its verification.
+        """
         shown, findings = self.view.order, self._findings()
         is_new_log, self._followed = findings != self._followed, findings
         if shown is None or shown.unit_id != self.workspace.unit.id:
@@ -150,7 +153,7 @@ class ChecklistTab(Page):
 
     def _report(self) -> None:
         self.view.flush()
-        self.view.sign()  # a click on a button leaves the focus in the name
+        self.view.sign()  # the name box may still have the focus, with an unsaved edit
         self.view.saver.queue.then(self._save_report)
 
     def _save_report(self) -> None:

@@ -12,7 +12,7 @@ from gui.kit.theme import Tone, icon
 from gui.maintenance.tones import OUTCOME_TONES, result_tone
 from i18n import tr
 
-VERIFICATION = ""  # stands for the last step, which is no step of the data
+VERIFICATION = ""  # the id of the final row, which is not one of the checklist's steps
 _ICON_AND_PADDING = 48
 _ROW_PADDING = 12
 

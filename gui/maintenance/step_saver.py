@@ -40,7 +40,7 @@ class StepSaver(QObject):
     def save(
         self, order: WorkOrder, step_id: str, typed: Mapping[str, str], result: Result | None = None
     ) -> None:
-        """Typing that could not be stored before goes with it."""
+        """Queue an entry, together with any earlier typing for this step that failed to save."""
         place, typed = self._place(order, step_id), {**self.unsaved_typing(order, step_id), **typed}
         entry = StepEntry(step_id, self._workspace.settings.technician, typed, result)
         if typed:
@@ -90,5 +90,8 @@ class StepSaver(QObject):
         self.queue.finish()
 
     def _place(self, order: WorkOrder, step_id: str) -> tuple[object, ...]:
-        """After a restore the same numbers mean other units, so the records are part of it."""
+        """A step's key.
+
+        It includes the records, because a restore gives the same ids to other units.
+        """
         return self._workspace.records, order.key, step_id

@@ -19,7 +19,7 @@ URGENCY_TONES = {Urgency.FINE: Tone.GOOD, Urgency.SOON: Tone.INFO, Urgency.DUE: 
 
 
 def result_tone(step: ChecklistStep, result: Result) -> Tone:
-    """A referral is no good news, and nor is a safety step that older work skipped."""
+    """A referral, or a safety step skipped in older work, is never shown as good."""
     if step.role is Role.REFERRAL or (result is Result.SKIPPED and not step.may_skip):
         return Tone.WARNING
     return _RESULT_TONES[result]

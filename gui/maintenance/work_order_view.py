@@ -53,7 +53,7 @@ class WorkOrderView(QWidget):
             notice("checklist.discard.action"), self._ask_to_discard, "quiet"
         )
         self.saver = StepSaver(workspace, self)
-        self._unsaved_step: str | None = None  # whose answer `problem` tells of
+        self._unsaved_step: str | None = None  # the step whose answer failed to save
         self._closing_problems: list[Notice] | None = None
         self._lay_out()
         self.saver.stored.connect(self._stored)
@@ -122,7 +122,7 @@ class WorkOrderView(QWidget):
             self.step.show_step(order, step, self.saver.unsaved_typing(order, step.id))
             if self.saver.is_answering(order, step.id):
                 self.step.show_saving()
-        # A halted step and the last card say it themselves.
+        # A halted step and the last card already show this reason.
         reason = None if step is None or route.halted or order.is_closed else route.prohibition
         self.prohibition.set(Tone.WARNING, reason or "")
         subsystem = (step and step.subsystem) or order.checklist.subsystem
@@ -187,7 +187,7 @@ class WorkOrderView(QWidget):
             if self._closing_problems is not None:
                 self._closing_problems.append(problem)
         if entry.result is None and self._unsaved_step and self.problem.isVisible():
-            return  # that is the greater loss
+            return  # keep showing the unsaved answer, which matters more than a note
         self._unsaved_step = entry.step_id if entry.result else None
         if self.order is not None and self._is_shown(order):
             self.flush()
@@ -199,7 +199,10 @@ class WorkOrderView(QWidget):
     def _change(
         self, change: Callable[[WorkOrder], WorkOrder], then: Callable[[WorkOrder], None]
     ) -> None:
-        """After the entries that are waiting. `then` is left out if another list is now shown."""
+        """Queue `change` after the waiting entries.
+
+        Call `then` only if this list is still shown.
+        """
         if (order := self.order) is None:
             return
 

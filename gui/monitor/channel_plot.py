@@ -65,7 +65,7 @@ class ChannelPlot(Plot):
         keep_fresh(self, self._ink_lines)
 
     def place(self, clock: Clock, *, is_top: bool, is_bottom: bool) -> None:
-        """Only the lowest plot spells out the time that they all share."""
+        """Only the lowest plot labels the shared time axis."""
         self.marks.is_top, self.marks.is_bottom = is_top, is_bottom
         self.set_axes(Axis("", clock=clock), self._y)
         self.item.getAxis("bottom").setStyle(showValues=is_bottom)
@@ -91,7 +91,8 @@ class ChannelPlot(Plot):
         self.marks.events, self.marks.curve_tags = plot_data.events, tags
         self.item.setXRange(start_s, end_s, padding=0)
         self._fit_height(np.concatenate([np.empty(0), *drawn]))
-        self.item.getViewBox().prepareForPaint()  # left until the paint, it asks for a second one
+        # Otherwise painting would trigger a second repaint.
+        self.item.getViewBox().prepareForPaint()
 
     def show_figures(self, series: Series | None) -> None:
         """The cursors' readings and the stretch's figures take the place of the limits' key."""
@@ -173,7 +174,7 @@ class ChannelPlot(Plot):
         ends += [level for level in self._levels if abs(level - middle) <= reach]
         margin = _MARGIN * (max(ends) - min(ends))
         wanted = min(ends) - margin, max(ends) + margin
-        # An axis that followed every small change would tremble, and be drawn again each time.
+        # Keep the range through small changes, or the axis would jitter and be redrawn constantly.
         if not np.allclose(wanted, self.item.viewRange()[1], rtol=0, atol=0.8 * margin):
             self.item.setYRange(*wanted, padding=0)
 

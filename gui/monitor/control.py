@@ -1,4 +1,4 @@
-"""Starts and stops the run, and keeps the rest of the window told of it."""
+"""Starts and stops a live run, and publishes its state to the rest of the window."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -161,7 +161,10 @@ class Control(QObject):
         workspace.jobs.start(store, show, lambda problem: show(None))
 
     def _detach(self) -> Run:
-        """The caller stops the source. The watch may be compiling, so it is not waited for."""
+        """Stop following the run.
+
+        The caller stops the source; the watch may be compiling, so it is not waited for.
+        """
         run, self.run = self.run, None
         assert run is not None
         self._timer.stop()
@@ -211,14 +214,14 @@ class Control(QObject):
             self.stop()
             return
         self._take_out_for_findings(run)
-        # A log that the user has opened meanwhile is not taken away.
+        # Do not replace a log that the user has opened meanwhile.
         is_free = self.workspace.session in (None, self._published_session)
         if is_free and run.latched and conclusion(run.latched.diagnosis) != self._published:
             self.publish()
         self.ticked.emit()
 
     def _take_out_for_findings(self, run: Run) -> None:
-        """At once, whichever log is open: the window may be closed before the run is filed."""
+        """Take the unit out of service now: the window may close before the run is recorded."""
         before, self._forbidding = self._forbidding, run.forbidding_findings
         if run.connection is None or not (new := sorted(self._forbidding - before)):
             return

@@ -8,7 +8,7 @@ from engine.domain.stretch import Stretch
 
 
 class Cursors(QObject):
-    """They stand on samples, and A is never after B: one that passes the other takes its name."""
+    """Both snap to samples. A is never after B: they swap names when one passes the other."""
 
     changed = Signal()
 

@@ -1,4 +1,4 @@
-"""Begins a guided run on a fresh recording, keeps it up, and hands the recording on."""
+"""Starts a guided run on a new recording, updates it, and passes the recording to its page."""
 
 from pathlib import Path
 
@@ -26,7 +26,7 @@ class Guide(QObject):
         self.guided: GuidedRun | None = None
         self._request = Request(Kind.BASELINE)
         self._waiting: Request | None = None  # for its run to start
-        self._recording: Path | None = None  # to hand on, once it is open and diagnosed
+        self._recording: Path | None = None  # passed to its page once it is open and diagnosed
         control.started.connect(self._begin)
         control.ticked.connect(self._tick)
         control.stopped.connect(self._run_ended)
@@ -36,7 +36,7 @@ class Guide(QObject):
         self.workspace.unit_changed.connect(self._check_permission)
 
     def ask_for(self, request: Request) -> bool:
-        """Whether it will begin with the next run. If not, the window says why."""
+        """Request guidance for the next run. Returns False, and shows why, if it is refused."""
         run, obstacle = self._control.run, permitted(self.workspace, request).obstacle
         if run and run.connection and (run.present_alarms or run.forbidding_findings):
             obstacle = obstacle or notice("guided.refusal.alarm")
@@ -51,7 +51,7 @@ class Guide(QObject):
         self._waiting = None
 
     def leave(self) -> None:
-        """The run and its recording go on."""
+        """Stop guiding. The run and its recording continue."""
         self.guided = None
         self.changed.emit()
 
@@ -88,7 +88,7 @@ class Guide(QObject):
         if (guided := self.guided) is None:
             return
         guided.update()
-        # An alarm is a verification's answer. It makes any other run useless.
+        # A verification that an alarm halted is still a result. Any other halted run is discarded.
         is_usable = guided.halt is None and guided.progress.has_held_any
         if guided.run.connection and (is_usable or guided.plan.kind is Kind.VERIFICATION):
             self._recording = guided.run.connection.recorder.path

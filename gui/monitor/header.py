@@ -91,7 +91,7 @@ class Header(QWidget):
 
     def _ask_note(self) -> None:
         connection, form = self._connection(), Form([Line("text", notice("monitor.note.text"))])
-        time_s = connection.now_s  # of what the operator saw, not of the end of the typing
+        time_s = connection.now_s  # the time of the click, not of the end of the typing
 
         def add() -> None:
             if text := form.values()["text"]:

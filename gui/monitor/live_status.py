@@ -81,7 +81,8 @@ class LiveStatusView(QWidget):
             _fill(message, alerts[position:])
             self.layout_buttons[position].setVisible(position == offered)
         _fill(self.leak, [item for item in items if item.kind == "leak"])
-        # The banner has the most urgent item. The verdict stands here only if that is another.
+        # The banner shows the most urgent item, so show the verdict here only if it is not that
+        # item.
         lesser = [item for item in items if not (item.kind == "link" and item.grade == "good")][1:]
         _fill(self.verdict, [item for item in lesser if item.kind == "verdict"])
 

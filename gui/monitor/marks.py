@@ -91,7 +91,7 @@ def _line(painter: QPainter, area: QRectF, x: float) -> None:
 
 
 def _label(painter: QPainter, area: QRectF, x: float, text: str, taken: list[QRectF]) -> None:
-    """On the first of two lines that has room for it."""
+    """Draw `text` on the first of two lines that has room for it."""
     room = min(_WIDEST_LABEL, int(max(area.right() - x, x - area.left())) - 10)
     text = painter.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, room)
     width = painter.fontMetrics().horizontalAdvance(text) + 8

@@ -29,7 +29,8 @@ class OpenLog(QObject):
     def __init__(self, workspace: Workspace, parent: QObject) -> None:
         super().__init__(parent)
         self.workspace = workspace
-        self.bar = JobBar(workspace.jobs)  # the workspace's would drop a diagnosis under way
+        # Its own: the workspace's bar would cancel a running diagnosis.
+        self.bar = JobBar(workspace.jobs)
         self.log: Session | None = None
         self.analysed: AnalysedRun | None = None
         self.overlays: list[AnalysedRun] = []
@@ -68,7 +69,7 @@ class OpenLog(QObject):
         workspace.jobs.start(work, done)
 
     def overlay(self, others: Sequence[OtherRun], *, alone: bool = False) -> None:
-        """The oldest overlays make way, or with `alone` all of them."""
+        """Add overlays, dropping the oldest to make room, or with `alone` all earlier ones."""
         others = others[-len(OVERLAY_INKS) :]
 
         def add(runs: list[AnalysedRun]) -> None:

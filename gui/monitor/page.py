@@ -33,7 +33,7 @@ from gui.workspace import Workspace
 
 
 class MonitorPage(Page):
-    """Requests: "connect"; the Request for a guided run; a second to show."""
+    """`handle` takes "connect", a guided run's Request, or a second of the log to show."""
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace, notice("monitor.page.title"))
@@ -153,7 +153,7 @@ class MonitorPage(Page):
 
     def _calibration_changed(self) -> None:
         if self.control.run is None:
-            self.open_log.load()  # the virtual sensors are the twin's
+            self.open_log.load()  # the virtual sensors depend on the calibration
 
     def _show_comparisons(self) -> None:
         if self.control.run is None:

@@ -126,7 +126,10 @@ class Plots(Figure):
         self.pointed.emit()
 
     def mark(self, time_s: float | None) -> None:
-        """A moment that stays when the pointer leaves. A running plot shows the newest instead."""
+        """Mark a moment, which stays when the pointer leaves.
+
+        Ignored while following a live run.
+        """
         if time_s is not None and self._plot_data is not None:
             time_s = min(max(time_s, self._plot_data.start_s), self._plot_data.end_s)
         self.marked_s = None if self._running and self.following else time_s

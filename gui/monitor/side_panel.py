@@ -1,4 +1,4 @@
-"""The column beside the plots. What it holds changes, and the plots keep their place."""
+"""The panel beside the plots. Its content changes without moving them."""
 
 from dataclasses import replace
 
@@ -24,7 +24,7 @@ _SCROLLER_ROOM = 20  # the page's own margin
 
 
 class SidePanel(QScrollArea):
-    """`for_runs` is the place, at its top, for whatever belongs to a live run or a replay."""
+    """Widgets that belong to a live run or a replay go in `for_runs`, at the top."""
 
     def __init__(self, open_log: OpenLog, plots: Plots) -> None:
         super().__init__()
@@ -62,7 +62,7 @@ class SidePanel(QScrollArea):
         self._show_totals()
 
     def set_beside_time(self, beside_time: bool) -> None:
-        """Beside any other view there is no moment to read, so the totals take its place."""
+        """Beside the time plots it shows the readings; beside any other view, the totals."""
         self._beside_time = beside_time
         self._show_totals()
 

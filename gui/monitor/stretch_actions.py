@@ -37,7 +37,7 @@ class StretchActions(QWidget):
             button.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
             grid.addWidget(button, *divmod(place, 2))
         cursors.changed.connect(self._offer)
-        # Queued, because a job says that it has ended just before it hands over its result.
+        # Queued, because a job signals `ended` just before it delivers its result.
         queued = Qt.ConnectionType.QueuedConnection
         self._workspace.diagnosis_changed.connect(self._diagnosis_changed, queued)
         self._workspace.session_changed.connect(self._forget_report)
@@ -50,7 +50,7 @@ class StretchActions(QWidget):
         return self._open_log.log, self._cursors.stretch
 
     def _part(self) -> Stretch | None:
-        """None where the stretch is the whole log."""
+        """The chosen stretch, or None if it is the whole log."""
         log, stretch = self._chosen()
         return None if stretch == Stretch(0.0, log.duration_s) else stretch
 

@@ -16,7 +16,7 @@ from gui.workspace import Workspace
 
 
 class UnsavedDialog(Dialog):
-    """It stays until they are saved or given up."""
+    """Stays open until the readings are saved or explicitly discarded."""
 
     def __init__(
         self, workspace: Workspace, recorder: Recorder, on_saved: Callable[[Path], object] | None
@@ -29,7 +29,8 @@ class UnsavedDialog(Dialog):
         self.add(Label(notice("live.unsaved.text", count=recorder.waiting_rows)))
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        if event.key() != Qt.Key.Key_Escape:  # a habit must not discard them
+        # Esc, pressed by reflex, must not discard the readings.
+        if event.key() != Qt.Key.Key_Escape:
             super().keyPressEvent(event)
 
     def accept(self) -> None:

@@ -62,7 +62,7 @@ class Views(QWidget):
         if self._plots.hasFocus():  # or Qt would hand it to whichever button comes next
             self.setFocus()
         views: dict[str, QWidget] = {"time": self._plots, **self.built}
-        for each in sorted(views, key=name.__eq__):  # the others first, or the page would grow
+        for each in sorted(views, key=name.__eq__):  # hide the others first, or the page grows
             views[each].setVisible(each == name)
         self._fill()
 

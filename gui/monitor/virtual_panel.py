@@ -67,7 +67,7 @@ class VirtualPanel(Card):
         self.stop_button.setVisible(self._module.is_running)
 
     def set_by_hand(self) -> None:
-        """From no load, as a guided run begins."""
+        """Switch to a manual load of zero, as a guided run begins."""
         self.load.setValue(0)
         self.mode.set_value(False)
 

@@ -17,7 +17,7 @@ from gui.kit.widgets import Card, Label
 from gui.start.unit_line import COLUMNS, UnitLine, columns
 from gui.workspace import Workspace
 
-_LINES_AT_ONCE = 2  # between which the window answers its user
+_LINES_AT_ONCE = 2  # built in one turn of the event loop, to keep the window responsive
 
 
 class LabCard(Card):

@@ -87,7 +87,7 @@ class StartPage(Page):
         self.refresh()
 
     def refresh(self) -> None:
-        """One reading at a time. Changes that come meanwhile ask for one more."""
+        """Read the records in a job. Calls made while one runs cause a single further read."""
         self._is_stale = self._is_reading
         if not self._is_reading:
             self._is_reading, records = True, self.workspace.records
@@ -104,7 +104,7 @@ class StartPage(Page):
         real = {unit.id: unit.name for unit in units if not unit.simulated}
         self.next_unit.set_options(real, self.workspace.real_unit.id)
         self._filing.setVisible(len(real) > 1)
-        for button in self.findChildren(BigButton):  # a lab of this size needs the room more
+        for button in self.findChildren(BigButton):  # with many units, hide the hints to make room
             button.hint.setVisible(len(real) <= _FEW_UNITS)
         self.lab.show_units(glance.units, glance.names)
         self.recent.show_logs(glance.recent, {unit.id: unit.name for unit in units})

@@ -87,7 +87,7 @@ class UnitLine(QWidget):
         if last.verdict is Verdict.HEALTHY and (
             standing.problems or last.in_calibration or not standing.service.may_run
         ):
-            tone = Tone.NEUTRAL  # green would say "go"
+            tone = Tone.NEUTRAL  # no green for a unit out of service
         verdict = Remark(tone, notice("glance.unit.dated", text=verdict_name(last), date=date))
         if last.in_calibration and last.verdict is Verdict.HEALTHY:
             return [verdict, Label(notice("glance.unit.in_calibration"), "caption")]

@@ -21,7 +21,7 @@ def real_units(workspace: Workspace) -> list[Unit]:
 
 
 def move_to(workspace: Workspace, log: SessionEntry, unit: Unit) -> None:
-    """Then judge it there, from the open log or from its file."""
+    """Move the run to `unit`, and diagnose it there from the open log or from its file."""
     if workspace.live is not None:
         raise InputError("window.unit.locked")
     session, path = workspace.session, workspace.session_path

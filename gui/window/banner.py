@@ -59,7 +59,7 @@ class Banner(QFrame):
         self._show_status()
 
     def set_brief(self, brief: bool) -> None:
-        """Leave out the verdict, over a page that opens with it."""
+        """Hide the verdict while the page in view already shows it."""
         self._brief = brief
         self._show_status()
 
@@ -71,7 +71,8 @@ class Banner(QFrame):
         said_below = self._brief and not self._workspace.live and bool(self._workspace.diagnosis)
         if said_below:
             status = Status(Tone.NEUTRAL, status.word)
-        elif status.tone is Tone.GOOD and self._workspace.service.holds:  # green would say "go"
+        # No green if out of service.
+        elif status.tone is Tone.GOOD and self._workspace.service.holds:
             status = Status(Tone.NEUTRAL, status.word, notice("service.state.healthy_log"))
         stretch = None if self._workspace.live else self._workspace.stretch
         if stretch is not None:
@@ -107,7 +108,7 @@ class Banner(QFrame):
         if (layout := self.layout()) is not None:
             layout.activate()
         text, metrics = words(self.status.detail), self.detail.fontMetrics()
-        two_lines = max(2 * self.detail.width() - 110, self.detail.width())  # less a long word
+        two_lines = max(2 * self.detail.width() - 110, self.detail.width())  # room for word wrap
         self.detail.setText(metrics.elidedText(text, Qt.TextElideMode.ElideRight, two_lines))
 
 

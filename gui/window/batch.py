@@ -156,7 +156,7 @@ class BatchDialog(Dialog):
         for widget in (self.summary, self.detail, self.open_button):
             widget.hide()
         self.buttons.insertWidget(2, self.table.export_button)
-        self.caution.setMaximumHeight(0)  # the window's own strips now say as much
+        self.caution.setMaximumHeight(0)  # the window's own strips now show this warning
         self.table.activate_on_one_click()
         dock = self.dock = QDockWidget(self._window)
         dock.setTitleBarWidget(panel())

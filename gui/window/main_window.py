@@ -60,7 +60,7 @@ class MainWindow(QMainWindow):
         self.side_bar.mark(name)
         self.banner.set_brief(name == "diagnosis")
         if not self.side_bar.isAncestorOf(self.focusWidget()):
-            page.setFocus()  # or Qt would hand it to whichever button comes first
+            page.setFocus()  # or Qt would focus the first button
         if request is not None:
             page.handle(request)
         return page
@@ -77,7 +77,7 @@ class MainWindow(QMainWindow):
     def dropEvent(self, event: QDropEvent) -> None:
         paths, page = _local_paths(event.mimeData()), self.pages.currentWidget()
         assert isinstance(page, Page)
-        # Later, because the file manager waits for this method to return.
+        # Deferred, because the file manager is blocked until this method returns.
         QTimer.singleShot(0, self, lambda: page.take_dropped(paths))
 
     def resizeEvent(self, event: QResizeEvent) -> None:
@@ -108,7 +108,7 @@ class MainWindow(QMainWindow):
         self.setCentralWidget(centre)
 
     def _notice_commands(self) -> None:
-        """A command run beside the window may have taken the unit out of service."""
+        """Pick up a change of service state made by a command that ran beside the window."""
         before = self.workspace.service
         self.workspace.check_service()
         if self.workspace.service != before and self.workspace.service.is_known:

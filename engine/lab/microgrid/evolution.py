@@ -72,7 +72,7 @@ def _evolve(
         plans[ranking[-1]] = np.where(from_mother, mother, father)
         cooling = max(1 - generation / (0.8 * _GENERATIONS), 0) ** 2
         leniency = _LENIENCY * cooling * abs(costs.min()) / len(days)
-        for rank, member in enumerate(ranking):  # the best never gets worse
+        for rank, member in enumerate(ranking):  # the best plan accepts no dearer mutant
             costs[member] = breed(plans[member], _MUTANTS, leniency if rank else 0.0)
     return plans[costs.argmin(), 0].copy()
 
@@ -88,7 +88,10 @@ def _breed(
     leniency: float,
     seed: int,
 ) -> None:
-    """A line of descent: each mutant that costs no more replaces `plan`, and updates `ledger`."""
+    """Mutate `plan` repeatedly, keeping each mutant that costs at most `leniency` more.
+
+    `plan` and `ledger` are updated in place.
+    """
     np.random.seed(seed)
     powers = np.empty((SHIFTED_KW + 1, HOURS))
     _reprice(plant, loads, days, plan, np.int64(0), ledger.copy(), ledger, powers)
@@ -117,7 +120,7 @@ def _reprice(
     new: FloatArray,
     powers: FloatArray,
 ) -> float:
-    """Runs from `first_day` until the stores are back where `old` had them. Returns the rise."""
+    """Re-run the plan from `first_day` until its stores match `old`. Returns the extra cost."""
     stores = Stores(old[first_day, 0], old[first_day, 1], old[first_day, 2])
     shifted_kw = powers[SHIFTED_KW]
     extra_cost = 0.0

@@ -100,7 +100,7 @@ def build_site(scenario: Scenario, series: Series) -> Site:
 
 
 def _flat_out(gasifier: Gasifier) -> FloatArray:
-    """Runs at full power that each empty the hopper. The day's last hour refills it."""
+    """A day of full-power runs, each emptying the hopper and followed by an hour's refill."""
     power_kw = min(gasifier.max_kw, gasifier.hopper_kwh / gasifier.steady_hours)
     gasifier_kw = np.zeros(HOURS)
     if power_kw <= 0 or power_kw < gasifier.min_kw:

@@ -75,7 +75,7 @@ def _scaled(values: FloatArray, training: IntArray) -> FloatArray:
 
 
 def _telling(inputs: FloatArray, change: FloatArray) -> list[int]:
-    """The first column, then one by one those that best explain what is left of the change."""
+    """Forward selection: column 0, then whichever best explains the rest of the change."""
     left = inputs - inputs.mean(axis=0)
     chosen = [0]
     while len(chosen) < MAX_INPUTS:

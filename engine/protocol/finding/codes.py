@@ -1,4 +1,4 @@
-"""Looks for the status, failure and warning bytes. What their numbers mean cannot be found."""
+"""Finds the status, failure and warning bytes. The meaning of their values cannot be found."""
 
 from collections.abc import Mapping
 
@@ -18,7 +18,7 @@ _MOSTLY = 0.7
 def place_codes(
     table: ByteTable, places: Mapping[str, Guess], base: FrameProfile
 ) -> dict[str, int]:
-    """Their offsets. A byte is the status only if `base`'s table makes sense of it."""
+    """The offsets of the code bytes. The status byte must hold states that `base` lists."""
     free = np.ones(table.shape[1], dtype=bool)
     for guess in places.values():
         free[guess.column.offset : guess.column.end] = False
@@ -31,7 +31,7 @@ def place_codes(
     recalled = min(guess.column.offset for guess in places.values()) - _RECALLED_LEAD
     if on.any():
         fits &= (says_on[on].mean(axis=0) > _MOSTLY) & says_running.any(axis=0)
-    else:  # a stopped module's status is a zero like any other
+    else:  # standby is 0, like any padding, so accept only the built-in layout's position
         fits &= (np.arange(free.size) == recalled) & ~says_running.any(axis=0)
 
     def has_codes_behind(offset: int) -> bool:

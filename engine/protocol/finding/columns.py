@@ -1,4 +1,4 @@
-"""Every way to read a number out of the messages, less those that cannot be a measurement."""
+"""Every offset, type and byte order at which the messages could hold a measurement."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass

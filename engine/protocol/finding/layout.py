@@ -38,7 +38,7 @@ from engine.protocol.layout import BYTE_ORDERS, NUMBER_TYPES, Field, FrameProfil
 from engine.protocol.profile_file import built_in_profile
 
 SAFETY_READINGS = ("fuel_leak", "oxygen", "fuel_pressure", "stack_temp")
-_SURE_MARGIN = 3.0  # by which the best arrangement must beat any that reads a value otherwise
+_SURE_MARGIN = 3.0  # the lead in score that settles a reading over any other placing of it
 _SAFETY_MARGIN = 4.0
 _TIE_MARGIN = 0.15
 _MOST_RUNS = 12
@@ -57,11 +57,11 @@ class Finding:
     unsure: frozenset[str] = frozenset()  # the readings that `doubts` names
     ranges: Mapping[str, tuple[float, float]] = field(default_factory=dict)
     latest: Mapping[str, float] = field(default_factory=dict)
-    has_checksum: bool = False  # a known rule holds, whoever is speaking
+    has_checksum: bool = False  # a known checksum rule holds, even if the sender is no Nexa
 
 
 def find_layout(content: bytes, base: FrameProfile, job: Job | None = None) -> Finding:
-    """`base` gives what bytes cannot: the port, the framing and the meaning of the codes."""
+    """Find the layout of `content`. `base` supplies the port settings, framing and code tables."""
     job = job or Job()
     likely = likely_messages(_sampled(content), base.framing)
     if len(likely) < FEWEST_MESSAGES:
@@ -144,7 +144,7 @@ def _byte_table(bodies: Sequence[bytes]) -> ByteTable:
 
 
 def _settle(ranked: Sequence[Arrangement]) -> tuple[dict[str, Guess], set[str]]:
-    """The best arrangement, and its readings that another one nearly as good reads otherwise."""
+    """The best arrangement's places, and the names of the readings that remain in doubt."""
     best = ranked[0]
     places, unsure = dict(best.places), set()
     for name, guess in best.places.items():
@@ -155,10 +155,10 @@ def _settle(ranked: Sequence[Arrangement]) -> tuple[dict[str, Guess], set[str]]:
         if margin < needed or guess.column.is_constant:
             unsure.add(name)
         if name == "fuel_leak" and guess.is_zero and margin < _TIE_MARGIN:
-            del places[name]  # a spare zero would say "no leak" for ever
+            del places[name]  # it may be padding, which would never show a leak
     if {"voltage", "current"} <= unsure:  # the others were judged against these two
         unsure |= places.keys()
-    if not is_one_block(best.places):  # no other reading vouches for the leak: only its place does
+    if not is_one_block(best.places):  # only its position identifies the leak reading
         unsure.add("fuel_leak")
     return places, unsure & set(places)
 

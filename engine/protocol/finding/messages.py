@@ -49,7 +49,7 @@ def find_checksum(messages: Sequence[bytes], job: Job) -> Checksum:
     """The rule that the most messages obey, or "none" if no rule serves two in five."""
     sample = _spread(list(dict.fromkeys(messages)), _TESTED_MESSAGES)
     screen = _spread(sample, _SCREENED_MESSAGES)
-    # A seed can stand in for any bytes that did not change, so it is the last resort.
+    # Try seeds last: a seed can mimic any constant bytes, and so fits too easily.
     for candidates in (_usual_checksums(job), _seeded_checksums(sample)):
         counts = {
             checksum: sum(map(checksum.holds, sample))
@@ -64,13 +64,16 @@ def find_checksum(messages: Sequence[bytes], job: Job) -> Checksum:
 
 
 def _merit(checksum: Checksum, count: int, sample: Sequence[bytes]) -> tuple[bool, int, int, int]:
-    """A fixed trailer can balance a sum, and the low byte of a 16-bit sum is an 8-bit sum."""
+    """A sort key: prefer a checksum that varies, then a wider one.
+
+    A constant trailer can pass for a sum, and the low byte of a 16-bit sum passes for an 8-bit one.
+    """
     sums = {checksum(checksum.body(message)) for message in sample if checksum.holds(message)}
     return len(sums) > 1, RULES[checksum.rule].size, count, -checksum.start
 
 
 def is_settled(checksum: Checksum, messages: Sequence[bytes]) -> bool:
-    """False if the messages hardly differ, or could as well be covered from the next byte on."""
+    """False with too few distinct messages, with a seed, or if a later first byte fits as well."""
     sample = _spread(list(dict.fromkeys(messages)), _TESTED_MESSAGES)
     later = replace(checksum, start=checksum.start + 1)
     has_rival = checksum.start > 0 and all(map(later.holds, sample))

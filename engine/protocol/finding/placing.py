@@ -15,7 +15,7 @@ from engine.protocol.finding.relations import RELATIONS
 from engine.protocol.profile_file import REQUIRED_FIELDS, built_in_profile
 
 _ABSENT = -2.0
-# What makers tend to do. These break ties, and are too small to settle a reading by themselves.
+# Bonuses for common conventions. They break ties, and are too small to settle a reading.
 _SIDE_BY_SIDE = 0.9
 _AS_RECALLED = 0.3
 _OTHER_TYPE = -1.5
@@ -95,7 +95,7 @@ def _together(
 
 
 def _distinct(options: Sequence[Guess]) -> tuple[list[Guess], list[int]]:
-    """One guess for all that hold the same fixed value, and which of these each option is."""
+    """Merge the guesses that hold the same constant. Returns them, and each option's index."""
     numbers: dict[object, tuple[int, Guess]] = {}
     keys = [(g.median, g.column.is_real) if g.column.is_constant else g for g in options]
     for key, guess in zip(keys, options, strict=True):

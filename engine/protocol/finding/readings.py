@@ -59,7 +59,10 @@ class Guess:
 
     @property
     def is_filler(self) -> bool:
-        """Among enough fixed bytes, some scale turns one into any value."""
+        """A constant that fits only after scaling.
+
+        That is weak evidence: some scale always fits.
+        """
         return self.column.is_constant and self.is_scaled and not self.is_zero
 
     @property
@@ -102,7 +105,7 @@ def _oxygen(guess: Guess) -> float:
 
 
 def _slow(guess: Guess) -> float:
-    """A temperature drifts. It neither flickers nor leaps, beyond a whole number's last digit."""
+    """Score as a temperature, which drifts, and does not flicker or jump beyond its last digit."""
     digit = 0 if guess.column.is_real else guess.scale
     leap = guess.column.leap * guess.scale
     calm = within(guess.jitter, 0, 0.35 + digit / 2, 0.1) + within(leap, 0, 1.2 + digit, 0.5)
@@ -136,7 +139,7 @@ def _fuel_pressure(guess: Guess) -> float:
 
 
 def _fuel_leak(guess: Guess) -> float:
-    """Near zero, and restless beside its own size: noise, and a puff at each purge."""
+    """Score as a leak sensor: near zero and noisy for its size, with a puff at each purge."""
     if guess.is_zero:
         return -1.0
     level = within(guess.low, -60, 20_000, 100) + within(guess.high, 5, 20_000, 3000)
@@ -187,7 +190,7 @@ _OTHER_UNITS: Mapping[str, Sequence[_Scaling]] = {
     "fuel_pressure": [(0.01, 0, -3.5), (0.001, 0, -3.5), (0.0689476, 0, -5)],  # kPa, mbar, psi
 }
 _DECIMAL = [(1, 0, -2), (0.1, 0, -0.5), (0.01, 0, -0.3), (0.001, 0, -0.7), (0.0001, 0, -2)]
-# Only where the other readings pin the level can a scale like these be told from a decimal one.
+# These scales are chosen only when the other readings fix the level, hence the low score.
 _UNUSUAL = [(scale, 0, -4) for scale in (0.5, 0.05, 0.02, 0.005, 0.002, 1 / 64, 1 / 256)]
 _WHOLE_TEMPERATURES = [*_DECIMAL, (0.1, _KELVIN, -2), (0.01, _KELVIN, -2)]
 _WHOLE_SCALINGS: Mapping[str, Sequence[_Scaling]] = {
@@ -199,7 +202,7 @@ _WHOLE_SCALINGS: Mapping[str, Sequence[_Scaling]] = {
     "stack_temp": _WHOLE_TEMPERATURES,
     "ambient_temp": _WHOLE_TEMPERATURES,
     "fuel_pressure": _DECIMAL,
-    "fuel_leak": [(1, 0, -0.3)],  # nothing in a capture could speak for another
+    "fuel_leak": [(1, 0, -0.3)],  # a capture gives no evidence for any other scale
 }
 
 

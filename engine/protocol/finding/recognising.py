@@ -1,4 +1,4 @@
-"""Any stream has some numbers in a Nexa's ranges. Only in a Nexa's do they also hang together."""
+"""Tells a Nexa from another instrument: its readings must agree with each other, not just fit."""
 
 from collections.abc import Mapping
 from itertools import pairwise
@@ -9,7 +9,7 @@ from engine.protocol.finding.placing import recalled_order
 from engine.protocol.finding.readings import READINGS, Guess, fit
 from engine.protocol.finding.relations import is_running, load_changes, relation
 
-# The scores that count as a sign. With scales to choose, chance goes further, so more is asked.
+# The least scores that count as evidence. Scaled readings fit by chance more often, so need more.
 _PLAIN = {"current": 4.0, "purge_voltage": 0.9, "fuel_used": 1.0}
 _SCALED = {"current": 6.5, "purge_voltage": 2.3, "fuel_used": 3.0}
 _FRESH_AIR = 2.0
@@ -42,7 +42,7 @@ def is_a_nexa(places: Mapping[str, Guess]) -> bool:
     scores = {second: relation(first, second, places) for first, second in pairs}
     signs = has_air + sum(name in telling and scores[name] > needed[name] for name in scores)
     is_loaded = load_changes(places["voltage"], places["current"])
-    if not is_loaded:  # levels alone are weak evidence, so the oxygen must vouch for them
+    if not is_loaded:  # with no change of load, also require a plausible oxygen reading
         if not has_air or (_wanders(places["oxygen"]) and _wanders(places["current"])):
             return False
     elif not (is_plain or has_air or scores["fuel_used"] > _FOLLOWS_THE_LOAD):
@@ -56,7 +56,7 @@ def is_a_nexa(places: Mapping[str, Guess]) -> bool:
 
 
 def _wanders(guess: Guess) -> bool:
-    """As the weather does. Mere noise moves as far in a second as it does in all."""
+    """Whether the value drifts slowly. Plain noise changes as much in one second as overall."""
     values = guess.values
     change = np.abs(values[_MESSAGES_A_SECOND:] - values[:-_MESSAGES_A_SECOND]).mean()
     return bool(values.std() > 1.3 * change) and not guess.column.is_constant

@@ -42,7 +42,7 @@ def _correlation(first: FloatArray, second: FloatArray) -> float:
 
 
 def _agreement(correlation: float, worth: float) -> float:
-    """From minus `worth` at 0.4 or less to `worth` at 0.95."""
+    """A score from -`worth`, at a correlation of 0.4 or less, to `worth` at 0.95."""
     return worth * min(1.0, max(-1.0, (correlation - 0.675) / 0.275))
 
 
