@@ -81,7 +81,7 @@ def read_diagnosis(document: Mapping[str, Any], curves: Mapping[str, Any] | None
         abnormal_since_s=document["abnormal_since_s"],
         fingerprint=tuple(document["fingerprint"]),
         traces=_read_traces(curves) if "time_s" in curves else None,
-        proofs={name: _read_proof(each) for name, each in curves.get("proofs", {}).items()},
+        proofs={name: _read_proof(each) for name, each in dict(curves.get("proofs", ())).items()},
         basis=Basis(document["basis"]),
         condition=document["condition"] and Condition(**document["condition"]),
         in_calibration=document["in_calibration"],
@@ -96,8 +96,8 @@ def lost_diagnosis() -> Diagnosis:
 def curves_document(diagnosis: Diagnosis) -> dict[str, Any] | None:
     """The traces and the proofs at the detail of a printed page, without the residuals."""
     document = _traces_document(diagnosis.traces) if diagnosis.traces else {}
-    if diagnosis.proofs:
-        document["proofs"] = {name: _proof_document(p) for name, p in diagnosis.proofs.items()}
+    if diagnosis.proofs:  # as pairs: the first one leads, and stored keys are sorted
+        document["proofs"] = [[name, _proof_document(p)] for name, p in diagnosis.proofs.items()]
     return document or None
 
 

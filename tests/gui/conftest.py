@@ -24,6 +24,17 @@ def english(theme, home):
     switch_language("en")
 
 
+@pytest.fixture(autouse=True)
+def no_collection_on_workers():
+    """As in the program: a collection on a worker thread may delete Qt objects, and crash."""
+    gc.collect()
+    gc.freeze()  # what is left belongs to the libraries, and would slow each collection
+    gc.disable()
+    yield
+    gc.collect()
+    gc.enable()
+
+
 @pytest.fixture
 def open_window(english, qtbot):
     """Opens main windows, and fails the test if a thread or a window outlives them."""

@@ -196,7 +196,7 @@ def test_a_named_fault_gains_zones_only_when_confirmed(
     assert "confirm it" not in shown_text(page.answer)
 
 
-def test_a_first_start_reaches_the_checklist_in_three_clicks(window, pick, click, settle):
+def test_a_first_start_reaches_the_checklist_in_three_clicks(window, pick, click, settle, qtbot):
     switch_language("es")
     pick(DEMO_LOGS[2].path)  # the second click
     start = window.pages.currentWidget()
@@ -207,8 +207,8 @@ def test_a_first_start_reaches_the_checklist_in_three_clicks(window, pick, click
     assert page.answer.verdict.label.text().startswith("Una celda no da tensión")
     assert "Comienzo" in shown_text(page.answer.proof)
     assert not window.banner.isVisible()
-    for widget in (page.checklist_button, page.answer.proof.canvas, page.answer.proof.legend):
-        assert widget.visibleRegion().boundingRect() == widget.rect()
+    in_sight = (page.checklist_button, page.answer.proof.canvas, page.answer.proof.legend)
+    qtbot.waitUntil(lambda: all(w.visibleRegion().boundingRect() == w.rect() for w in in_sight))
     click(page.checklist_button)
     assert window.pages.currentWidget().checklist.view.order.subject.id == "F4"
     assert window.banner.isVisible()
