@@ -10,8 +10,9 @@ from engine.domain.channels import cell_channel, cell_number
 from engine.domain.module_codes import FAILURE_ALARMS, WARNING_ALARMS, ModuleState
 from engine.domain.profile import AlarmLimit, StackProfile, is_restartable
 from engine.domain.readings import Readings, first_run, runs_of
+from engine.domain.stops import stopped_rows
 from engine.twin.sensors import FailedSensor, powered_rows
-from engine.twin.stack_run import OPEN_CIRCUIT_SHARE, stopped_rows, unsettled_rows
+from engine.twin.stack_run import OPEN_CIRCUIT_SHARE, unsettled_rows
 
 _SUSTAINED_S = 3
 _ONLY_WHILE_RUNNING = ("voltage_low", "fuel_pressure_low", "purge_voltage_low", "cell_voltage_low")

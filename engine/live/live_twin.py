@@ -6,6 +6,7 @@ import numpy as np
 
 from engine.core.arrays import FloatArray
 from engine.domain.profile import USUAL_AMBIENT_C, StackProfile
+from engine.domain.stops import stopped_rows
 from engine.domain.zones import find_zones
 from engine.live.history import History, Samples
 from engine.twin.twin import Twin
@@ -26,7 +27,6 @@ class LiveTwin:
 
     def update(self, samples: Samples) -> None:
         from engine.domain.readings import readings_of
-        from engine.twin.stack_run import stopped_rows
 
         if not samples.time_s.size:
             return

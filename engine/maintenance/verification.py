@@ -10,12 +10,12 @@ from engine.domain.module_codes import ALARM_IDS, ALARMS_WITH_NO_CODE
 from engine.domain.profile import StackProfile
 from engine.domain.readings import readings_of
 from engine.domain.session import Session
+from engine.domain.stops import stopped_rows
 from engine.maintenance.library import Subject, subjects_of
 from engine.records.sessions import SessionEntry
 from engine.records.units import Unit
 from engine.records.wear import measure_wear
 from engine.records.work import WorkOutcome
-from engine.twin.stack_run import stopped_rows
 
 _HIGHEST_OF_RATED = 0.8
 _COMPARABLE_POWER = 0.7

@@ -11,7 +11,8 @@ from engine.domain import faults
 from engine.domain.profile import StackProfile
 from engine.domain.readings import Readings, first_run, runs_of
 from engine.domain.stack_kinds import Part
-from engine.twin.stack_run import OPEN_CIRCUIT_SHARE, stack_run_of, stopped_rows
+from engine.domain.stops import stopped_rows
+from engine.twin.stack_run import OPEN_CIRCUIT_SHARE, stack_run_of
 from engine.twin.tracking import free_run
 from engine.twin.twin import Twin
 

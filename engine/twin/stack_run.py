@@ -6,20 +6,19 @@ import numpy as np
 
 from engine.core.arrays import BoolArray, FloatArray, IntArray
 from engine.core.moving import moving_max, moving_median
-from engine.domain.module_codes import ModuleState
 from engine.domain.profile import USUAL_AMBIENT_C
 from engine.domain.readings import Readings, runs_of
 from engine.domain.stack_kinds import Part
+from engine.domain.stops import NOT_RUNNING, stopped_rows
 from engine.twin.population import OUTPUTS, STACK_RUN_ROW
 from engine.twin.twin import Twin
 
-_DEAD_CELL_V, _LIVE_CELL_V = 0.01, 0.25
+_DEAD_CELL_V = 0.01
 _WORKING_CELL_V = (0.45, 1.25)
 OPEN_CIRCUIT_SHARE = 0.005  # of the rated current
 _SETTLING_S = 30
 _SHORTEST_STOP_S = 5
 _SHORTEST_RUN_S = 10
-_NOT_RUNNING = [state for state in ModuleState if state.name not in ("RUNNING", "WARNING")]
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,12 +51,6 @@ class StackRun:
     def stretches(self) -> list[slice]:
         edges = [*np.flatnonzero(self.table["starts"]).tolist(), len(self.rows)]
         return [slice(edges[k], edges[k + 1]) for k in range(len(edges) - 1)]
-
-
-def stopped_rows(readings: Readings, cells: int) -> BoolArray:
-    """Standby, start-up and shutdown, by the module's word or by the voltage."""
-    dead = readings.bridged("voltage") < _LIVE_CELL_V * cells
-    return dead | np.isin(readings.bridged("state_code"), _NOT_RUNNING)
 
 
 def unsettled_rows(stopped: BoolArray) -> BoolArray:
@@ -121,7 +114,7 @@ def misfit_cell_v(readings: Readings, cells: int) -> float | None:
     if not readings.has("voltage"):
         return None
     loaded = np.isfinite(readings.get("voltage")) & (readings.bridged("current") > 0.2)
-    volts = readings.get("voltage")[loaded & ~np.isin(readings.get("state_code"), _NOT_RUNNING)]
+    volts = readings.get("voltage")[loaded & ~np.isin(readings.get("state_code"), NOT_RUNNING)]
     cell_v = float(np.percentile(volts, 99)) / cells if volts.size else 0.0
     possible = cell_v < _DEAD_CELL_V or _WORKING_CELL_V[0] <= cell_v <= _WORKING_CELL_V[1]
     return None if possible else cell_v

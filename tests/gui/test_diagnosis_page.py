@@ -207,7 +207,8 @@ def test_a_first_start_reaches_the_checklist_in_three_clicks(window, pick, click
     assert page.answer.verdict.label.text().startswith("Una celda no da tensión")
     assert "Comienzo" in shown_text(page.answer.proof)
     assert not window.banner.isVisible()
-    in_sight = (page.checklist_button, page.answer.proof.canvas, page.answer.proof.legend)
+    proof = page.answer.proof
+    in_sight = (page.checklist_button, proof.canvas.viewport(), proof.legend)
     qtbot.waitUntil(lambda: all(w.visibleRegion().boundingRect() == w.rect() for w in in_sight))
     click(page.checklist_button)
     assert window.pages.currentWidget().checklist.view.order.subject.id == "F4"
