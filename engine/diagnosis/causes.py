@@ -207,11 +207,12 @@ _AMBIENT_LOW = Cause(
 _DRYING = Cause(
     faults.DRY_MEMBRANE.id,
     {"voltage.dryness": 1.0},
-    (12.0, 45.0),
-    _USUAL + 0.5,
+    (12.0, 33.0),
+    _WIDELY_DOUBTED,
     _WATER_DOUBT,
     Onsets(0.5, 0.35, 0.15),
     usual=80.0,
+    standing_needs="calibration",  # against a typical curve, its shape is that of lost area
 )
 _FLOODING = replace(
     _DRYING,
@@ -271,7 +272,7 @@ CAUSES = (
     _FLOODING,
     _DRYING,
     # A loss as deep as these is more often lost area, unless a second witness says otherwise.
-    *(replace(each, amounts=(45.0, 250.0), log_odds=_RARE) for each in (_FLOODING, _DRYING)),
+    *(replace(c, amounts=(33.0, 250.0), log_odds=_RARE + 1) for c in (_FLOODING, _DRYING)),
     # Drier air also evaporates more of the product water, which cools the stack.
     replace(
         _DRYING,

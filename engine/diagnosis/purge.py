@@ -44,7 +44,8 @@ def detect_blocked_purge(run: PreparedRun) -> Detection:
         found = replace(nothing, evidence=evidence)
         earlier = deep.start - max(_SUDDEN_S, int(2 * observed.readings.period_s))
         sudden = percent[max(earlier, 0)] - sag_pct > 0.7 * (top_pct - sag_pct)
-        sudden &= observed.load[deep.start] < observed.load[max(earlier, 0)] + _LOAD_STEP
+        later_load = observed.load[deep][:_SUDDEN_S].max()
+        sudden &= later_load < observed.load[max(earlier, 0)] + _LOAD_STEP
         always = gap.cold_idle[deep].any()
         if not (sudden and sag_pct < 2 * limit_pct[deep.start]) and not always:
             # It began with the last purge that worked.

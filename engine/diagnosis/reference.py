@@ -10,12 +10,12 @@ from engine.diagnosis.result import Basis
 from engine.domain.profile import USUAL_AMBIENT_C, StackProfile
 from engine.domain.readings import Readings
 from engine.habits.learned import Coverage, Habits
+from engine.habits.typical import typical_habits
 from engine.twin.polarization import polarization
 from engine.twin.twin import Twin, default_twin
 
 # The share of their first spread that a channel's terms keep, where no logs have taught them.
 _UNKNOWN = {"voltage": 4.0, "heat": 4.0, "pair": 1.0, "gathering": 1.0, "air": 3.0, "fuel": 30.0}
-# At rated current this is 45 mV a cell, and a real Nexa has been seen that far under its sheet.
 _TYPICAL = {"voltage": 1.3, "heat": 1.2}
 _FITTED = {"voltage": 0.2, "heat": 0.12, "air": 0.1, "fuel": 0.1}  # a version 1 calibration
 _BASELINES = {"air": "air_flow", "fuel": "fuel_pressure"}
@@ -46,7 +46,7 @@ def reference_for(
         0.0, 1.5 * profile.rated_current_a, 0.0, _TYPICAL_HOTTEST_C, USUAL_AMBIENT_C
     )
     if profile.kind.data_sheet and _is_like_the_sheet(twin, readings):
-        return Reference(Basis.TYPICAL, twin, coverage, Habits(), _TYPICAL)
+        return Reference(Basis.TYPICAL, twin, coverage, typical_habits(twin), _TYPICAL)
     return Reference(Basis.NONE, twin, coverage, Habits(), {})
 
 

@@ -124,7 +124,23 @@ def _outcome_of(explanation: Explanation, run: PreparedRun, fits: Fits) -> _Outc
         if part.cause.name in _PERMANENT and _recovers(explanation, part, fits):
             named.discard(part.cause.name)
             unexplained |= part.onset_s is not None  # from the start, it is how rest wears off
+    for part in explanation.parts:
+        if part.cause.name in named and _undoes_a_gain(explanation, part):
+            named.discard(part.cause.name)
+            unexplained = True
     return _Outcome(frozenset(named), unexplained)
+
+
+def _undoes_a_gain(explanation: Explanation, part: Part) -> bool:
+    """The reading got better and then worse again, so it is the reading that wanders."""
+    shape, effect = part.cause.shape, part.cause.effect
+    return any(
+        other.cause.meaning is Meaning.HARMLESS
+        and other.cause.effect.get(shape) == -effect[shape]
+        and 0 < (other.onset_s or 0) < (part.onset_s or 0)
+        and other.amount > thresholds.RECOVERED_SHARE * part.amount
+        for other in explanation.parts
+    )
 
 
 def _got_better(part: Part, fits: Fits) -> bool:

@@ -11,6 +11,7 @@ from engine.habits.steps import sudden_steps
 
 # The Nexa's specification: 26 V at rated power when new, and 22 V after 1,500 hours.
 ALLOWED_AGEING_MV_PER_H = 1e3 * (26.0 - 22.0) / 47 / 1500
+LEVEL_TERM_MV, LOAD_TERM_MV = 15.0, 20.0
 _USUAL_AGEING, _AGEING_DOUBT = 0.35, 0.25  # shares of that allowance
 _UNKNOWN_AGE_H = 250.0
 _DAY_OFFSET_MV = 14.0  # between healthy logs of the measured H-100
@@ -103,8 +104,8 @@ def voltage_deviation(observed: Observation, aged_h: float | None) -> Deviation 
 def _terms(observed: Observation) -> list[tuple[str, FloatArray]]:
     load, warmth = observed.load, (observed.stack_c - 50.0) / 20.0
     terms = [
-        ("level", np.full(len(load), 15.0)),
-        ("load", 20 * load),
+        ("level", np.full(len(load), LEVEL_TERM_MV)),
+        ("load", LOAD_TERM_MV * load),
         ("load_2", 20 * load**2),
         ("load_4", 10 * load**4),
         ("log", 6 * np.log(load + 0.01)),
