@@ -16,8 +16,11 @@ def fitted_grounds(kind: str, probability: float) -> str:
 
 
 def confidence_of(grounds: str) -> float:
+    return rate(*_counts().get(grounds, (0, 0)))
+
+
+def rate(right: int, total: int) -> float:
     """Laplace's rule of succession, so that few trials, or none, never make a certainty."""
-    right, total = _counts().get(grounds, (0, 0))
     return (right + 1) / (total + 2)
 
 

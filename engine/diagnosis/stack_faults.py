@@ -17,6 +17,7 @@ from engine.diagnosis.result import Basis, Finding
 from engine.domain import faults
 
 SLOW_LOSSES = (faults.DEGRADED_CELLS.id, faults.FLOODING.id, faults.DRY_MEMBRANE.id)
+_WATER = frozenset(SLOW_LOSSES[1:])
 _PERMANENT = (faults.DEGRADED_CELLS.id, faults.FAILED_CELL.id)
 _LAST_BLOCKS = 12
 _MOST_RIVALS = 4
@@ -49,6 +50,7 @@ def _likeliest(run: PreparedRun, fits: Fits) -> Detection:
             leaders.setdefault(outcome, explanation)
     if sum(shares.values()) < thresholds.SUSPECT:
         return Detection()
+    shares = _leaning_to_area(shares)
     best = max(shares, key=shares.__getitem__)
     explained = _named(run, shares, best, [leaders[best], *leaders.values()])
     if sum(shares.values()) < thresholds.ABNORMAL:
@@ -62,6 +64,19 @@ def _likeliest(run: PreparedRun, fits: Fits) -> Detection:
         first = next(p for p in odd if p.cause.meaning is not Meaning.HARMLESS)
         explained = _unexplained(explained, first.cause.channel, first.onset_s or 0.0)
     return explained
+
+
+def _leaning_to_area(shares: Mapping[_Outcome, float]) -> dict[_Outcome, float]:
+    """A mild loss is first taken for water. Once lost area fits too, area is the likelier."""
+    leaning = dict(shares)
+    for outcome in shares:
+        water = outcome.faults & _WATER
+        area = replace(outcome, faults=outcome.faults - water | {faults.DEGRADED_CELLS.id})
+        if water and area in shares:
+            both, kept = leaning[outcome] + leaning[area], leaning[outcome] * thresholds.WATER_ODDS
+            leaning[outcome] = both * kept / (kept + leaning[area])
+            leaning[area] = both - leaning[outcome]
+    return leaning
 
 
 def _named(
@@ -99,7 +114,7 @@ def _named(
             contested, rivals = contested | {name}, rivals | alike
 
     def findings(names: Collection[str]) -> tuple[Finding, ...]:
-        ranked = sorted(names, key=lambda name: (name not in best.faults, -chances[name], name))
+        ranked = sorted(names, key=lambda name: (-chances[name], name))
         return tuple(_finding(run, name, parts[name], chances[name]) for name in ranked)
 
     surest = max((chances[name] for name in best.faults), default=0.0)

@@ -59,6 +59,7 @@ RIVAL = 0.1  # a fault this probable is not ruled out
 # A slow loss of voltage looks alike whether area is lost, or the cells flood or dry. The shapes
 # that differ in one simulator do not in the next, so each lends this much to the other two.
 ALIKE_SHARE = 0.12
+WATER_ODDS = 0.2  # against lost area, where both would explain the same loss
 SAME_EVENT_S = 120.0  # a fault that begins this near to something unexplained may be part of it
 RECOVERED_SHARE = 0.6  # a loss that comes back by this much within the log is no lost area or cell
 

@@ -18,7 +18,7 @@ if not __package__:
     sys.path[0] = str(Path(__file__).resolve().parents[2])
 
 from engine.diagnosis.baseline import Baseline
-from engine.diagnosis.confidence import COUNTS_FILE
+from engine.diagnosis.confidence import COUNTS_FILE, rate
 from engine.diagnosis.fingerprint import recognise
 from engine.diagnosis.labels import OTHER, read_labels
 from engine.domain.profile import stack_profile
@@ -78,6 +78,19 @@ def all_trials(seeds, root):
     yield from cell_trials()
 
 
+def pool_inversions(right, total):
+    """A more probable fit must not get a lower confidence, so such neighbours share their counts."""
+    for kind in {grounds[:-2] for grounds in total if grounds[-1].isdigit()}:
+        pools = []
+        for grounds in (f"{kind}-{band}" for band in range(6)):
+            pools.append(([grounds], right[grounds], total[grounds]))
+            while len(pools) > 1 and rate(*pools[-1][1:]) < rate(*pools[-2][1:]):
+                pools[-2:] = [tuple(a + b for a, b in zip(*pools[-2:], strict=True))]
+        for members, hits, count in pools:
+            for grounds in members:
+                right[grounds], total[grounds] = hits, count
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, nargs="+", required=True)
@@ -88,6 +101,7 @@ def main():
         for finding, is_right in all_trials(arguments.seeds, arguments.keep or Path(scratch)):
             total[finding.grounds] += 1
             right[finding.grounds] += is_right
+    pool_inversions(right, total)
     lines = [f"{grounds} = [{right[grounds]}, {total[grounds]}]\n" for grounds in sorted(total)]
     COUNTS_FILE.write_text(HEADING + "".join(lines), encoding="utf-8")
     print(*lines, sep="")

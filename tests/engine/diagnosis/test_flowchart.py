@@ -93,7 +93,7 @@ def test_without_air_flow_the_air_faults_are_listed_as_not_checked():
 def test_an_unsure_fault_once_named_is_recognised_and_a_different_one_is_not():
     flooding = demo("flooding")
     first = judged(flooding.between(0, 1400))
-    assert (first.verdict, ids(first.faults)[0]) == ("ambiguous", "F15")
+    assert (first.verdict, sorted(ids(first.faults))) == ("ambiguous", ["F15", "F16", "F3"])
     assert first.faults[0].onset_s == pytest.approx(804, abs=120)
     learned = [SimpleNamespace(id="U1", name="Flooding", fingerprint=first.fingerprint)]
     assert ids(judged(flooding, learned=learned).faults) == ["U1"]
@@ -269,3 +269,10 @@ def test_a_confidence_is_the_frequency_of_its_grounds():
     right, total = tomllib.loads(COUNTS_FILE.read_text("utf-8"))[fault.grounds]
     assert total > 50
     assert fault.confidence == pytest.approx(right / total, abs=0.02)
+
+
+def test_a_temperature_that_falls_and_then_comes_back_is_no_weak_cooling():
+    log = demo("healthy")
+    dip_k = np.interp(log.time_s, (700, 1100, 1500), (0.0, 6.0, 0.0))
+    found = judged(changed(log, stack_temp=lambda celsius: celsius - dip_k))
+    assert found.verdict in ("unknown", "ambiguous")

@@ -64,3 +64,9 @@ def test_a_log_that_was_largely_dropped_is_not_healthy():
     lost = Omission(notice("diagnosis.advice.misread"), 3000.0, 5000.0, 2000.0)
     found = judged(replace(demo("healthy"), omissions=(lost,)))
     assert (found.verdict, advice(found)) == ("insufficient_data", ["largely_dropped"])
+
+
+@pytest.mark.parametrize("lowered", [lambda volts: volts - 2.0, lambda volts: volts * 0.95])
+def test_a_module_under_its_sheet_by_as_much_as_is_known_is_not_faulty(lowered):
+    log = changed(demo("healthy"), voltage=lowered).without("purge_voltage")
+    assert judged(log, calibrated=False).verdict == "insufficient_data"

@@ -29,10 +29,11 @@ def verdict(tmp_path_factory):
             [logged(plant, r) for r in make_logs.baseline(SEED, plant)], nexa_profile()
         )
 
-    def of(plant, *faults, disturbance=None, **day):
-        rows = plant.run(plant.Unit.draw(SEED), 7, faults, **day)
+    def of(plant, *faults, disturbance=None, run=7, calibrated=True, **day):
+        rows = plant.run(plant.Unit.draw(SEED), run, faults, **day)
         rows = disturb(rows, disturbance, SEED)[0] if disturbance else rows
-        return judged(logged(plant, rows, day.get("age_h", 0.0)), calibration(plant))
+        log = logged(plant, rows, day.get("age_h", 0.0))
+        return judged(log, calibration(plant)) if calibrated else judged(log, calibrated=False)
 
     return of
 
@@ -72,3 +73,13 @@ def test_each_new_fault_is_among_the_first_three(verdict, name, truth):
 @pytest.mark.parametrize("kind", ["loose_contact", "noisy_current", "hunting_regulator"])
 def test_a_disturbance_outside_the_catalogue_is_unknown(verdict, kind):
     assert verdict(field_nexa, disturbance=kind).verdict == "unknown"
+
+
+def test_a_load_step_that_deepens_the_sag_of_a_blocked_purge_is_no_dead_cell(verdict):
+    blocked = Fault("purge_stuck_closed", None, 522)
+    assert ids(verdict(field_nexa, blocked, run=3047, load="random").faults) == ["F17"]
+
+
+def test_with_no_calibration_a_quarter_of_the_area_lost_shows_against_the_sheet(verdict):
+    found = verdict(bench_nexa, Fault("F3", 0.75), calibrated=False, peak=40)
+    assert (found.basis, ids(found.faults)[0]) == ("typical", "F3")
