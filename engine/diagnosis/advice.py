@@ -44,7 +44,10 @@ def advice_of(facts: Investigation) -> Iterator[Notice]:
     yield from _on_the_run(facts, run)
     yield from (line for each in facts.detections for line in each.advice)
     if facts.suspects and not facts.fitted.advice:
-        yield _advice("suspect", faults=_names(facts.suspects))
+        # What was found is mended before the module runs again.
+        yield _advice(
+            "suspect_too" if facts.is_abnormal else "suspect", faults=_names(facts.suspects)
+        )
     if facts.unexplained and facts.verdict is Verdict.FAULT and not facts.recognised:
         yield _advice("more_is_wrong")
     for rivals in facts.open_questions:

@@ -8,18 +8,21 @@ from engine.diagnosis import thresholds
 from engine.diagnosis.comparison import Comparison
 from engine.diagnosis.result import Proof
 
+_ONSET_DOUBT_S = 15.0  # the block before an onset may already hold some of it
 _SMOOTHING_BLOCKS = {"heat": 6}  # a rate of warming is too noisy to read block by block
 
 
 def deviation_proof(name: str, comparison: Comparison, onset_s: float, cells: int) -> Proof:
     """The band follows from the calibration, and from this log up to the onset."""
     healthy, time_s = comparison.healthy, comparison.time_s
-    noise = comparison.roughness**2 * healthy.noise
-    seen = int(np.searchsorted(time_s, onset_s))
-    known = (healthy.steady + noise)[:seen, :seen]
-    gain = np.linalg.solve(known, healthy.steady[:seen]).T
+    whole = healthy.steady + comparison.roughness**2 * healthy.noise
+    seen = int(np.searchsorted(time_s, onset_s - _ONSET_DOUBT_S))
+    # Before the onset the centre is the day's condition. After it, the centre is a forecast.
+    followed = np.hstack([healthy.steady[:seen, :seen], whole[:seen, seen:]])
+    gain = np.linalg.solve(whole[:seen, :seen], followed).T
     centre = gain @ healthy.residual[:seen]
-    covariance = healthy.steady - gain @ healthy.steady[:seen] + noise
+    left = whole - gain @ whole[:seen]
+    covariance = left - left[:, :seen] @ gain.T
 
     apart = np.abs(np.arange(len(time_s))[:, None] - np.arange(len(time_s)))
     smoothing = 1.0 * (2 * apart < _SMOOTHING_BLOCKS.get(name, 1))

@@ -20,10 +20,11 @@ _SOURCES = {
 }
 
 
-def condition_of(run: PreparedRun, fits: Fits) -> Condition | None:
-    """None with no calibration to compare with."""
+def condition_of(run: PreparedRun, fits: Fits, fitted: Detection) -> Condition | None:
+    """None with no calibration to compare with, or if a loss with no known shape hides it."""
     voltage = fits.comparisons.get("voltage")
-    if voltage is None or run.reference.basis is not Basis.UNIT:
+    is_hidden = fits.erratic_since_s is not None or fitted.unexplained_proof == "voltage"
+    if voltage is None or run.reference.basis is not Basis.UNIT or is_hidden:
         return None
     best, healthy = fits.explanations[0], voltage.healthy
     faulty = [part for part in best.parts if part.cause.name in best.faults]

@@ -82,7 +82,7 @@ def _reported(facts: Investigation, learned: Sequence[LearnedFault]) -> Diagnosi
         signatures=signatures,
         traces=traces,
         basis=facts.run.reference.basis if facts.run else _basis_unused(facts.log),
-        condition=condition_of(run, facts.fits) if run and facts.fits else None,
+        condition=condition_of(run, facts.fits, facts.fitted) if run and facts.fits else None,
         proofs=proofs,
         in_calibration=facts.log.in_calibration,
     )

@@ -10,11 +10,10 @@ from engine.twin.polarization import polarization
 from engine.twin.twin import Twin
 
 _SHEET_C = (50.0, 65.0)  # at idle, and at rated power
-# The share of its first spread that each term keeps. The level is loose, as a real Nexa has been
-# seen 2 V under its sheet at idle. The fall from idle to rated power is what the maker holds to 5 %.
-_SPREADS = {"level": 0.87, "warmth_load": 0.47} | dict.fromkeys(
-    ("load", "load_2", "load_4", "log"), 0.33
-)
+# How modules differ, as a share of each term's size. The level is loose, because a real Nexa has
+# been seen 2 V under its sheet at idle. The fall from idle to rated power differs less.
+_CURVE_TERMS = ("load", "load_2", "load_4", "log")
+_SPREADS = {"level": 0.87, "warmth_load": 0.47} | dict.fromkeys(_CURVE_TERMS, 0.33)
 
 
 @cache

@@ -79,7 +79,7 @@ def all_trials(seeds, root):
 
 
 def pool_inversions(right, total):
-    """A more probable fit must not get a lower confidence, so such neighbours share their counts."""
+    """A more probable fit must not get a lower confidence, so such bands share their counts."""
     for kind in {grounds[:-2] for grounds in total if grounds[-1].isdigit()}:
         pools = []
         for grounds in (f"{kind}-{band}" for band in range(6)):

@@ -276,3 +276,16 @@ def test_a_temperature_that_falls_and_then_comes_back_is_no_weak_cooling():
     dip_k = np.interp(log.time_s, (700, 1100, 1500), (0.0, 6.0, 0.0))
     found = judged(changed(log, stack_temp=lambda celsius: celsius - dip_k))
     assert found.verdict in ("unknown", "ambiguous")
+
+
+@pytest.mark.parametrize("calibrated", [True, False])
+def test_the_proof_of_a_step_is_inside_its_band_before_and_outside_it_after(calibrated):
+    found = judged(demo("cell"), calibrated=calibrated)
+    proof, onset_s = found.proofs["voltage"], found.faults[0].onset_s
+    outside = np.abs(proof.values) > proof.high
+    assert outside[proof.time_s < onset_s - 20].mean() < 0.05
+    assert outside[proof.time_s > onset_s][:3].all()
+
+
+def test_an_erratic_loss_is_not_told_as_the_days_condition():
+    assert judged(demo("flooding")).condition is None
