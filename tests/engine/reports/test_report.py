@@ -86,7 +86,7 @@ def test_an_html_report_loads_nothing_and_its_plots_are_valid_pictures(stackscou
     stackscout("report", *COOLING, "--out", tmp_path / "r.html", "--technician", "<script>")
     page = (tmp_path / "r.html").read_text("utf-8")
     sources = re.findall(r'(?:src|href)="([^"]*)"', page)
-    assert len(sources) == 4  # current, voltage, temperature and, for this fault, the fan
+    assert len(sources) == 5  # the proof, current, voltage, temperature and this fault's fan
     for source in sources:
         picture = base64.b64decode(source.removeprefix("data:image/svg+xml;base64,"), validate=True)
         svg = ElementTree.fromstring(picture)
@@ -100,8 +100,8 @@ def test_an_html_report_loads_nothing_and_its_plots_are_valid_pictures(stackscou
 def test_with_no_calibration_a_report_says_what_it_could_not_check(stackscout, tmp_path):
     assert stackscout("report", DEMO_LOGS[1].path, "--out", tmp_path / "r.html")[0] == 0
     page = (tmp_path / "r.html").read_text("utf-8")
-    assert "Not enough data" in page
-    assert page.count("<img") == 3
+    assert "Nothing found" in page and "That does not prove it healthy" in page
+    assert page.count("<img") == 4
     assert re.search(r"Not checked, because with no healthy baseline.*\(F14\)", page)
 
 
@@ -128,7 +128,7 @@ def test_a_blank_checklist_spells_out_its_branches():
     text = " ".join(pages_of(pdf_bytes(blank_checklist(order, nexa_profile(), None))))
     assert "(Only if step 4 found a problem) Clean or replace" in text
     assert "(Not if step 4 or 6 found a problem)" in text
-    assert "37 A for 10 min" in text
+    assert "33 A for 10 min" in text  # 80 % of 46 A, less what the module draws itself
 
 
 def test_the_font_has_every_character_that_a_report_can_print():
