@@ -1,5 +1,7 @@
 """StackScout's entry point: a command runs headless, and no command opens the window."""
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -27,6 +29,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     _settle_interrupted_restore()
     try:
         if command in COMMANDS:
+            if argv is None:  # the process is ours alone
+                _collect_less_garbage()
             return run_command(command, words)
         if command == "self-test":
             from gui.self_test import run_self_test
@@ -58,6 +62,12 @@ def _prepare_process() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a legacy console cannot show every character
             stream.reconfigure(errors="replace")
+
+
+def _collect_less_garbage() -> None:
+    """Searching the libraries' objects, as they load and at exit, is a fifth of a diagnosis."""
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
 
 
 def _settle_interrupted_restore() -> None:

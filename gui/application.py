@@ -21,6 +21,7 @@ from gui.kit.theme import follow_system_theme, logo
 from gui.settings import Settings
 from gui.single_window import Claim, WindowLock
 from gui.unexpected import ErrorReporter
+from gui.window.groundwork import Groundwork
 from gui.window.main_window import MainWindow
 
 _SLOW_MODULES = ("engine.logs.reader", "engine.diagnosis.flowchart", "engine.calibration.quality")
@@ -102,6 +103,7 @@ def warm_up(window: MainWindow) -> None:
     worker = window.workspace.jobs.start(_exercise_kernels)
     worker.ended.connect(window.banner.preparing.hide)
     worker.ended.connect(_set_libraries_aside)
+    worker.ended.connect(Groundwork(window).start)
 
 
 def _exercise_kernels(job: Job) -> None:

@@ -4,6 +4,7 @@ import numpy as np
 
 from engine.analysis.steps import filled
 from engine.core.arrays import FloatArray
+from engine.core.moving import moving_median
 
 LHV_WH_PER_L = 2.997  # litres are at 0 °C and 1 atm throughout
 L_PER_CELL_AH = 22.414 * 3600 / (2 * 96485.33)
@@ -34,12 +35,10 @@ def counted_l(time_s: FloatArray, counter_l: FloatArray) -> FloatArray | None:
 
 def _is_stray(readings_l: FloatArray) -> np.ndarray:
     """Marks brief dropouts of the counter, so that they are not taken for restarts."""
-    from scipy.ndimage import median_filter
-
     reach = _LONGEST_DROPOUT
     padded_l = np.pad(readings_l, reach + 1, mode="edge")
     before_l, after_l = padded_l[: -2 * reach - 2], padded_l[2 * reach + 2 :]
-    usual_l = median_filter(readings_l, 2 * reach + 1, mode="nearest")
+    usual_l = moving_median(padded_l, 2 * reach + 1)[reach + 1 : -reach - 1]
     stray = (after_l >= before_l) & (np.abs(readings_l - usual_l) > 2 * (after_l - before_l))
     stray[[0, -1]] = False
     return stray

@@ -7,6 +7,7 @@ import numpy as np
 
 from engine.calibration.calibration import Calibration
 from engine.core.arrays import FloatArray
+from engine.core.moving import moving_max, moving_min
 from engine.domain.session import Session
 from engine.domain.stretch import Stretch
 
@@ -32,8 +33,6 @@ class SettledPoints:
 
 def settled_points(log: Session) -> SettledPoints:
     """A point every few seconds, wherever the stack runs at a current that has settled."""
-    from scipy.ndimage import maximum_filter1d, minimum_filter1d
-
     from engine.domain.module_codes import ModuleState
     from engine.domain.readings import readings_of
 
@@ -49,13 +48,13 @@ def settled_points(log: Session) -> SettledPoints:
         return SettledPoints(*np.empty((4, 0)))
     amps = np.where(usable, current_a, 0.0)
     # It looks back, and two seconds ahead: a logger may see the voltage move before the current.
-    window = {"size": SETTLING_S + 3, "origin": (SETTLING_S + 3) // 2 - 3, "mode": "constant"}
-    wander_a = maximum_filter1d(amps, **window) - minimum_filter1d(amps, **window)
+    window = (SETTLING_S + 3, (SETTLING_S + 3) // 2 - 3)
+    wander_a = moving_max(amps, *window) - moving_min(amps, *window)
     least_a = max(
         _STEADY_OF_HIGHEST * np.percentile(amps[usable], 99),
         _NOISE_STEPS * np.median(np.abs(np.diff(amps[usable]))),
     )
-    settled = minimum_filter1d(usable & ~readings.after_gap, **window)
+    settled = moving_min(np.pad(usable & ~readings.after_gap, 1), *window)[1:-1]  # not at an end
     settled &= wander_a <= np.maximum(_STEADY_SHARE * amps, least_a)
     rows = np.flatnonzero(settled & np.isfinite(readings.get("voltage")))
     rows = rows[np.diff(readings.time_s[rows] // _POINT_S, prepend=-1) > 0]

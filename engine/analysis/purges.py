@@ -3,6 +3,7 @@
 import numpy as np
 
 from engine.core.arrays import FloatArray
+from engine.core.moving import moving_max, moving_min
 from engine.domain.session import Session
 
 _RECOVERY_S = 3  # a purge gives the pair its voltage back within this time
@@ -14,8 +15,6 @@ _SLOWEST_PERIOD_S = 2.0
 
 def purge_times_s(log: Session) -> FloatArray | None:
     """None where the log cannot show them: it lacks the channel, or is too slow."""
-    from scipy.ndimage import maximum_filter1d, minimum_filter1d
-
     from engine.domain.readings import readings_of
 
     names = ("purge_voltage", "voltage", "current")
@@ -31,8 +30,8 @@ def purge_times_s(log: Session) -> FloatArray | None:
     recovery_v = np.concatenate([np.zeros(_RECOVERY_S), sag_v[:-_RECOVERY_S] - sag_v[_RECOVERY_S:]])
     window = 2 * _RECOVERY_S + 1
     current_a = np.nan_to_num(current_a)
-    highest_a = maximum_filter1d(current_a, window)
-    calm = minimum_filter1d(working & ~readings.after_gap, window)
+    highest_a = moving_max(current_a, window)
+    calm = moving_min(working & ~readings.after_gap, window)
     if not calm.any():
         return None
     noise_v = 1.5 * np.median(np.abs(np.diff(sag_v, prepend=sag_v[0])[calm]))

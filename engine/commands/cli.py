@@ -10,8 +10,9 @@ import sys
 from collections.abc import Sequence
 
 from engine import __version__
-from engine.commands.output import to_json, warn
+from engine.commands.output import explain_the_wait, to_json, warn
 from engine.commands.parser import Parser
+from engine.core.compile_news import on_first_compile
 from engine.core.notices import InputError
 from i18n import LANGUAGES, tr
 
@@ -50,7 +51,8 @@ def run_command(name: str, argv: Sequence[str]) -> int:
     _add_language(parser)
     try:
         arguments = parser.parse_command(argv)
-        output = module.run(arguments)
+        with on_first_compile(explain_the_wait):
+            output = module.run(arguments)
     except InputError as error:
         warn(error.notice)
         return BAD_INPUT

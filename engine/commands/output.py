@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 
 from engine.core.jobs import Job, Progress
-from engine.core.notices import Notice
+from engine.core.notices import Notice, notice
 from i18n import say
 
 
@@ -24,8 +24,13 @@ def to_json(document: object) -> str:
 
 
 def warn(*notices: Notice) -> None:
-    for notice in notices:
-        print(say(notice), file=sys.stderr)
+    for each in notices:
+        print(say(each), file=sys.stderr)
+
+
+def explain_the_wait() -> None:
+    if sys.stderr.isatty():
+        warn(notice("commands.compiling"))
 
 
 def terminal_job() -> Job:

@@ -5,7 +5,6 @@ A window is centred on its row, and a positive `origin` moves it that many rows 
 """
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from engine.core.arrays import FloatArray, IntArray
 
@@ -33,7 +32,12 @@ def moving_median(values: FloatArray, size: int) -> FloatArray:
     if not values.size:
         return values
     padded = np.pad(values, [(0, 0)] * (values.ndim - 1) + [_reach(size)], "reflect")
-    return np.sort(sliding_window_view(padded, size, axis=-1))[..., size // 2].copy()
+    shifted = [padded[..., first : first + values.shape[-1]] for first in range(size)]
+    for _ in range(size - size // 2):  # a bubble sort of every window at once, down to its middle
+        highest = shifted.pop()
+        for place, other in enumerate(shifted):
+            shifted[place], highest = np.fmin(other, highest), np.maximum(other, highest)
+    return highest
 
 
 def group_medians(values: FloatArray, firsts: IntArray) -> FloatArray:

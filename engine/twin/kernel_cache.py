@@ -11,6 +11,8 @@ from typing import Any
 from numba.core.caching import FunctionCache, IndexDataCacheFile
 from numba.core.runtime import rtsys
 
+from engine.core.compile_news import announce_compile
+
 
 class _CheckedFiles(IndexDataCacheFile):
     """Each entry holds its checksum and its key, as a rebuilt index may point at another's file."""
@@ -45,7 +47,10 @@ class _HealingCache(FunctionCache):
     def load_overload(self, signature: object, context: object) -> object:
         """Unlike numba's own, it leaves the compiler unloaded, which is a third of a command."""
         rtsys.initialize(context)
-        return self._load_overload(signature, context)
+        compiled = self._load_overload(signature, context)
+        if compiled is None:
+            announce_compile()
+        return compiled
 
     def save_overload(self, signature: object, compiled: object) -> None:
         with suppress(OSError):

@@ -14,8 +14,9 @@ from engine.core.arrays import FloatArray
 from engine.core.notices import notice
 from gui.kit.dialogs import save_as
 from gui.kit.layout import Flow, clear, column, row
-from gui.kit.plot_parts import Axis, Canvas, Ink, Key, LegendKey, Shape, Stroke, pen, time_axis
+from gui.kit.plot_parts import Axis, Ink, Key, LegendKey, Shape, Stroke, pen, time_axis
 from gui.kit.plot_picture import save_picture
+from gui.kit.spare_canvases import new_canvas
 from gui.kit.text import Text, keep_fresh, words
 from gui.kit.theme import colour
 from gui.kit.widgets import Button, Label
@@ -43,7 +44,7 @@ class Plot(QWidget):
         super().__init__()
         self._layers: dict[str, _Layer] = {}
         self._title = title
-        self.canvas = Canvas()
+        self.canvas = new_canvas()
         self.canvas.setMinimumHeight(height)
         self.item = self.canvas.plotItem
         self._legend = Flow(gap=6)

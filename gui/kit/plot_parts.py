@@ -105,10 +105,10 @@ class Canvas(pg.PlotWidget):
     """Drag pans, Ctrl and the wheel zoom, and a double click shows everything again."""
 
     def __init__(self) -> None:
-        super().__init__(axisItems={side: LocalAxis(side) for side in ("left", "bottom")})
+        axes = {side: LocalAxis(side) for side in ("left", "bottom")}
+        super().__init__(axisItems=axes, enableMenu=False)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setAntialiasing(True)  # for fills; each curve chooses for itself
-        self.plotItem.setMenuEnabled(False)
         self.plotItem.hideButtons()
         self.plotItem.showGrid(x=True, y=True, alpha=1.0)
         self.plotItem.layout.setContentsMargins(0, 8, 12, 0)

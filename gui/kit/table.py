@@ -36,6 +36,7 @@ class Table(QWidget):
     ) -> None:
         super().__init__()
         self._name, self._max_rows = name, max_rows
+        self._cell_widths: list[int] | None = None  # slow to measure, so kept between fits
         self._model, self._sorter = TableModel(self), Sorter(self)
         self._sorter.setSourceModel(self._model)
         self.view = self._make_view()
@@ -59,6 +60,7 @@ class Table(QWidget):
         if columns is not None:
             self._model.columns = columns
         self._model.endResetModel()
+        self._cell_widths = None
         self.export_button.setEnabled(self.row_count > 0)
         self._fit()
 
@@ -126,6 +128,7 @@ class Table(QWidget):
         if self._model.columns:
             last = len(self._model.columns) - 1
             self._model.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, last)
+        self._cell_widths = None
         self._fit()
         self.view.viewport().update()
 
@@ -137,10 +140,12 @@ class Table(QWidget):
         room = self.width() - 2 - (bar if self.row_count > most_rows else 0)
         for section in range(header.count()):
             view.showColumn(section)
-        view.resizeColumnsToContents()
-        wanted = [header.sectionSize(section) for section in range(header.count())]
+        if self._cell_widths is None:
+            self._cell_widths = [view.sizeHintForColumn(n) for n in range(header.count())]
+        cells = list(enumerate(self._cell_widths))
+        wanted = [max(width, header.sectionSizeHint(section)) for section, width in cells]
         if sum(wanted) > room:  # the headings give up the room kept for a sort arrow
-            wanted = [self._tight_width(section) for section in range(header.count())]
+            wanted = [max(width, self._title_width(section)) for section, width in cells]
         for section, each in reversed(list(enumerate(self._model.columns))):
             if each.minor and sum(wanted) > room:
                 wanted[section] = 0
@@ -155,12 +160,12 @@ class Table(QWidget):
             row_height = view.verticalHeader().defaultSectionSize()
             view.setFixedHeight(above + rows * row_height + sideways + 2)
 
-    def _tight_width(self, section: int) -> int:
+    def _title_width(self, section: int) -> int:
         title = self._model.headerData(
             section, Qt.Orientation.Horizontal, Qt.ItemDataRole.DisplayRole
         )
         metrics = self.view.horizontalHeader().fontMetrics()
-        return max(self.view.sizeHintForColumn(section), metrics.horizontalAdvance(title) + 16)
+        return metrics.horizontalAdvance(title) + 16
 
     def _ask_export(self) -> None:
         save_as(self, notice("kit.table.export"), words(self._name), self.export, ".xlsx", ".csv")

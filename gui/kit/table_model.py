@@ -24,6 +24,11 @@ from i18n import local
 
 _Index = QModelIndex | QPersistentModelIndex
 _Role = Qt.ItemDataRole
+# Qt asks for eight roles of each cell that it measures, so these are looked up once.
+_DISPLAY, _ALIGNMENT = int(_Role.DisplayRole), int(_Role.TextAlignmentRole)
+_TIP, _ICON, _INK = int(_Role.ToolTipRole), int(_Role.DecorationRole), int(_Role.ForegroundRole)
+_LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
+_RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 _ROOT = QModelIndex()
 
 
@@ -50,28 +55,26 @@ class TableModel(QAbstractTableModel):
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> Any:
         if orientation != Qt.Orientation.Horizontal or section >= len(self.columns):
             return None
-        if role == _Role.DisplayRole:
+        if role == _DISPLAY:
             return with_unit(self.columns[section].title, self.columns[section].unit)
-        return self._alignment(section) if role == _Role.TextAlignmentRole else None
+        return self._alignment(section) if role == _ALIGNMENT else None
 
     def data(self, index: _Index, role: int = 0) -> Any:
         cell = self.rows[index.row()][index.column()]
-        if role == _Role.DisplayRole:
+        if role == _DISPLAY:
             value = plain(cell)
             spec = "" if isinstance(value, str) else self.columns[index.column()].spec
             return NO_VALUE if value is None else local(value, spec)
-        if role == _Role.ToolTipRole and not self.columns[index.column()].spec:
+        if role == _TIP and not self.columns[index.column()].spec:
             return as_tip(self.data(index))
-        if role == _Role.DecorationRole and isinstance(cell, Marked):
+        if role == _ICON and isinstance(cell, Marked):
             return icon(cell.tone, cell.tone)
-        if role == _Role.ForegroundRole and isinstance(cell, Marked):
+        if role == _INK and isinstance(cell, Marked):
             return colour(cell.tone)
-        return self._alignment(index.column()) if role == _Role.TextAlignmentRole else None
+        return self._alignment(index.column()) if role == _ALIGNMENT else None
 
     def _alignment(self, section: int) -> Qt.AlignmentFlag:
-        flags = Qt.AlignmentFlag
-        side = flags.AlignRight if self.columns[section].spec else flags.AlignLeft
-        return side | flags.AlignVCenter
+        return _RIGHT if self.columns[section].spec else _LEFT
 
 
 class Sorter(QSortFilterProxyModel):

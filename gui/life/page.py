@@ -4,7 +4,7 @@ from engine.core.notices import notice
 from gui.shared.page import Tool, ToolHost
 from gui.workspace import Workspace
 
-_TOOLS = (
+TOOLS = (
     Tool("ageing", notice("life.tool.ageing"), "gui.life.ageing:AgeingTool"),
     Tool("condition", notice("life.tool.condition"), "gui.life.condition:ConditionTool"),
     Tool("usage", notice("life.tool.usage"), "gui.life.usage:UsageTool"),
@@ -14,4 +14,4 @@ _TOOLS = (
 
 class LifePage(ToolHost):
     def __init__(self, workspace: Workspace) -> None:
-        super().__init__(workspace, _TOOLS)
+        super().__init__(workspace, TOOLS)

@@ -13,7 +13,7 @@ from gui.workspace import Workspace
 if TYPE_CHECKING:
     from gui.maintenance.history_tab import HistoryTab
 
-_TABS = (
+TOOLS = (
     Tool("work", notice("checklist.tab.work"), "gui.maintenance.checklist_tab:ChecklistTab"),
     Tool("history", notice("checklist.tab.history"), "gui.maintenance.history_tab:HistoryTab"),
     Tool("library", notice("checklist.tab.library"), "gui.maintenance.library_tab:LibraryTab"),
@@ -22,7 +22,7 @@ _TABS = (
 
 class MaintenancePage(ToolHost):
     def __init__(self, workspace: Workspace) -> None:
-        super().__init__(workspace, _TABS)
+        super().__init__(workspace, TOOLS)
         self.checklist = cast(ChecklistTab, self.stack.page("work"))
 
     def handle(self, request: object) -> None:

@@ -13,7 +13,7 @@ import pytest
 
 from engine.commands.cli import COMMANDS
 from engine.commands.output import to_json
-from engine.demo import DEMO_CALIBRATION, HEALTHY_LOG
+from engine.demo import DEMO_CALIBRATION, DEMO_LOGS, HEALTHY_LOG
 
 ROOT = Path(__file__).parents[3]
 CURVE = "--cells 32 --area 64 --membrane 0.0178 --jmax 0.469 --temp 333 --ph2 1 --po2 0.21"
@@ -149,3 +149,11 @@ def test_a_polarization_fit_waits_for_no_heavy_library(tmp_path):
     words = ["polarization", os.fspath(curve), *CURVE.split()]
     loaded = run_python(f"import sys, main; assert main.main({words!r}) == 0; print(*sys.modules)")
     assert {"pandas", "scipy", "numba", "PySide6"}.isdisjoint(loaded.split())
+
+
+def test_a_diagnosis_waits_for_neither_pandas_nor_scipys_routines():
+    words = ["diagnose", str(DEMO_LOGS[0].path), "--calibration", str(DEMO_CALIBRATION)]
+    code = f"import sys, main; assert main.main({words!r}) == 0; print(*sys.modules)"
+    run_python(code)  # compiling, if the cache is empty, loads more
+    slow = {"pandas", "scipy.linalg", "scipy.ndimage", "scipy.optimize", "PySide6"}
+    assert slow.isdisjoint(run_python(code).split())

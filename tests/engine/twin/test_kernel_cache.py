@@ -1,9 +1,12 @@
 import errno
 import os
+import sys
 
 import pytest
 from numba.core import caching, config
 
+from engine.commands.output import explain_the_wait
+from engine.core.compile_news import on_first_compile
 from engine.twin.compiling import cached
 
 
@@ -52,3 +55,11 @@ def test_a_cache_that_cannot_be_written_is_done_without(cache, monkeypatch, owne
 
     monkeypatch.setattr(owner, name, refuse)
     assert start_and_count_hits() == 0
+
+
+def test_a_terminal_is_told_once_why_the_first_run_is_slow(cache, capsys, monkeypatch):
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    for lines in (1, 0):
+        with on_first_compile(explain_the_wait):
+            start_and_count_hits()
+        assert capsys.readouterr().err.count("only the first time") == lines
