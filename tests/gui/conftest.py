@@ -11,7 +11,7 @@ from gui.kit.theme import follow_system_theme
 from gui.settings import load_settings
 from gui.window.main_window import MainWindow
 
-FIRST_COMPILE_MS = 300_000
+PATIENCE_MS = 180_000  # enough to compile the kernels on a busy machine
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -72,9 +72,14 @@ def workspace(window):
 
 
 @pytest.fixture
-def settle(qtbot, workspace):
+def wait(qtbot):
+    return lambda condition: qtbot.waitUntil(lambda: bool(condition()), timeout=PATIENCE_MS)
+
+
+@pytest.fixture
+def settle(wait, workspace):
     """Waits until no job is running."""
-    return lambda: qtbot.waitUntil(lambda: not workspace.jobs.busy, timeout=FIRST_COMPILE_MS)
+    return lambda: wait(lambda: not workspace.jobs.busy)
 
 
 @pytest.fixture

@@ -43,11 +43,11 @@ def test_a_fit_changes_nothing_until_accepted_and_survives_a_language_switch(
 
 
 @pytest.mark.parametrize("interruption", ["cancel", "unit", "close"])
-def test_an_interrupted_fit_leaves_nothing_behind(page, window, click, settle, qtbot, interruption):
+def test_an_interrupted_fit_leaves_nothing_behind(page, window, click, settle, wait, interruption):
     workspace, first = window.workspace, window.workspace.unit
     page.options.search.set_values(algorithm="scout", iterations=100_000)
     click(page.calibrate_button)
-    qtbot.waitUntil(lambda: bool(page.convergence.errors), timeout=300_000)
+    wait(lambda: bool(page.convergence.errors))
     if interruption == "cancel":
         click(page.bar.cancel_button)
     elif interruption == "unit":

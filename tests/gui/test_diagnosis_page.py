@@ -68,7 +68,7 @@ def test_the_demo_leads_from_the_empty_page_to_the_checklist(window, page, click
 
 
 def test_every_step_shows_its_evidence_and_fits_a_small_screen_in_spanish(
-    window, page, show, click, settle, qtbot
+    window, page, show, click, settle, qtbot, wait
 ):
     show("cooling")
     switch_language("es")
@@ -81,7 +81,7 @@ def test_every_step_shows_its_evidence_and_fits_a_small_screen_in_spanish(
         assert not page.grab().isNull()
         assert page.widget().width() <= page.viewport().width()
     grid = page.findChild(ResidualGrid)
-    qtbot.waitUntil(lambda: len(grid.plots) == 12)
+    wait(lambda: len(grid.plots) == 12)
     switch_language("en")
     assert page.flowchart.current is Step.VERDICT
     assert page.answer.verdict.label.text().startswith("Cooling")
@@ -196,7 +196,7 @@ def test_a_named_fault_gains_zones_only_when_confirmed(
     assert "confirm it" not in shown_text(page.answer)
 
 
-def test_a_first_start_reaches_the_checklist_in_three_clicks(window, pick, click, settle, qtbot):
+def test_a_first_start_reaches_the_checklist_in_three_clicks(window, pick, click, settle, wait):
     switch_language("es")
     pick(DEMO_LOGS[2].path)  # the second click
     start = window.pages.currentWidget()
@@ -209,7 +209,7 @@ def test_a_first_start_reaches_the_checklist_in_three_clicks(window, pick, click
     assert not window.banner.isVisible()
     proof = page.answer.proof
     in_sight = (page.checklist_button, proof.canvas.viewport(), proof.legend)
-    qtbot.waitUntil(lambda: all(w.visibleRegion().boundingRect() == w.rect() for w in in_sight))
+    wait(lambda: all(w.visibleRegion().boundingRect() == w.rect() for w in in_sight))
     click(page.checklist_button)
     assert window.pages.currentWidget().checklist.view.order.subject.id == "F4"
     assert window.banner.isVisible()

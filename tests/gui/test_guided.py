@@ -13,18 +13,11 @@ from gui.settings import load_settings
 from gui.shared.guided import GuidedButton, GuidedDialog
 from tests.engine.guided.test_permission import worked
 
-PATIENCE_MS = 300_000
-
 
 @pytest.fixture
 def page(window, workspace):
     workspace.use_demo_unit()
     return window.show_page("monitor")
-
-
-@pytest.fixture
-def wait(qtbot):
-    return lambda condition: qtbot.waitUntil(lambda: bool(condition()), timeout=PATIENCE_MS)
 
 
 @pytest.fixture

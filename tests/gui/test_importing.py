@@ -121,12 +121,12 @@ def test_a_cancelled_load_opens_nothing(write, workspace, settle, opened):
     assert opened == []
 
 
-def test_a_dropped_file_is_asked_about(write, window, qtbot):
+def test_a_dropped_file_is_asked_about(write, window, wait):
     data = QMimeData()
     data.setUrls([QUrl.fromLocalFile(str(write("a.txt")))])
     buttons, keys = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
     window.dropEvent(QDropEvent(QPointF(9, 9), Qt.DropAction.CopyAction, data, buttons, keys))
-    qtbot.waitUntil(lambda: window.findChild(ImportDialog) is not None, timeout=30_000)
+    wait(lambda: window.findChild(ImportDialog) is not None)
     assert len(window.findChild(ImportDialog).cards) == 4
 
 

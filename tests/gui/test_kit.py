@@ -136,13 +136,13 @@ def test_a_missing_suffix_is_added(window, pick, tmp_path):
     assert pick_save(window, "", "name", ".png") == tmp_path / "run.1.png"
 
 
-def test_a_long_curve_is_thinned_keeps_its_spike_and_reaches_the_picture(shown, qtbot, tmp_path):
+def test_a_long_curve_is_thinned_keeps_its_spike_and_reaches_the_picture(shown, wait, tmp_path):
     plot = shown(Plot(Axis(CURRENT, "A"), Axis(VOLTAGE, "V")))
     volts = np.zeros(500_000)
     volts[123_457] = 9.0
     plot.curve("long", np.arange(volts.size), volts, ink="measured")
     plot.band("band", [0, 400_000], 2.0, 4.0, ink="twin", alpha=1.0)
-    qtbot.waitUntil(lambda: plot.item.viewRange()[0][1] > 400_000)
+    wait(lambda: plot.item.viewRange()[0][1] > 400_000)
     plot.export(tmp_path / "plot.png")
     _, drawn = plot.item.listDataItems()[0].getData()
     assert drawn.size < 20_000

@@ -90,12 +90,12 @@ def test_a_newer_programs_settings_are_left_alone(home):
     assert (home / "settings.json").read_text() == newer
 
 
-def test_an_unexpected_error_is_logged_and_shown_once(window, qtbot, click, pick, tmp_path):
+def test_an_unexpected_error_is_logged_and_shown_once(window, wait, click, pick, tmp_path):
     reporter = ErrorReporter(window)
     reporter.window = window
     for _ in range(3):
         reporter.report(ValueError, ValueError("100% señal"), None)
-    qtbot.waitUntil(lambda: window.findChild(ErrorDialog) is not None)
+    wait(lambda: window.findChild(ErrorDialog) is not None)
     (dialog,) = window.findChildren(ErrorDialog)
     assert not dialog.isModal()
     pick(tmp_path / "details.txt")
@@ -104,11 +104,11 @@ def test_an_unexpected_error_is_logged_and_shown_once(window, qtbot, click, pick
         assert "ValueError: 100% señal" in path.read_text("utf-8")
 
 
-def test_the_error_log_rotates_and_bad_input_stays_out_of_it(window, home, qtbot, monkeypatch):
+def test_the_error_log_rotates_and_bad_input_stays_out_of_it(window, home, wait, monkeypatch):
     reporter = ErrorReporter(window)
     reporter.window = window
     reporter.report(InputError, InputError("common.error.not_found", path="x"), None)
-    qtbot.waitUntil(lambda: window.findChild(Dialog) is not None)
+    wait(lambda: window.findChild(Dialog) is not None)
     assert not error_log_path().exists()
     monkeypatch.setattr(unexpected, "_LOG_BYTES", 200)
     for number in range(20):

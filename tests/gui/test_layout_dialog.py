@@ -13,11 +13,6 @@ ROWS = field_nexa.run(field_nexa.Unit.draw(3), 3, load="random")[200:400]
 
 
 @pytest.fixture
-def wait(qtbot):
-    return lambda condition: qtbot.waitUntil(lambda: bool(condition()), timeout=300_000)
-
-
-@pytest.fixture
 def search(window, monkeypatch, click, wait):
     """Connects to such a module, and presses the button that the page then offers."""
     page = window.show_page("monitor")

@@ -141,7 +141,7 @@ def test_a_cancelled_forecast_says_so_in_place_of_the_old_one(life, click):
     assert not tool.answer.isVisible()
 
 
-def test_a_wrong_files_message_comes_into_sight(life, window, pick, click, settle, qtbot, tmp_path):
+def test_a_wrong_files_message_comes_into_sight(life, window, pick, click, settle, wait, tmp_path):
     window.resize(910, 440)
     tool = life.tool("fleet")
     settle()
@@ -149,4 +149,4 @@ def test_a_wrong_files_message_comes_into_sight(life, window, pick, click, settl
     pick(tmp_path / "empty.csv")
     click(tool.table_button)
     settle()
-    qtbot.waitUntil(lambda: not tool.sources.bar.message.label.visibleRegion().isEmpty())
+    wait(lambda: not tool.sources.bar.message.label.visibleRegion().isEmpty())

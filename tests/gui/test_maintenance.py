@@ -436,11 +436,11 @@ def test_a_cancelled_batch_says_that_it_is_incomplete(window, workspace, click):
     assert "were not diagnosed" in dialog.bar.message.label.text()
 
 
-def test_a_step_chosen_in_a_narrow_window_comes_into_sight(window, page, view, start, qtbot):
+def test_a_step_chosen_in_a_narrow_window_comes_into_sight(window, page, view, start, wait):
     window.resize(910, 480)
     start("F14")
     scroll = page.checklist.verticalScrollBar()
-    qtbot.waitUntil(lambda: scroll.maximum() > view.step.height())
+    wait(lambda: scroll.maximum() > view.step.height())
     scroll.setValue(scroll.maximum())
     view.steps.setCurrentRow(2)
     assert not view.step.action.visibleRegion().isEmpty()

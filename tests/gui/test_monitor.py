@@ -16,17 +16,10 @@ from gui.monitor.thinning import Thinner, thin, value_at
 from gui.start.recovery import recovery_offer
 from tests.engine.live.wire import Cable, message, needs_pty
 
-PATIENCE_MS = 300_000
-
 
 @pytest.fixture
 def page(window):
     return window.show_page("monitor")
-
-
-@pytest.fixture
-def wait(qtbot):
-    return lambda condition: qtbot.waitUntil(lambda: bool(condition()), timeout=PATIENCE_MS)
 
 
 @pytest.fixture

@@ -27,7 +27,7 @@ def used_home(home):
 
 
 @pytest.mark.parametrize("seed", range(int(os.environ.get("SECTORS", "2"))))
-def test_no_page_fails_on_a_zeroed_sector(seed, used_home, open_window, qtbot):
+def test_no_page_fails_on_a_zeroed_sector(seed, used_home, open_window, wait):
     """pytest-qt fails the test on an exception in any slot."""
     records_path().write_bytes(zero_sector(records_path().read_bytes(), seed))
     window = open_window()
@@ -45,21 +45,21 @@ def test_no_page_fails_on_a_zeroed_sector(seed, used_home, open_window, qtbot):
         maintenance.tool(name)
     for work in workspace.records.work.of_unit(unit.id):
         maintenance.handle(WorkOrder.of_work(work))
-    qtbot.waitUntil(lambda: not workspace.jobs.busy, timeout=300_000)
+    wait(lambda: not workspace.jobs.busy)
 
 
-def test_a_loss_is_shown_until_it_is_acknowledged(used_home, open_window, click, qtbot):
+def test_a_loss_is_shown_until_it_is_acknowledged(used_home, open_window, click, wait):
     Records()
     shutil.rmtree(records_path().parent / "copies")
     spoil("calibrations", "document")
     strip = open_window().records_warning
     assert "calibrations of" in strip.label.text()
     click(strip.seen_button)
-    qtbot.waitUntil(lambda: not strip.seen_button.isVisible())
+    wait(lambda: not strip.seen_button.isVisible())
 
 
 def test_a_damaged_file_is_replaced_by_its_copy_after_a_warning(
-    used_home, open_window, click, qtbot
+    used_home, open_window, click, wait
 ):
     keep_daily_copy(Records().database)
     units = Records().units.all()
@@ -72,14 +72,14 @@ def test_a_damaged_file_is_replaced_by_its_copy_after_a_warning(
     )
     click(window.records_warning.copy_button)
     click(window.findChild(Dialog).accept_button)
-    qtbot.waitUntil(lambda: window.workspace.records_problem is None, timeout=60_000)
+    wait(lambda: window.workspace.records_problem is None)
     assert window.workspace.records.units.all() == units
     assert workspace.service.holds[-1].detail == {"": "meanwhile.csv"}
 
 
 @pytest.mark.parametrize("ending", ["disconnect", "close"])
 def test_readings_that_the_disk_refused_can_be_saved_elsewhere(
-    ending, window, monkeypatch, pick, qtbot, settle, tmp_path
+    ending, window, monkeypatch, pick, wait, settle, tmp_path
 ):
     class FullDisk(io.FileIO):
         def write(self, content):
@@ -88,9 +88,7 @@ def test_readings_that_the_disk_refused_can_be_saved_elsewhere(
     monkeypatch.setattr(appender, "io", type("io", (), {"FileIO": FullDisk}))
     control = window.show_page("monitor").control
     control.connect_virtual()
-    qtbot.waitUntil(
-        lambda: bool(control.run and control.run.connection.decoder.good > 2), timeout=300_000
-    )
+    wait(lambda: bool(control.run and control.run.connection.decoder.good > 2))
     connection = control.run.connection
     pick(path := tmp_path / "stick" / "run.csv")
     if ending == "close":
@@ -98,7 +96,7 @@ def test_readings_that_the_disk_refused_can_be_saved_elsewhere(
         window.close()
     else:
         control.stop()
-        qtbot.waitUntil(lambda: bool(window.findChild(UnsavedDialog)), timeout=300_000)
+        wait(lambda: bool(window.findChild(UnsavedDialog)))
         window.findChild(UnsavedDialog).accept()
         settle()
         assert window.workspace.session_path == path

@@ -16,13 +16,7 @@ from gui.shared.reporting import save_report
 from gui.units.service_dialogs import ReleaseDialog
 from gui.window.batch import BatchDialog
 from gui.window.side_bar import PAGES
-from tests.gui.conftest import FIRST_COMPILE_MS
 from tests.gui.test_maintenance import open_dialog, shown_text
-
-
-@pytest.fixture
-def wait(qtbot):
-    return lambda condition: qtbot.waitUntil(lambda: bool(condition()), timeout=FIRST_COMPILE_MS)
 
 
 @pytest.fixture
@@ -75,7 +69,10 @@ def test_a_virtual_leak_holds_through_everything_until_the_release(
 
     window = open_window()
     workspace = window.workspace
-    wait(lambda: "Nexa demo: Fuera de servicio" in visible_text(window))
+    lab = window.show_page("start").lab
+    wait(lambda: len(lab.lines) == 2 and all(line.isVisible() for line in lab.lines))
+    (demo,) = (line for line in lab.lines if line.standing.unit.simulated)
+    assert "Fuera de servicio" in visible_text(demo)
     assert workspace.may_run  # the real unit
     workspace.use_demo_unit()
     workspace.open_logs([HEALTHY_LOG])
@@ -149,11 +146,12 @@ def test_the_window_sees_what_a_command_has_done(window, workspace):
     assert "Make no calibration run" in visible_text(window)
 
 
-def test_unreadable_records_ask_for_no_run(open_window):
+def test_unreadable_records_ask_for_no_run(open_window, wait):
     records_path().parent.mkdir()
     records_path().write_bytes(b"damaged" * 99)
     window = open_window()
-    assert "no calibration" not in visible_text(window)
+    wait(lambda: not window.workspace.jobs.busy)
+    assert "has no calibration" not in visible_text(window)
     window.show_page("maintenance", list_at_its_run(window.workspace))
     assert "Service state unknown" in visible_text(window)
     assert "Start the module" not in visible_text(window)

@@ -40,7 +40,7 @@ def lock(home):
 
 
 def test_a_second_launch_hands_over_its_log_and_commands_still_run(
-    lock, window, workspace, qtbot, settle, tmp_path, stackscout
+    lock, window, workspace, wait, settle, tmp_path, stackscout
 ):
     assert lock.claim(None) is Claim.OURS
     lock.listen(window, lambda logs: come_forward(window, logs))
@@ -48,24 +48,24 @@ def test_a_second_launch_hands_over_its_log_and_commands_still_run(
     (tmp_path / "año 2.csv").write_bytes(HEALTHY_LOG.read_bytes())
     with subprocess.Popen([sys.executable, ROOT / "main.py", "año 2.csv"], cwd=tmp_path) as second:
         try:
-            qtbot.waitUntil(lambda: second.poll() is not None, timeout=60_000)
+            wait(lambda: second.poll() is not None)
         finally:
             second.kill()
     assert second.returncode == 0
-    qtbot.waitUntil(lambda: workspace.session is not None, timeout=60_000)
+    wait(lambda: workspace.session is not None)
     settle()
     assert (workspace.session.source, window.isMinimized()) == ("año 2.csv", False)
     assert stackscout("backup", tmp_path / "b.zip")[0] == 0
 
 
-def test_a_log_waits_for_an_open_dialog(window, workspace, qtbot, settle):
+def test_a_log_waits_for_an_open_dialog(window, workspace, wait, settle):
     dialog = Dialog(window, "Busy")
     dialog.open()
     come_forward(window, [HEALTHY_LOG])
     settle()
     assert workspace.session is None
     dialog.reject()
-    qtbot.waitUntil(lambda: workspace.session is not None, timeout=60_000)
+    wait(lambda: workspace.session is not None)
 
 
 def test_a_running_windows_lock_holds_and_a_crashed_ones_does_not(lock, home, monkeypatch):

@@ -15,13 +15,13 @@ from tests.engine.records.test_same_run import unmarked_log
 
 
 @pytest.fixture
-def start(window, workspace, settle, qtbot):
+def start(window, workspace, settle, wait):
     def show():
         workspace.records_changed.emit()
         page = window.show_page("start")
         settle()
-        qtbot.waitUntil(lambda: len(page.lab.lines) == len(workspace.records.units.all()))
-        qtbot.waitUntil(lambda: all(line.isVisible() for line in page.lab.lines))
+        wait(lambda: len(page.lab.lines) == len(workspace.records.units.all()))
+        wait(lambda: all(line.isVisible() for line in page.lab.lines))
         return page
 
     return show

@@ -43,13 +43,13 @@ def test_three_clicks_lead_from_the_start_to_a_ticked_checklist(window, workspac
     assert [answer.result for answer in work.answers.values()] == [Result.DONE]
 
 
-def test_a_dropped_log_is_diagnosed_recorded_and_listed_as_recent(window, workspace, qtbot, settle):
+def test_a_dropped_log_is_diagnosed_recorded_and_listed_as_recent(window, workspace, wait, settle):
     workspace.use_demo_unit()
     content = QMimeData()
     content.setUrls([QUrl.fromLocalFile(str(HEALTHY_LOG))])
     buttons, keys = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
     window.dropEvent(QDropEvent(QPointF(), Qt.DropAction.CopyAction, content, buttons, keys))
-    qtbot.waitUntil(lambda: workspace.jobs.busy)
+    wait(lambda: workspace.jobs.busy)
     settle()
     assert workspace.diagnosis.verdict is Verdict.HEALTHY
     assert len(workspace.records.diagnoses.of_unit(workspace.unit.id)) == 1

@@ -105,13 +105,13 @@ def test_the_keys_place_and_move_both_cursors(page, qtbot):
 
 
 def test_a_stretch_is_reported_exported_and_calibrated_on(
-    window, workspace, page, click, settle, pick, tmp_path, qtbot
+    window, workspace, page, click, settle, pick, tmp_path, wait
 ):
     buttons = page.side.stretch_actions.buttons
     page.plots.cursors.place(60, 700)
     pick(tmp_path / "part.html")
     click(buttons["report"])
-    qtbot.waitUntil(lambda: window.findChild(Dialog) is not None, timeout=60_000)
+    wait(lambda: window.findChild(Dialog) is not None)
     asking(window).close()
     assert "Only the stretch from 09:31:00 to 09:41:40" in (tmp_path / "part.html").read_text(
         "utf-8"
@@ -223,19 +223,19 @@ def test_single_cells_share_a_plot_and_other_columns_have_their_own(window, work
     assert set(plots.plots["extra:RH %"].lines["measured"].yData) == {55}
 
 
-def test_a_live_run_gives_its_plots_half_the_window_and_can_be_measured(window, qtbot):
+def test_a_live_run_gives_its_plots_half_the_window_and_can_be_measured(window, wait):
     page = window.show_page("monitor")
     page.control.connect_virtual()
-    qtbot.waitUntil(lambda: page.virtual_panel is not None, timeout=300_000)
+    wait(lambda: page.virtual_panel is not None)
     page.virtual_panel.speed.set_value(20)
 
     def is_roomy():  # a warning about the link comes and goes on a busy machine
         height = sum(plot.canvas.height() for plot in page.plots.plots.values())
         return height > 0.55 * window.height() and not page.live_status.verdict.isVisible()
 
-    qtbot.waitUntil(lambda: page.control.run.source.now_s > 16 and is_roomy(), timeout=60_000)
+    wait(lambda: (page.plots.cursors.time_s > 16).any() and is_roomy())
     page.plots.cursors.place(5, 15)
-    qtbot.waitUntil(lambda: bool(shown(page, "energy_wh")), timeout=300_000)
+    wait(lambda: bool(shown(page, "energy_wh")))
     assert (shown(page, "duration_s"), page.plots.following) == (["0:00:10"], False)
     assert page.tiles.isVisible()
 

@@ -45,9 +45,9 @@ def test_the_microgrid_opens_on_a_plan_that_exports(open_tool, settle, click, pi
     assert not view.isVisible()
 
 
-def test_closing_the_window_ends_the_solver(open_tool, window, qtbot):
+def test_closing_the_window_ends_the_solver(open_tool, window, wait):
     tool = open_tool("microgrid")
-    qtbot.waitUntil(lambda: bool(multiprocessing.active_children()), timeout=300_000)
+    wait(lambda: bool(multiprocessing.active_children()))
     assert tool.view.costs.row_count == 3
     window.close()
     assert multiprocessing.active_children() == []
