@@ -5,4 +5,4 @@ command line and the file formats, which `docs/` describes and later releases ke
 """
 
 __all__ = ["__version__"]
-__version__ = "1.0.0"
+__version__ = "1.1.0"
