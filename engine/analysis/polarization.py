@@ -15,7 +15,6 @@ SETTLING_S = 15
 _POINT_S = 5
 _STEADY_SHARE, _STEADY_OF_HIGHEST = 0.05, 0.02  # the current may wander by the greater of these
 _NOISE_STEPS = 6.0
-_CURVE_POINTS = 120
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,11 +64,11 @@ def twin_curves(
     calibrations: Sequence[Calibration], points: SettledPoints
 ) -> tuple[FloatArray, list[FloatArray]]:
     """Currents, and each twin's voltage, at a temperature fitted as a line against the current."""
-    from engine.twin.polarization import polarization
+    from engine.twin.polarization import curve_currents, polarization
 
     seen = calibrations[0].coverage
     highest_a = points.current_a.max(initial=seen.highest_a)
-    current_a = highest_a * np.linspace(0.0, 1.0, _CURVE_POINTS) ** 1.5  # it bends most near zero
+    current_a = curve_currents(highest_a)
     known = np.isfinite(points.stack_c)
     amps, celsius = points.current_a[known], points.stack_c[known]
     if not amps.size:

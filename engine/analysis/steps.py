@@ -3,21 +3,20 @@
 import numpy as np
 
 from engine.core.arrays import BoolArray, FloatArray
+from engine.domain.sampling import GAP_PERIODS, SHORTEST_GAP_S
 
-_SHORTEST_GAP_S = 10.0
-_GAP_PERIODS = 3.5
 _NEIGHBOURS = np.arange(1, 6)
 
 
 def gaps(time_s: FloatArray) -> BoolArray:
     """Whether each step is a gap. It is compared with its neighbours, as the rate may change."""
     steps_s = np.diff(time_s)
-    is_gap = steps_s > _SHORTEST_GAP_S
+    is_gap = steps_s > SHORTEST_GAP_S
     if (long := np.flatnonzero(is_gap)).size:
         padded_s = np.pad(steps_s, _NEIGHBOURS.size, constant_values=np.median(steps_s))
         places = long[:, None] + _NEIGHBOURS.size
         sides_s = [np.median(padded_s[places + side * _NEIGHBOURS], axis=1) for side in (-1, 1)]
-        is_gap[long] = steps_s[long] > _GAP_PERIODS * np.maximum(*sides_s)
+        is_gap[long] = steps_s[long] > GAP_PERIODS * np.maximum(*sides_s)
     return is_gap
 
 

@@ -10,13 +10,13 @@ from engine.analysis.hydrogen import L_PER_CELL_AH, LHV_WH_PER_L, counted_l
 from engine.analysis.purges import purge_times_s
 from engine.analysis.steps import filled, gaps
 from engine.core.arrays import FloatArray
+from engine.domain.profile import WORKING_CELL_V
 from engine.domain.session import Session
 from engine.domain.stretch import Stretch
 from engine.records.wear import start_times_s
 
 Source = Literal["counter", "faraday"]
 _COUNTER_COVERAGE = 0.95  # of the logged time; with less, Faraday's law is the better figure
-_WORKING_CELL_V = (0.45, 1.25)
 
 
 @dataclass(frozen=True)
@@ -170,4 +170,4 @@ def cells_if_they_fit(voltage_v: np.ndarray | None, cells: int) -> int | None:
     if not (sampled_v := sampled_v[np.isfinite(sampled_v)]).size:
         return None
     cell_v = np.percentile(sampled_v, 99) / cells
-    return cells if _WORKING_CELL_V[0] <= cell_v <= _WORKING_CELL_V[1] else None
+    return cells if WORKING_CELL_V[0] <= cell_v <= WORKING_CELL_V[1] else None

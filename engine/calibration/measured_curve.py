@@ -7,12 +7,11 @@ import numpy as np
 
 from engine.calibration.calibration import Calibration
 from engine.core.arrays import FloatArray
-from engine.twin.polarization import Polarization, polarization
+from engine.twin.polarization import Polarization, curve_currents, polarization
 from engine.twin.stack_run import StackRun
 
 _BINS = 30
 _FEWEST_IN_A_BIN = 5
-_CURVE_POINTS = 120
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +27,7 @@ def compare_curves(calibration: Calibration, stack_runs: Sequence[StackRun]) -> 
     twin, seen = calibration.twin, calibration.coverage
     data_sheet = twin.profile.kind.data_sheet
     highest_a = max([seen.highest_a, *(amps for amps, _ in data_sheet)])
-    current_a = highest_a * np.linspace(0.0, 1.0, _CURVE_POINTS) ** 1.5  # it bends most near zero
+    current_a = curve_currents(highest_a)
     amps, volts, celsius = _medians(stack_runs)
     if amps.size > 2:
         stack_c = np.polyval(np.polyfit(amps, celsius, 1), current_a)

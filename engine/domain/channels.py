@@ -137,6 +137,7 @@ _DECLARED = (
     Channel("warning_code", "code", "warning;;", "Warning Code"),
 )
 CHANNELS = {channel.id: channel for channel in _DECLARED}
+ROOM_SENSORS = ("fuel_leak", "oxygen")
 # What a table's column can be: its clock, or a channel.
 COLUMN_ROLES = {
     "time": Channel("time", "time", "time, span, time span, date time, date span;;"),

@@ -13,6 +13,10 @@ class ModuleState(IntEnum):
     NOT_RESTARTABLE = 6
 
 
+TRIPPED = (ModuleState.FAILURE_SHUTDOWN, ModuleState.NOT_RESTARTABLE)
+# In the order of the message. The reader also relies on it: the state is used to check the others.
+CODE_CHANNELS = ("state_code", "failure_code", "warning_code")
+
 # Alarm ids by failure code, and by warning bit from bit 0.
 FAILURE_ALARMS = {
     1: "stack_hot",

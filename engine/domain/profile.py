@@ -16,6 +16,7 @@ from resources import RESOURCES
 USUAL_AMBIENT_C = 25.0
 MAX_CELLS = 1000
 AREA_RANGE_CM2 = (0.1, 5000.0)
+WORKING_CELL_V = (0.45, 1.25)  # the highest voltage per cell of a running stack lies in here
 _RATED_CELL_V = 0.6  # of any other stack, at its rated current
 _NOT_RESTARTABLE = ("fuel_leak", "self_test", "software")
 

@@ -11,7 +11,7 @@ from engine.domain.channels import cell_number
 LONGEST_STEP_S = 90.0  # however coarse the log, the load between two rows is unknown past this
 LONGEST_REFRESH_S = 300.0
 COUNTERS = ("fuel_used", "stack_life")
-_SHORTEST_GAP_S = 10.0
+SHORTEST_GAP_S, GAP_PERIODS = 10.0, 3.5  # a gap is a step longer than both
 _NEIGHBOURS = 3  # steps on each side that show the rate at a row
 _FEWEST_REFRESHES = 8
 _CLOSE_ENOUGH_K = 0.3
@@ -23,7 +23,7 @@ _Channels = Mapping[str, FloatArray]
 
 def gap_s(period_s: FloatArray | float) -> FloatArray:
     """The longest step that is still part of a run at this period."""
-    return np.clip(3.5 * np.asarray(period_s), _SHORTEST_GAP_S, LONGEST_STEP_S)
+    return np.clip(GAP_PERIODS * np.asarray(period_s), SHORTEST_GAP_S, LONGEST_STEP_S)
 
 
 def local_periods(steps_s: FloatArray) -> FloatArray:

@@ -1,5 +1,6 @@
 """Units as people write them, and their conversion to a Session's fixed units."""
 
+import math
 import re
 import unicodedata
 from dataclasses import dataclass
@@ -136,6 +137,16 @@ def power_unit(text: str) -> Unit | None:
     """Scaled to watts. Only their case tells mW from MW, so "mw" is neither."""
     key = text.strip() if unit_key(text) == "mw" else unit_key(text)
     return next((unit for unit in _POWERS if key in unit.spellings.split()), None)
+
+
+def conversion(source: str, target: str) -> tuple[float, float]:
+    """The scale and offset from one written unit to another. The scale is NaN if there is none."""
+    pairs = [(power_unit(source), power_unit(target))]
+    pairs += [(unit_named(quantity, source), unit_named(quantity, target)) for quantity in UNITS]
+    for one, other in pairs:
+        if one and other:
+            return one.scale / other.scale, (one.offset - other.offset) / other.scale
+    return 1.0 if unit_key(source) == unit_key(target) else math.nan, 0.0
 
 
 def is_bare_per_cent(text: str) -> bool:

@@ -6,7 +6,7 @@ from engine.analysis.purges import purge_times_s
 from engine.core.notices import Notice, notice
 from engine.diagnosis.result import Verdict
 from engine.domain import faults
-from engine.domain.module_codes import ModuleState
+from engine.domain.module_codes import TRIPPED
 from engine.domain.session import Session
 from engine.guided.plans import Kind, Plan, Purpose
 from engine.guided.progress import Progress, Standing
@@ -27,7 +27,6 @@ _UNSAFE_TO_LOAD = tuple(
     )
 )
 _NEAR_WARNING = {"stack_hot": 0.97, "voltage_low": 1.04}  # of the level
-_TRIPPED = (ModuleState.FAILURE_SHUTDOWN, ModuleState.NOT_RESTARTABLE)
 _FEWEST_PURGES = 3
 
 
@@ -113,7 +112,7 @@ class GuidedRun:
         if found:
             names = tuple(map(_name, dict.fromkeys(found)))
             return notice("guided.halt.found", names=names)
-        is_tripped = self.run.source.latest.get("state_code") in _TRIPPED
+        is_tripped = self.run.source.latest.get("state_code") in TRIPPED
         return notice("guided.halt.tripped") if is_tripped else None
 
     def _alarms(self, new: Samples) -> list[str]:

@@ -12,7 +12,7 @@ import numpy as np
 
 from engine.core.arrays import BoolArray, FloatArray
 from engine.core.notices import Notice
-from engine.domain.module_codes import ModuleState
+from engine.domain.module_codes import CODE_CHANNELS, ModuleState
 from engine.live.history import History
 from engine.live.link import Link
 from engine.live.ports import AdapterOpener, Port
@@ -30,7 +30,6 @@ _INSPECTED_BYTES = 256
 _HEARD_BYTES = 262_144  # a quarter of an hour of messages, for finding their layout
 _LATELY_BYTES = 2048
 _SLEEP_S = 10.0  # the link's thread otherwise wakes several times a second
-_CODES = ("state_code", "failure_code", "warning_code")
 
 
 class LinkState(StrEnum):
@@ -200,7 +199,7 @@ class Connection:
             # Keep the one-byte codes even of a garbled message. They survive most layout mistakes,
             # and may report a leak.
             known = newest.get("state_code") in tuple(ModuleState)
-            newest = {name: newest[name] for name in _CODES if known and name in newest}
+            newest = {name: newest[name] for name in CODE_CHANNELS if known and name in newest}
         self.latest = newest
 
     def _review_layout(self, messages: list[Frame], sound: BoolArray) -> None:

@@ -10,9 +10,6 @@ from engine.tables.cells import numeral
 from engine.tables.column import Column
 from engine.tables.vocabulary import words_of
 
-# State first: it is used to check the others.
-CODE_CHANNELS = ("state_code", "failure_code", "warning_code")
-
 _CODE_WORDS = {"code", "codigo", "cod", "bits", "bitmap", "flags"}
 _MODULE_WORDS = {"nexa", "module", "modulo"}
 _ANYONES_WORDS = {"error", "status"}  # any instrument may use these; Ballard does not

@@ -10,6 +10,7 @@ import numpy as np
 
 from engine.core.arrays import FloatArray, IntArray
 from engine.core.notices import notice
+from engine.domain.channels import ROOM_SENSORS
 from engine.domain.sampling import COUNTERS, is_noisy
 from engine.domain.session import Omission, Session
 
@@ -17,7 +18,6 @@ _SHORTEST_S = 10.0
 _TIMES_USUAL = 6  # as long as nine in ten of the repeats around it
 _NEIGHBOURS = 40  # changes on each side
 _LIVE_SHARE = 0.1  # of the highest voltage; a stack that is off does read the same throughout
-_ROOM_SENSORS = ("fuel_leak", "oxygen")  # a danger counts even if its reading is stale
 
 
 def without_frozen(session: Session, lines: IntArray) -> Session:
@@ -32,7 +32,7 @@ def without_frozen(session: Session, lines: IntArray) -> Session:
         still = _still_channels(session, first, end)
         is_whole = still >= channels.keys() - set(COUNTERS)
         keep[first + 1 : end] = not is_whole
-        for name in still.difference(_ROOM_SENSORS):
+        for name in still.difference(ROOM_SENSORS):  # a danger counts even if stale
             if not name.endswith("_code"):
                 channels[name][first + 1 : end] = np.nan
         start_s, end_s = float(session.time_s[first]), float(session.time_s[end - 1])

@@ -11,18 +11,19 @@ from engine.core.arrays import FloatArray
 from engine.core.notices import InputError, Notice, notice
 from engine.domain.channels import (
     COLUMN_ROLES,
+    ROOM_SENSORS,
     cell_number,
     channel_name,
     channel_of,
     find_unit,
     is_column_role,
 )
+from engine.domain.module_codes import CODE_CHANNELS
 from engine.domain.units import Unit, is_bare_per_cent
 from engine.logs import candidates as ranking
 from engine.logs.channel_values import is_usual, read_channel, typical_value
 from engine.logs.clock import stated_time_unit, time_columns
 from engine.logs.code_columns import (
-    CODE_CHANNELS,
     holds_module_codes,
     is_headed_as_code,
     says_something,
@@ -40,7 +41,6 @@ from engine.tables.vocabulary import ideas_of
 
 _ESSENTIAL = ("voltage", "current", "stack_temp")
 _LEAVE_OUT = "0"
-_ROOM_SENSORS = ("fuel_leak", "oxygen")  # any one of several may be the one that sees the danger
 
 
 @dataclass(frozen=True)
@@ -255,7 +255,8 @@ def _is_battery_voltage(column: Column) -> bool:
 
 def _choose(layout: Layout, table: Table, channel: str, ranked: list[tuple[int, Column]]) -> None:
     best_rank = max(rank for rank, _ in ranked)
-    best = [c for rank, c in ranked if rank == best_rank or channel in _ROOM_SENSORS]
+    # Every room sensor stays a candidate: any one of several may be the one that sees the danger.
+    best = [c for rank, c in ranked if rank == best_rank or channel in ROOM_SENSORS]
     if len(best) > 1:  # an input with no probe is no rival
         best = [
             c for c in best if np.isfinite(read_channel(channel, c, None).values).any()

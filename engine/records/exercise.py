@@ -10,7 +10,7 @@ import numpy as np
 
 from engine.core.arrays import BoolArray, FloatArray
 from engine.core.notices import Notice, notice
-from engine.domain.module_codes import ModuleState
+from engine.domain.module_codes import TRIPPED, ModuleState
 from engine.domain.profile import nexa_profile
 from engine.domain.session import Session
 from engine.records.running import SHORTEST_STOP_S, filled, power_w, running_rows, steps_s
@@ -20,7 +20,6 @@ HALF_POWER = 0.45  # of the rating, with room for a load set by hand
 LONGEST_DIP_S = 10.0  # a purge or a change of load; the dip's own time does not count
 _UNLOADED = 0.1  # of the rating
 _LAST_MOMENTS_S = 3.0
-_TRIPPED = (ModuleState.FAILURE_SHUTDOWN, ModuleState.NOT_RESTARTABLE)
 
 
 class Ending(IntEnum):
@@ -103,7 +102,7 @@ def _ending(session: Session, stop: slice, was_unloaded: bool) -> Ending:
     if not session.has("state_code"):  # a trip cuts a load that an operator takes off first
         return Ending.NORMAL if was_unloaded else Ending.UNSURE
     states = filled(session.channels["state_code"])[stop]
-    if np.isin(states, _TRIPPED).any():
+    if np.isin(states, TRIPPED).any():
         return Ending.TRIP
     is_normal = was_unloaded or ModuleState.NORMAL_SHUTDOWN in states
     return Ending.NORMAL if is_normal else Ending.UNSURE

@@ -1,12 +1,11 @@
 """What a curve or a series needs beyond a log's reading, since a person may have typed it."""
 
-import math
 from collections.abc import Iterator
 
 import numpy as np
 
 from engine.core.notices import InputError
-from engine.domain.units import UNITS, power_unit, unit_key, unit_named
+from engine.domain.units import conversion, unit_key
 from engine.tables.cells import count_marks, numeral
 from engine.tables.column import Column
 from engine.tables.dialect import CELL_BREAK, find_dialect, sample_lines
@@ -35,20 +34,11 @@ def in_one_unit(column: Column) -> Column:
     glued = [found.unit if found else "" for found in column.numerals]
     if set(glued) <= {"", unit}:
         return column
-    conversions = {text: _conversion(text or unit, unit) for text in set(glued)}
+    conversions = {text: conversion(text or unit, unit) for text in set(glued)}
     scales, offsets = np.array([conversions[text] for text in glued]).T
     values, rows, codes = column.numbers.copy(), column.word_rows, column.word_codes
     values[rows] = values[rows] * scales[codes] + offsets[codes]
     return Column(column.position, column.name, values, rows[:0], codes[:0], (), stated_unit=unit)
-
-
-def _conversion(source: str, target: str) -> tuple[float, float]:
-    pairs = [(power_unit(source), power_unit(target))]
-    pairs += [(unit_named(quantity, source), unit_named(quantity, target)) for quantity in UNITS]
-    for one, other in pairs:
-        if one and other:
-            return one.scale / other.scale, (one.offset - other.offset) / other.scale
-    return 1.0 if unit_key(source) == unit_key(target) else math.nan, 0.0
 
 
 def _refuse_open_thousands(lines: list[str], log: str) -> None:

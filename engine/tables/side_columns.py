@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from engine.core.arrays import FloatArray
-from engine.domain.units import Unit, quantities_of, unit_named
+from engine.domain.units import conversion, quantities_of
 from engine.tables.column import Column
 from engine.tables.names import plain_name
 
@@ -53,7 +53,7 @@ def with_units(values: Column, units: Column) -> Column:
         return values
     totals = {s: counts[[other == s for other in symbols]].sum() for s in set(symbols)}
     usual = max(sorted(totals), key=totals.__getitem__)
-    scales, offsets = np.array([_conversion(symbol or usual, usual) for symbol in symbols]).T
+    scales, offsets = np.array([conversion(symbol or usual, usual) for symbol in symbols]).T
     numbers = values.numbers.copy()
     rows, codes = units.word_rows, units.word_codes
     numbers[rows] = numbers[rows] * scales[codes] + offsets[codes]
@@ -63,15 +63,6 @@ def with_units(values: Column, units: Column) -> Column:
 def _symbol(word: str) -> str:
     """Meters add the function to the unit: "V DC", "DCmA"."""
     return re.sub(r"(?i)^dc ?(?=.)|(?<=.) ?dc$", "", word.strip(" -"))
-
-
-def _conversion(symbol: str, into: str) -> tuple[float, float]:
-    if symbol == into:
-        return 1.0, 0.0
-    for quantity in sorted(quantities_of(symbol) & quantities_of(into)):
-        own, other = (unit_named(quantity, text) or Unit("") for text in (symbol, into))
-        return own.scale / other.scale, (own.offset - other.offset) / other.scale
-    return np.nan, 0.0
 
 
 def _takes_units(values: Column, units: Column) -> bool:

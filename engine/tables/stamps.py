@@ -64,7 +64,7 @@ _PATTERNS = tuple(
 )
 _WIDTH = 48
 _CHUNK = 100_000
-_TO_SHAPE = str.maketrans("123456789", "0" * 9)
+TO_SHAPE = str.maketrans("123456789", "0" * 9)
 
 
 @dataclass(frozen=True)
@@ -86,7 +86,7 @@ class Stamps:
 
 
 def is_stamp(text: str) -> bool:
-    return _match(_tidy(text).translate(_TO_SHAPE)) is not None
+    return _match(_tidy(text).translate(TO_SHAPE)) is not None
 
 
 def read_stamps(texts: Sequence[str]) -> Stamps:

@@ -13,6 +13,7 @@ from engine.tables.dialect import Dialect, find_dialect, is_comment, is_value, t
 from engine.tables.heading import count_known, heading_cells, is_data, is_units_row
 from engine.tables.limits import MAX_COLUMNS
 from engine.tables.names import is_known
+from engine.tables.stamps import TO_SHAPE
 
 _STAMP = r"(?:\d{1,4}[-/.]\d\d?[-/.]\d{1,4}[ T])?\d{1,3}:\d\d:\d\d(?:[.,:]\d{1,9})?(?: ?[AP]M)?"
 # Arduino and PlatformIO write an arrow, Tera Term and minicom brackets, and CoolTerm a tab.
@@ -27,7 +28,6 @@ _PAIR = re.compile(
     r"|[-+]? *\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?|[^\W\d]+\b(?! ?[:=]))"
 )
 _UNIT = re.compile(r" ?([^\s,;|\"}:=]+)(?=[\s,;|\"}]|$)(?! ?[:=])")
-_TO_SHAPE = str.maketrans("123456789", "0" * 9)
 _RARE_LABEL = 0.02  # of the lines; a rarer one is a message, unless it names a channel
 _Blocks = Iterator[list[str]]
 
@@ -130,7 +130,7 @@ def _is_cut_cleanly(text: str, dialect: Dialect) -> bool:
 
 
 def _pairs(text: str) -> list[tuple[str, str]]:
-    spans = _spans(text.translate(_TO_SHAPE))
+    spans = _spans(text.translate(TO_SHAPE))
     return [(text[label], text[value] + text[unit]) for label, value, unit in spans]
 
 

@@ -8,6 +8,8 @@ from engine.core.arrays import FloatArray
 from engine.twin.simulation import RunningTwin
 from engine.twin.twin import Twin
 
+_CURVE_POINTS = 120
+
 
 @dataclass(frozen=True, eq=False)
 class Polarization:
@@ -18,6 +20,11 @@ class Polarization:
     activation_v: FloatArray
     ohmic_v: FloatArray
     concentration_v: FloatArray
+
+
+def curve_currents(highest_a: float) -> FloatArray:
+    """Currents to draw a curve at. They are closest near zero, where it bends most."""
+    return highest_a * np.linspace(0.0, 1.0, _CURVE_POINTS) ** 1.5
 
 
 def polarization(twin: Twin, current_a: FloatArray, stack_c: FloatArray | float) -> Polarization:

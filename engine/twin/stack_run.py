@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.core.arrays import BoolArray, FloatArray, IntArray
 from engine.core.moving import moving_max, moving_median
-from engine.domain.profile import USUAL_AMBIENT_C
+from engine.domain.profile import USUAL_AMBIENT_C, WORKING_CELL_V
 from engine.domain.readings import Readings, runs_of
 from engine.domain.stack_kinds import Part
 from engine.domain.stops import NOT_RUNNING, stopped_rows
@@ -14,7 +14,6 @@ from engine.twin.population import OUTPUTS, STACK_RUN_ROW
 from engine.twin.twin import Twin
 
 _DEAD_CELL_V = 0.01
-_WORKING_CELL_V = (0.45, 1.25)
 OPEN_CIRCUIT_SHARE = 0.005  # of the rated current
 _SETTLING_S = 30
 _SHORTEST_STOP_S = 5
@@ -116,5 +115,5 @@ def misfit_cell_v(readings: Readings, cells: int) -> float | None:
     loaded = np.isfinite(readings.get("voltage")) & (readings.bridged("current") > 0.2)
     volts = readings.get("voltage")[loaded & ~np.isin(readings.get("state_code"), NOT_RUNNING)]
     cell_v = float(np.percentile(volts, 99)) / cells if volts.size else 0.0
-    possible = cell_v < _DEAD_CELL_V or _WORKING_CELL_V[0] <= cell_v <= _WORKING_CELL_V[1]
+    possible = cell_v < _DEAD_CELL_V or WORKING_CELL_V[0] <= cell_v <= WORKING_CELL_V[1]
     return None if possible else cell_v

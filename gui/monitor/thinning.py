@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.core.arrays import FloatArray
+from engine.domain.sampling import GAP_PERIODS
 
 _SHORTEST_GAP_S = 1.5
-_GAP_PERIODS = 3.5
 _PERIOD_SAMPLES = 64
 _MANY_ROWS, _MOST_VIEWS = 50_000, 8
 
@@ -20,7 +20,7 @@ def gap_s(time_s: FloatArray) -> float:
         return _SHORTEST_GAP_S
     stride = time_s.size // _PERIOD_SAMPLES + 1
     steps_s = (time_s[1::stride] - time_s[:-1:stride]).tolist()
-    return max(_SHORTEST_GAP_S, _GAP_PERIODS * statistics.median_low(steps_s))
+    return max(_SHORTEST_GAP_S, GAP_PERIODS * statistics.median_low(steps_s))
 
 
 def thin(

@@ -10,6 +10,7 @@ from engine.core.arrays import BoolArray, FloatArray, IntArray
 from engine.core.notices import notice
 from engine.diagnosis.result import Traces
 from engine.domain.channels import channel_name, channel_of
+from engine.domain.readings import runs_of
 from engine.domain.zones import Zone
 from engine.wording.clock import Clock, Moment
 from gui.kit.forms import Select
@@ -120,5 +121,4 @@ def _broken_at_gaps(traces: Traces, values: FloatArray) -> tuple[FloatArray, Flo
 
 
 def _spans(x: FloatArray, flags: BoolArray) -> list[tuple[float, float]]:
-    edges = np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
-    return [(float(x[first]), float(x[min(stop, x.size - 1)])) for first, stop in edges]
+    return [(float(x[run.start]), float(x[min(run.stop, x.size - 1)])) for run in runs_of(flags)]

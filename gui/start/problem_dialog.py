@@ -9,16 +9,13 @@ from engine.records.problems import FindingEntry, Problem
 from engine.records.units import Unit
 from engine.wording.standing import Names, finding_name, problem_name, problem_origin
 from gui.kit.dialogs import Dialog
-from gui.kit.forms import Form, Line
 from gui.kit.layout import STRETCH, Flow
 from gui.kit.status import Message
-from gui.kit.text import bind
 from gui.kit.theme import Tone
 from gui.kit.widgets import Button, Label, Rule
 from gui.start.actions import open_checklist
+from gui.units.signed_form import signed_form
 from gui.workspace import Workspace
-
-_ONE_FIELD_A_LINE = 400
 
 
 class ProblemDialog(Dialog):
@@ -38,9 +35,8 @@ class ProblemDialog(Dialog):
             )
             for finding in problem.leading
         ]
-        name = Line("name", notice("service.release.technician"), workspace.settings.technician)
-        self.form = Form([Line("reason", notice("glance.close.reason")), name], _ONE_FIELD_A_LINE)
-        bind(self.form.editors["reason"].setPlaceholderText, notice("glance.close.example"))
+        label, example = notice("glance.close.reason"), notice("glance.close.example")
+        self.form = signed_form("reason", label, example, workspace.settings.technician)
         self.add(Label(problem_origin(problem)), Flow(*self.checklist_buttons), Rule())
         self.add(Label(notice("glance.close.about"), "muted"), self.form)
         if workspace.records.service.state(unit.id).holds:

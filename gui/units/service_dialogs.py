@@ -8,16 +8,13 @@ from engine.core.notices import InputError, notice
 from engine.records.holds import FOUND_IN_A_LOG
 from engine.wording.service import dated_reason
 from gui.kit.dialogs import Dialog
-from gui.kit.forms import Form, Line
 from gui.kit.layout import STRETCH, row
 from gui.kit.status import Remark
-from gui.kit.text import bind
 from gui.kit.theme import Tone
 from gui.kit.widgets import Button, Label
+from gui.units.signed_form import signed_form
 from gui.workspace import Workspace
 from i18n import tr
-
-_ONE_FIELD_A_LINE = 400
 
 
 class _SignedDialog(Dialog):
@@ -27,10 +24,8 @@ class _SignedDialog(Dialog):
         title = notice(f"service.{section}.title", unit=workspace.unit.name)
         super().__init__(parent, title, notice(f"service.{section}.accept"), self._sign)
         self._workspace, self._unit_id = workspace, workspace.unit.id
-        text = Line("text", notice(f"service.{section}.text"))
-        name = Line("name", notice("service.release.technician"), workspace.settings.technician)
-        self.form = Form([text, name], _ONE_FIELD_A_LINE)
-        bind(self.form.editors["text"].setPlaceholderText, notice(f"service.{section}.example"))
+        label, example = notice(f"service.{section}.text"), notice(f"service.{section}.example")
+        self.form = signed_form("text", label, example, workspace.settings.technician)
         self.add(Label(notice(f"service.{section}.about"), "muted"))
         self.setMinimumWidth(600)
 

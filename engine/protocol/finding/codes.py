@@ -4,12 +4,11 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from engine.domain.module_codes import ModuleState
+from engine.domain.module_codes import CODE_CHANNELS, ModuleState
 from engine.protocol.finding.columns import ByteTable
 from engine.protocol.finding.readings import Guess
 from engine.protocol.layout import FrameProfile
 
-CODES = ("state_code", "failure_code", "warning_code")
 _RECALLED_LEAD = 4  # bytes from the status to the first reading
 _LOADED_V = 20.0
 _MOSTLY = 0.7
@@ -37,8 +36,8 @@ def place_codes(
     def has_codes_behind(offset: int) -> bool:
         """In plain running there is no failure and no warning."""
         calm = np.isin(states[:, offset], (ModuleState.RUNNING, ModuleState.STANDBY))
-        behind = slice(offset + 1, offset + len(CODES))
-        is_free = np.count_nonzero(free[behind]) == len(CODES) - 1
+        behind = slice(offset + 1, offset + len(CODE_CHANNELS))
+        is_free = np.count_nonzero(free[behind]) == len(CODE_CHANNELS) - 1
         return is_free and (not calm.any() or np.mean(table[calm, behind] == 0) > 0.9)
 
     def rank(offset: int) -> tuple[bool, bool, int]:
@@ -47,5 +46,5 @@ def place_codes(
     state = max(np.flatnonzero(fits).tolist(), key=rank, default=None)
     if state is None:
         return {}
-    names = CODES if has_codes_behind(state) else CODES[:1]
+    names = CODE_CHANNELS if has_codes_behind(state) else CODE_CHANNELS[:1]
     return {name: state + position for position, name in enumerate(names)}

@@ -20,8 +20,9 @@ import numpy as np
 from engine.core.jobs import Job
 from engine.core.notices import Notice, notice
 from engine.domain.channels import channel_name
+from engine.domain.module_codes import CODE_CHANNELS
 from engine.protocol.checksums import ByteOrder, Checksum
-from engine.protocol.finding.codes import CODES, place_codes
+from engine.protocol.finding.codes import place_codes
 from engine.protocol.finding.columns import ByteTable
 from engine.protocol.finding.messages import (
     FEWEST_MESSAGES,
@@ -94,7 +95,9 @@ def find_layout(content: bytes, base: FrameProfile, job: Job | None = None) -> F
             doubts = (
                 *_reading_doubts(places, unsure),
                 *_checksum_doubts(checksum, attempt, len(likely), fields[0].offset),
-                notice(f"layout.doubt.{'codes' if len(codes) == len(CODES) else 'no_codes'}"),
+                notice(
+                    f"layout.doubt.{'codes' if len(codes) == len(CODE_CHANNELS) else 'no_codes'}"
+                ),
             )
             wholes = {name for name, guess in places.items() if guess.is_scaled}
             ranges = {name: (each.low, each.high) for name, each in places.items()}
