@@ -89,7 +89,7 @@ def come_forward(window: MainWindow, logs: list[Path]) -> None:
 
 
 def _open_when_free(window: MainWindow, logs: list[Path]) -> None:
-    """Opening a log cancels the job under way, and may change the unit behind a dialog."""
+    """Wait until no job or dialog is open: a new log cancels the job, and may change the unit."""
     if QApplication.activeModalWidget() or window.workspace.bar.running:
         QTimer.singleShot(_RETRY_MS, window, partial(_open_when_free, window, logs))
     else:

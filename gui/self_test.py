@@ -58,7 +58,7 @@ def run_self_test(words: Sequence[str]) -> int:
 
 @contextmanager
 def _scratch_home() -> Iterator[Path]:
-    """Stands in for the data folder. It lies inside it, which proves that it can be written."""
+    """A temporary data folder inside the real one, which also proves that it can be written."""
     home, moved = home_folder(), os.environ.get("STACKSCOUT_HOME")
     try:
         home.mkdir(parents=True, exist_ok=True)

@@ -20,7 +20,7 @@ class Settings:
     muted: bool = False  # the beeps of a guided run
 
     def update(self, **values: str | int) -> None:
-        """Only what changes here is written over the stored settings."""
+        """Store only the values that change, keeping what another window may have stored."""
         changes = {name: value for name, value in values.items() if value != getattr(self, name)}
         for name, value in changes.items():
             setattr(self, name, value)

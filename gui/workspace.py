@@ -81,7 +81,7 @@ class Workspace(QObject):
 
     @property
     def diagnosis(self) -> Diagnosis | None:
-        """The open log's. Its advice asks for no run while the unit may not run."""
+        """The open log's diagnosis. While the unit may not run, its advice asks for no run."""
         return self._advised
 
     @diagnosis.setter
@@ -100,7 +100,7 @@ class Workspace(QObject):
 
     @property
     def real_unit(self) -> Unit:
-        """The one that gets the next real log."""
+        """The unit that will get the next real log."""
         return self._usual_unit() if self.unit.simulated else self.unit
 
     @property
@@ -118,7 +118,7 @@ class Workspace(QObject):
         return Clock(self.session.started_at if self.session else None)
 
     def switch_clock(self) -> None:
-        """Between the time of day and elapsed time, everywhere."""
+        """The open log's clock."""
         self.settings.update(elapsed_time=not self.settings.elapsed_time)
         use_elapsed_time(self.settings.elapsed_time)
         refresh_all()

@@ -1,4 +1,4 @@
-"""A log, with all that is worked out from it once so that looking at it is quick."""
+"""A log with its totals and curves, computed once so that browsing it is quick."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""All that can be plotted or exported of a run: its channels, other columns and computed ones."""
+"""Every series of a run that can be plotted or exported: channels, other columns, computed ones."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -54,7 +54,7 @@ class Series:
         return notice(f"workbench.series.{self.kind}", name=self.name) if is_computed else self.name
 
     def at(self, time_s: FloatArray) -> Values:
-        """On another time base, with NaN in its gaps."""
+        """The series on another time base, with NaN in its gaps."""
         if time_s is self.time_s:
             return self.values
         if self.time_s.size < 2:

@@ -21,7 +21,7 @@ def gaps(time_s: FloatArray) -> BoolArray:
 
 
 def filled(time_s: FloatArray, values: np.ndarray) -> np.ndarray:
-    """Interpolated between the channel's own readings, but NaN in its gaps and beyond its ends."""
+    """Interpolate missing readings, leaving NaN in the channel's own gaps and beyond its ends."""
     known = np.isfinite(values)
     if known.all() or known.sum() < 2:
         return values

@@ -21,7 +21,7 @@ _COUNTER_COVERAGE = 0.95  # of the logged time; with less, Faraday's law is the 
 
 @dataclass(frozen=True)
 class Totals:
-    """None is what the log cannot tell."""
+    """A figure is None where the log cannot give it."""
 
     duration_s: float
     gaps_s: float
@@ -153,7 +153,7 @@ class Spread:
 
 
 def channel_statistics(log: Session, stretch: Stretch | None) -> Mapping[str, Statistics]:
-    """The module's codes are left out: they have no mean."""
+    """The least, mean and greatest value of each channel, except the module's codes."""
     found = {
         name: Spread(log.time_s, values).statistics(stretch)
         for name, values in log.channels.items()

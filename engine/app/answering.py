@@ -57,6 +57,6 @@ def takes_out(order: WorkOrder, entry: StepEntry) -> bool:
 
 
 def is_storage_failure(problem: Notice) -> bool:
-    """The disk or a lock is to blame, and not the entry, so it is worth trying again."""
+    """Whether the disk or a lock caused the error, so that it is worth trying again."""
     is_storage = problem.key.startswith(("records.error.", "common.error."))
     return is_storage and problem.key not in _REFUSALS

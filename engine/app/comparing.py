@@ -83,7 +83,7 @@ def analyse_other(other: OtherRun, log: Session) -> AnalysedRun:
 
 
 def calibration_history(in_use: UnitInUse) -> Sequence[Calibration]:
-    """Oldest first: those that can be read, and are of a stack of this size."""
+    """The unit's readable calibrations for a stack of this size, oldest first."""
     profile, found = in_use.baseline().profile, []
     for entry in in_use.records.calibrations.of_unit(in_use.unit.id):
         with suppress(InputError):

@@ -16,7 +16,7 @@ class RunCondition:
 
 
 def recorded_conditions(in_use: UnitInUse) -> list[RunCondition]:
-    """Oldest first. Only those measured against the calibration in use can be compared."""
+    """Each run's condition, oldest first. Only runs judged by the calibration in use count."""
     records, unit = in_use.records, in_use.unit
     latest = {
         records.sessions.get(entry.session_id).run_id: entry.diagnosis.condition

@@ -17,7 +17,7 @@ from i18n import local
 def export_stretch(
     path: Path, log: Session, series: Mapping[str, Series], stretch: Stretch
 ) -> None:
-    """It opens again as a log, with its start and its mark. Time counts as in the whole log."""
+    """Save a stretch as a log, with its start and simulated mark. Times are the whole log's."""
     part = excerpt(log, stretch)
     rows = part.stretch.rows(log.time_s)
     columns: dict[str, Values] = {"Time (s)": log.time_s[rows]}

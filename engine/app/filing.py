@@ -17,7 +17,7 @@ class FiledElsewhereError(InputError):
 
 
 def file_run(records: Records, unit: Unit, log: Session, path: Path | None) -> SessionEntry:
-    """Refuses a run that another unit has: only a person can tell whose it is."""
+    """Record a run. One that another unit already has is refused: a person must say whose it is."""
     with records.database.together():
         if entry := records.sessions.filed_elsewhere(unit.id, log, path):
             raise FiledElsewhereError(entry, records.units.get(entry.unit_id))

@@ -16,7 +16,7 @@ def take_out_for_findings(in_use: UnitInUse, source: Connection, ids: Sequence[s
 
 
 def file_away(in_use: UnitInUse, source: Connection, job: Job) -> None:
-    """End the recording and count its hours, with no verdict on it."""
+    """End the recording and count its hours, without diagnosing it."""
     from engine.logs.reader import read_log  # imports pandas
 
     source.stop()

@@ -48,7 +48,7 @@ def _with_readings(diagnosis: Diagnosis, log: Session, stretch: Stretch | None =
 
 
 def _awaited_leak_test(subject: Subject, subjects: list[Subject]) -> Notice | None:
-    """On paper, only the list that holds the leak tests may go on to a run."""
+    """Why a printed list must not lead to a run, unless it is the one with the leak tests."""
     is_awaited = any(each.id in LEAK_TEST_FAULTS for each in subjects)
     waits = is_awaited and subject.id not in LEAK_TEST_FAULTS
     return notice("checklist.no_run.leak_test") if waits else None

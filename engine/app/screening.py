@@ -1,4 +1,4 @@
-"""Looking over the logs offered for a calibration, before any of them is used."""
+"""Checks the logs offered for a calibration before any of them is used."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace

@@ -23,7 +23,7 @@ def diagnose_stretch(
 
 
 def _shifted(result: Any, shift_s: float) -> Any:
-    """Every moment in a result, however deep in its dataclasses, tuples and dicts."""
+    """Shift every moment in a result, through its nested dataclasses, tuples and dicts."""
     if type(result) is tuple:
         return tuple(_shifted(item, shift_s) for item in result)
     if type(result) is dict:

@@ -1,4 +1,4 @@
-"""What the commands that diagnose judge a log against."""
+"""Builds the Baseline that the diagnosing commands judge a log against."""
 
 import argparse
 from collections.abc import Sequence
@@ -28,7 +28,7 @@ def given_baseline(calibration: Path | None, learned: Sequence[LearnedEntry]) ->
 
 
 def sized(baseline: Baseline, arguments: argparse.Namespace, log: Session) -> Baseline:
-    """For the stack that --cells and --area describe."""
+    """The baseline for the stack that --cells and --area describe."""
     from engine.calibration.stack_kind import inferred_profile
 
     profile = baseline.profile

@@ -40,7 +40,7 @@ def given_stretch(log: Session, arguments: argparse.Namespace) -> Stretch | None
 
 
 def open_logs(paths: Sequence[Path | str], arguments: argparse.Namespace) -> Iterator[Session]:
-    """One at a time, once it is known that none is missing."""
+    """Check that no log is missing, then read them one at a time."""
     check_inputs(*paths)
     return (open_log(path, arguments) for path in paths)
 

@@ -87,7 +87,7 @@ def _connect(arguments: argparse.Namespace) -> Connection:
 
 
 def _narrate(live: Run, stop: threading.Event, seconds: float, unit: MonitoredUnit | None) -> None:
-    """Say each thing when it becomes true, until the time is up or the user stops it."""
+    """Print each change of state or verdict, until the time is up or the user stops it."""
     end_s, said = time.monotonic() + seconds, list[object]()
     while not stop.wait(_TICK_S) and time.monotonic() < end_s:
         if unit is not None:
@@ -156,7 +156,7 @@ def _tell(text: str) -> None:
 
 @contextmanager
 def _stop_request() -> Iterator[threading.Event]:
-    """Ctrl+C, or a polite kill, ends the run in good order."""
+    """Lets Ctrl+C or SIGTERM end the run cleanly."""
     stop = threading.Event()
     is_main = threading.current_thread() is threading.main_thread()
     names = ("SIGINT", "SIGTERM", "SIGBREAK") if is_main else ()  # the last is Windows' Ctrl+Break

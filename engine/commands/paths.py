@@ -1,4 +1,4 @@
-"""Checks a command's files before the work starts, so that a slip costs no wait and no data."""
+"""Checks a command's files before the work starts, so that a mistake fails at once."""
 
 import glob
 import os
@@ -42,7 +42,7 @@ def check_name(out: Path) -> None:
 
 
 def check_output(out: Path, *inputs: Path | str | None) -> None:
-    """It must be writable, and none of the inputs under any name."""
+    """Refuse an output that cannot be written, or that is one of the inputs under any name."""
     check_name(out)
     check_writable(out)
     for path in filter(None, inputs):

@@ -1,4 +1,4 @@
-"""What the engine has to say, as catalogue keys and values rather than words."""
+"""The engine's messages, as catalogue keys and values rather than words."""
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
@@ -27,7 +27,7 @@ class InputError(Exception):
 
 @contextmanager
 def reported_to(show: Callable[[Notice], object]) -> Iterator[None]:
-    """Bad input ends the block, and `show` is given its notice."""
+    """Catch an InputError raised in the block, and pass its notice to `show`."""
     try:
         yield
     except InputError as error:

@@ -50,7 +50,7 @@ def write_atomically(path: Path, content: bytes) -> None:
 
 @contextmanager
 def drafted(path: Path) -> Iterator[Path]:
-    """A file to write, which replaces `path` once the block has ended and it is on the disk."""
+    """Yields a temporary file, which replaces `path` once the block has ended and it is on disk."""
     draft = _draft_in(path.parent)
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -64,7 +64,7 @@ def drafted(path: Path) -> Iterator[Path]:
 
 
 def patiently(operation: Callable[[], _Result]) -> _Result:
-    """Try again for a moment: on Windows a virus scanner, Excel or a sync client holds files."""
+    """Retry for up to 1.5 s: on Windows a virus scanner, Excel or a sync client holds files."""
     for pause_s in _PAUSES_S:
         try:
             return operation()
@@ -99,7 +99,7 @@ def discard(path: Path) -> None:
 
 
 def take_lock(path: Path) -> IO[bytes] | None:
-    """None if another has it. Closing the file frees it, as does any end of the process."""
+    """Lock the file, or return None if it is locked. Closing it or exiting frees the lock."""
     file = patiently(lambda: path.open("ab"))
     try:
         if sys.platform == "win32":

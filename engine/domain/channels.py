@@ -28,12 +28,12 @@ class Channel:
 
     @property
     def units(self) -> tuple[Unit, ...]:
-        """All that a log may give it in."""
+        """The units that a log may give this channel in."""
         return UNITS[self.quantity]
 
     @property
     def unit(self) -> str:
-        """The one that a Session holds it in."""
+        """The unit that a Session holds this channel in."""
         if self.quantity == "pressure":
             return "barg"
         return "" if self.is_code else self.units[0].symbol

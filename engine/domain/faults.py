@@ -126,7 +126,7 @@ def faults_of(stack: StackKind) -> list[str]:
 
 
 def needs_air_flow(fault_id: str) -> bool:
-    """The serial port does not give that channel. Any id may be asked about."""
+    """Whether finding this fault needs the air flow, which the serial port lacks. Takes any id."""
     return fault_id in CATALOGUE and CATALOGUE[fault_id].needs == "air_flow"
 
 

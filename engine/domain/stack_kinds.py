@@ -1,4 +1,4 @@
-"""The kinds of stack. Code asks a kind what it has, and never its name."""
+"""The kinds of stack. Code tests for a kind's parts, never for its name."""
 
 from dataclasses import dataclass
 from enum import StrEnum, auto

@@ -50,7 +50,7 @@ def stretch_of(log: Session, start_s: float | None, end_s: float | None) -> Stre
 
 
 def excerpt(log: Session, stretch: Stretch) -> Excerpt:
-    """Its name says which stretch it is, wherever a log's name is shown or stored."""
+    """The stretch as a Session, whose name says which part of the log it is."""
     stretch = stretch_of(log, stretch.start_s, stretch.end_s)
     part = log.between(stretch.start_s, math.nextafter(stretch.end_s, math.inf))
     values = {each.name: getattr(part, each.name) for each in fields(Session)}

@@ -35,7 +35,7 @@ class Samples:
 
 
 class History:
-    """One thread adds, and any may read. At least the newest `keep` samples are held."""
+    """One thread adds samples, and any may read. It holds at least the newest `keep`."""
 
     def __init__(self, channels: Sequence[str], keep: int = _DAY_AT_5_HZ) -> None:
         self.channels = tuple(channels)

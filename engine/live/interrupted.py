@@ -51,7 +51,7 @@ def interrupted_recordings() -> list[InterruptedRecording]:
 
 
 class OpenMarker:
-    """Failing to leave a marker never stops a recording."""
+    """The marker file of an open recording. Failing to write it never stops the recording."""
 
     def __init__(self, recording: Path) -> None:
         self._path = _markers_folder() / f"{secrets.token_hex(8)}.json"

@@ -30,7 +30,7 @@ class _ReasonContext(ctypes.Structure):
 
 @contextmanager
 def keep_awake() -> Iterator[None]:
-    """Holds for the calling thread. A request that Windows refuses never stops a recording."""
+    """Keep Windows awake while the calling thread is in the block. A refusal is ignored."""
     with ExitStack() as held:
         if (kernel := _kernel32()) is not None:
             awake = _ES_CONTINUOUS | _ES_SYSTEM_REQUIRED | _ES_DISPLAY_REQUIRED

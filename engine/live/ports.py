@@ -16,7 +16,7 @@ _log = logging.getLogger(__name__)
 
 
 class Port(Protocol):
-    """It has no way to write: nothing that holds one can command a module."""
+    """A read-only port. It has no write method, so nothing can command a module through it."""
 
     def read(self) -> bytes:
         """What has arrived, waiting up to READ_TIMEOUT_S. An exception means the port is lost."""

@@ -1,4 +1,4 @@
-"""What the newest message says by itself, which is shown without waiting for a diagnosis."""
+"""The alarms in the newest message, which are shown without waiting for a diagnosis."""
 
 import math
 from collections.abc import Mapping

@@ -23,7 +23,10 @@ class Run:
 
     @property
     def latched(self) -> Latched | None:
-        """None while the layout is in doubt: what was found may rest on misread bytes."""
+        """The running verdict.
+
+        None while the layout is in doubt, as it may rest on misread bytes.
+        """
         return None if self.source.doubt else self.watch.verdict.latched
 
     @property

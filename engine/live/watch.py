@@ -19,7 +19,7 @@ _log = logging.getLogger(__name__)
 
 
 class Watch:
-    """Whatever fails here shows in `problem`; it never reaches the port or the recording."""
+    """A failure here shows in `problem`, and never stops the port or the recording."""
 
     def __init__(
         self, source: Connection | Replay, baseline: Baseline, start_s: float, *, with_twin: bool

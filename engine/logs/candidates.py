@@ -66,7 +66,7 @@ def _could_be(channel: str, column: Column) -> bool:
 
 
 def _likelihood(channel: str, column: Column) -> float:
-    """Mostly by the heading. A column that never moves is more likely a setting."""
+    """How well the column fits the channel, mostly by heading. A constant is likely a setting."""
     name = split_heading(column.name)[0]
     ideas, words = ideas_of(name), words_of(name)
     wanted = set(channel_of(channel).names.replace(";", ",").split(",")[0].split())

@@ -33,7 +33,7 @@ def date_column_days(date: Column, clock_s: FloatArray, is_american: bool = Fals
 
 
 def carried_down(date: Column, days: FloatArray) -> FloatArray:
-    """Some people write the date only where it changes."""
+    """Fill each blank date from the row above: some people write it only where it changes."""
     return days[np.maximum.accumulate(np.where(date.written, np.arange(days.size), 0))]
 
 
@@ -44,7 +44,7 @@ def writes_american_time(column: Column, stamps: Stamps) -> bool:
 
 
 def stamp_days(column: Column, stamps: Stamps, clock_s: FloatArray, is_american: bool) -> _Days:
-    """In the order of day, month and year that fits most rows and then jumps least."""
+    """Each row's day, in the order of day, month and year that fits most rows and jumps least."""
     as_written = column.by_row(_civil_days(stamps.year, stamps.month, stamps.day))
     if not (stamps.either == 1).any():
         return as_written, ()

@@ -120,7 +120,7 @@ def _read_as(bench: _Bench, tags: Mapping[Column, str]) -> BenchColumns:
 def _measurement(
     bench: _Bench, channel: str, tags: Mapping[Column, str]
 ) -> tuple[Column, Unit] | None:
-    """The first that moves: a probe that is not fitted, or a set-point, reads the same all day."""
+    """The first candidate that moves. An unfitted probe or a set-point is constant."""
     headings, _, usual_unit = bench.channels[channel].partition(":")
     steady = []
     for heading in headings.split(", "):

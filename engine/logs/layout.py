@@ -293,7 +293,7 @@ def _about_safety(key: str, table: Table, channel: str, column: Column) -> Notic
 
 
 def _doubt_celsius(layout: Layout, table: Table) -> None:
-    """80 fits a stack in °C, but not in a log whose other temperature is in °F."""
+    """Ask about a temperature with no unit if the log's other temperature is in °F."""
     pair = [layout.assignments.get(channel) for channel in ("stack_temp", "ambient_temp")]
     for bare, other in (pair, pair[::-1]):
         if bare and other and bare.unit is None and other.unit and other.unit.symbol == "°F":

@@ -1,4 +1,4 @@
-"""A log with several leak sensors is judged on the highest: any one may be nearest the leak."""
+"""Merges several leak sensors into their highest reading: any may be nearest the leak."""
 
 from collections.abc import Iterable
 
@@ -16,7 +16,7 @@ LEAK = "fuel_leak"
 
 
 def clear_leak_sensors(columns: Iterable[Column]) -> dict[Column, Unit | None]:
-    """Those whose heading and unit leave nothing to ask. One with no unit is in ppm."""
+    """The leak columns whose heading and unit are unambiguous. One with no unit is in ppm."""
     return {column: find_unit(LEAK, column.unit) for column in columns if _is_clear(column)}
 
 

@@ -59,7 +59,7 @@ def has_unclear_per_cent(column: Column) -> bool:
 
 
 def may_be_per_cent(leak: FloatArray) -> bool:
-    """Of a leak sensor with no unit: read as ppm, a per cent would hide any leak."""
+    """Whether a leak sensor with no unit may be in per cent: read as ppm, it would hide a leak."""
     leak = leak[np.isfinite(leak)]
     if leak.size < 2 or not 0 < leak.max() <= _LARGEST_PER_CENT:
         return False

@@ -113,7 +113,7 @@ def _measured(members: Sequence[tuple[CellName, Column]]) -> list[FoundCell]:
 
 
 def _are_cells(cells: Sequence[FoundCell], stack_v: float | None) -> bool:
-    """ "V1" and "V2" may be any sensors, so they must add up to the stack or read alike."""
+    """Whether "V1", "V2"… are cells: they must add up to the stack's voltage, or read alike."""
     working = np.array([cell.typical_v for cell in cells if _is_working(cell.typical_v)])
     if not working.size or len({cell.name.number for cell in cells}) < len(cells):
         return False
@@ -125,7 +125,7 @@ def _are_cells(cells: Sequence[FoundCell], stack_v: float | None) -> bool:
 
 
 def _without_spare_inputs(cells: list[FoundCell]) -> tuple[list[FoundCell], list[Notice]]:
-    """A monitor with more inputs than the stack has cells logs zeros after the last one."""
+    """Drop the trailing inputs that read zero: a monitor may have more inputs than cells."""
     count = max(index for index, cell in enumerate(cells, 1) if not cell.is_silent)
     if len(cells) - count < 2:  # one alone is more likely a dead cell
         return cells, []

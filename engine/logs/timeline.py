@@ -140,7 +140,7 @@ class _Repair:
             self._take(~is_copy)
 
     def _sort_if_shuffled(self) -> bool:
-        """A sheet sorted by another column steps back often, and to anywhere."""
+        """Sort a sheet that was sorted by another column, known by its many steps back in time."""
         steps = np.diff(self.seconds)
         landings = self.seconds[1:][steps < -max(2.0, 3 * usual_step(np.sort(self.seconds)))]
         far_from_start = landings > self.seconds.min() + 0.02 * np.ptp(self.seconds)
@@ -151,7 +151,7 @@ class _Repair:
         return True
 
     def _drop_strays(self) -> None:
-        """A few times far from the rows on both sides, which agree with each other, are garbled."""
+        """Drop a few rows whose times are far from the rows on both sides, if those sides agree."""
         keep = np.ones(self.rows.size, dtype=bool)
         # The first or last row may be alone on its side of midnight.
         edge = np.nan if self.clock.cycle_s else np.inf

@@ -20,7 +20,7 @@ class Event:
 
 
 def history(records: Records, unit_id: int) -> list[Event]:
-    """Newest first. A log stands once for each diagnosis that it got, or once if it got none."""
+    """Newest first. A log appears once for each diagnosis, or once if it has none."""
     logs = {log.id: log for log in records.sessions.of_unit(unit_id)}
     diagnoses = [d for d in records.diagnoses.of_unit(unit_id) if d.session_id in logs]
     diagnosed = {entry.session_id for entry in diagnoses}

@@ -53,7 +53,10 @@ class Library:
     warnings: tuple[ListWarning, ...] = ()  # about the lab's lists that are in use
 
     def get(self, checklist_id: str) -> Checklist:
-        """A named fault that has since been deleted is an unknown fault again."""
+        """The list of this id.
+
+        A named fault that has since been deleted gets the `unknown` list.
+        """
         return self.checklists.get(checklist_id, self.checklists[UNKNOWN])
 
     def warnings_for(self, checklist_id: str) -> list[ListWarning]:
@@ -119,7 +122,7 @@ def purpose_of(checklist_id: str) -> str:
 
 
 def subjects_of(diagnosis: Diagnosis) -> list[Subject]:
-    """The checklists that a diagnosis calls for: danger to people, then causes, then symptoms."""
+    """The checklists that a diagnosis calls for: dangers to people, then causes, then symptoms."""
     alarms = [
         Subject(alarm.id, alarm.channel if alarm.id == "sensor_dead" else None)
         for alarm in sorted(diagnosis.alarms, key=lambda alarm: not alarm.is_failure)

@@ -26,7 +26,7 @@ _ONLY_A_RUN = tuple(
 
 
 def safely_advised(diagnosis: Diagnosis, *, may_run: bool = True) -> Diagnosis:
-    """The log's own findings may forbid a run, whatever the records say of the unit."""
+    """Remove any advice to run the module, if the log's own findings forbid a run."""
     if may_run and not forbidding_findings(diagnosis):
         return diagnosis
     advice = tuple(without_run(line) for line in diagnosis.advice if line.key not in _ONLY_A_RUN)

@@ -40,7 +40,7 @@ class Standing:
 
     @property
     def next_step(self) -> Upkeep | Problem | None:
-        """None is to open a log. Out of service, it is what may lead to a release."""
+        """What to do next; None means open a log. Out of service, only steps towards a release."""
         unfinished = [item for item in self.due if item.work_id is not None]
         if self.service.holds:
             held = {hold.subject for hold in self.service.holds if hold.cause in FOUND_IN_A_LOG}

@@ -53,7 +53,10 @@ def judge(
     profile: StackProfile,
     original: SessionEntry | None = None,
 ) -> Verification:
-    """A fault has cleared only if this run could have shown it, and shows nothing wrong."""
+    """The run's outcome.
+
+    It clears a fault only if it could have shown it, and shows nothing wrong.
+    """
     found = subjects_of(diagnosis)
     if any(other.id == subject.id and subject.sensor in (None, other.sensor) for other in found):
         if diagnosis.verdict is Verdict.AMBIGUOUS and subject.id in CATALOGUE:
@@ -107,7 +110,10 @@ def _blind_spot(
 def _too_light(
     run: Session, profile: StackProfile, original: SessionEntry | None, *, needs_high_load: bool
 ) -> Notice | None:
-    """Most faults hide at idle, so the run must load the stack about as the faulty one did."""
+    """Why the load was too light, or None.
+
+    Most faults hide at idle, so it must match the faulty run.
+    """
     wear = measure_wear(run)
     if wear.operating_h < _SHORTEST_RUN_H:
         return notice("maintenance.verify.too_short")

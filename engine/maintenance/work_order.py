@@ -87,7 +87,7 @@ class WorkOrder:
         return replace(self, checklist=self._fitted(records), unit_prohibition=prohibition)
 
     def refreshed(self, records: Records) -> "WorkOrder | None":
-        """As the records now have it, since another window may have moved on or deleted it."""
+        """The order as now stored, or None: another window may have changed or deleted it."""
         for work in records.work.of_unit(self.unit_id):
             stored = WorkOrder.of_work(work)
             if work.id == self.work.id if self.work else stored.key == self.key:
@@ -106,7 +106,10 @@ class WorkOrder:
     def answered(
         self, records: Records, step_id: str, result: Result, technician: str
     ) -> "WorkOrder":
-        """Store it if the rules allow. A halt or a referral takes the unit out of service."""
+        """Store an answer if the rules allow it.
+
+        A halt or a referral takes the unit out of service.
+        """
         order = self.refreshed(records) or self
         step = order._step_to_answer(step_id, result)
         work = order._stored(records, technician)

@@ -83,7 +83,7 @@ def own_profile_path() -> Path:
 
 
 def active_profile() -> FrameProfile:
-    """The lab's own copy where there is one, else the built-in layout."""
+    """The lab's own frame profile if there is one, else the built-in layout."""
     path = own_profile_path()
     return load_profile(path) if path.exists() else built_in_profile()
 

@@ -59,7 +59,7 @@ def copy_locked(records: Path, target: Path) -> None:
 
 
 def open_to_read(path: Path) -> sqlite3.Connection:
-    """It never creates the file, nor changes it."""
+    """Open the file read-only, without creating it."""
     if not path.is_file():
         raise sqlite3.OperationalError("unable to open database file")
     connection = sqlite3.connect(path)

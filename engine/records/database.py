@@ -222,7 +222,7 @@ class Table:
 
 @contextmanager
 def decoding() -> Iterator[None]:
-    """Around code that turns rows into objects: a value that makes no sense is a damaged entry."""
+    """Wraps code that turns rows into objects, and reports a senseless value as a damaged entry."""
     try:
         yield
     except MISREAD as error:

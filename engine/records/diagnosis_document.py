@@ -89,7 +89,7 @@ def read_diagnosis(document: Mapping[str, Any], curves: Mapping[str, Any] | None
 
 
 def lost_diagnosis() -> Diagnosis:
-    """Stands for one that can no longer be read."""
+    """The placeholder for a diagnosis that can no longer be read."""
     return Diagnosis(Verdict.INSUFFICIENT_DATA, (), advice=(Notice("records.damage.diagnosis"),))
 
 

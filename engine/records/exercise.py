@@ -23,7 +23,7 @@ _LAST_MOMENTS_S = 3.0
 
 
 class Ending(IntEnum):
-    """From worst to best."""
+    """How a run ended, from worst to best."""
 
     TRIP = 0
     UNSURE = 1  # it stopped under load or in a gap, and the log does not say why
@@ -44,7 +44,7 @@ class Exercise:
 
     @property
     def left_s(self) -> float:
-        """How much longer the load must be held. After a break it starts again."""
+        """How much longer the load must be held. A break starts the count again."""
         is_held = self.held_s >= EXERCISE_S and self.ending >= Ending.RUNNING
         return 0.0 if is_held else EXERCISE_S - self.holding_s
 
@@ -56,7 +56,7 @@ class Exercise:
 
 
 def exercise_in(session: Session) -> Exercise:
-    """Of the log's best run. It serves a live run's history too."""
+    """The log's best attempt at an exercise. It also works on a live run's history."""
     rated_w = nexa_profile().rated_power_w
     needed_w, time_s = HALF_POWER * rated_w, session.time_s
     running, step_s, output_w = running_rows(session), steps_s(session), power_w(session)

@@ -1,4 +1,4 @@
-"""One reason why a unit is out of service, and the release that ended it."""
+"""A hold: one reason why a unit is out of service, and the release that ended it."""
 
 import json
 import sqlite3

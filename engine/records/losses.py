@@ -21,7 +21,7 @@ _NAMED_KINDS = (
 
 class Losses(Table):
     def count(self, *, unseen: bool = False) -> int:
-        """Of the entries that no copy could give back."""
+        """How many damaged entries no copy could restore."""
         query = "SELECT count(*) FROM damage WHERE NOT recovered AND (seen_at IS NULL OR NOT ?)"
         return int(self._database.row(query, unseen)[0])
 

@@ -32,7 +32,7 @@ class Service(Table):
         self._unstored: set[int] = set()  # units whose hold could not be written
 
     def state(self, unit_id: int) -> ServiceState:
-        """Never raises: a state that cannot be read allows no run."""
+        """The unit's service state. It never raises: a state that cannot be read allows no run."""
         try:
             holds = self.of_unit(unit_id)
         except InputError:
@@ -45,7 +45,7 @@ class Service(Table):
 
     @decoding()
     def of_unit(self, unit_id: int) -> list[Hold]:
-        """Oldest first, released or not."""
+        """The unit's holds, oldest first, released or not."""
         query = "SELECT * FROM holds WHERE unit_id = ? ORDER BY since, id"
         return [hold_of(row) for row in self._database.rows(query, unit_id)]
 
@@ -56,7 +56,7 @@ class Service(Table):
         return list(dict.fromkeys(filter(None, ended)))
 
     def take_out(self, work: Work, cause: Cause, technician: str = "") -> None:
-        """For a checklist that has halted, or has ended in a referral or with a problem open."""
+        """Add a hold for a checklist that halted, or ended in a referral or with a problem open."""
         with self._taking_out(work.unit_id) as transaction:
             standing = transaction.run(
                 "SELECT 1 FROM holds"
@@ -77,7 +77,7 @@ class Service(Table):
             _add(transaction, unit_id, Cause.BY_HAND, "", detail, technician=technician.strip())
 
     def take_out_for_findings(self, unit_id: int, ids: Sequence[str], log: LogIdentity) -> None:
-        """For alarms and faults that forbid a run, whether or not their log enters the records."""
+        """Add holds for alarms and faults that forbid a run, even if their log is not recorded."""
         if ids:
             with self._taking_out(unit_id) as transaction:
                 _hold_for_findings(transaction, unit_id, ids, log)

@@ -71,7 +71,7 @@ def _only(row: _Entry | sqlite3.Row, names: tuple[str, ...]) -> dict[str, Any]:
 
 
 def _read(path: Path) -> list[_Entry]:
-    """A copy that is missing or damaged is made again, but not one that cannot be opened now."""
+    """Read the copy. A missing or damaged one counts as empty; one that is locked raises."""
     try:
         tables = _FORMAT.upgraded(_FORMAT.open(path), str(path))
     except InputError as error:

@@ -153,7 +153,7 @@ class Sessions(Table):
         return [entry_of(SessionEntry, row) for row in rows]
 
     def of_run(self, run_id: int) -> list[SessionEntry]:
-        """The one that counts comes first."""
+        """The files of a run, with the one that counts first."""
         query = "SELECT * FROM sessions WHERE run_id = ? ORDER BY is_copy, id"
         return [entry_of(SessionEntry, row) for row in self._database.rows(query, run_id)]
 

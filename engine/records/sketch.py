@@ -78,9 +78,10 @@ class Sketcher:
         return zlib.compress(msgspec.msgpack.encode(stored))
 
     def overlap(self, sketch: bytes, *, anywhere: bool) -> Overlap | None:
-        """None unless they share half of the shorter log, and agree wherever they overlap.
+        """How two logs overlap.
 
-        Without `anywhere`, only logs that begin together are found.
+        None unless they share half of the shorter, and agree throughout. Without `anywhere`, only
+        logs that begin together are found.
         """
         try:
             stored = msgspec.msgpack.decode(zlib.decompress(sketch), type=_Stored)

@@ -1,4 +1,4 @@
-"""Everything that one report is about."""
+"""The data that one report is made from."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field

@@ -141,7 +141,7 @@ class Column:
         return str(found.most_common(1)[0][0]) if found else ""
 
     def _decimal_marks(self) -> str:
-        """The column's own evidence comes before the file's."""
+        """The column's decimal marks, by its own cells first and then by the rest of the file."""
         has_fractions = bool((self.plain[np.isfinite(self.plain)] % 1).any())
         own = count_marks(self.numerals).proven + (self.decimal_mark if has_fractions else "")
         return own or self.decimal_mark

@@ -17,7 +17,7 @@ _SELDOM_IN_THOUSANDTHS = ("w", "wh", "h", "w/m2", "ma/cm2", "macm-2")
 
 
 def finished_blocks(blocks: Iterator[list[str]], log: str) -> Iterator[list[str]]:
-    """The last line is whole even with no line end: it is not a logger's, half written."""
+    """Treat the last line as complete even with no line end: no logger is still writing it."""
     first = [*next(blocks, []), *next(blocks, [])]  # a short file's last line comes on its own
     _refuse_open_thousands(first, log)
     yield first

@@ -101,7 +101,7 @@ def _rows_by_name(names: Column) -> dict[str, IntArray]:
 
 
 def _by_round(rows_of: dict[str, IntArray], row_count: int) -> dict[str, IntArray]:
-    """With no times, a sample is one round of the sensors, so a lost line shifts nothing."""
+    """Number the samples by rounds of the sensors, so that a lost line shifts no later one."""
     places = np.full(row_count, -1)
     for place, rows in enumerate(rows_of.values()):
         places[rows] = place

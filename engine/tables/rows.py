@@ -125,7 +125,7 @@ class RowCollector:
         return accepted
 
     def _without_spare_cells(self, line: str, separator: str) -> str:
-        """Cells beyond the headings may be empty or a remark. A number means a shifted row."""
+        """Drop empty cells or a remark beyond the headings. A number there means a shifted row."""
         *cells, spare = line.split(separator, self._width)
         if len(cells) < self._width:
             return line

@@ -77,7 +77,7 @@ def is_per_cent_format(number_format: str) -> bool:
 
 
 def as_per_cent(fraction: float) -> str:
-    """As the spreadsheet shows it: 0.209 under "Oxygen (%)" would be an alarm."""
+    """The value as the spreadsheet shows it: 0.209 under "Oxygen (%)" would raise an alarm."""
     return f"{fraction * 100:.12g}%"
 
 

@@ -27,7 +27,7 @@ class Extent:
 
 
 def readable_extent(source: Source, job: Job) -> Extent:
-    """A segment cut short is left out, since it may hold some channels and not the others."""
+    """How much to read. A segment cut short is left out, as it may hold only some channels."""
     start, segments, unnamed, paths = 0, 0, 0, set[bytes]()
     while start + _LEAD_IN_BYTES <= source.size:
         source.file.seek(start)

@@ -160,7 +160,7 @@ def _unix_s(moments: Any) -> FloatArray:
 
 
 def _continued(blocks: Iterable[_Block]) -> list[_Block]:
-    """Groups with the same channels are one run, unless they were logged side by side."""
+    """Join groups with the same channels into one run, unless they were logged side by side."""
     runs: list[list[_Block]] = []
     for block in blocks:
         run = next((run for run in runs if _follows(run[-1], block)), None)

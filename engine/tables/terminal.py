@@ -61,7 +61,7 @@ def _is_a_line_of_its_own(rest: str) -> bool:
 
 
 def _sample(lines: list[str]) -> list[str]:
-    """Unbroken stretches, since evenly spaced lines may all fall on one label."""
+    """Sample unbroken stretches of lines: evenly spaced ones might all have the same label."""
     starts = range(0, len(lines), max(len(lines) // 6, 20))
     kept = (line for start in starts for line in lines[start : start + 20])
     return [_plain(line) for line in kept if re.search(r"\w", line) and not is_comment(line)]

@@ -78,7 +78,7 @@ def _all_lines(blocks: Iterable[list[str]], log: str) -> list[str]:
 
 
 def _find_dialect(lines: list[str]) -> Dialect:
-    """A comma also stands in numbers and names, so the other separators go first."""
+    """Find the separator. The comma is tried last, since numbers and names also contain it."""
     cut = [sum(len(dialect.cells(line)) > 1 for line in lines) for dialect in _DIALECTS]
     good = (d for d, count in zip(_DIALECTS, cut, strict=True) if 2 * count > max(cut))
     return next(good, Dialect(" "))

@@ -97,7 +97,9 @@ def _check_archive(parts: list[zipfile.ZipInfo], log: str) -> None:
 
 
 def _score(sheet: Sheet) -> tuple[bool, bool, int]:
-    """Readings come first, then a long table over a summary, then known headings."""
+    """A sheet's sort key: has readings, then is long rather than a summary, then has known
+    headings.
+    """
     rows = [re.split(f"[{CELL_BREAK};,\t]", line) for line in sheet.first_lines]
     data_rows = sum(count_values(cells) >= 2 for cells in rows)
     known = max((sum(map(is_known, cells)) for cells in rows), default=0)

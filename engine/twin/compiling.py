@@ -17,7 +17,9 @@ inlined = njit(forceinline=True, **_OPTIONS)
 
 
 def kernel(function: Callable[..., None]) -> Any:
-    """Compile and cache. numba watches only a kernel's own file, so its name covers the rest."""
+    """Compile and cache. numba checks only the kernel's own file for changes, so a checksum of the
+    inlined files goes into its name.
+    """
     sources = b"".join((Path(__file__).parent / name).read_bytes() for name in _INLINED_FROM)
     function.__qualname__ += f"_{zlib.crc32(sources):08x}"
     return with_cache(njit(**_OPTIONS)(function))

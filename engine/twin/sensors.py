@@ -112,13 +112,13 @@ def _temperature_symptoms(
     ):
         for fault_id, impossible, sign in ((_TOO_LOW, low, -1), (_TOO_HIGH, high, 1)):
             jumped = _after_jump(readings, sign * values)
-            # A possible reading that leaps to and fro has a bad contact, and is not merely off.
+            # A plausible reading that jumps both ways is a loose contact, not an offset.
             is_loose = not impossible.any() and _jumps(readings, -sign * values).any()
             yield channel, None if is_loose else fault_id, impossible | jumped, _SUSTAINED_S
 
 
 def _jumps(readings: Readings, values_c: FloatArray) -> BoolArray:
-    """The rows before a rise faster than anything with a mass can warm."""
+    """The rows before a rise that is too fast for a real temperature."""
     rise_k = values_c[_JUMP_S:] - values_c[:-_JUMP_S]
     stretch = np.cumsum(readings.after_gap)
     unbroken = stretch[_JUMP_S:] == stretch[:-_JUMP_S]
@@ -143,7 +143,7 @@ def _after_jump(readings: Readings, values_c: FloatArray) -> BoolArray:
 def _loaded_without_current(
     running: BoolArray, current_a: FloatArray, cell_v: FloatArray, profile: StackProfile
 ) -> BoolArray:
-    """The voltage of a stack under load, and not the steady fall of one that has stopped."""
+    """The rows with no current but a loaded voltage, other than its steady fall after a stop."""
     wrong = running & (current_a < OPEN_CIRCUIT_SHARE * profile.rated_current_a) & (cell_v < 0.8)
     for run in runs_of(wrong):
         wrong[run] = (
@@ -153,7 +153,7 @@ def _loaded_without_current(
 
 
 def _frozen(readings: Readings, channel: str, twin: Twin) -> BoolArray:
-    """Rows in five minutes in which the load and the twin moved a long way, and the reading not."""
+    """The rows of any five minutes in which load and twin moved far, but not the reading."""
 
     def span(series: FloatArray) -> FloatArray:
         return moving_max(series, _FROZEN_S) - moving_min(series, _FROZEN_S)

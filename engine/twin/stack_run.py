@@ -33,7 +33,7 @@ class StackRun:
 
     @property
     def tells_ambient(self) -> bool:
-        """The room was not logged, but follows from the stack's temperature."""
+        """Whether the ambient was not logged, but can be estimated from the stack's temperature."""
         is_read = np.isfinite(self.measured("stack_temp")).any()
         return bool(is_read and not self.ambient_known and not self.table["held"].any())
 

@@ -13,7 +13,7 @@ from i18n import language, local, say, tr
 
 
 def worded(texts: Wording) -> str:
-    """A lab may write its steps in one language only."""
+    """The text in the current language, or in another if the lab wrote only that one."""
     return texts.get(language()) or next(iter(texts.values()), "")
 
 

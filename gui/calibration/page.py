@@ -129,7 +129,7 @@ class CalibrationPage(Page):
         return self.workspace.unit.id, profile.cells, profile.area_cm2, profile.model
 
     def _follow_unit(self) -> None:
-        """Logs and a fit belong to the stack that they were chosen for."""
+        """Drop the fit when the stack changes, and the chosen logs too when the unit does."""
         unit = self._stack_in_use()
         if unit != self._unit:
             self.bar.cancel()

@@ -119,7 +119,7 @@ class DiagnosisPage(Page):
         self.calibrate_button.set_kind("normal" if has_checklist else "primary")
 
     def _order_tabs(self) -> None:
-        """The answer's buttons are made last, and belong before the flowchart."""
+        """Put the answer's buttons, which are made last, before the flowchart in the tab order."""
         offers = self.answer.findChildren(Button)
         offers.sort(key=lambda button: button is self.answer.not_checked.button)
         for before, after in pairwise([self.checklist_button, *offers]):
@@ -132,7 +132,7 @@ def _source(log: Session) -> Text:
 
 
 def _deciding_step(diagnosis: Diagnosis) -> Step:
-    """Where a reader who asks "why?" should look first."""
+    """The step whose evidence best explains the verdict."""
     outcomes = {result.step: result.outcome for result in diagnosis.steps}
     if diagnosis.verdict is Verdict.ALARM or any(found.sensor for found in diagnosis.faults[:1]):
         return Step.ALARMS

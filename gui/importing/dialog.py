@@ -83,7 +83,7 @@ class ImportDialog(Dialog):
         self._period_row.setVisible(not self._has_time())
 
     def _take_channel(self, taker: ColumnCard) -> None:
-        """A channel has one column, so it leaves the one that had it."""
+        """Give the channel to this column, and take it from the column that had it."""
         channel = taker.channel.value()
         for card in self.cards.values():
             if channel and card is not taker and card.channel.value() == channel:

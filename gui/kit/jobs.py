@@ -1,4 +1,4 @@
-"""The one thread class, the one owner of all threads, and the bar that shows a job."""
+"""The worker thread, the owner of all workers, and the bar that shows a job."""
 
 import importlib
 import sys
@@ -118,9 +118,9 @@ class Jobs(QObject):
         return worker
 
     def preload(self, *modules: str) -> None:
-        """Import slow modules in the background, ahead of every job.
+        """Import slow modules in the background, before any job.
 
-        Two threads that import one large library at once can each be handed half of it.
+        If two threads import one large library at once, each can get a half-initialised module.
         """
         imported = self._imported = threading.Event()
 

@@ -74,7 +74,7 @@ class Columns(QWidget):
         self._box.setSizeConstraint(QLayout.SizeConstraint.SetNoConstraint)
 
     def minimumSizeHint(self) -> QSize:
-        # Asking for the width of the whole row would stop it from ever becoming narrow.
+        # Do not ask for the whole row's width, or it could never become narrow.
         items = (self._box.itemAt(index) for index in range(self._box.count()))
         widest = max((item.minimumSize().width() for item in items if item), default=0)
         return QSize(widest, self._box.minimumSize().height())

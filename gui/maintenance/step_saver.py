@@ -82,7 +82,7 @@ class StepSaver(QObject):
         self.queue.put(write, on_done, on_failed)
 
     def finish(self) -> None:
-        """Before the window closes."""
+        """Store all pending entries now, before the window closes."""
         self.queue.finish()
         for order, entry in list(self._typed.values()):
             if self.unsaved_typing(order, entry.step_id):

@@ -79,12 +79,12 @@ class WorkOrderView(QWidget):
             self._draw(order)
 
     def flush(self) -> None:
-        """Save what is being typed, before anything takes its place."""
+        """Save what is being typed, before another step or list replaces it."""
         if self.step.is_being_typed_in:
             self._save_typing()
 
     def shut_down(self) -> None:
-        """Store all that is waiting. The window does not close in silence on a failure."""
+        """Store all pending entries. If that fails, tell the user before the window closes."""
         self.flush()
         self.sign()
         self._closing_problems = problems = list[Notice]()

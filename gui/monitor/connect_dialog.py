@@ -16,7 +16,7 @@ from gui.monitor.layout_dialog import find_in_capture
 
 
 class ConnectDialog(Dialog):
-    """Stays open until the port is, so that a failure is read where it can be put right."""
+    """Stays open until the port has opened, so that the user can correct a failure."""
 
     def __init__(self, parent: QWidget, control: Control) -> None:
         super().__init__(parent, notice("monitor.connect.title"), notice("monitor.connect.accept"))

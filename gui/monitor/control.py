@@ -91,7 +91,7 @@ class Control(QObject):
         self._start(source)
 
     def begin_afresh(self) -> None:
-        """A new recording and a new verdict, of the same module."""
+        """Start a new recording and a new verdict on the same module."""
         run, choice, port = self._detach(), self.choice, self.virtual
         assert run.connection is not None
         self.busy, recorder = True, run.connection.recorder

@@ -16,7 +16,7 @@ _ONE_LINE_PIXELS = 440
 
 
 class CursorFigures(QWidget):
-    """Its label is in no layout: each new text would lay the whole page out again."""
+    """Its label is outside any layout, or each new text would lay the whole page out again."""
 
     def __init__(self) -> None:
         super().__init__()

@@ -40,7 +40,7 @@ class Cursors(QObject):
         self.place(self.ends_s[1 - self.active], time_s)
 
     def step(self, by_s: float, *, both: bool = False) -> None:
-        """By at least one sample, and so across any gap."""
+        """Move the cursor by at least one sample, so that it also crosses gaps."""
         fixed_s, from_s = self.ends_s[1 - self.active], self.ends_s[self.active]
         row = self._row(from_s + by_s)
         if row == self._row(from_s):

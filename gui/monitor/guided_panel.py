@@ -129,7 +129,7 @@ def _finish_text(guided: GuidedRun) -> Notice:
 
 
 def _figure(title: Text, value: Label) -> QWidget:
-    """Its line is cut to the height of the digits."""
+    """A title over a large number, whose line is cut to the height of the digits."""
     value.setFixedHeight(66)
     value.setAlignment(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter)
     figure = QWidget()

@@ -25,7 +25,7 @@ from gui.shared.curves import ZONE_ALPHA, ZONE_INKS
 _SPANS_S = {"minutes_2": 120.0, "minutes_10": 600.0, "hour": 3600.0, "all": math.inf}
 _SHORTEST_SPAN_S = 5.0
 _NARROWEST_FOR_ZONES = 620  # below it their key would take the plots' room
-_AROUND_A_MOMENT_S = 3600.0  # a longer view would not show what happened at it
+_AROUND_A_MOMENT_S = 3600.0  # the widest view in which to show one moment
 
 
 class Plots(Figure):
@@ -65,7 +65,7 @@ class Plots(Figure):
 
     @property
     def moment_s(self) -> float | None:
-        """The one under the pointer, or else the marked one."""
+        """The moment under the pointer, or else the marked one."""
         return self.marked_s if self._pointed_s is None else self._pointed_s
 
     def begin(self, plot_data: PlotData, *, running: bool) -> None:

@@ -89,7 +89,7 @@ class SidePanel(QScrollArea):
             self.totals.show_totals(totals, stretch, plot_data.clock)
 
     def _add_up_run(self, plot_data: PlotData, stretch: Stretch) -> None:
-        """A run keeps growing, so its stretch is added up anew, in the background."""
+        """Recompute the stretch's totals in the background, since a live run keeps growing."""
         shown, totals = self._run_totals or (stretch, None)
         self.totals.show_totals([totals], shown, plot_data.clock)
         if self._adding_up or (self._run_totals and shown == stretch):

@@ -20,7 +20,7 @@ _INKS: tuple[Ink, ...] = ("measured", *OVERLAY_INKS)
 
 
 class TotalsCard(Card):
-    """Its labels are made once and only reworded, so that it can follow a drag."""
+    """Its labels are made once and then only updated, so that it can follow a drag."""
 
     def __init__(self, clear_stretch: Callable[[], object]) -> None:
         super().__init__(notice("workbench.total.title"))

@@ -33,7 +33,7 @@ def take_next_step(workspace: Workspace, standing: Standing) -> None:
 
 
 def open_checklist(workspace: Workspace, unit: Unit, finding: FindingEntry) -> None:
-    """The one already begun on that fault, or a new one."""
+    """Open the checklist already begun on that fault, or a new one."""
     if _use(workspace, unit):
         checklist = load_library(workspace.records.learned.all()).get(finding.subject)
         subject = Subject(finding.subject, finding.sensor)

@@ -14,7 +14,7 @@ from engine.life.usage.profiles import DayClass, classify
 _LEARNING_SHARE = 0.7
 _WEEK = 7
 LEAST_DAYS = 21
-# For each input: time of day, yesterday, the past week's mean, and this weekday's recent mean.
+# Memberships for each input: time of day, yesterday, the week's mean, this weekday's mean.
 _MEMBERSHIPS, _FEW_MEMBERSHIPS = (4, 2, 2, 0), (2, 2, 0, 0)
 _DAYS_FOR_ALL_RULES = 56  # with fewer, that many rules would learn the noise
 _MOST_SAMPLES = 30_000
