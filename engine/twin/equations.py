@@ -42,6 +42,7 @@ def derive(m: Any) -> None:
         m.sensor_step[i] = 1.0 - math.exp(-m.step_s / m.x_Sensor[i])
         m.stack_k_per_w[i] = m.step_s / (m.c_PEMh[i] * m.surface_m2)
         m.housing_k_per_w[i] = m.step_s / (m.x_Housing[i] * m.surface_m2)
+        m.per_internal_density[i] = 1e3 / m.c_APCD[i]
         m.density_per_a[i] = 1.0 / (m.reading_factor[i] * m.area_factor[i] * m.area_cm2)
         m.cell_amps_per_a[i] = m.cells * m.cells_factor[i] / m.reading_factor[i]
 
@@ -106,15 +107,15 @@ def _nernst_potential(m: Any) -> None:
 def _losses(m: Any, oxygen_used: float) -> None:
     """Eqs. 29, 32 and 33."""
     starvation = (oxygen_used * oxygen_used) ** 2  # matters only as the excess of air runs out
-    per_limit = 1.0 / m.limiting_density
+    # The lanes share their faults, and so their current density: one logarithm serves them all.
+    headroom = max(1.0 - max(m.density[0] / m.limiting_density, starvation), 1e-12)
+    concentration_v_k = (-_VOLTS_PER_K / 2) * log(headroom)
     for i in range(m.count):
         tafel_v = m.c_Act2[i] * _VOLTS_PER_K * m.stack_k[i]
-        m.activation2_v[i] = tafel_v * log(1.0 + 1e3 * m.density[i] / m.c_APCD[i])
-    for i in range(m.count):
-        headroom = max(1.0 - max(m.density[i] * per_limit, starvation), 1e-12)
-        m.concentration_v[i] = m.c_Conc[i] * (-_VOLTS_PER_K / 2) * m.stack_k[i] * log(headroom)
+        m.activation2_v[i] = tafel_v * log(1.0 + m.density[i] * m.per_internal_density[i])
     for i in range(m.count):
         kelvin, density = m.stack_k[i], m.density[i]
+        m.concentration_v[i] = m.c_Conc[i] * kelvin * concentration_v_k
         m.activation1_v[i] = m.c_Act1[i] - 1e-3 * m.x_ActT[i] * (kelvin - _STANDARD_K)
         warm = max(1.0 - 1e-2 * m.x_OhmT[i] * (kelvin - (50.0 + ZERO_C_K)), 0.1)
         # Extension: the water that a load makes takes a while to reach the membrane.

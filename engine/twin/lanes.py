@@ -1,4 +1,4 @@
-"""The memory that the equations work on: up to 32 twins side by side, one array a quantity.
+"""The memory that the equations work on: up to 56 twins side by side, one array a quantity.
 
 One record with fixed offsets lets LLVM prove that the arrays do not overlap, and vectorise.
 """
@@ -9,11 +9,12 @@ from engine.core.arrays import FloatArray
 from engine.domain.profile import StackProfile
 from engine.twin.coefficients import NAMES
 
-WIDTH = 32
+WIDTH = 56  # a population of 100 is two groups, and a group about fills the first-level cache
 ZERO_C_K = 273.15
 OXYGEN_SHARE = 0.2095  # of fresh air
 
-# What a fault of the stack, the current sensor or the fan multiplies. All are 1 when healthy.
+# What a fault of the stack, the current sensor or the fan multiplies. All are 1 when healthy,
+# and each is the same in every lane.
 FACTORS = ("area_factor", "cells_factor", "reading_factor", "fan_factor")
 _DERIVED = (
     "gas_step",
@@ -24,6 +25,7 @@ _DERIVED = (
     "ambient_offset_k",
     "day_offset_v",
     "day_cooling",
+    "per_internal_density",
     "density_per_a",
     "cell_amps_per_a",
 )

@@ -7,12 +7,12 @@ import numpy as np
 
 from engine.core.arrays import FloatArray
 from engine.domain.faults import Fault
-from engine.twin.lanes import WIDTH
 from engine.twin.population import OUTPUTS, Population, run_population
 from engine.twin.simulation import RunningTwin, Simulation, joined, simulate
 from engine.twin.stack_run import StackRun
 from engine.twin.twin import Twin
 
+_TRIALS = 32  # ambients tried in each of two passes
 _COLDEST_AMBIENT_C = -15.0
 _AMBIENT_OVER_STACK_K = 3.0  # a running stack is no cooler than its room, but for sensor error
 
@@ -28,10 +28,10 @@ def with_estimated_ambient(twin: Twin, stack_run: StackRun) -> StackRun:
     lowest_c = _COLDEST_AMBIENT_C
     highest_c = np.clip(np.nanmin(stack_c) + _AMBIENT_OVER_STACK_K, lowest_c, 100.0)
     for _ in range(2):
-        trials_c = np.linspace(lowest_c, highest_c, WIDTH)
-        population = Population(twin.copies(WIDTH), trials_c[:, None])
+        trials_c = np.linspace(lowest_c, highest_c, _TRIALS)
+        population = Population(twin.copies(_TRIALS), trials_c[:, None])
         best = int(run_population(twin.profile, population, table).squares.argmin())
-        lowest_c, highest_c = trials_c[max(best - 1, 0)], trials_c[min(best + 1, WIDTH - 1)]
+        lowest_c, highest_c = trials_c[max(best - 1, 0)], trials_c[min(best + 1, _TRIALS - 1)]
     table["ambient_c"], table["weight"] = trials_c[best], stack_run.table["weight"]
     return replace(stack_run, table=table)
 

@@ -87,5 +87,7 @@ def test_the_generated_code_is_vectorised_and_calls_no_library_function():
 
     step(new_lanes(nexa_profile(), calibration().twin.copies(8), 1.0))
     code = step.inspect_llvm(step.signatures[0])
-    assert len(re.findall(r"fdiv[\w ]* <\d x double>", code)) >= 6
+    assert (
+        len(re.findall(r"fdiv[\w ]* <\d x double>", code)) >= 4
+    )  # exp, two logs, the double layer
     assert not re.search(r"call [^\n]*@(llvm\.)?(exp|log|pow)\b", code)
