@@ -1,6 +1,6 @@
 """Saves a plot, or several, as a picture that says what it is of."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from PySide6.QtCore import QBuffer, QMargins, QPoint, QRect, Qt
@@ -21,6 +21,11 @@ _CAPTION = "picture_caption"
 def caption_pictures(holder: QWidget, caption: Text) -> None:
     """Every picture saved from inside `holder` carries this line."""
     setattr(holder, _CAPTION, caption)
+
+
+def mark_if_simulated(holder: QWidget, is_simulated: Callable[[], bool]) -> None:
+    """`is_simulated` is asked when a picture is saved."""
+    caption_pictures(holder, lambda: words(notice("kit.plot.simulated")) if is_simulated() else "")
 
 
 def log_name(log: Session) -> Notice | str:

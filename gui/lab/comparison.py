@@ -15,6 +15,7 @@ from gui.kit.jobs import JobBar
 from gui.kit.layout import STRETCH, panel
 from gui.kit.plot import Axis, Plot
 from gui.kit.plot_parts import STROKES
+from gui.kit.plot_picture import mark_if_simulated
 from gui.kit.status import EmptyState, Message
 from gui.kit.table import Table
 from gui.kit.text import words
@@ -57,6 +58,7 @@ class ComparisonTool(Page):
         self.run_button = Button(notice("optimisers.tool.run"), self._compare, "primary", "play")
         self.bar = JobBar(workspace.jobs, self.run_button, self.subject)
         self.data = DeviceData(self.bar, FUEL_CELL, _BUDGET)
+        mark_if_simulated(self, lambda: self.data.simulated)
         self.winner, self._notes = Message(), Label(role="muted")
         self.plot = Plot(
             Axis(notice("optimisers.column.iteration"), ""),

@@ -14,6 +14,7 @@ from gui.kit.dialogs import pick_file, pick_save, save_as
 from gui.kit.forms import Choice, Flag
 from gui.kit.jobs import JobBar
 from gui.kit.layout import STRETCH, Flow
+from gui.kit.plot_picture import mark_if_simulated
 from gui.kit.text import with_unit, words
 from gui.kit.widgets import Button
 from gui.lab.device_data import DeviceData
@@ -53,6 +54,7 @@ class DeviceTool(Page):
         self.export_button = Button(notice("devices.tool.export"), self._export, "quiet", "save")
         self.bar = JobBar(workspace.jobs, self.run_button)
         self.data = DeviceData(self.bar, name, _OPTIONS)
+        mark_if_simulated(self, lambda: self.data.simulated)
         self.data.add(Flow(self.open_button, self.save_button, self.export_button))
         self.results = DeviceResults(self.device)
         self.header.addWidget(self.run_button)
@@ -146,5 +148,6 @@ class ElectrolyserTool(DeviceTool):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace, "electrolyser")
         self.operation = OperationView(workspace.jobs)
+        mark_if_simulated(self.operation, lambda: True)
         self.body.insertWidget(self.body.indexOf(self.results) + 1, self.operation)
         self.model_changed.connect(self.operation.offer_model)

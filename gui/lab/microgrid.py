@@ -14,6 +14,7 @@ from gui.kit.dialogs import pick_file, pick_save
 from gui.kit.forms import Form, Number
 from gui.kit.jobs import JobBar
 from gui.kit.layout import STRETCH, add, row
+from gui.kit.plot_picture import mark_if_simulated
 from gui.kit.status import Badge, EmptyState
 from gui.kit.theme import Tone
 from gui.kit.widgets import Button, Card, Label
@@ -51,6 +52,7 @@ class MicrogridTool(Page):
         self.form = Form(_FIELDS, cell_width=140)
         self._series_label = Label(role="muted")
         self.badge = Badge(Tone.INFO, notice("microgrid.text.simulated"))
+        mark_if_simulated(self, lambda: not self.badge.isHidden())
         self.scenario_button = Button(
             notice("microgrid.tool.open_scenario"), self._open_scenario, icon="open"
         )

@@ -10,6 +10,7 @@ from gui.kit.forms import Choice, Form
 from gui.kit.jobs import JobBar
 from gui.kit.layout import STRETCH, add, panel
 from gui.kit.plot import Axis, Plot
+from gui.kit.plot_picture import mark_if_simulated
 from gui.kit.status import Badge, EmptyState, Remarks
 from gui.kit.table import Table
 from gui.kit.text import words
@@ -53,6 +54,7 @@ class PredictorTool(Page):
     def _data_card(self) -> Card:
         self.form = Form([Choice("target", notice("predictor.tool.column"), {})])
         self.badge = Badge(Tone.INFO, notice("predictor.text.simulated"))
+        mark_if_simulated(self, lambda: not self.badge.isHidden())
         self.open_button = Button(notice("predictor.tool.open"), self._open, icon="open")
         self.example_button = Button(
             notice("predictor.tool.use_example"), lambda: self._load(None), "quiet"

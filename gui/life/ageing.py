@@ -16,6 +16,7 @@ from engine.life.history import build_history
 from engine.wording import life as wording
 from gui.kit.forms import Choice, Field, Form, Number
 from gui.kit.layout import STRETCH, panel
+from gui.kit.plot_picture import mark_if_simulated
 from gui.kit.status import Message, Remarks
 from gui.kit.theme import Tone
 from gui.life.ageing_cards import BackTestCard, CurvesCard, ForecastCard, TrendCard
@@ -47,6 +48,7 @@ class AgeingTool(Page):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace, notice("life.tool.ageing"), notice("life.summary.ageing"))
         self.sources = SourceBar(workspace, self._use_example)
+        mark_if_simulated(self, lambda: self.sources.source.simulated)
         self.records_button, self.files_button = self.sources.log_buttons(self._use)
         self.form = Form(_FIELDS)
         self.sources.card.add(self.form)

@@ -14,6 +14,7 @@ from engine.life.fleet.stack_table import read_stacks
 from gui.kit.dialogs import pick_file
 from gui.kit.forms import Choice, Field, Form, Number
 from gui.kit.layout import STRETCH, Columns, panel
+from gui.kit.plot_picture import mark_if_simulated
 from gui.kit.status import Message, Remarks
 from gui.kit.theme import Tone
 from gui.kit.widgets import Button
@@ -40,6 +41,7 @@ class FleetTool(Page):
         self.units_button = Button(notice("fleet.stacks.units"), self._use_units, "primary", "unit")
         self.table_button = Button(notice("fleet.stacks.table"), self._use_table, icon="open")
         self.sources = SourceBar(workspace, self._use_example, self.table_button)
+        mark_if_simulated(self, lambda: self.sources.source.simulated)
         self.stacks, self.remarks = StacksTable(), Remarks(Tone.INFO, gap=4)
         self.kind = Form([Choice("kind", notice("fleet.demand.kind"), _KINDS)])
         self.form = Form(_FIELDS, cell_width=170)

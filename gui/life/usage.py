@@ -17,6 +17,7 @@ from engine.wording import life as wording
 from gui.kit.dialogs import pick_file
 from gui.kit.forms import Choice, Form, Number
 from gui.kit.layout import STRETCH, panel
+from gui.kit.plot_picture import mark_if_simulated
 from gui.kit.status import Message, Remarks
 from gui.kit.text import Text
 from gui.kit.theme import Tone
@@ -36,6 +37,7 @@ class UsageTool(Page):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace, notice("life.tool.usage"), notice("life.summary.usage"))
         self.sources = SourceBar(workspace, self._use_example)
+        mark_if_simulated(self, lambda: self.sources.source.simulated)
         self.records_button, self.files_button = self.sources.log_buttons(self._use_logs)
         self.table_button = Button(notice("usage.source.table"), self._use_table, icon="file")
         self.sources.card.header.addWidget(self.table_button)

@@ -3,6 +3,7 @@ import threading
 
 import pytest
 from PySide6.QtCore import QEvent, Qt, QThread
+from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QApplication, QFileDialog
 from shiboken6 import isValid
 
@@ -92,6 +93,17 @@ def click(qtbot):
         qtbot.mouseClick(button, Qt.MouseButton.LeftButton)
 
     return press
+
+
+@pytest.fixture
+def caption(tmp_path):
+    """The line over a plot's saved picture."""
+
+    def of(plot):
+        plot.export(tmp_path / "picture.png")
+        return QImage(str(tmp_path / "picture.png")).text("Description")
+
+    return of
 
 
 @pytest.fixture

@@ -9,6 +9,7 @@ from engine.logs.reader import read_log
 from engine.logs.writer import write_log
 from gui.kit.dialogs import Dialog
 from gui.kit.forms import Form
+from gui.kit.plot import Plot
 from gui.kit.status import Remark
 from gui.kit.text import switch_language
 
@@ -39,7 +40,9 @@ def recorded(workspace, tmp_path):
     return paths
 
 
-def test_each_tool_opens_on_a_labelled_example_that_fits_910_px(life, window, settle, qtbot):
+def test_each_tool_opens_on_a_labelled_example_that_fits_910_px(
+    life, window, settle, qtbot, caption
+):
     window.resize(910, 480)
     for name, english, spanish in (
         ("ageing", "Remaining life", "Vida restante"),
@@ -49,6 +52,7 @@ def test_each_tool_opens_on_a_labelled_example_that_fits_910_px(life, window, se
         tool = life.tool(name)
         settle()
         assert tool.sources.badge.isVisible()
+        assert caption(tool.findChild(Plot)) == "Simulated"
         assert english in tool.answer.label.text()
         switch_language("es")
         assert spanish in tool.answer.label.text()
@@ -58,7 +62,7 @@ def test_each_tool_opens_on_a_labelled_example_that_fits_910_px(life, window, se
         switch_language("en")
 
 
-def test_the_records_feed_all_three_tools(life, workspace, recorded, click, settle):
+def test_the_records_feed_all_three_tools(life, workspace, recorded, click, settle, caption):
     work = workspace.records.work
     work.close(work.start(workspace.unit.id, "F3", {}).id)
     recorded[4].unlink()
@@ -66,6 +70,7 @@ def test_the_records_feed_all_three_tools(life, workspace, recorded, click, sett
     click(ageing.records_button)
     settle()
     assert not ageing.sources.badge.isVisible()
+    assert caption(ageing.trend.plot) == ""
     assert ageing.trend.table.row_count == 9
     assert "maintenance 0" in ageing.trend.plot.names()
     assert "run-4.csv" in ageing.warnings.findChildren(Remark)[0].label.text()

@@ -2,6 +2,7 @@ import pytest
 
 from engine.lab.devices.examples import example_log
 from engine.logs.writer import write_log
+from gui.kit.plot import Plot
 from gui.kit.text import switch_language
 
 
@@ -15,9 +16,10 @@ def tool(window, settle):
     return show
 
 
-def test_the_electrolyser_opens_calibrated_and_runs_the_papers_warm_up(tool, settle):
+def test_the_electrolyser_opens_calibrated_and_runs_the_papers_warm_up(tool, settle, caption):
     page = tool("electrolyser")
     assert page.data.badge.isVisible()
+    assert caption(page.operation.curves) == caption(page.results.findChild(Plot)) == "Simulated"
     assert float(page.results.held_out_tile.value.text()) < 0.2
     assert page.operation.hottest.value.text() == "31.6"
     page.operation.form.set_values(model="calibrated", drive="current", current=200)

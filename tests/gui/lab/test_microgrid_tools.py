@@ -20,11 +20,14 @@ def open_tool(window, monkeypatch):
     return window.show_page("lab").tool
 
 
-def test_the_microgrid_opens_on_a_plan_that_exports(open_tool, settle, click, pick, tmp_path):
+def test_the_microgrid_opens_on_a_plan_that_exports(
+    open_tool, settle, click, pick, tmp_path, caption
+):
     tool = open_tool("microgrid")
     settle()
     view = tool.view
     assert tool.badge.isVisible()
+    assert caption(view.powers) == "Simulated"
     assert {"pv", "gasifier", "grid", "load"} <= {*view.powers.names()}
     assert (view.costs.row_count, view.timetable.row_count) == (4, 8)
 
