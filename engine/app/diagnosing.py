@@ -61,4 +61,6 @@ def record(
     stretch: Stretch | None = None,
 ) -> DiagnosisEntry:
     stored = file_run(in_use.records, in_use.unit, log, path)
-    return in_use.records.diagnoses.add(stored.id, found, in_use.calibration_id, stretch)
+    return in_use.records.diagnoses.add(
+        stored.id, found, in_use.calibration_id, stretch, log.warnings
+    )

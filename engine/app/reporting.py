@@ -18,6 +18,7 @@ from engine.domain.stretch import Stretch, excerpt
 from engine.maintenance.fitting import fitted_to
 from engine.maintenance.library import Library, Subject, load_library, subjects_of
 from engine.maintenance.work_order import WorkOrder, orders_for
+from engine.records.diagnoses import DiagnosisEntry
 from engine.records.store import Records
 from engine.records.units import Unit
 from engine.reports.dossier import Dossier, LogFacts, Visit
@@ -25,12 +26,16 @@ from engine.reports.dossier import Dossier, LogFacts, Visit
 _NO_UNIT = 0
 
 
+def _recorded_log(records: Records, entry: DiagnosisEntry) -> LogFacts:
+    return replace(LogFacts.of(records.sessions.get(entry.session_id)), warnings=entry.log_warnings)
+
+
 def _visit_of(records: Records, order: WorkOrder) -> Visit:
     order = order.with_unit_state(records)
     if order.work is None or order.work.verification_id is None:
         return Visit(order)
     entry = records.diagnoses.get(order.work.verification_id)
-    return Visit(order, LogFacts.of(records.sessions.get(entry.session_id)), entry.diagnosis)
+    return Visit(order, _recorded_log(records, entry), entry.diagnosis)
 
 
 def _with_readings(diagnosis: Diagnosis, log: Session, stretch: Stretch | None = None) -> Diagnosis:
@@ -100,7 +105,7 @@ def from_records(
     if diagnosis_id is not None:
         entry = records.diagnoses.get(diagnosis_id)
         stretch = entry.stretch
-        diagnosis, log = entry.diagnosis, LogFacts.of(records.sessions.get(entry.session_id))
+        diagnosis, log = entry.diagnosis, _recorded_log(records, entry)
         stored = records.calibrations.get(entry.calibration_id) if entry.calibration_id else None
         library = load_library(records.learned.all())
         orders = orders or orders_for(records, unit, library, diagnosis, diagnosis_id)

@@ -2,9 +2,11 @@
 
 import json
 import sqlite3
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
+from engine.core.notices import Notice
 from engine.diagnosis.forbidding import forbidding_findings
 from engine.diagnosis.result import Diagnosis
 from engine.domain.stretch import Stretch
@@ -14,6 +16,7 @@ from engine.records.diagnosis_document import (
     diagnosis_document,
     lost_diagnosis,
     read_diagnosis,
+    read_log_warnings,
 )
 from engine.records.findings import open_findings
 from engine.records.service import Service
@@ -28,6 +31,7 @@ class DiagnosisEntry:
     created_at: datetime
     diagnosis: Diagnosis
     stretch: Stretch | None = None  # the part of the log that was judged, if not all of it
+    log_warnings: tuple[Notice, ...] = ()  # the reader's; loaded with the curves
 
 
 class Diagnoses(Table):
@@ -41,6 +45,7 @@ class Diagnoses(Table):
         diagnosis: Diagnosis,
         calibration_id: int | None = None,
         stretch: Stretch | None = None,
+        log_warnings: Sequence[Notice] = (),
     ) -> DiagnosisEntry:
         """Record a diagnosis. Repeating one, with the same result, adds nothing.
 
@@ -50,7 +55,7 @@ class Diagnoses(Table):
             log = self._sessions.get(session_id)
             self._service.take_out_for_findings(log.unit_id, ids, log.identity)
         document = diagnosis_document(diagnosis)
-        traces = curves_document(diagnosis)
+        traces = curves_document(diagnosis, log_warnings)
         from_s, to_s = (stretch.start_s, stretch.end_s) if stretch else (None, None)
         with self._database.writing() as transaction:
             known = transaction.run(
@@ -124,8 +129,11 @@ def _entry(row: sqlite3.Row) -> DiagnosisEntry:
     try:
         traces = json.loads(row["traces"]) if row["traces"] else None
         diagnosis = read_diagnosis(json.loads(row["document"]), traces)
+        warnings = read_log_warnings(traces)
     except MISREAD:
-        diagnosis = lost_diagnosis()
+        diagnosis, warnings = lost_diagnosis(), ()
     ends_s = row["from_s"], row["to_s"]
     stretch = None if None in ends_s else Stretch(*ends_s)
-    return entry_of(DiagnosisEntry, row, diagnosis=diagnosis, stretch=stretch)
+    return entry_of(
+        DiagnosisEntry, row, diagnosis=diagnosis, stretch=stretch, log_warnings=warnings
+    )

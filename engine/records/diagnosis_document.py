@@ -93,12 +93,20 @@ def lost_diagnosis() -> Diagnosis:
     return Diagnosis(Verdict.INSUFFICIENT_DATA, (), advice=(Notice("records.damage.diagnosis"),))
 
 
-def curves_document(diagnosis: Diagnosis) -> dict[str, Any] | None:
-    """The traces and the proofs at the detail of a printed page, without the residuals."""
+def curves_document(
+    diagnosis: Diagnosis, log_warnings: Sequence[Notice] = ()
+) -> dict[str, Any] | None:
+    """What only a report needs: the curves at a printed page's detail, and the log's warnings."""
     document = _traces_document(diagnosis.traces) if diagnosis.traces else {}
     if diagnosis.proofs:  # as pairs: the first one leads, and stored keys are sorted
         document["proofs"] = [[name, _proof_document(p)] for name, p in diagnosis.proofs.items()]
+    if log_warnings:
+        document["log_warnings"] = _plain(tuple(log_warnings))
     return document or None
+
+
+def read_log_warnings(curves: Mapping[str, Any] | None) -> tuple[Notice, ...]:
+    return tuple(_revived((curves or {}).get("log_warnings", [])))
 
 
 def _proof_document(proof: Proof) -> dict[str, Any]:
