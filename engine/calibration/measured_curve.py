@@ -29,8 +29,8 @@ def compare_curves(calibration: Calibration, stack_runs: Sequence[StackRun]) -> 
     highest_a = max([seen.highest_a, *(amps for amps, _ in data_sheet)])
     current_a = curve_currents(highest_a)
     amps, volts, celsius = _medians(stack_runs)
-    if amps.size > 2:
-        stack_c = np.polyval(np.polyfit(amps, celsius, 1), current_a)
+    if (known := np.isfinite(celsius)).sum() > 2:
+        stack_c = np.polyval(np.polyfit(amps[known], celsius[known], 1), current_a)
     else:
         stack_c = np.interp(current_a, [0.0, seen.highest_a], [seen.coldest_c, seen.hottest_c])
     curve = polarization(twin, current_a, stack_c.clip(seen.coldest_c, seen.hottest_c))
@@ -46,7 +46,7 @@ def _medians(stack_runs: Sequence[StackRun]) -> FloatArray:
             for each in stack_runs
         ]
     )
-    samples = samples[:, np.isfinite(samples).all(axis=0)]
+    samples = samples[:, np.isfinite(samples[:2]).all(axis=0)]  # the temperature may be absent
     bins = np.digitize(samples[0], np.histogram_bin_edges(samples[0], _BINS))
     filled = np.flatnonzero(np.bincount(bins) >= _FEWEST_IN_A_BIN)
     return np.reshape([np.median(samples[:, bins == each], axis=1) for each in filled], (-1, 3)).T

@@ -86,7 +86,7 @@ def assess(
         *_agreement(calibration, sessions, odd_log(twin, logs.readings, stack_runs, unseen)),
         *_sensors(calibration, sessions),
         *_coverage(calibration, stack_runs),
-        _identifiability(shares),
+        *([_identifiability(shares)] if _loose(shares) else []),
         *([_change(previous, calibration, stack_runs)] if previous else []),
     ]
     remarks.sort(key=lambda remark: remark.grade != Grade.DOUBT)

@@ -118,3 +118,13 @@ def test_logs_dropped_on_the_page_join_its_list(page, workspace, settle):
     page.take_dropped(BASELINE_LOGS)
     settle()
     assert (page.logs.table.row_count, workspace.session) == (len(BASELINE_LOGS), None)
+
+
+def test_logs_with_no_temperature_are_drawn_beside_the_twin(window, click, settle):
+    page = window.show_page("calibration")
+    page.handle(read_log(BASELINE_LOGS[0]).between(0, 1200).without("stack_temp"))
+    settle()
+    click(page.calibrate_button)
+    settle()
+    assert "measured" in page.review.polarization.names()
+    assert not page.review.temperature.isVisible()
