@@ -70,6 +70,7 @@ class Button(QPushButton):
         self.setCursor(Qt.CursorShape.PointingHandCursor)
         self.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
         self._picture: tuple[str, str, int] | None = None
+        self._is_compact = False
         self.set(text)
         if icon:
             self.set_icon(icon)
@@ -81,8 +82,17 @@ class Button(QPushButton):
             self.clicked.connect(self._click)
 
     def set(self, text: Text) -> None:
-        bind(self.setText, lambda: words(text).replace("&", "&&"))
+        self._text = text
+        bind(self.setText, "" if self._is_compact else lambda: words(text).replace("&", "&&"))
         self._draw_icon()
+
+    def set_compact(self, is_compact: bool) -> None:
+        """Show only the icon, with the text as its tip."""
+        if is_compact != self._is_compact:
+            self._is_compact = is_compact
+            self.set(self._text)
+            set_tip(self, self._text if is_compact else "")
+            bind(self.setAccessibleName, self._text if is_compact else "")
 
     def set_kind(self, kind: Kind) -> None:
         restyle(self, "kind", kind)

@@ -27,10 +27,13 @@ class Header(QWidget):
     def __init__(self, control: Control) -> None:
         super().__init__()
         self._control = control
+        self._is_compact = False
         self.state = Badge()
         self.recording = Label(role="caption")
         self.note_button = Button(notice("monitor.note.add"), self._ask_note, icon="edit")
-        self.inspector_button = Button(notice("monitor.inspector.open"), self._inspect)
+        self.inspector_button = Button(
+            notice("monitor.inspector.open"), self._inspect, icon="diagnosis"
+        )
         self.speed = speed_select(_REPLAY_SPEEDS)
         self.speed.set_value(_USUAL_SPEED)
         self.speed.changed.connect(self._change_speed)
@@ -62,12 +65,19 @@ class Header(QWidget):
         self.stop_button.setVisible(run is not None)
         self.stop_button.set(notice(f"monitor.run.{'disconnect' if is_live else 'stop'}"))
 
+    def set_compact(self, is_compact: bool) -> None:
+        self._is_compact = is_compact
+        for button in (self.note_button, self.inspector_button, self.replay_button):
+            button.set_compact(is_compact)
+
     def show_link(self, connection: Connection) -> None:
         item, decoder = link_item(connection), connection.decoder
         self.state.set(Tone(item.grade), item.word)
         counts = notice("live.link.counts", good=decoder.good, rejected=decoder.rejected)
         recording = "not_recording" if connection.recorder.problem else "recording"
-        self.recording.set(notice(f"monitor.run.{recording}", counts=counts))
+        self.recording.set(
+            notice(f"monitor.run.{recording}", counts="" if self._is_compact else counts)
+        )
         set_tip(self.recording, str(connection.recorder.path))
 
     def _connection(self) -> Connection:

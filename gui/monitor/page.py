@@ -2,10 +2,12 @@
 
 from dataclasses import replace
 
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QApplication, QWidget
 
 from engine.core.notices import notice
 from engine.guided.permission import Request
+from engine.live.latch import is_abnormal
 from engine.live.run import Run
 from engine.wording.guided import banner_line
 from engine.wording.live import status_items
@@ -30,6 +32,9 @@ from gui.monitor.virtual_panel import VirtualPanel
 from gui.shared.guided import GuidedButton
 from gui.shared.page import MARGIN, Page
 from gui.workspace import Workspace
+
+_COMPACT_BELOW = 1000
+_HEADER_HEIGHT, _VIRTUAL_PANEL_HEIGHT = 66, 54  # with their margins
 
 
 class MonitorPage(Page):
@@ -96,13 +101,22 @@ class MonitorPage(Page):
         self._tick()
         self._show_comparisons()
 
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._fit_window()
+        super().resizeEvent(event)
+
+    def _fit_window(self) -> None:
+        self.bar.set_compact(self.width() < _COMPACT_BELOW)
+        above = _HEADER_HEIGHT + _VIRTUAL_PANEL_HEIGHT * (self.virtual_panel is not None)
+        self.plots.fit_height(self.height() - above)
+
     def _wire(self) -> None:
         control, workspace = self.control, self.workspace
         control.started.connect(self._show_source)
         control.stopped.connect(self._log_changed)
         control.ticked.connect(self._tick)
         self.guide.curve_wanted.connect(self._show_curve)
-        self.guide.changed.connect(lambda: self.guided_offer.setHidden(bool(self.guide.guided)))
+        self.guide.changed.connect(self._offer_guide)
         self.views.tabs.currentChanged.connect(lambda tab: self.side.set_beside_time(tab == 0))
         self.open_log.changed.connect(self._redraw)
         self.open_log.changed.connect(self._show_comparisons)
@@ -110,6 +124,12 @@ class MonitorPage(Page):
         workspace.diagnosis_changed.connect(self._diagnosis_changed)
         workspace.unit_changed.connect(self._log_changed)
         workspace.calibration_changed.connect(self._calibration_changed)
+
+    def _offer_guide(self) -> None:
+        """Not during a replay or a guided run, nor while the module shows a fault."""
+        run = self.control.run
+        is_faulty = run and run.latched and is_abnormal(run.latched.diagnosis)
+        self.guided_offer.setHidden(bool(self.guide.guided or is_faulty or (run and run.replay)))
 
     def _ask_port(self) -> None:
         dialog = ConnectDialog(self, self.control)
@@ -130,6 +150,8 @@ class MonitorPage(Page):
             if self.guide.guided is not None:
                 self.virtual_panel.set_by_hand()
         self.bar.arrange()
+        self._fit_window()
+        self._offer_guide()
         if run is None:
             self.live_status.hide()
             self.live_status.buttons.hide()
@@ -178,6 +200,7 @@ class MonitorPage(Page):
             status = replace(status, detail=banner_line(guided))
         self.workspace.set_live(status, connected=run.connection is not None)
         self.live_status.show_items(run, items)
+        self._offer_guide()
         if run.connection is not None:
             self.bar.show_link(run.connection)
         if self.virtual_panel is not None:

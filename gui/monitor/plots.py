@@ -25,6 +25,8 @@ from gui.shared.curves import ZONE_ALPHA, ZONE_INKS
 _SPANS_S = {"minutes_2": 120.0, "minutes_10": 600.0, "hour": 3600.0, "all": math.inf}
 _SHORTEST_SPAN_S = 5.0
 _NARROWEST_FOR_ZONES = 620  # below it their key would take the plots' room
+_FRAME_HEIGHT, _PLOT_HEIGHT = 115, 78  # the least that the tools and key, and each plot, take
+_FEWEST_PLOTS = 2
 _AROUND_A_MOMENT_S = 3600.0  # the widest view in which to show one moment
 
 
@@ -45,6 +47,9 @@ class Plots(Figure):
         self._plot_data: PlotData | None = None
         self._span_s = math.inf
         self._running = False
+        self._room: int | None = None  # how many plots fit
+        self._added: list[str] = []
+        self._is_chosen = False  # the user has picked the channels of this log
         self._gestures = Gestures(self, self)
         self._build_tools()
         self.clock_button = Button("", switch_clock, "quiet", "clock")
@@ -72,16 +77,24 @@ class Plots(Figure):
         """Show something new: the whole of a log, or the last minutes of a run."""
         self._plot_data, self._running = None, running
         self.cursors.clear()
-        wanted = [*MAIN_CHANNELS, *([CELLS] if plot_data.cells else []), *self.plots]
-        wanted = [name for name in dict.fromkeys(wanted) if plot_data.can_plot(name)]
-        self._plot_data = plot_data
-        self._show_channels(wanted or list(plot_data.series)[:1])
+        self._plot_data, self._is_chosen = plot_data, False
+        self._show_channels(self._usual_channels(plot_data))
         self.pause_button.setVisible(running)
         self.measure_button.setVisible(not running)
         self._span_s = _SPANS_S["minutes_10" if running else "all"]
         self.span.set_value(self._span_s)
         self.mark(None)
         self._follow(True)
+
+    def fit_height(self, height: int) -> None:
+        """Show as many of the usual plots as fit, unless the user has picked the channels."""
+        self._room = max(_FEWEST_PLOTS, (height - _FRAME_HEIGHT) // _PLOT_HEIGHT)
+        if self._plot_data is not None and not self._is_chosen:
+            channels = self._usual_channels(self._plot_data)
+            if channels != list(self.plots):
+                self._show_channels(channels)
+                self._draw()
+                self._show_figures()
 
     def update_plot_data(self, plot_data: PlotData) -> None:
         before, self._plot_data = self._plot_data, plot_data
@@ -138,6 +151,8 @@ class Plots(Figure):
     def toggle_channel(self, channel: str) -> None:
         others = [name for name in self.plots if name != channel]
         self._show_channels(others if channel in self.plots else [*others, channel])
+        self._added = [name for name in self.plots if name in self._added or name == channel]
+        self._is_chosen = True
         self._draw()
         self._show_figures()
 
@@ -167,6 +182,13 @@ class Plots(Figure):
         )
         for tool in (self.pause_button, self.span, self.channels_button, self.measure_button):
             self.tools.addWidget(tool)
+
+    def _usual_channels(self, plot_data: PlotData) -> list[str]:
+        """The main ones that fit, and those that the user has added to an earlier log."""
+        main = [*MAIN_CHANNELS, *([CELLS] if len(plot_data.cells) > 1 else [])]
+        main = [name for name in main if plot_data.can_plot(name)][: self._room]
+        added = [name for name in self._added if plot_data.can_plot(name)]
+        return list(dict.fromkeys([*main, *added])) or list(plot_data.series)[:1]
 
     def _show_channels(self, channels: list[str]) -> None:
         assert self._plot_data is not None

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QSize, Qt
 from PySide6.QtWidgets import QScrollArea, QWidget
 
 from engine.analysis.totals import Totaliser, Totals
@@ -60,6 +60,10 @@ class SidePanel(QScrollArea):
         self.events.show_events(plot_data.events, plot_data.clock, running=running)
         self.compare.setVisible(not running)
         self._show_totals()
+
+    def sizeHint(self) -> QSize:
+        """It scrolls by itself, so it must not make the page scroll too."""
+        return self.minimumSizeHint()
 
     def set_beside_time(self, beside_time: bool) -> None:
         """Beside the time plots it shows the readings; beside any other view, the totals."""

@@ -9,7 +9,7 @@ from engine.guided.plans import Kind, plan_for
 from engine.wording.guided import accepted_range, plan_notes, plan_summary, purpose_name
 from gui.kit.dialogs import Dialog
 from gui.kit.forms import Select
-from gui.kit.layout import row
+from gui.kit.layout import STRETCH, panel, row, scrolling
 from gui.kit.status import Message
 from gui.kit.table import Column, Table
 from gui.kit.text import words
@@ -68,7 +68,9 @@ class GuidedDialog(Dialog):
         self.table = Table(_COLUMNS, max_rows=6)
         self.print_button = Button(notice("guided.offer.print"), self._print, icon="print")
         self.buttons.insertWidget(0, self.print_button)
-        self.add(self.kind, self._about, self._before, self.table, self._notes)
+        plan = panel(self._about, self._before, self.table, self._notes, STRETCH)
+        self.add(self.kind, scrolling(plan))
+        self.fit_screen(700, 600)
         self.kind.changed.connect(self._show_plan)
         workspace.service_changed.connect(self._show_plan)
         self._show_plan()

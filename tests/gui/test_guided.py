@@ -7,7 +7,7 @@ from engine.guided.plans import Kind
 from engine.logs.reader import read_log
 from engine.records.work import Result
 from gui.kit.dialogs import Dialog
-from gui.kit.text import words
+from gui.kit.text import switch_language, words
 from gui.monitor.connect_dialog import ConnectDialog
 from gui.settings import load_settings
 from gui.shared.guided import GuidedButton, GuidedDialog
@@ -167,3 +167,13 @@ def test_a_diagnosis_with_no_calibration_leads_to_a_printed_plan(
     click(window.findChild(GuidedDialog).print_button)
     settle()
     assert (tmp_path / "plan.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_the_plan_fits_a_small_screen_in_spanish(workspace, page, qtbot):
+    switch_language("es")
+    dialog = GuidedDialog(page, workspace, Kind.BASELINE)
+    dialog.open()
+    dialog.resize(700, 440)
+    qtbot.wait(20)
+    assert dialog.height() == 440
+    dialog.reject()

@@ -140,6 +140,7 @@ def test_the_virtual_nexa_leads_from_a_fault_to_its_checklist(
     page.virtual_panel.speed.set_value(20)
     page.virtual_panel.switches["F6"].setChecked(True)
     wait(lambda: words(workspace.live.word) == "Simulated · Fault")
+    assert not page.guided_offer.isVisible()
     page.virtual_panel.switches["F6"].setChecked(False)
     click(page.live_status.checklist_button)
     wait(lambda: not page.isVisible())

@@ -14,7 +14,7 @@ from engine.logs.reader import read_log
 from engine.records.work import WorkOutcome
 from gui.kit.dialogs import Dialog
 from gui.kit.forms import Form
-from gui.kit.text import words
+from gui.kit.text import switch_language, words
 from gui.monitor.compare_card import RunPicker
 from gui.settings import load_settings
 from gui.window.batch import BatchDialog
@@ -254,3 +254,24 @@ def test_a_batchs_table_stays_while_its_logs_are_looked_at(window, workspace, se
     settle()
     assert (workspace.session_path, page.isVisible()) == (HEALTHY_LOG, True)
     assert (batch.table.isVisible(), batch.isModal(), batch.window()) == (True, False, window)
+
+
+def test_a_small_screen_shows_the_plots_that_fit_without_scrolling(window, page, qtbot):
+    def fits():
+        return page.widget().size() == page.viewport().size()
+
+    switch_language("es")
+    window.resize(910, 450)  # 1366×768 at 150 %, less the task bar and the title
+    qtbot.waitUntil(lambda: list(page.plots.plots) == ["current", "voltage"] and fits())
+    window.resize(1366, 768)
+    qtbot.waitUntil(lambda: "stack_temp" in page.plots.plots)
+    page.plots.toggle_channel("oxygen")
+    window.resize(910, 450)
+    qtbot.waitUntil(lambda: not fits())
+    assert len(page.plots.plots) == 4  # the user's choice stays
+    page.plots.toggle_channel("oxygen")
+    window.resize(910, 512)
+    page.control.connect_virtual()
+    qtbot.waitUntil(lambda: page.bar.recording.text() != "" and fits(), timeout=60_000)
+    assert page.guided_offer.isVisible()
+    assert page.bar.note_button.accessibleName() == "Añadir nota"
