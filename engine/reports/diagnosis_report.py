@@ -40,7 +40,7 @@ from engine.wording.clock import Clock
 from engine.wording.condition import condition_parts, condition_sentence
 from engine.wording.faults import extension_note
 from engine.wording.maintenance import order_title
-from engine.wording.proofs import proof_of, proof_view
+from engine.wording.proofs import ProofView, proof_of, proof_view, second_witness
 from engine.wording.service import release_notice
 from engine.wording.totals import hydrogen_sentence, total_lines
 from i18n import local, say, tr
@@ -84,7 +84,7 @@ def _blocks(dossier: Dossier) -> Iterator[Block]:
         yield Banner(Mark.WARNING, tr("clock.stretch.judged", span=clock.span(dossier.stretch)))
     if diagnosis is not None and dossier.log is not None:
         yield _verdict(diagnosis, dossier.log.started_at, dossier.profile.cells)
-        yield from (_proof(diagnosis, name, clock) for name in _drawn_proofs(diagnosis)[:1])
+        yield from _proofs(diagnosis, _drawn_proofs(diagnosis)[:1], clock)
         yield from _grounds(diagnosis, may_run=may_run)
     for release in dossier.releases:
         yield Banner(Mark.NEUTRAL, tr("service.history.released"), [say(release_notice(release))])
@@ -100,7 +100,7 @@ def _blocks(dossier: Dossier) -> Iterator[Block]:
         yield Paragraph(say(hydrogen_sentence([dossier.totals])), small=True)
     if diagnosis is not None:
         yield from _not_checked(diagnosis)
-        yield from (_proof(diagnosis, name, clock) for name in _drawn_proofs(diagnosis)[1:])
+        yield from _proofs(diagnosis, _drawn_proofs(diagnosis)[1:], clock)
         yield from _plots(diagnosis, clock)
         yield from _path(diagnosis)
     plan = plan_for(Kind.VERIFICATION, dossier.profile, dossier.calibration).stages
@@ -124,19 +124,27 @@ def _verdict(diagnosis: Diagnosis, started_at: datetime | None, cells: int) -> B
     if (danger := wording.unchecked_danger(diagnosis)) and _sentence(danger) != headline:
         details.append(_sentence(danger))
     word = say(wording.verdict_name(diagnosis))
-    return Banner(_VERDICT_MARKS[diagnosis.verdict], f"{word}. {headline}", details)
+    mark = Mark.NEUTRAL if wording.matches_itself(diagnosis) else _VERDICT_MARKS[diagnosis.verdict]
+    return Banner(mark, f"{word}. {headline}", details)
 
 
 def _drawn_proofs(diagnosis: Diagnosis) -> list[str]:
     """The names of the proofs to plot: the main one, then one for each further fault."""
     names = [*list(diagnosis.proofs)[:1], *(proof_of(diagnosis, f) for f in diagnosis.faults)]
+    names += [second_witness(diagnosis, name) for name in names if name]
     return [
         name for name in dict.fromkeys(names) if name and diagnosis.proofs[name].time_s.size > 1
     ]
 
 
-def _proof(diagnosis: Diagnosis, name: str, clock: Clock) -> Plot:
-    view = proof_view(diagnosis, name)
+def _proofs(diagnosis: Diagnosis, names: list[str], clock: Clock) -> Iterator[Block]:
+    for view in (proof_view(diagnosis, name) for name in names):
+        yield _proof(view, clock)
+        if view.note is not None:
+            yield Paragraph(say(view.note), small=True)
+
+
+def _proof(view: ProofView, clock: Clock) -> Plot:
     curves = [Curve(tr("verdict.proof.values"), view.values, *_CURVE_STYLES["measured"])]
     if view.explained is not None:
         curves.append(
@@ -177,7 +185,7 @@ def _identity(dossier: Dossier) -> Iterator[tuple[str, str]]:
     if dossier.log.sha256:
         yield "sha256", dossier.log.sha256
     if dossier.log.warnings:
-        yield "warnings", "\n".join(map(say, dossier.log.warnings))
+        yield "warnings", "\n".join(map(_sentence, dossier.log.warnings))
     yield "calibration", _calibration(dossier)
     errors = ((diagnosis.rmse_v, "V"), (diagnosis.rmse_t, "K"))
     if known := [f"{local(value, '.2f')} {unit}" for value, unit in errors if value is not None]:

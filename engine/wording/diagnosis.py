@@ -37,7 +37,14 @@ def found_nothing(diagnosis: Diagnosis) -> bool:
     return all(line.key.endswith(".no_temperature") for line in doubts)
 
 
+def matches_itself(diagnosis: Diagnosis) -> bool:
+    """Healthy only against a calibration that was fitted to this same log."""
+    return diagnosis.verdict is Verdict.HEALTHY and diagnosis.in_calibration
+
+
 def verdict_name(diagnosis: Diagnosis) -> Notice:
+    if matches_itself(diagnosis):
+        return notice("verdict.word.in_calibration")
     if found_nothing(diagnosis):
         return notice("verdict.word.nothing_found")
     return verdict_word(diagnosis.verdict)
@@ -167,8 +174,8 @@ def unchecked_alarm_sentences(diagnosis: Diagnosis) -> tuple[Notice, ...]:
     return tuple(filter(None, (unchecked_danger(diagnosis), *other_unchecked_alarms(diagnosis))))
 
 
-def unused_sentence(session: Session) -> Notice:
-    shown, rest = session.unused[:_MOST_COLUMNS], session.unused[_MOST_COLUMNS:]
+def unused_sentence(session: Session, most: int = _MOST_COLUMNS) -> Notice:
+    shown, rest = session.unused[:most], session.unused[most:]
     return notice("logs.inspect.unused", columns=(*shown, "…") if rest else shown)
 
 

@@ -6,10 +6,11 @@ import numpy as np
 
 from engine.core.arrays import FloatArray
 from engine.core.notices import Notice, notice
-from engine.diagnosis.result import Alarm, Diagnosis, Finding
+from engine.diagnosis.result import Alarm, Diagnosis, Finding, Proof
 from engine.domain.channels import CHANNELS, channel_name
 
 _PAUSE_PERIODS = 8
+_PLAINLY_OUTSIDE = 0.15  # of the points after the onset
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +26,7 @@ class ProofView:
     low: FloatArray
     high: FloatArray
     explained: FloatArray | None
+    note: Notice | None  # why a curve that stays in its band still shows a fault
 
 
 def proof_of(diagnosis: Diagnosis, claim: Finding | Alarm) -> str | None:
@@ -46,16 +48,8 @@ def proof_view(diagnosis: Diagnosis, name: str, chosen: Finding | Alarm | None =
         (chosen,) if chosen else (*diagnosis.faults, *diagnosis.alarms)
     )
     onsets_s = [claim.onset_s for claim in claims if proof_of(diagnosis, claim) == name]
-    cell = next((found.cell for found in diagnosis.faults if found.proof == name), None)
-    # The proof called "voltage" plots the deviation from the twin, not the channel itself.
-    is_reading = proof.quantity in CHANNELS and name != "voltage"
-    if cell is not None:
-        title = notice("verdict.proof.cell", cell=cell)
-    elif is_reading:
-        title = channel_name(proof.quantity)
-    else:
-        title = notice(f"diagnosis.proof.{proof.quantity}")
-    band = "before" if is_reading and proof.quantity != "fan" else "band"
+    onset_s = next(iter(onsets_s), diagnosis.abnormal_since_s or 0.0)
+    band = "before" if _is_reading(diagnosis, name) and proof.quantity != "fan" else "band"
     steps_s = np.diff(proof.time_s)
     usual_s = np.median(steps_s) if steps_s.size else 0.0
     pauses = np.flatnonzero(steps_s > _PAUSE_PERIODS * usual_s) + 1
@@ -64,13 +58,57 @@ def proof_view(diagnosis: Diagnosis, name: str, chosen: Finding | Alarm | None =
         return np.insert(values.astype(float), pauses, np.nan)
 
     return ProofView(
-        title=title,
+        title=_title(diagnosis, name),
         unit=proof.unit,
         band_name=notice(f"verdict.proof.{band}"),
-        onset_s=next(iter(onsets_s), diagnosis.abnormal_since_s or 0.0),
+        onset_s=onset_s,
         time_s=np.insert(proof.time_s, pauses, proof.time_s[pauses - 1]),
         values=broken(proof.values),
         low=broken(proof.low),
         high=broken(proof.high),
         explained=None if proof.explained is None else broken(proof.explained),
+        note=_note(diagnosis, name, onset_s),
     )
+
+
+def second_witness(diagnosis: Diagnosis, name: str) -> str | None:
+    """If this proof of a fault stays in its band, another proof that the fault takes out of it."""
+    found = next((found for found in diagnosis.faults if found.proof == name), None)
+    if found is None or not _stays_in_band(diagnosis.proofs[name], found.onset_s):
+        return None
+    explained = (each for each, proof in diagnosis.proofs.items() if proof.explained is not None)
+    return next(
+        (each for each in explained if not _stays_in_band(diagnosis.proofs[each], found.onset_s)),
+        None,
+    )
+
+
+def _note(diagnosis: Diagnosis, name: str, onset_s: float) -> Notice | None:
+    proof = diagnosis.proofs[name]
+    is_fitted = proof.explained is not None and any(f.proof == name for f in diagnosis.faults)
+    if not is_fitted or not _stays_in_band(proof, onset_s):
+        return None
+    note = notice("verdict.proof.by_change" if onset_s else "verdict.proof.by_shape")
+    if (witness := second_witness(diagnosis, name)) is None:
+        return note
+    return notice("verdict.proof.witness", note=note, plot=_title(diagnosis, witness))
+
+
+def _stays_in_band(proof: Proof, onset_s: float) -> bool:
+    outside = ((proof.values < proof.low) | (proof.values > proof.high))[proof.time_s >= onset_s]
+    return bool(outside.sum() <= _PLAINLY_OUTSIDE * outside.size)
+
+
+def _is_reading(diagnosis: Diagnosis, name: str) -> bool:
+    # The proof called "voltage" plots the deviation from the twin, not the channel itself.
+    return diagnosis.proofs[name].quantity in CHANNELS and name != "voltage"
+
+
+def _title(diagnosis: Diagnosis, name: str) -> Notice:
+    quantity = diagnosis.proofs[name].quantity
+    cell = next((found.cell for found in diagnosis.faults if found.proof == name), None)
+    if cell is not None:
+        return notice("verdict.proof.cell", cell=cell)
+    if _is_reading(diagnosis, name):
+        return channel_name(quantity)
+    return notice(f"diagnosis.proof.{quantity}")

@@ -29,7 +29,7 @@ from gui.workspace import Workspace
 _NOTHING_FOUND = (Verdict.HEALTHY, Verdict.INSUFFICIENT_DATA)
 _COLUMNS = (
     Column(notice("calibration_page.logs.log")),
-    Column(notice("calibration_page.logs.duration"), "min", ".0f"),
+    Column(notice("calibration_page.logs.duration"), "min", ".0f", minor=True),
     Column(notice("calibration_page.logs.highest"), "A", ".1f", minor=True),
     Column(notice("calibration_page.screen.column")),
 )
@@ -125,6 +125,8 @@ class LogList(QWidget):
             )
             dialog.cancel_button.set(notice("calibration_page.screen.leave_out"))
             dialog.cancel_button.setDefault(True)
+            dialog.cancel_button.set_kind("primary")
+            dialog.accept_button.set_kind("normal")
             self._workspace.unit_changed.connect(dialog.reject)
             reasons = (Remark(Tone.WARNING, doubt) for doubt in screening.objections if doubt)
             dialog.open_with(*reasons, Label(notice("calibration_page.screen.question")))
@@ -141,7 +143,7 @@ class LogList(QWidget):
         if any(log is suspect for suspect in self._suspects):
             return Marked(notice("calibration_page.screen.suspect"), Tone.WARNING)
         if calibration and any(used.covers(log) for used in calibration.logs):
-            return Marked(notice("calibration_page.screen.in_use"), Tone.INFO)
+            return Marked(notice("verdict.word.in_calibration"), Tone.INFO)
         return Marked(notice("verdict.word.nothing_found"), Tone.NEUTRAL)
 
     def _holds(self, session: Session) -> bool:

@@ -202,6 +202,7 @@ class CalibrationPage(Page):
                 notice(f"calibration_page.{word}.{part}") for part in ("title", "detail")
             )
             self.verdict.set(tone, title, detail)
+            self.accept_button.set_kind("primary" if tone is Tone.GOOD else "normal")
         else:
             title = notice("calibration_page.in_use.title", unit=self.workspace.unit.name)
             self.verdict.set(

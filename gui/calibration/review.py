@@ -27,7 +27,7 @@ class Review(QWidget):
     def __init__(self, jobs: Jobs) -> None:
         super().__init__()
         self._bar = JobBar(jobs)
-        self.voltage = Tile(notice("calibration_page.tile.voltage"), "V", ".2f")
+        self.voltage = Tile(notice("calibration_page.tile.voltage"), "V", ".3f")
         self.temperature = Tile(notice("calibration_page.tile.temperature"), "K", ".2f")
         self.error = Tile(notice("calibration_page.tile.error"), "%", ".2f")
         self.load = Tile(notice("calibration_page.tile.load"), "A")

@@ -24,7 +24,9 @@ from gui.shared.verdicts import verdict_status
 from gui.workspace import Workspace
 from i18n import local
 
-_PROOF_HEIGHT = 270
+_PROOF_HEIGHT, _LEAST_PROOF_HEIGHT = 270, 150
+_AROUND_THE_PROOF = 235  # the page's title, the verdict, and the plot's title and key
+_MOST_UNUSED_COLUMNS = 4  # more would push the plot out of sight; the data check lists them
 Claim = Finding | Alarm
 
 
@@ -45,7 +47,8 @@ class Answer(QWidget):
         )
         self.verdict.line.addWidget(self.moment_button)
         self.proof = ProofPlot(_PROOF_HEIGHT)
-        self._proof_card = Card("", self.proof)
+        self.proof_note = Label(role="muted")
+        self._proof_card = Card("", self.proof, self.proof_note)
         self._urgent, self._steps, self._details = column(gap=8), column(gap=8), column(gap=8)
         self._side = panel(self._steps, STRETCH, gap=0)
         self.grounds = Grounds()
@@ -54,6 +57,11 @@ class Answer(QWidget):
         middle = Columns(self._proof_card, self._side, weights=(3, 2))
         parts = (self._urgent, middle, self.grounds, self._details, self.not_checked)
         column(self.verdict, *parts, gap=8, on=self)
+
+    def fit_height(self, page_height: int) -> None:
+        """Keep the verdict and its whole plot on the first screen."""
+        room = max(page_height - _AROUND_THE_PROOF, _LEAST_PROOF_HEIGHT)
+        self.proof.canvas.setMinimumHeight(min(room, _PROOF_HEIGHT))
 
     def show_diagnosis(self, session: Session, diagnosis: Diagnosis) -> None:
         self._session, self._diagnosis, self._choices = session, diagnosis, []
@@ -133,7 +141,10 @@ class Answer(QWidget):
             button.setChecked(each is claim)
         self._proof_card.setVisible(name is not None)
         if name is not None:
-            self.proof.show_proof(proof_view(diagnosis, name, claim), self._session.started_at)
+            view = proof_view(diagnosis, name, claim)
+            self.proof.show_proof(view, self._session.started_at)
+            self.proof_note.set(view.note or "")
+            self.proof_note.setVisible(view.note is not None)
 
     def _alarm_message(self, alarm: Alarm, headline: Notice) -> Message:
         said = wording.alarm_sentences(alarm, self._session.started_at)
@@ -153,7 +164,8 @@ class Answer(QWidget):
         workspace, path = self._workspace, self._workspace.session_path
         if not self._session.unused or path is None or workspace.live is not None:
             return Message(Tone.WARNING, danger)
-        message = Message(Tone.WARNING, danger, wording.unused_sentence(self._session))
+        unused = wording.unused_sentence(self._session, _MOST_UNUSED_COLUMNS)
+        message = Message(Tone.WARNING, danger, unused)
         choose = partial(workspace.open_logs, [path], ask_columns=True)
         message.line.addWidget(Button(notice("verdict.action.columns"), lambda: choose()))
         return message

@@ -4,6 +4,7 @@ from functools import partial
 from itertools import pairwise
 
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QResizeEvent
 
 from engine.core.notices import notice
 from engine.diagnosis.result import Diagnosis, Outcome, Step, Verdict
@@ -41,6 +42,10 @@ class DiagnosisPage(Page):
         workspace.live_changed.connect(self.refresh_if_shown)
         workspace.service_changed.connect(self._show_again)
 
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self.answer.fit_height(self.height())
+        super().resizeEvent(event)
+
     def _show_again(self) -> None:
         """Redraw the same diagnosis, since its wording depends on whether the unit may run."""
         self._shown = None
@@ -48,7 +53,9 @@ class DiagnosisPage(Page):
 
     def _build_header(self) -> None:
         self.calibrate_button = Button(
-            notice("verdict.action.calibrate"), lambda: self.workspace.go_to("calibration")
+            notice("verdict.action.calibrate"),
+            lambda: self.workspace.go_to("calibration"),
+            "primary",
         )
         report = partial(save_report, self.workspace, self)
         self.report_button = Button(notice("checklist.report.action"), report, icon="print")
@@ -113,10 +120,10 @@ class DiagnosisPage(Page):
         self.report_button.setVisible(diagnosis is not None)
         self.checklist_button.setVisible(has_checklist)
         self.unit_button.setVisible(is_stranger and self.workspace.live is None)
+        # Calibrating a faulty unit would make its fault the normal.
         self.calibrate_button.setVisible(
-            uncalibrated and not is_stranger and self.workspace.may_run
+            uncalibrated and not (has_checklist or is_stranger) and self.workspace.may_run
         )
-        self.calibrate_button.set_kind("normal" if has_checklist else "primary")
 
     def _order_tabs(self) -> None:
         """Put the answer's buttons, which are made last, before the flowchart in the tab order."""

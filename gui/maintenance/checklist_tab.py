@@ -8,15 +8,18 @@ from engine.maintenance.library import Subject, load_library, purpose_of, subjec
 from engine.maintenance.work_order import WorkOrder, orders_for, unfinished_orders
 from engine.wording.diagnosis import found_nothing, plain_advice
 from engine.wording.maintenance import order_title
+from engine.wording.standing import lab_names, problem_name
 from gui.kit.forms import Select
 from gui.kit.layout import STRETCH, column, panel
 from gui.kit.status import EmptyState, Message
 from gui.kit.theme import Tone
 from gui.kit.widgets import Button, Label
 from gui.maintenance.work_order_view import WorkOrderView
+from gui.shared.open_faults import go_to_problem
 from gui.shared.page import Page
 from gui.shared.reporting import save_order_report
 from gui.workspace import Workspace
+from i18n import tr
 
 
 class ChecklistTab(Page):
@@ -28,11 +31,14 @@ class ChecklistTab(Page):
         self.choice, self._caution = Select({}), Message()
         self.view = WorkOrderView(workspace)
         self.report_button = Button(notice("checklist.report.action"), self._report, icon="print")
+        self.fault_button = Button(notice("glance.next.checklist"), self._open_fault, "primary")
+        self._log_button = Button(notice("window.action.open"), workspace.ask_for_logs, icon="open")
         self.empty = EmptyState(
             "maintenance",
             "",
             "",
-            Button(notice("window.action.open"), workspace.ask_for_logs, "primary", "open"),
+            self.fault_button,
+            self._log_button,
             Button(notice("checklist.tab.library"), self._browse),
         )
         self.header.insertLayout(0, column(self.title, self._origin, gap=2), 100)
@@ -145,8 +151,23 @@ class ChecklistTab(Page):
         state = "no_log" if diagnosis is None else diagnosis.verdict.value
         if diagnosis is not None and found_nothing(diagnosis):
             state = "nothing_found"
+        records = self.workspace.records
+        problems, names = records.problems.open(self.workspace.unit.id), lab_names(records)
+        state = "open_faults" if problems else state
         self.empty.title.set(notice(f"checklist.empty.{state}.title"))
-        self.empty.hint.set(notice(f"checklist.empty.{state}.hint"))
+        self.empty.hint.set(
+            lambda: tr(
+                f"checklist.empty.{state}.hint", faults=[problem_name(p, names) for p in problems]
+            )
+        )
+        self.fault_button.setVisible(bool(problems))
+        self._log_button.set_kind("normal" if problems else "primary")
+
+    def _open_fault(self) -> None:
+        if problems := self.workspace.records.problems.open(self.workspace.unit.id):
+            go_to_problem(self.workspace, problems[0])
+        else:  # a command has closed it meanwhile
+            self.refresh()
 
     def _browse(self) -> None:
         self.workspace.go_to("maintenance", "library")

@@ -1,11 +1,11 @@
 """How a verdict looks, wherever it is shown."""
 
 from engine.diagnosis.result import Diagnosis, Verdict
-from engine.wording.diagnosis import verdict_name
+from engine.wording.diagnosis import matches_itself, verdict_name
 from gui.kit.status import Status
 from gui.kit.theme import Tone
 
-VERDICT_TONES = {
+_VERDICT_TONES = {
     Verdict.HEALTHY: Tone.GOOD,
     Verdict.FAULT: Tone.BAD,
     Verdict.ALARM: Tone.BAD,
@@ -16,4 +16,5 @@ VERDICT_TONES = {
 
 
 def verdict_status(diagnosis: Diagnosis) -> Status:
-    return Status(VERDICT_TONES[diagnosis.verdict], verdict_name(diagnosis))
+    tone = Tone.NEUTRAL if matches_itself(diagnosis) else _VERDICT_TONES[diagnosis.verdict]
+    return Status(tone, verdict_name(diagnosis))

@@ -1,12 +1,12 @@
 """Where a click on a unit's line leads."""
 
 from engine.core.notices import Notice, notice
-from engine.maintenance.library import EXERCISE, Subject, load_library
+from engine.maintenance.library import EXERCISE
 from engine.maintenance.standing import Standing
 from engine.maintenance.upkeep import Upkeep
-from engine.maintenance.work_order import WorkOrder, unfinished_orders
 from engine.records.problems import FindingEntry, Problem
 from engine.records.units import Unit
+from gui.shared.open_faults import go_to_finding, go_to_problem
 from gui.workspace import Workspace
 
 
@@ -23,9 +23,7 @@ def take_next_step(workspace: Workspace, standing: Standing) -> None:
     if not _use(workspace, standing.unit):
         return
     if isinstance(step, Problem):
-        begun = {order.subject.id for order in unfinished_orders(workspace.records, standing.unit)}
-        finding = min(step.leading, key=lambda each: each.subject not in begun)
-        open_checklist(workspace, standing.unit, finding)
+        go_to_problem(workspace, step)
     elif step is not None:
         workspace.go_to("maintenance", step)
     else:
@@ -33,12 +31,8 @@ def take_next_step(workspace: Workspace, standing: Standing) -> None:
 
 
 def open_checklist(workspace: Workspace, unit: Unit, finding: FindingEntry) -> None:
-    """Open the checklist already begun on that fault, or a new one."""
     if _use(workspace, unit):
-        checklist = load_library(workspace.records.learned.all()).get(finding.subject)
-        subject = Subject(finding.subject, finding.sensor)
-        order = WorkOrder(unit.id, subject, checklist, finding.diagnosis_id)
-        workspace.go_to("maintenance", order.refreshed(workspace.records))
+        go_to_finding(workspace, finding)
 
 
 def open_history(workspace: Workspace, unit: Unit) -> None:

@@ -6,21 +6,20 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QBoxLayout, QSizePolicy, QWidget
 
 from engine.core.notices import notice
-from engine.diagnosis.result import Verdict
 from engine.maintenance.standing import Standing
 from engine.maintenance.upkeep import SERVICE, Urgency
 from engine.records.findings import Kind
 from engine.records.problems import Problem
 from engine.wording import service
 from engine.wording.condition import condition_sentence
-from engine.wording.diagnosis import verdict_name
+from engine.wording.diagnosis import matches_itself, verdict_name
 from engine.wording.standing import Names, condition_in_brief, problem_name, problem_origin
 from gui.kit.layout import STRETCH, Item, column, panel, row
 from gui.kit.status import NO_VALUE, Remark
 from gui.kit.text import Text, set_tip
 from gui.kit.theme import Tone
 from gui.kit.widgets import Button, Label, Rule
-from gui.shared.verdicts import VERDICT_TONES
+from gui.shared.verdicts import verdict_status
 from gui.start.actions import open_history, step_name, take_next_step
 from gui.start.problem_dialog import ProblemDialog
 from gui.workspace import Workspace
@@ -83,13 +82,11 @@ class UnitLine(QWidget):
         if last is None or standing.last_run_at is None:
             none = "glance.unit.undiagnosed" if standing.run_count else "glance.unit.unused"
             return [Label(notice(none), "muted")]
-        tone, date = VERDICT_TONES[last.verdict], standing.last_run_at.date()
-        if last.verdict is Verdict.HEALTHY and (
-            standing.problems or last.in_calibration or not standing.service.may_run
-        ):
+        tone, date = verdict_status(last).tone, standing.last_run_at.date()
+        if tone is Tone.GOOD and (standing.problems or not standing.service.may_run):
             tone = Tone.NEUTRAL  # no green for a unit out of service
         verdict = Remark(tone, notice("glance.unit.dated", text=verdict_name(last), date=date))
-        if last.in_calibration and last.verdict is Verdict.HEALTHY:
+        if matches_itself(last):
             return [verdict, Label(notice("glance.unit.in_calibration"), "caption")]
         if last.condition is None:
             return [verdict]

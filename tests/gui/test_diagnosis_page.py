@@ -7,10 +7,11 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication, QLabel, QLineEdit, QPlainTextEdit
 
 from engine.app.reporting import from_records
-from engine.demo import DEMO_LOGS, HEALTHY_LOG
+from engine.demo import BASELINE_LOGS, DEMO_LOGS, HEALTHY_LOG
 from engine.diagnosis.result import Finding, Step, Verdict
 from engine.diagnosis.signatures import SHAPE, Signature
 from engine.logs.reader import read_log
+from engine.reports.content import Mark
 from engine.reports.diagnosis_report import report
 from gui.diagnosis.matrices import Matrices
 from gui.diagnosis.zone_tests import ZoneTests
@@ -196,7 +197,11 @@ def test_a_named_fault_gains_zones_only_when_confirmed(
     assert "confirm it" not in shown_text(page.answer)
 
 
-def test_a_first_start_reaches_the_checklist_in_three_clicks(window, pick, click, settle, wait):
+@pytest.mark.parametrize("size", [(1366, 768), (910, 450)])
+def test_a_first_start_reaches_the_checklist_in_three_clicks(
+    window, pick, click, settle, wait, size
+):
+    window.resize(*size)
     switch_language("es")
     pick(DEMO_LOGS[2].path)  # the second click
     start = window.pages.currentWidget()
@@ -305,3 +310,50 @@ def test_healthy_says_that_a_leak_was_not_checked_and_offers_the_columns(
     click(dialog.accept_button)
     settle()
     assert "leak not checked" not in shown_text(page)
+
+
+def test_a_fault_inside_its_band_says_what_the_evidence_is(page, show, workspace, settle):
+    workspace.show_session(read_log(DEMO_LOGS[2].path))
+    settle()
+    note = page.answer.proof_note.text()
+    assert "the change that begins at the onset" in note
+    assert not page.calibrate_button.isVisible()
+    entry = workspace.diagnosis_entry
+    blocks = report(from_records(workspace.records, workspace.unit, entry.id, None, "")).blocks
+    assert blocks[2].text == note
+    witness = note.partition("“")[2].partition("”")[0]
+    assert f"{witness} (%)" in [getattr(block, "title", "") for block in blocks]
+    show("cooling")
+    assert not page.answer.proof_note.isVisible()
+
+
+def test_a_log_of_the_calibration_is_never_shown_as_healthy(window, page, workspace, settle):
+    workspace.use_demo_unit()
+    workspace.open_logs([BASELINE_LOGS[0]])
+    settle()
+    assert workspace.diagnosis.verdict is Verdict.HEALTHY
+    assert (page.answer.word.text(), window.banner.status.tone) == ("In the calibration", "neutral")
+    entry = workspace.diagnosis_entry
+    verdict = report(from_records(workspace.records, workspace.unit, entry.id, None, "")).blocks[0]
+    assert verdict.headline.startswith("In the calibration.")
+    assert verdict.mark is Mark.NEUTRAL
+
+
+def test_a_report_from_the_records_keeps_the_readers_warnings(workspace, settle, tmp_path):
+    lines = HEALTHY_LOG.read_text("utf-8").splitlines(keepends=True)
+    (tmp_path / "gap.csv").write_text("".join(lines[:500] + lines[700:]), "utf-8")
+    workspace.open_logs([tmp_path / "gap.csv"])
+    settle()
+    entry = workspace.diagnosis_entry
+    dossier = from_records(workspace.records, workspace.unit, entry.id, None, "")
+    assert dossier.log.warnings == workspace.session.warnings
+    assert "Gaps in" in str(report(dossier).blocks)
+
+
+def test_an_open_fault_is_offered_after_a_healthy_log(window, show, click):
+    show("cooling")
+    show("healthy")
+    tab = window.show_page("maintenance").checklist
+    assert "Cooling partly blocked" in tab.empty.hint.text()
+    click(tab.fault_button)
+    assert tab.view.order.subject.id == "F14"

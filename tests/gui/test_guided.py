@@ -72,7 +72,7 @@ def test_a_baseline_is_led_from_the_calibration_page_and_back_to_it(
     assert not panel.load.isVisible()
     path = page.control.run.connection.recorder.path
     finish_early(window, page, click)
-    wait(calibration.isVisible)
+    wait(lambda: calibration.isVisible() and not calibration.bar.running)  # it screens the log
     assert [each for _, each in calibration.logs.logs] == [path]
 
 
