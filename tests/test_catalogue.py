@@ -12,6 +12,32 @@ from engine.core.notices import notice
 ROOT = Path(__file__).parents[1]
 AREAS = sorted({path.stem for path in (ROOT / "i18n").glob("*/*.toml")})
 
+# The Spanish term for each thing, and a pattern for the synonyms that must not stand in for it.
+SPANISH_TERMS = {
+    "ensayo": r"\b(otra|una|esa) prueba\b(?! de fugas| retrospectiva)|\bcorrida",
+    "prueba de fugas": r"estanqueidad",
+    "fuga": r"escape de hidrógeno",
+    "aviso": r"advertencia",
+    "fallo": r"\b(la|una|las) fallas?\b|\bavería",
+    "tensión": r"voltaje",
+    "corriente": r"intensidad|amperaje",
+    "celda": r"célula",
+    "celdas de purga": r"\bpar de purga",
+    "pila": r"\b(el|un|del) stack\b",
+    "sensor": r"\bsonda",
+    "botella": r"cilindro|bombona",
+    "archivo": r"fichero",
+    "hoja de datos": r"\bficha\b",
+    "evaluar": r"\bjuzg",
+    "evento": r"\bsuceso",
+    "comando": r"(misma|esta|una) orden\b|línea de órdenes",
+    "demo": r"demostración",
+    "rango calibrado": r"intervalo calibrado",
+    "miles": r"millares",
+    "por defecto": r"por omisión",
+    "un Nexa": r"\b(una|la) Nexa",
+}
+
 
 def placeholders(text):
     return {name for _, name, _, _ in string.Formatter().parse(text) if name is not None}
@@ -46,6 +72,17 @@ def test_every_key_named_in_the_source_exists_and_gets_its_values():
                 elif looks_like_key.fullmatch(key) and not any(k.startswith(key) for k in texts):
                     problems.append(f"{path.name}: {key}")
     assert problems == []
+
+
+def test_the_spanish_has_one_term_for_each_thing():
+    files = [*ROOT.glob("i18n/es/*.toml"), *ROOT.glob("resources/checklists/**/*.toml")]
+    files.append(ROOT / "resources/guide/es.md")
+    assert [
+        f"{path.name}: “{found[0]}” should be “{term}”"
+        for path in files
+        for term, synonyms in SPANISH_TERMS.items()
+        for found in re.finditer(synonyms, path.read_text(encoding="utf-8"), re.IGNORECASE)
+    ] == []
 
 
 def test_numbers_dates_and_nested_notices_follow_the_language():

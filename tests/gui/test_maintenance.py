@@ -241,7 +241,7 @@ def test_the_buttons_say_what_they_mean_and_a_skipped_remedy_forbids_the_run(
     assert "step 4 found a problem" in view.prohibition.label.text()
     finish_steps()
     assert not view.verification.isVisible()
-    assert "its remedy is not done" in view.finish.outcome.label.text()
+    assert "has not been put right" in view.finish.outcome.label.text()
 
 
 def test_a_keystroke_does_not_erase_a_halt_stored_elsewhere(view, start, click, qtbot):
