@@ -24,8 +24,9 @@ MAX_WEIGHT = 100.0
 
 _STALL_TOLERANCE = 1e-4
 _STALL_ITERATIONS = 25
-_OPINION_ITERATIONS = 12
-_MOST_OPINIONS = 4
+# Longer attempts find no more minima than these: see docs/optimisers.md.
+_ATTEMPT_ITERATIONS = 12
+_MOST_ATTEMPTS = 4
 _AGREEMENT = 0.002
 
 
@@ -86,16 +87,16 @@ def _attempt_until_agreed(
     rng: Generator,
     job: Job,
 ) -> None:
-    """Least squares from the start, which is usually enough; then second opinions.
+    """Run least squares from the start, then look for a lower minimum in independent attempts.
 
-    Each is a short, independent search and its polish. One that ends as low as the best so far,
-    and no lower, is the sign that no deeper valley is easy to find.
+    An attempt is a short search and its polish. The attempts stop when one ends at the same cost
+    as the best so far.
     """
     state.evaluate(state.space.start[None])
     polish(state, residuals, job.part(0, 0.5))
-    short = replace(options, iterations=_OPINION_ITERATIONS)
-    for opinion in range(1, _MOST_OPINIONS + 1):
-        share = job.part(1 - 0.5**opinion, 1 - 0.5 ** (opinion + 1))
+    short = replace(options, iterations=_ATTEMPT_ITERATIONS)
+    for attempt in range(1, _MOST_ATTEMPTS + 1):
+        share = job.part(1 - 0.5**attempt, 1 - 0.5 ** (attempt + 1))
         best_before = state.cost
         state.begin_attempt()
         _explore(state, algorithm, short, rng, share.part(0, 0.3))
