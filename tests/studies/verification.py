@@ -34,7 +34,7 @@ def outcomes(dropped):
             run = read_log(label.log).without(*dropped)
             diagnosis = diagnose(run, calibration)
             repaired = label.truth == HEALTHY
-            for fault in THESIS_FAULTS if repaired else [label.truth]:
+            for fault in THESIS_FAULTS if repaired else [label.truth.replace("unknown", "F15")]:
                 outcome = judge(Subject(fault), diagnosis, run, nexa_profile()).outcome
                 counts["repaired" if repaired else "still there"][outcome.value] += 1
     return counts
