@@ -212,7 +212,7 @@ _DRYING = Cause(
     _WATER_DOUBT,
     Onsets(0.5, 0.35, 0.15),
     usual=80.0,
-    standing_needs="calibration",  # against a typical curve, its shape is that of lost area
+    standing_needs="habits",  # the bare twin's curve errs by as much
 )
 _FLOODING = replace(
     _DRYING,

@@ -87,7 +87,7 @@ def _erratic_loss_since_s(voltage: Comparison, best: Explanation) -> float | Non
 def _onset_log_odds(run: PreparedRun) -> Onsets:
     if not run.observed.is_controlled:
         return Onsets(*thresholds.UNCONTROLLED_LOG_ODDS)
-    return Onsets(*(0, 0, 0) if run.reference.calibration else thresholds.UNCALIBRATED_LOG_ODDS)
+    return Onsets(*(0, 0, 0) if run.reference.has_own_habits else thresholds.UNCALIBRATED_LOG_ODDS)
 
 
 def _causes_to_try(run: PreparedRun, channels: Collection[str]) -> dict[Cause, bool]:
@@ -98,6 +98,8 @@ def _causes_to_try(run: PreparedRun, channels: Collection[str]) -> dict[Cause, b
         levels.discard("voltage")
     if run.reference.calibration:
         levels.add("calibration")
+    if run.reference.has_own_habits:
+        levels.add("habits")
     return {
         cause: cause.channel in levels and cause.standing_needs in (None, *levels)
         for cause in CAUSES

@@ -3,7 +3,7 @@
 from engine.diagnosis.hydrogen import FloorRise
 from engine.diagnosis.prepared import PreparedRun
 from engine.diagnosis.result import Basis
-from engine.diagnosis.thresholds import HINT_LOG_ODDS, SHARP_STEP_LOG_ODDS
+from engine.diagnosis.thresholds import HINT_LOG_ODDS, SHARP_STEP_LOG_ODDS, UNLEARNED_LOG_ODDS
 from engine.domain import faults
 from engine.habits.steps import loses_one_cell
 
@@ -16,8 +16,10 @@ def hints_of(run: PreparedRun, hydrogen: FloorRise) -> dict[str, float]:
     hints = {}
     if hydrogen.hints_at_crossover:
         hints[faults.CROSSOVER.id] = HINT_LOG_ODDS
-    elif run.reference.basis is not Basis.UNIT:  # its shape at idle is then the twin's weakest
+    elif not run.reference.has_own_habits:  # its shape at idle is then the twin's weakest
         hints[faults.CROSSOVER.id] = -HINT_LOG_ODDS
+    if not run.reference.has_own_habits:
+        hints |= dict.fromkeys((faults.FLOODING.id, faults.DRY_MEMBRANE.id), UNLEARNED_LOG_ODDS)
     if loses_one_cell(run.observed):
         hints[faults.FAILED_CELL.id] = SHARP_STEP_LOG_ODDS
     if any(alarm.id == "stack_hot" for alarm in run.log.alarms):  # it may trip within a minute

@@ -17,7 +17,7 @@ from engine.twin.twin import Twin, default_twin
 # The share of their first spread that a channel's terms keep, where no logs have taught them.
 _UNKNOWN = {"voltage": 4.0, "heat": 4.0, "pair": 1.0, "gathering": 1.0, "air": 3.0, "fuel": 30.0}
 _TYPICAL = {"voltage": 1.3, "heat": 1.2}
-_FITTED = {"voltage": 0.2, "heat": 0.12, "air": 0.1, "fuel": 0.1}  # a version 1 calibration
+_FITTED = {"voltage": 0.2, "heat": 0.25, "air": 0.1, "fuel": 0.1}  # a version 1 calibration
 _BASELINES = {"air": "air_flow", "fuel": "fuel_pressure"}
 _TYPICAL_HOTTEST_C = 66.0
 _LIKE_THE_SHEET = (0.75, 1.2)  # of the typical voltage at the same current
@@ -31,6 +31,11 @@ class Reference:
     habits: Habits
     known_levels: Mapping[str, float]  # the channels whose level means something, with their doubt
     calibration: Calibration | None = None
+
+    @property
+    def has_own_habits(self) -> bool:
+        """Without them, the twin's errors of shape could pass for a mild fault."""
+        return self.calibration is not None and self.calibration.habits is not None
 
     def term_doubt(self, channel: str) -> float:
         return self.known_levels.get(channel, _UNKNOWN[channel])

@@ -50,6 +50,7 @@ ERRATIC_ODDS = 8.0  # log odds for the last of those shares: the loss comes and 
 ERRATIC_LOSS_MV = 12.0  # of a cell: smaller, it could be the day's membrane water
 SLUG_MV = 20.0  # regained at once; a purge gives back less
 HINT_LOG_ODDS = 4.0  # what a second witness adds to a cause
+UNLEARNED_LOG_ODDS = -1.5  # for water faults, when the unit's own wetting and drying are unknown
 SHARP_STEP_LOG_ODDS = 5.5  # for a failed cell, if the voltage drops by just one cell's worth
 # Log odds against a fault that stands, strikes and creeps in. A level or a drift is weak evidence
 # in a stack that its owner's habits steer, and with no calibration a drift may be the twin's error.

@@ -13,6 +13,7 @@ from engine.habits.observation import Observation
 _KNOT_LOADS = np.linspace(0.0, 1.6, 161)
 _HYSTERESIS = 0.028  # of the rated current: how near a step of a staircase is too near to tell
 _SAME_LOAD = 0.015
+_STEP_LOAD, _MANY_LOADS = 0.05, 7
 _SMOOTH_LOADS = np.linspace(0.0, 1.4, 8)
 
 
@@ -63,10 +64,11 @@ def air_deviation(observed: Observation, air_map: AirMap | None) -> Deviation | 
         return observed.twin.supply.air_flow(loads * observed.twin.profile.rated_current_a)
 
     expected = np.maximum(blocks.mean(healthy(observed.load)), 0.1)
+    values = 100 * np.log(blocks.mean(flow_slpm) / expected)
     if air_map:
         doubt, terms = 100 * np.interp(load, air_map.load, air_map.doubt_slpm) / expected, {}
     else:
-        doubt = 2.5 + 1.5 / (load + 0.15)  # a staircase's steps weigh most at a light load
+        doubt = _staircase_doubt(load, values)
         terms = {f"bump_{k}": 15 * bump for k, bump in enumerate(bumps(load, _SMOOTH_LOADS))}
         terms["idle"] = 10 * np.exp(-load / 0.1)
     same_load = np.exp(-np.abs(load[:, None] - load) / _SAME_LOAD)
@@ -80,8 +82,16 @@ def air_deviation(observed: Observation, air_map: AirMap | None) -> Deviation | 
     }
     slope = 100 * np.log(healthy(1.1 * load + 0.03) / healthy(load)) / 0.1
     shapes = {"flow": 100 * ones, "tilt": 100 * (load - 0.5), "load": slope}
-    values = 100 * np.log(blocks.mean(flow_slpm) / expected)
     return Deviation(sources.time_s, values, terms, covariances, shapes)
+
+
+def _staircase_doubt(load: FloatArray, values: FloatArray) -> FloatArray:
+    """Steps weigh most at a light load. Many loads on one smooth curve show that there are none."""
+    doubt = 2.5 + 1.5 / (load + 0.15)
+    if len(np.unique(np.round(load / _STEP_LOAD))) < _MANY_LOADS:
+        return doubt
+    off_curve = values - np.polynomial.Polynomial.fit(load, values, 2)(load)
+    return doubt * np.clip(3 * np.std(off_curve / doubt), 0.4, 1.0)
 
 
 def fuel_deviation(observed: Observation) -> Deviation | None:

@@ -79,3 +79,9 @@ def test_a_version_1_calibration_names_faults_and_says_what_it_lacks(log, first)
     assert old == replace(calibration(), habits=None)
     found = judged(demo(log), old)
     assert (ids(found.faults), advice(found)) == (first, ["old_calibration"])
+
+
+def test_a_version_1_calibration_takes_no_steeper_curve_for_a_dry_membrane():
+    log = demo("healthy").without("purge_voltage")
+    steeper = changed(log, voltage=lambda volts: volts - 0.04 * log.channels["current"])
+    assert judged(steeper, replace(calibration(), habits=None)).verdict == "insufficient_data"
