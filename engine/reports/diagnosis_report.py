@@ -99,8 +99,8 @@ def _blocks(dossier: Dossier) -> Iterator[Block]:
         yield Facts(total_lines(dossier.totals))
         yield Paragraph(say(hydrogen_sentence([dossier.totals])), small=True)
     if diagnosis is not None:
-        yield from _not_checked(diagnosis)
         yield from _proofs(diagnosis, _drawn_proofs(diagnosis)[1:], clock)
+        yield from _not_checked(diagnosis)
         yield from _plots(diagnosis, clock)
         yield from _path(diagnosis)
     plan = plan_for(Kind.VERIFICATION, dossier.profile, dossier.calibration).stages

@@ -48,6 +48,8 @@ def proof_view(diagnosis: Diagnosis, name: str, chosen: Finding | Alarm | None =
         (chosen,) if chosen else (*diagnosis.faults, *diagnosis.alarms)
     )
     onsets_s = [claim.onset_s for claim in claims if proof_of(diagnosis, claim) == name]
+    if proof.explained is not None:  # the faults change this quantity too
+        onsets_s += [found.onset_s for found in diagnosis.faults]
     onset_s = next(iter(onsets_s), diagnosis.abnormal_since_s or 0.0)
     band = "before" if _is_reading(diagnosis, name) and proof.quantity != "fan" else "band"
     steps_s = np.diff(proof.time_s)

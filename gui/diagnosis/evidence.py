@@ -79,7 +79,9 @@ class Evidence(QWidget):
             if step is Step.SIGNATURES and basis_sentence(self._diagnosis):
                 why = "no_calibration" if self._diagnosis.traces is None else "not_needed"
             yield Remark(Tone.NEUTRAL, notice(f"evidence.skipped.{why}"))
-        yield from (Remark(Tone.INFO, line) for line in result.evidence)
+        for line in result.evidence:
+            is_outside = line.values.get("side") == notice("diagnosis.evidence.beyond")
+            yield Remark(Tone.WARNING if is_outside else Tone.INFO, line)
         if step is Step.DATA:
             yield from (Remark(Tone.WARNING, line) for line in self._session.warnings)
             if self._session.unused:

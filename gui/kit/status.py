@@ -92,7 +92,7 @@ class Remark(QWidget):
 
     def __init__(self, tone: Tone, text: Text) -> None:
         super().__init__()
-        self.label = Label(text)
+        self.tone, self.label = tone, Label(text)
         mark = Icon(tone, tone, 17)
         line = row(mark, self.label, gap=9, on=self)
         line.setAlignment(mark, Qt.AlignmentFlag.AlignTop)

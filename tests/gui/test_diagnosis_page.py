@@ -17,8 +17,10 @@ from gui.diagnosis.matrices import Matrices
 from gui.diagnosis.zone_tests import ZoneTests
 from gui.kit.big_button import BigButton
 from gui.kit.dialogs import Dialog
+from gui.kit.status import Remark
 from gui.kit.table import Table
 from gui.kit.text import switch_language
+from gui.kit.theme import Tone
 from gui.kit.widgets import Button
 from gui.shared.residuals import ResidualGrid
 from gui.units.dialog import UnitDialog
@@ -316,15 +318,20 @@ def test_a_fault_inside_its_band_says_what_the_evidence_is(page, show, workspace
     workspace.show_session(read_log(DEMO_LOGS[2].path))
     settle()
     note = page.answer.proof_note.text()
-    assert "the change that begins at the onset" in note
+    assert "the change right after the onset" in note
     assert not page.calibrate_button.isVisible()
     entry = workspace.diagnosis_entry
     blocks = report(from_records(workspace.records, workspace.unit, entry.id, None, "")).blocks
     assert blocks[2].text == note
     witness = note.partition("“")[2].partition("”")[0]
-    assert f"{witness} (%)" in [getattr(block, "title", "") for block in blocks]
+    (plot,) = (block for block in blocks if getattr(block, "title", "") == f"{witness} (%)")
+    assert plot.onset == blocks[1].onset
     show("cooling")
     assert not page.answer.proof_note.isVisible()
+    page.flowchart.choose(Step.DETECTION)
+    remarks = page.evidence.views[Step.DETECTION].findChildren(Remark)
+    marked = [each.label.text() for each in remarks if each.tone is Tone.WARNING]
+    assert [line.partition(",")[0] for line in marked] == ["Heat not carried away"]
 
 
 def test_a_log_of_the_calibration_is_never_shown_as_healthy(window, page, workspace, settle):
