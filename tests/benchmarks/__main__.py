@@ -6,14 +6,17 @@ python -m tests.benchmarks [NAME…]
 import os
 import subprocess
 import sys
-from pathlib import Path
 
+NAMES = ("command", "logs", "kernel", "search", "pages", "lab", "live", "workbench", "planning")
 _PRINT = "for row in measure(): print('|', ' | '.join(row), '|', flush=True)"
 
 if __name__ == "__main__":
-    names = sys.argv[1:] or sorted(path.stem for path in Path(__file__).parent.glob("[!_]*.py"))
-    print("| what | measured | target |\n| --- | --- | --- |", flush=True)
-    for name in names:  # a process each, so that none inherits another's memory or imports
+    environment = {"OPENBLAS_NUM_THREADS": "1", "QT_QPA_PLATFORM": "offscreen", **os.environ}
+    environment.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed program has its bytecode
+    print("| What | Measured |\n| --- | --- |", flush=True)
+    failed = []
+    for name in sys.argv[1:] or NAMES:  # a process each: none inherits another's memory or imports
         code = f"from tests.benchmarks.{name} import measure\n{_PRINT}"
-        environment = {"OPENBLAS_NUM_THREADS": "1", **os.environ}
-        subprocess.run([sys.executable, "-c", code], check=True, env=environment)
+        if subprocess.call([sys.executable, "-c", code], env=environment):
+            failed.append(name)
+    sys.exit(f"Failed: {' '.join(failed)}" if failed else 0)

@@ -1,3 +1,5 @@
+"""A lab with many units and years of logs."""
+
 import os
 import tempfile
 import time
@@ -37,10 +39,9 @@ def _measure():
                 bench.log(day, verdict, time_s=run.time_s, channels=channels)
     start = time.process_time()
     standings(records)
-    yield f"Reading the lab: {lab}", f"{time.process_time() - start:.2f} s of CPU", "none"
-    start = time.process_time()
+    read_s, start = time.process_time() - start, time.process_time()
     file_run(records, benches[0].unit, replace(run_of(LOGS), started_at=None), None)
-    yield f"Filing an undated log: {lab}", f"{time.process_time() - start:.2f} s of CPU", "none"
+    filed_s = time.process_time() - start
 
     application = QApplication([])
     follow_system_theme(application)
@@ -54,4 +55,7 @@ def _measure():
         longest_s = max(longest_s, time.thread_time() - start)
         time.sleep(0.001)
     window.close()
-    yield f"Start page, longest pause: {lab}", f"{1000 * longest_s:.0f} ms of CPU", "100 ms"
+    yield (
+        f"{lab}, CPU: reading; filing one; Start's longest pause",
+        f"{read_s:.1f} s; {filed_s:.2f} s; {1000 * longest_s:.0f} ms",
+    )

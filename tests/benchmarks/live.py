@@ -1,20 +1,17 @@
-"""A day of messages through the real window, and panning over a day's log. Linux only."""
+"""A day of messages through the real window. Linux only."""
 
-import gc
 import os
 import tempfile
 import time
 from pathlib import Path
 
-os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
-
 from PySide6.QtCore import QEventLoop, Qt, QTimer
-from PySide6.QtWidgets import QApplication
 
 from engine.calibration.calibration import load_calibration
 from engine.demo import DEMO_CALIBRATION
 from engine.live.virtual import VirtualNexa
 from gui.application import make_application, share_time_with_jobs, warm_up
+from gui.kit.spare_canvases import SpareCanvases
 from gui.settings import load_settings
 from gui.window.main_window import MainWindow
 
@@ -22,7 +19,6 @@ DAY_S = 24 * 3600
 CYCLE_MESSAGES = 3750  # one turn of the virtual Nexa's load steps
 CHUNK_MESSAGES = 50
 HEARTBEAT_MS = 5
-PANS = 100
 
 
 class FastPort:
@@ -99,41 +95,14 @@ def stream_a_day(page):
     before_mb = resident_mb()
     page.control.connect_virtual(port)
     play_until(600)
-    started_s = time.perf_counter()
-    longest_s, peak_mb = play_until(DAY_S - 1800)
-    what = f"24 h at 5 Hz through the window, 23 of them in {time.perf_counter() - started_s:.0f} s"
+    longest_s, peak_mb = play_until(DAY_S - 600)
     port.wait_s = CHUNK_MESSAGES * port.module.frames.period_s / 60
     calmer_s, last_mb = play_until(DAY_S)
-    run_until(lambda: port.clock() >= DAY_S)
     yield (
-        f"{what}: memory growth at its peak",
-        f"{max(peak_mb, last_mb) - before_mb:.0f} MB",
-        "100 MB",
+        "A live day: memory growth; longest pause flat out; at 60× speed",
+        f"{max(peak_mb, last_mb) - before_mb:.0f} MB; "
+        f"{1000 * longest_s:.0f} ms; {1000 * calmer_s:.0f} ms",
     )
-    yield f"{what}: longest pause", f"{1000 * longest_s:.0f} ms", "100 ms"
-    yield (
-        "Its last half hour, at 60 times real speed: longest pause",
-        f"{1000 * calmer_s:.0f} ms",
-        "100 ms",
-    )
-
-
-def pan_a_day(page):
-    workspace, path = page.workspace, page.control.run.connection.recorder.path
-    page.control.stop()
-    run_until(lambda: workspace.session_path == path and not workspace.jobs.busy)
-    assert workspace.session.time_s.size == 5 * DAY_S
-    for hours in (23, 1, 1 / 30):
-        started_s = time.perf_counter()
-        for step in range(PANS):
-            page.plots.look_at(step * hours, (step + 3600) * hours)
-            QApplication.processEvents()
-        rate = PANS / (time.perf_counter() - started_s)
-        yield (
-            f"Panning a 24 h log at 5 Hz, {60 * hours:.0f} min in view",
-            f"{rate:.0f} frames/s",
-            "30",
-        )
 
 
 def measure():
@@ -146,10 +115,8 @@ def measure():
         page = window.show_page("monitor")
         warm_up(window)
         share_time_with_jobs(application)
-        run_until(lambda: not window.workspace.jobs.busy)
+        run_until(lambda: (store := window.findChild(SpareCanvases)) and not store.isActive())
         try:
             yield from stream_a_day(page)
-            yield from pan_a_day(page)
         finally:
             window.close()
-            gc.enable()  # for the benchmarks that follow

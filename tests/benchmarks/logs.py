@@ -1,6 +1,6 @@
-"""How long a day at 5 Hz takes to open and diagnose, and how the cost grows with the log.
+"""How long a usual log takes to diagnose, and a day at 5 Hz to open and diagnose.
 
-Each figure comes from a fresh process, imports included. Peak memory needs Linux.
+The day's figures come from a fresh process, imports included. Peak memory needs Linux.
 """
 
 import json
@@ -11,6 +11,9 @@ from datetime import datetime, timedelta
 from pathlib import Path
 
 from engine.demo import DEMO_CALIBRATION, DEMO_LOGS
+from engine.diagnosis.flowchart import diagnose
+from tests.benchmarks.timing import warm
+from tests.engine.demo_logs import calibration, demo
 
 ROOT = Path(__file__).parents[2]
 DAY_ROWS = 432_000
@@ -18,18 +21,15 @@ CHILD = """
 import json, sys, time
 started = time.perf_counter()
 from engine.logs.reader import read_log
-imported = time.perf_counter()
 session = read_log(sys.argv[1])
 opened = time.perf_counter()
-if len(sys.argv) > 2:
-    from pathlib import Path
-    from engine.diagnosis.flowchart import diagnose
-    from engine.calibration.calibration import load_calibration
-    diagnose(session, load_calibration(Path(sys.argv[2])))
+from pathlib import Path
+from engine.diagnosis.flowchart import diagnose
+from engine.calibration.calibration import load_calibration
+diagnose(session, load_calibration(Path(sys.argv[2])))
 status = open("/proc/self/status").read()
 print(json.dumps({
     "open_s": opened - started,
-    "read_s": opened - imported,
     "diagnose_s": time.perf_counter() - opened,
     "peak_mb": int(status.split("VmHWM:")[1].split()[0]) / 1024,
 }))
@@ -56,14 +56,12 @@ def run(*arguments):
 
 
 def measure():
+    log = demo("cooling")
+    took = warm(lambda: diagnose(log, calibration()), 5)
+    yield f"Diagnosis alone, faulty {log.duration_s / 60:.0f}-minute log", f"{took.wall:.2f} s"
     with tempfile.TemporaryDirectory() as folder:
-        day = write_long_log(Path(folder) / "day.csv", DAY_ROWS)
-        run(DEMO_LOGS[0].path, DEMO_CALIBRATION)  # compiles the kernels
-        opened, diagnosed = run(day), run(day, DEMO_CALIBRATION)
-        longer = run(write_long_log(Path(folder) / "ten-days.csv", 10 * DAY_ROWS))
-    yield "Open 24 h at 5 Hz (432,000 rows, 17 columns)", f"{opened['open_s']:.1f} s", "3 s"
-    yield "Diagnose it", f"{diagnosed['diagnose_s']:.1f} s", "15 s"
-    yield "Peak memory to open and diagnose it", f"{diagnosed['peak_mb']:.0f} MB", "700 MB"
-    for what, key in (("Time", "read_s"), ("Peak memory", "peak_mb")):
-        growth = f"{longer[key] / opened[key]:.1f} times"
-        yield f"{what} to open a log ten times as long", growth, "about 10 times"
+        day = run(write_long_log(Path(folder) / "day.csv", DAY_ROWS), DEMO_CALIBRATION)
+    yield (
+        "A day at 5 Hz, 17 columns: open; diagnose; peak memory",
+        f"{day['open_s']:.1f} s; {day['diagnose_s']:.1f} s; {day['peak_mb']:.0f} MB",
+    )

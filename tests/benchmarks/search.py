@@ -1,18 +1,13 @@
 """The default search beside SciPy's optimisers and CMA-ES, on the demo's three healthy logs.
 
-In the races everyone has one thread, the same cost, the same start and the same unit cube, and the
-clock is processor time. The peers need the `benchmark` extra.
+In the race everyone has one thread, the same cost, the same start and the same unit cube, and the
+clock is processor time. CMA-ES runs only with the `benchmark` extra.
 """
 
 import contextlib
-import json
-import subprocess
-import sys
 import time
 from dataclasses import replace
-from pathlib import Path
 
-import cma
 import numpy as np
 from scipy.optimize import differential_evolution, least_squares
 
@@ -25,15 +20,17 @@ from engine.optimise.polish import jacobian
 from engine.optimise.problem import SearchOptions
 from engine.optimise.search import search
 from engine.optimise.space import Space
+from tests.benchmarks.timing import warm
 from tests.engine.twin.reference import plain_cost
-from tests.shared_data import SHARED_DATA
 
-ROOT = Path(__file__).parents[2]
-CURVES = SHARED_DATA / "polarization"
-CURVE_FLAGS = ("cells", "area", "membrane", "jmax", "temp", "ph2", "po2", "lambda-max")
-THESIS_SAMPLES = 2547
+try:
+    import cma
+except ImportError:
+    cma = None
+
+SEED = 1
 MARGIN = 1.02
-PATIENCE_S = 20.0
+PATIENCE_S = 15.0
 
 
 class RaceOver(Exception):  # noqa: N818 - an outcome, not an error
@@ -41,25 +38,20 @@ class RaceOver(Exception):  # noqa: N818 - an outcome, not an error
 
 
 def race(run, target):
-    """The median over three seeds of the time until `run` shows its watcher a cost on target."""
+    """The time until `run` shows its watcher a cost on target."""
+    started, reached = time.process_time(), []
 
-    def one(seed):
-        started = time.process_time()
-        reached = []
+    def watch(costs):
+        elapsed = time.process_time() - started
+        if np.nanmin(costs) <= target:
+            reached.append(elapsed)
+        if reached or elapsed > PATIENCE_S:
+            raise RaceOver
+        return costs
 
-        def watch(costs):
-            elapsed = time.process_time() - started
-            if np.nanmin(costs) <= target:
-                reached.append(elapsed)
-            if reached or elapsed > PATIENCE_S:
-                raise RaceOver
-            return costs
-
-        with contextlib.suppress(RaceOver):
-            run(watch, seed)
-        return reached[0] if reached else np.inf
-
-    return float(np.median([one(seed) for seed in (1, 2, 3)]))
+    with contextlib.suppress(RaceOver):
+        run(watch, SEED)
+    return reached[0] if reached else np.inf
 
 
 def runners(fit):
@@ -103,80 +95,22 @@ def runners(fit):
 
         least_squares(residuals, start, slopes, bounds=(0, 1))
 
-    return ours, evolution, cma_es, squares
+    peers = {"`least_squares`": squares, "differential evolution": evolution}
+    return {"ours": ours, **peers, **({"CMA-ES": cma_es} if cma else {})}
 
 
 def seconds(value):
     return f"{value:.2f} s" if np.isfinite(value) else f"not in {PATIENCE_S:.0f} s"
 
 
-def wall_seconds(function):
-    """The median of three runs, after one to warm up."""
-    times = []
-    for _ in range(4):
-        started = time.perf_counter()
-        function()
-        times.append(time.perf_counter() - started)
-    return float(np.median(times[1:]))
-
-
-def calibrations(sessions, profile):
-    # The demo's logs are shorter than the thesis's, so the second makes up the difference.
-    stack_runs = healthy_logs(sessions, profile).stack_runs
-    rest = replace(
-        stack_runs[1], table=stack_runs[1].table[: THESIS_SAMPLES - len(stack_runs[0].table)]
-    )
-    short = TwinFit(profile, [stack_runs[0], rest])
-    assert len(short.table) == THESIS_SAMPLES
-    thesis = SearchOptions("scout", 100, 200, polish=False)
-    took = wall_seconds(lambda: search(short.problem(), thesis))
-    yield "Published Scout, 100 × 200, on 2,547 samples", seconds(took), "1 s"
-    took = wall_seconds(lambda: calibrate(sessions, profile))
-    yield "Default calibration on three 35-minute logs, warm", seconds(took), "3 s"
-
-
-def races(sessions, profile):
-    problem = calibration_problem(sessions, profile)
-    costs = np.array([search(problem, SearchOptions(seed=seed)).cost for seed in range(20)])
-    best = min(costs.min(), search(problem, SearchOptions(population=200, iterations=400)).cost)
-    close = f"{(costs <= MARGIN * best).sum()} of 20"
-    yield "Seeds that end within 2 % of the best known error", close, "19 of 20"
-
-    fit = TwinFit(profile, healthy_logs(sessions, profile).stack_runs, threads=1)
-    ours, evolution, cma_es, squares = (race(run, MARGIN * best) for run in runners(fit))
-    peer = min(evolution, cma_es)
-    lead = f"{peer / ours:.0f}×" if np.isfinite(peer) else f"over {PATIENCE_S / ours:.0f}×"
-    yield (
-        "Time to within 2 % of it, against the faster of two peers on the plain loop",
-        f"{lead} sooner (ours {seconds(ours)}; CMA-ES {seconds(cma_es)}; "
-        f"differential_evolution {seconds(evolution)})",
-        "10× sooner",
-    )
-    yield "The same for SciPy's least_squares alone, with our Jacobian", seconds(squares), "none"
-
-
-def curves():
-    if not CURVES.is_dir():
-        return
-    excesses, times = [], []
-    for name, stack in json.loads((CURVES / "stacks.json").read_text())["stacks"].items():
-        flags = [
-            f"--{flag}={value}" for flag, value in zip(CURVE_FLAGS, stack.values(), strict=False)
-        ]
-        command = [sys.executable, ROOT / "main.py", "polarization", CURVES / f"{name}.csv"]
-        started = time.perf_counter()
-        output = subprocess.check_output([*command, *flags, "--json"])
-        times.append(time.perf_counter() - started)
-        excesses.append(100 * (json.loads(output)["sse"] / stack["published_SSE"] - 1))
-    yield (
-        "Six polarization curves: worst excess over the published error; slowest whole command",
-        f"{max(excesses):.5f} %; {seconds(max(times))}",
-        "0.01 %; 1 s",
-    )
-
-
 def measure():
     sessions, profile = [read_log(path) for path in BASELINE_LOGS], nexa_profile()
-    yield from calibrations(sessions, profile)
-    yield from races(sessions, profile)
-    yield from curves()
+    minutes = np.mean([session.duration_s for session in sessions]) / 60
+    took = warm(lambda: calibrate(sessions, profile))
+    yield f"Default calibration, three {minutes:.0f}-minute logs", seconds(took.wall)
+
+    problem = calibration_problem(sessions, profile)
+    best = min(search(problem, SearchOptions(seed=seed)).cost for seed in range(3))
+    fit = TwinFit(profile, healthy_logs(sessions, profile).stack_runs, threads=1)
+    times = [f"{name} {seconds(race(run, MARGIN * best))}" for name, run in runners(fit).items()]
+    yield "Race to within 2 % of the best error, CPU", "; ".join(times)

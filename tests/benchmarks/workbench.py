@@ -3,7 +3,6 @@
 import os
 import resource
 import tempfile
-import time
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 from pathlib import Path
@@ -17,9 +16,11 @@ from engine.domain.session import Session
 from engine.logs.reader import read_log
 from engine.logs.writer import write_log
 from gui.application import make_application, warm_up
+from gui.kit.spare_canvases import SpareCanvases
 from gui.settings import load_settings
 from gui.window.main_window import MainWindow
 from tests.benchmarks.live import DAY_S, run_until
+from tests.benchmarks.timing import timed
 
 FRAMES = 100
 
@@ -37,33 +38,29 @@ def write_day(source, path):
 
 
 def frame_times_ms(act):
-    """Of each step with its painting, by the wall and by the processor."""
-    times = []
-    for step in range(FRAMES):
-        started = time.perf_counter(), time.process_time()
+    """Of each step with its painting."""
+
+    def frame(step):
         act(step)
         QApplication.processEvents()
-        times.append((time.perf_counter() - started[0], time.process_time() - started[1]))
-    return 1000 * np.array(times).T
+
+    return 1000 * np.array([timed(frame, step).wall for step in range(FRAMES)])
 
 
 def overlaid(page):
-    what = "Two 24 h logs at 5 Hz, overlaid"
-    for hours in (23, 1, 1 / 30):
-        wall, cpu = frame_times_ms(lambda n, h=hours: page.plots.look_at(n * h, (n + 3600) * h))
-        rates = f"{1000 / wall.mean():.0f} frames/s ({1000 / cpu.mean():.0f} by CPU time)"
-        yield f"{what}: panning, {60 * hours:.0f} min in view", rates, "30"
-    page.plots.show_all()
-    wall, cpu = frame_times_ms(lambda n: page.plots.cursors.place(600, DAY_S - 60 * n))
-    wall_ms, cpu_ms = np.percentile([wall, cpu], 95, axis=1)
-    times = f"{wall_ms:.0f} ms ({cpu_ms:.0f} of CPU time)"
-    yield (
-        f"{what}: totals and figures of a 23 h stretch after a drag, 95th percentile",
-        times,
-        "50 ms",
+    pans = (
+        frame_times_ms(lambda n, h=hours: page.plots.look_at(n * h, (n + 3600) * h))
+        for hours in (23, 1, 1 / 30)
     )
+    rates = "; ".join(f"{1000 / times.mean():.0f}" for times in pans)
+    yield "Two days overlaid, panning 23 h; 1 h; 2 min", f"{rates} frames/s"
+    page.plots.show_all()
+    drags = frame_times_ms(lambda n: page.plots.cursors.place(600, DAY_S - 60 * n))
     peak_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e6
-    yield f"{what}: peak memory of the program", f"{peak_mb:.0f} MB", "1000 MB"
+    yield (
+        "The same: totals after a drag, 95th percentile; peak memory",
+        f"{np.percentile(drags, 95):.0f} ms; {peak_mb:.0f} MB",
+    )
 
 
 def measure():
@@ -84,6 +81,7 @@ def measure():
             run_until(lambda: workspace.diagnosis and not workspace.jobs.busy)
             page.open_log.overlay([OtherRun(paths[1], workspace.profile.cells)])
             run_until(lambda: page.open_log.overlays and not workspace.jobs.busy)
+            run_until(lambda: (store := window.findChild(SpareCanvases)) and not store.isActive())
             yield from overlaid(page)
         finally:
             window.close()
