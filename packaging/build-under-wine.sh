@@ -1,20 +1,22 @@
 #!/usr/bin/env bash
 # Builds the Windows installer on Linux under Wine, and tests it as a user would.
 #
-#   bash packaging/build-under-wine.sh [--fast] [--work FOLDER] [STEP...]
+#   bash packaging/build-under-wine.sh [--fast] [--work FOLDER] [--old SETUP.exe] [STEP...]
 #
 #   freeze   dist/StackScout
 #   pack     dist/StackScout-<version>-setup.exe
 #   check    install in a clean prefix, self-test, dist/demo.png, upgrade, uninstall
 #   upgrades make upgrades fail in each way, with a small stand-in for the program
-#   pytest   the engine's tests on Windows' Python; the only step that is not run by default
+#   old      upgrade the release that --old installs, with records in it; a default step with --old
+#   pytest   the engine's tests on Windows' Python; never a default step
 #
 #   --fast   compress quickly, into an installer too large to release
 #   --work   where downloads and the build's prefix are kept between runs (default build/wine)
+#   --old    an earlier release's installer
 set -euo pipefail
 
 MAX_INSTALLER_BYTES=125000000
-fast='' work='' steps=()
+fast='' work='' old_installer='' steps=()
 
 fail() { echo "FAILED: $*" >&2 && exit 1; }
 say() { printf '== %d:%02d %s\n' $((SECONDS / 60)) $((SECONDS % 60)) "$*"; }
@@ -23,12 +25,14 @@ while (($#)); do
     case $1 in
     --fast) fast=-DFAST ;;
     --work) work=$(realpath -m "${2:?--work needs a folder}") && shift ;;
-    freeze | pack | check | upgrades | pytest) steps+=("$1") ;;
+    --old) old_installer=$(realpath -e "${2:?--old needs an installer}") && shift ;;
+    freeze | pack | check | upgrades | old | pytest) steps+=("$1") ;;
     *) fail "$1 is not understood: see the top of $0" ;;
     esac
     shift
 done
-((${#steps[@]})) || steps=(freeze pack check upgrades)
+((${#steps[@]})) || steps=(freeze pack check upgrades ${old_installer:+old})
+[[ $old_installer || " ${steps[*]} " != *' old '* ]] || fail "the step old needs --old"
 
 cd "$(dirname "$0")/.."
 work=${work:-$PWD/build/wine}
@@ -52,9 +56,11 @@ step_pack() {
     [[ $fast ]] || ((bytes <= MAX_INSTALLER_BYTES)) || fail "over $MAX_INSTALLER_BYTES bytes"
 }
 
-step_check() { check_installer; }
+step_check() { on_clean_laptop check_installer; }
 
 step_upgrades() { check_upgrades; }
+
+step_old() { on_clean_laptop check_old_release; }
 
 step_pytest() {
     use_windows_python

@@ -4,26 +4,31 @@
 UNINSTALL_KEY='HKCU\Software\Microsoft\Windows\CurrentVersion\Uninstall\StackScout'
 EXIT_REFUSED=2
 
-check_installer() {
+# on_clean_laptop COMMAND...: run it in a new prefix, with the paths of an installation at hand.
+on_clean_laptop() {
     # Wine names the Windows user after this one, which puts accents and a space in every path.
     local -x USER='José Muñoz' LC_ALL=C.UTF-8
     local profile="$work/laptop/drive_c/users/$USER"
     local program="$profile/AppData/Local/Programs/StackScout"
     local data="$profile/AppData/Local/StackScout"
     local shortcut="$profile/AppData/Roaming/Microsoft/Windows/Start Menu/Programs/StackScout.lnk"
-    local kept
 
     say "a clean prefix"
     [[ -z ${WINEPREFIX-} ]] || wineserver --wait
     rm -rf "$work/laptop"
     make_prefix "$work/laptop"
+    "$@"
+}
+
+check_installer() {
+    local kept
 
     say "silent install"
     wine "$installer" /S
     [[ -f $shortcut ]] || fail "no Start menu entry"
     [[ -s $program/THIRD-PARTY-NOTICES.txt ]] || fail "no licence notices"
     [[ -z $(find "$program" -iname ucrtbase.dll) ]] || fail "the C runtime was shipped"
-    wine reg query "$UNINSTALL_KEY" /v DisplayVersion | grep -aF "$version"
+    listed_version | grep -aF "$version"
 
     say "self-test"
     stackscout self-test
@@ -45,19 +50,55 @@ check_installer() {
     [[ ! -e $data/errors.log ]] || fail "the window logged errors: $(<"$data/errors.log")"
 
     say "upgrade"
-    kept=$(sha256sum "$data"/{records.sqlite,settings.json})
+    kept=$(users_data)
     touch "$program/_internal/left-by-an-old-version.dll"
     wine "$installer" /S
     [[ ! -e $program/_internal/left-by-an-old-version.dll ]] || fail "old files were left"
-    sha256sum --check --quiet <<<"$kept" || fail "the upgrade changed the records"
+    [[ $(users_data) == "$kept" ]] || fail "the upgrade changed the data"
     stackscout backup 'C:\copia de seguridad.zip' --json | grep -F '"sessions": 1'
+
+    check_uninstall
+}
+
+check_old_release() {
+    local kept
+
+    say "the old release, with records that it restores itself"
+    wine "$old_installer" /S
+    listed_version | grep -avF "$version" || fail "--old is not an earlier release"
+    stackscout restore tests/released/v1/backup.zip
+    kept=$(users_data)
+
+    say "upgrade"
+    wine "$installer" /S
+    listed_version | grep -aF "$version"
+    diff -rq -x uninstall.exe dist/StackScout "$program" || fail "it is not just the new program"
+    [[ $(users_data) == "$kept" ]] || fail "the upgrade changed the data"
+
+    say "the old records in the new program"
+    stackscout units --lang es
+    python3 packaging/old_records.py \
+        "$(stackscout units --json)" "$(stackscout backup 'C:\copia.zip' --json)"
+
+    check_uninstall
+}
+
+check_uninstall() {
+    local kept
+    kept=$(users_data)
 
     say "uninstall"
     wine "$program/uninstall.exe" /S
     wineserver --wait # the uninstaller carries on in a copy of itself
     [[ ! -e $program && ! -e $shortcut ]] || fail "the program was left behind"
     ! wine reg query "$UNINSTALL_KEY" >/dev/null || fail "it is still listed as installed"
-    sha256sum --check --quiet <<<"$kept" || fail "uninstalling changed the records"
+    [[ $(users_data) == "$kept" ]] || fail "uninstalling changed the data"
+}
+
+listed_version() { wine reg query "$UNINSTALL_KEY" /v DisplayVersion | grep -a REG_SZ; }
+
+users_data() {
+    find "$data" -path "$data/cache" -prune -o -type f -exec sha256sum {} + | sort | grep .
 }
 
 stackscout() {
