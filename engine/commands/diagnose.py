@@ -2,6 +2,7 @@
 
 import argparse
 from collections.abc import Iterator
+from dataclasses import replace
 
 from engine.app.stretches import diagnose_stretch
 from engine.commands.baseline import add_baseline_options, given_baseline, named_faults, sized
@@ -32,7 +33,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> Output:
-    given = given_baseline(arguments.calibration, named_faults())
+    given = replace(given_baseline(arguments.calibration, named_faults()), with_signatures=False)
     entries, texts = [], []
     for log, session in zip(arguments.logs, open_logs(arguments.logs, arguments), strict=True):
         stretch, baseline = given_stretch(session, arguments), sized(given, arguments, session)

@@ -20,6 +20,7 @@ class Baseline:
     calibration: Calibration | None = None
     learned: Sequence["LearnedFault"] = ()
     aged_h: float | None = None  # operating hours since the calibration, by the records
+    with_signatures: bool = True  # step 5 decides nothing, so what shows no steps can skip it
 
     @classmethod
     def of(cls, fitted: Calibration | None, learned: Sequence["LearnedFault"] = ()) -> "Baseline":
@@ -29,4 +30,5 @@ class Baseline:
     def diagnose(self, session: Session, job: Job | None = None) -> Diagnosis:
         from engine.diagnosis.flowchart import diagnose  # loads numba
 
-        return diagnose(session, self.calibration, self.profile, self.learned, job, self.aged_h)
+        known = self.calibration, self.profile, self.learned
+        return diagnose(session, *known, job, self.aged_h, with_signatures=self.with_signatures)

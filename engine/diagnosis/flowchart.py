@@ -31,6 +31,7 @@ def diagnose(
     learned: Sequence[LearnedFault] = (),
     job: Job | None = None,
     aged_h: float | None = None,
+    with_signatures: bool = True,
 ) -> Diagnosis:
     """`profile` gives the limits, and `aged_h` the operating hours since the calibration."""
     job = job or Job()
@@ -42,12 +43,12 @@ def diagnose(
         # A calibration takes in whatever its logs suffer from, so look once more without it.
         alone = _investigated(log, None, None, job.part(0.9, 1.0))
         facts = alone if alone.is_abnormal else facts
-    return _reported(facts, learned)
+    return _reported(facts, learned, with_signatures)
 
 
 def check_alarms_and_sensors(session: Session, profile: StackProfile) -> Diagnosis:
     """Steps 1 and 2 alone, which are quick enough to repeat every few seconds."""
-    return _reported(investigate(screen(session, None, profile), None, Job()), ())
+    return _reported(investigate(screen(session, None, profile), None, Job()), (), False)
 
 
 def _investigated(
@@ -56,14 +57,16 @@ def _investigated(
     return investigate(log, None if log.obstacle else prepare_run(log, calibration, aged_h), job)
 
 
-def _reported(facts: Investigation, learned: Sequence[LearnedFault]) -> Diagnosis:
+def _reported(
+    facts: Investigation, learned: Sequence[LearnedFault], with_signatures: bool
+) -> Diagnosis:
     run = facts.calibrated_run
     fingerprint: tuple[float, ...] = ()
     if run and (since_s := facts.nameable_since_s) is not None:
         fingerprint = features(run, since_s)
         facts = replace(facts, recognised=recognise(fingerprint, learned, since_s))
     traces = traces_of(run, facts.log.logged, facts.findings) if run else None
-    signatures = _signatures(facts, traces, learned) if traces else None
+    signatures = _signatures(facts, traces, learned) if traces and with_signatures else None
     unexplained = facts.unexplained if facts.verdict is Verdict.UNKNOWN else None
     return Diagnosis(
         verdict=facts.verdict,

@@ -5,6 +5,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
+from engine.commands.diagnose import diagnosis_document
 from engine.core.jobs import Cancelled, Job
 from engine.diagnosis.confidence import COUNTS_FILE
 from engine.diagnosis.flowchart import diagnose
@@ -289,3 +290,11 @@ def test_the_proof_of_a_step_is_inside_its_band_before_and_outside_it_after(cali
 
 def test_an_erratic_loss_is_not_told_as_the_days_condition():
     assert judged(demo("flooding")).condition is None
+
+
+def test_skipping_the_signatures_changes_nothing_that_the_command_prints():
+    whole, brief = (
+        diagnose(demo("cooling"), calibration(), with_signatures=wanted) for wanted in (True, False)
+    )
+    assert (bool(whole.signatures), brief.signatures) == (True, None)
+    assert diagnosis_document(brief) == diagnosis_document(whole)
