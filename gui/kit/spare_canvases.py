@@ -9,6 +9,7 @@ from gui.kit.plot_parts import Canvas
 
 _SPARES = 8  # as many as a page builds at once
 _STEP_MS = 60
+_AFTER_TAKING_MS = 400  # the page that took one is painted first
 
 
 class SpareCanvases(QTimer):
@@ -25,6 +26,7 @@ class SpareCanvases(QTimer):
 
     def _make_one(self) -> None:
         self.spares.append(Canvas())
+        self.setInterval(_STEP_MS)
         if len(self.spares) >= _SPARES:
             self.stop()
 
@@ -33,5 +35,5 @@ def new_canvas() -> Canvas:
     store = SpareCanvases.current
     if store is None or not isValid(store) or not store.spares:
         return Canvas()
-    store.start()
+    store.start(_AFTER_TAKING_MS)
     return store.spares.pop()

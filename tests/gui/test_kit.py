@@ -6,12 +6,13 @@ import numpy as np
 import pytest
 from PySide6.QtCore import Qt, QThread
 from PySide6.QtGui import QColor, QImage
-from PySide6.QtWidgets import QDialogButtonBox, QToolTip
+from PySide6.QtWidgets import QDialogButtonBox, QToolTip, QWidget
 
 from engine.core.notices import InputError, notice
 from gui.kit.dialogs import pick_save
 from gui.kit.forms import Choice, Form, Line, Number
 from gui.kit.jobs import JobBar
+from gui.kit.layout import Flow
 from gui.kit.plot import Axis, Plot
 from gui.kit.plot_parts import LocalAxis
 from gui.kit.table import Column, Table
@@ -224,3 +225,14 @@ def test_a_minor_column_makes_way_in_a_narrow_table(qtbot):
         table.resize(width, 100)
         assert table.view.isColumnHidden(1) == hidden
         assert table.texts()[0][1] == "0.10"
+
+
+def test_a_wrapping_row_measures_itself_again_when_its_items_change(shown):
+    holder, first, second = QWidget(), Button("a", print), Button("b", print)
+    holder.setLayout(flow := Flow(first, second))
+    shown(holder)
+    one_line = flow.heightForWidth(300)
+    second.setText("b" * 80)
+    assert flow.heightForWidth(300) > 2 * one_line
+    second.hide()
+    assert flow.heightForWidth(300) == one_line
