@@ -1,7 +1,7 @@
 """Is this calibration any good? The answer is a few graded remarks."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 
 import numpy as np
@@ -78,9 +78,8 @@ def assess(
     stack_runs = [with_estimated_ambient(twin, stack_run) for stack_run in logs.stack_runs]
     unseen = left_out_errors(twin, stack_runs, job or Job())
     fit = TwinFit(twin.profile, stack_runs)
-    shares = dict(
-        zip(NAMES, leeway(fit.problem(), individual_of(twin, fit)).tolist(), strict=False)
-    )
+    by_data = replace(fit.problem(), residuals=fit.misfits)  # the pull to the defaults is no data
+    shares = dict(zip(NAMES, leeway(by_data, individual_of(twin, fit)).tolist(), strict=False))
     remarks = [
         _accuracy(calibration, pooled(unseen), len(stack_runs)),
         *_agreement(calibration, sessions, odd_log(twin, logs.readings, stack_runs, unseen)),

@@ -80,12 +80,14 @@ class TwinFit:
         return np.sqrt(errors.squares + (self.pulls(individuals) ** 2).sum(axis=1))
 
     def residuals(self, individuals: FloatArray) -> FloatArray:
+        return np.hstack([self.misfits(individuals), self.pulls(individuals)])
+
+    def misfits(self, individuals: FloatArray) -> FloatArray:
         blocks = int(self.table["block"][-1]) + 1
         errors = run_population(
             self.profile, self.population(individuals), self.table, blocks, self._threads
         )
-        sums = errors.blocks.reshape(len(individuals), -1) * np.sqrt(blocks / len(self.table))
-        return np.hstack([sums, self.pulls(individuals)])
+        return errors.blocks.reshape(len(individuals), -1) * np.sqrt(blocks / len(self.table))
 
     def population(self, individuals: FloatArray) -> Population:
         offsets_k = np.zeros((len(individuals), self._logs))

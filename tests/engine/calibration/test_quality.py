@@ -74,3 +74,9 @@ def test_leeway_is_the_move_that_raises_the_error_and_is_total_for_a_redundant_p
     best, moved = problem.cost(np.array([[0, 0, 0], [2 * slope, 0, 0]]))
     assert moved / best == pytest.approx(1 + ERROR_RISE)
     assert a == b == 1
+
+
+def test_a_coefficient_that_only_its_default_holds_is_loose(logs):
+    voltage_only = [log.without("stack_temp", "fan") for log in logs]
+    quality = assess(calibrate(voltage_only, nexa_profile()), voltage_only)
+    assert quality.leeway["x_FanTarget"] == 1
