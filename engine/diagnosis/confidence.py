@@ -2,8 +2,11 @@
 
 import tomllib
 from bisect import bisect
+from collections.abc import Sequence
+from dataclasses import replace
 from functools import cache
 
+from engine.diagnosis.result import Finding
 from resources import RESOURCES
 
 COUNTS_FILE = RESOURCES / "confidence.toml"
@@ -17,6 +20,14 @@ def fitted_grounds(kind: str, probability: float) -> str:
 
 def confidence_of(grounds: str) -> float:
     return rate(*_counts().get(grounds, (0, 0)))
+
+
+def as_rivals(findings: Sequence[Finding]) -> tuple[Finding, ...]:
+    """Only one of them is right, so the others cannot have more than the first leaves."""
+    first, *others = findings
+    left, claimed = 1 - first.confidence, sum(found.confidence for found in others)
+    share = left / max(claimed, left)
+    return (first, *(replace(found, confidence=found.confidence * share) for found in others))
 
 
 def rate(right: int, total: int) -> float:

@@ -8,6 +8,7 @@ from engine.core.jobs import Job
 from engine.diagnosis import thresholds
 from engine.diagnosis.collapse import detect_collapse, died_under_load
 from engine.diagnosis.condition import detect_standing_loss
+from engine.diagnosis.confidence import as_rivals
 from engine.diagnosis.detection import Detection
 from engine.diagnosis.failed_sensors import detect_failed_sensors
 from engine.diagnosis.fits import Fits, fit_causes
@@ -52,7 +53,7 @@ class Investigation:
     def open_questions(self) -> list[tuple[Finding, ...]]:
         """Each is a set of rivals, one of which is present."""
         asking = self.rules if self.recognised else self.detections
-        return [each.rivals for each in asking if each.rivals]
+        return [as_rivals(each.rivals) for each in asking if each.rivals]
 
     @property
     def suspects(self) -> tuple[Finding, ...]:

@@ -7,10 +7,10 @@ import pytest
 
 from engine.commands.diagnose import diagnosis_document
 from engine.core.jobs import Cancelled, Job
-from engine.diagnosis.confidence import COUNTS_FILE
+from engine.diagnosis.confidence import COUNTS_FILE, as_rivals
 from engine.diagnosis.flowchart import diagnose
 from engine.diagnosis.new_baseline import with_new_baseline
-from engine.diagnosis.result import Step
+from engine.diagnosis.result import Finding, Step
 from engine.domain.faults import Fault
 from engine.domain.session import Session
 from engine.twin.simulation import simulate
@@ -298,3 +298,9 @@ def test_skipping_the_signatures_changes_nothing_that_the_command_prints():
     )
     assert (bool(whole.signatures), brief.signatures) == (True, None)
     assert diagnosis_document(brief) == diagnosis_document(whole)
+
+
+def test_rivals_share_what_the_first_leaves():
+    rivals = [Finding(name, None, 0.0, 0.5) for name in ("F3", "F7", "F16")]
+    assert [found.confidence for found in as_rivals(rivals)] == [0.5, 0.25, 0.25]
+    assert as_rivals(rivals[:2]) == tuple(rivals[:2])
