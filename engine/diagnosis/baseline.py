@@ -27,8 +27,18 @@ class Baseline:
         """For a log of no recorded unit: the calibration's own stack, or else a Nexa."""
         return cls(fitted.twin.profile if fitted else nexa_profile(), fitted, learned)
 
-    def diagnose(self, session: Session, job: Job | None = None) -> Diagnosis:
+    def diagnose(
+        self, session: Session, job: Job | None = None, is_growing: bool = False
+    ) -> Diagnosis:
         from engine.diagnosis.flowchart import diagnose  # loads numba
 
-        known = self.calibration, self.profile, self.learned
-        return diagnose(session, *known, job, self.aged_h, with_signatures=self.with_signatures)
+        return diagnose(
+            session,
+            self.calibration,
+            self.profile,
+            self.learned,
+            job,
+            self.aged_h,
+            with_signatures=self.with_signatures,
+            is_growing=is_growing,
+        )

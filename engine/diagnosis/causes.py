@@ -53,6 +53,10 @@ class Cause:
         return next(iter(self.effect))
 
     @property
+    def shows_at_idle(self) -> bool:
+        return self.channel in ("air", "fuel") or self.shape in ("voltage.cell", "voltage.idle")
+
+    @property
     def usual_amount(self) -> float:
         return self.usual or 2 * self.amounts[0]
 

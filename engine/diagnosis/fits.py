@@ -100,8 +100,11 @@ def _causes_to_try(run: PreparedRun, channels: Collection[str]) -> dict[Cause, b
         levels.add("calibration")
     if run.reference.has_own_habits:
         levels.add("habits")
+    has_worked = run.log.alarms or run.observed.load.sum() >= thresholds.LEAST_WORK_S
     return {
-        cause: cause.channel in levels and cause.standing_needs in (None, *levels)
+        cause: cause.channel in levels
+        and cause.standing_needs in (None, *levels)
+        and bool(has_worked or cause.shows_at_idle)
         for cause in CAUSES
         if cause.channel in present and cause.needs in (None, *present)
     }

@@ -31,12 +31,14 @@ def diagnose(
     learned: Sequence[LearnedFault] = (),
     job: Job | None = None,
     aged_h: float | None = None,
+    *,
     with_signatures: bool = True,
+    is_growing: bool = False,
 ) -> Diagnosis:
     """`profile` gives the limits, and `aged_h` the operating hours since the calibration."""
     job = job or Job()
     profile = profile or (calibration.twin.profile if calibration else nexa_profile())
-    log = screen(session, calibration, profile)
+    log = replace(screen(session, calibration, profile), is_growing=is_growing)
     job.report(0.1)
     facts = _investigated(log, calibration, aged_h, job.part(0.1, 0.9))
     if log.in_calibration and not facts.is_abnormal:

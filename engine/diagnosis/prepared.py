@@ -49,6 +49,7 @@ class ScreenedLog:
     limits_judged: tuple[str, ...] | None = None  # by alarm id; None for all of them
     misfit: Notice | None = None  # the log is not of this unit, so `profile` is a guess
     dropped: Notice | None = None  # so much was not read that the rest proves nothing
+    is_growing: bool = False  # a live run, which will be judged again
 
 
 @dataclass(frozen=True, eq=False)

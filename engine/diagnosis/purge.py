@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from engine.core.arrays import BoolArray
 from engine.core.notices import notice
 from engine.diagnosis import thresholds
 from engine.diagnosis.detection import Detection, finding
@@ -12,6 +13,7 @@ from engine.diagnosis.prepared import PreparedRun
 from engine.domain.faults import FAILED_CELL, PURGE_BLOCKED
 from engine.domain.readings import runs_of
 from engine.habits.filters import filled
+from engine.habits.purge_pair import PairGap
 
 PROOF = "purge"
 _SUDDEN_S = 8  # gas takes longer than this to gather
@@ -29,6 +31,9 @@ def detect_blocked_purge(run: PreparedRun) -> Detection:
         margin_pct = max(thresholds.PAIR_SAG_DEPTHS * depth_pct, thresholds.PAIR_SAG_PCT)
         heavier = np.maximum(observed.run.current_a / observed.coverage.highest_a, 1.0) ** 2
         top_pct, limit_pct = habit.top_pct, habit.top_pct - (depth_pct + margin_pct) * heavier
+        if habit.has_saw_tooth:  # a light load sags less, but no healthy pair stays at the foot
+            foot_pct = top_pct - max(depth_pct, thresholds.PAIR_SAG_PCT) * heavier
+            limit_pct = np.where(_left_unpurged(gap, percent < foot_pct), foot_pct, limit_pct)
     else:
         top_pct, limit_pct = 0.0, np.full(len(percent), -thresholds.PAIR_SAG_UNKNOWN_PCT)
     proof = thinned_proof("pair", "%", observed.run.time_s, gap.percent, limit_pct, top_pct + 3.0)
@@ -59,3 +64,12 @@ def detect_blocked_purge(run: PreparedRun) -> Detection:
         advice = (notice("diagnosis.advice.pair_wiring"),)
         return replace(found, unexplained_since_s=onset_s, unexplained_proof=PROOF, advice=advice)
     return nothing
+
+
+def _left_unpurged(gap: PairGap, is_low: BoolArray) -> BoolArray:
+    """The low stretches that last for minutes with no purge. One that is low from cold is weak."""
+    left = np.zeros_like(is_low)
+    for low in runs_of(is_low):
+        is_long = low.stop - low.start >= thresholds.UNPURGED_S
+        left[low] = is_long and not (gap.purged[low].any() or gap.cold_idle[low].any())
+    return left

@@ -53,7 +53,7 @@ def _likeliest(run: PreparedRun, fits: Fits) -> Detection:
     shares = _leaning_to_area(shares)
     best = max(shares, key=shares.__getitem__)
     explained = _named(run, shares, best, [leaders[best], *leaders.values()])
-    if sum(shares.values()) < thresholds.ABNORMAL:
+    if sum(shares.values()) < _enough_to_name(run):
         return Detection(suspects=(*explained.present, *explained.rivals[:1]))
 
     parts = leaders[best].parts
@@ -64,6 +64,13 @@ def _likeliest(run: PreparedRun, fits: Fits) -> Detection:
         first = next(p for p in odd if p.cause.meaning is not Meaning.HARMLESS)
         explained = _unexplained(explained, first.cause.channel, first.onset_s or 0.0)
     return explained
+
+
+def _enough_to_name(run: PreparedRun) -> float:
+    is_known = run.reference.has_own_habits and run.observed.is_controlled and run.data.enough
+    if is_known and run.data.judged_s >= thresholds.WELL_KNOWN_S and not run.log.is_growing:
+        return thresholds.ABNORMAL_IF_WELL_KNOWN
+    return thresholds.ABNORMAL
 
 
 def _leaning_to_area(shares: Mapping[_Outcome, float]) -> dict[_Outcome, float]:
@@ -118,7 +125,7 @@ def _named(
         return tuple(_finding(run, name, parts[name], chances[name]) for name in ranked)
 
     surest = max((chances[name] for name in best.faults), default=0.0)
-    unsure = {n for n in best.faults - contested if chances[n] < min(thresholds.ABNORMAL, surest)}
+    unsure = {n for n in best.faults - contested if chances[n] < min(_enough_to_name(run), surest)}
     present = findings(best.faults - contested - unsure)
     return Detection(present, findings(contested | rivals)[:_MOST_RIVALS], findings(unsure))
 

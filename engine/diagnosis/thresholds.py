@@ -9,6 +9,7 @@ LOADED_SHARE = 0.25  # of the highest calibrated current; half that where the ra
 LEAST_SHARE_IN_RANGE = 0.25  # of the loaded time
 MARGIN_CURRENT, MARGIN_K = 0.2, 8.0  # this far past the calibration still counts as its range
 LEAST_JUDGED_S = 100.0  # with less, nothing is compared with the twin
+LEAST_WORK_S = 40.0  # at the rated current: with less, a level that needs a load is not judged
 
 # Step 2.
 MOST_FAILED_SENSORS = 2  # more at once is a misread file or frame, not a coincidence
@@ -24,6 +25,7 @@ SUSTAINED_S = 45  # longer than any purge's pulse or load step's dip
 UNSEEN_NOISE = 1.15  # a new log strays further than those that the model was fitted to
 UNSEEN_TERMS = 1.5
 PAIR_SAG_DEPTHS, PAIR_SAG_PCT = 0.75, 3.0  # past its lowest healthy sag, by the larger of these
+UNPURGED_S = 300  # below the foot of its saw-tooth, which a healthy pair only touches
 PAIR_SAG_UNKNOWN_PCT = 25.0  # with no baseline: twice the deepest sag of any simulator
 HYDROGEN_RISE_PPM = 100.0  # over the unit's highest floor; such sensors drift by tens of ppm
 HYDROGEN_HINT_PPM = 25.0  # too little to name, but it speaks for crossover
@@ -56,6 +58,9 @@ SHARP_STEP_LOG_ODDS = 5.5  # for a failed cell, if the voltage drops by just one
 # in a stack that its owner's habits steer, and with no calibration a drift may be the twin's error.
 UNCONTROLLED_LOG_ODDS, UNCALIBRATED_LOG_ODDS = (-3.0, 0.0, -3.0), (0.0, 0.0, -3.0)
 SUSPECT, ABNORMAL = 0.25, 0.7  # the probability that something is wrong
+# With the unit's own habits and a long log, those probabilities run low. A live run still waits
+# for the higher one: it is judged again and again, and its verdict never clears.
+ABNORMAL_IF_WELL_KNOWN, WELL_KNOWN_S = 0.5, 1200.0
 RIVAL = 0.1  # a fault this probable is not ruled out
 # A slow loss of voltage looks alike whether area is lost, or the cells flood or dry. The shapes
 # that differ in one simulator do not in the next, so each lends this much to the other two.

@@ -22,6 +22,7 @@ _LOADS = np.linspace(0.0, 1.2, 7)
 _BELOW_HOTTEST_K = np.linspace(-21.0, 9.0, 11)
 _SETTLING_S = 20
 _PICKUP_S = 90.0
+_ROOM_DRIFT_K = 4.0
 _BEND_K_PER_S = 0.01  # between slow readings, the temperature strays this far from a straight line
 # How the cooling, and the heat made, differ between days. An owner's fan may be set otherwise.
 _CONTROLLED_DAY, _UNCONTROLLED_DAY = (0.016, 0.012), (0.2, 0.08)
@@ -101,6 +102,9 @@ def heat_deviation(
     first_made = blocks.first(made[observed.starts][observed.stretch])
     unread = mean(np.isnan(observed.readings.bridged("ambient_temp")[run.rows]) * 1.0)
     room_c = ambient_c - pickup * observed.lag(rise_k, _PICKUP_S)
+    # After a warm restart the sensor is warmer than its room, and may still be cooling at the end.
+    still_to_fall_k = 2.5 * max(observed.lag(room_c, 60.0)[-1] - room_c[-1], 0.0)
+    soaked_k = room_c - np.percentile(room_c, 5) + still_to_fall_k
     moved = np.sqrt(mean((made_now - observed.lag(made_now, 15.0)) ** 2))
     sensor_k = max(_sensor_noise_k(run.measured("stack_temp")), 0.03, _BEND_K_PER_S * period_s)
     day_cooling, day_made = _CONTROLLED_DAY if observed.is_controlled else _UNCONTROLLED_DAY
@@ -110,15 +114,15 @@ def heat_deviation(
         "masses": sources.daily(0.15 * terms["mass_150"], 0.2 * terms["mass_700"]),
         "ambient": sources.daily(
             (0.4 if run.ambient_known else 8.0) * per_k_b,
-            0.7
-            * mean(
-                per_k * (room_c - np.percentile(room_c, 5))
-            ),  # the sensor may be warmer than its room
+            0.7 * mean(per_k * soaked_k),
         )
         + sources.wander(1.5 * unread * per_k_b, 1500.0),
         "start": sources.at_each_start(
             (0.3 + 0.12 * first_rise_k) * per_k_b * np.exp(-since_s / 400),
             (1.0 + 0.5 * first_made + first_rise_k * per_k_b) * np.exp(-since_s / 25),
+        ),
+        "soak": sources.wander(
+            0.15 * mean(per_k * np.maximum(soaked_k - _ROOM_DRIFT_K, 0.0)), 60.0
         ),
         "noise_slow": sources.wander(0.3 + 0.01 * np.abs(lost_b), 400.0),
         "noise_load": sources.wander_by_load(0.1 + 0.01 * made_b, 300.0),

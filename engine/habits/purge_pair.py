@@ -16,6 +16,7 @@ _PEAK_REACH_S = 30
 _FALL_S, _SLOWEST_FALL_PCT = 5, 0.03
 _GATHERING_LOAD, _GATHERING_BLOCK_S = 0.25, 90.0
 _IDLE_LOAD, _FRESH_S, _COLD_K = 0.05, 120.0, 8.0
+_GAS_LEFT_PCT = 3.0  # below the purged pair: more than a lost cell moves it
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,8 +49,10 @@ def pair_gap(observed: Observation) -> PairGap | None:
     recovered[:reach] = False
     purged = peaks & (moving_max(recovered, 4 * reach + 1, origin=reach) > 0)
     rise_k = observed.stack_c - observed.run.table["ambient_c"]
-    unused = observed.lag(observed.load, 600.0) < _IDLE_LOAD
+    unused = np.maximum(observed.load / 2, observed.lag(observed.load, 60.0)) < _IDLE_LOAD
     idle = known & unused & (observed.since_start_s < _FRESH_S) & (rise_k < _COLD_K)
+    if idle.any() and purged.any():  # a log that begins between two loads may begin with gas
+        idle &= np.median(whole[purged]) - np.median(whole[idle]) < _GAS_LEFT_PCT
     return PairGap(smooth, peaks, purged, idle)
 
 

@@ -13,6 +13,7 @@ from engine.habits.observation import Observation
 _KNOT_LOADS = np.linspace(0.0, 1.6, 161)
 _HYSTERESIS = 0.028  # of the rated current: how near a step of a staircase is too near to tell
 _SAME_LOAD = 0.015
+_RUN_DOWN_S = 15.0  # a compressor may speed up at once, and yet slow down at leisure
 _STEP_LOAD, _MANY_LOADS = 0.05, 7
 _SMOOTH_LOADS = np.linspace(0.0, 1.4, 8)
 
@@ -71,13 +72,17 @@ def air_deviation(observed: Observation, air_map: AirMap | None) -> Deviation | 
         doubt = _staircase_doubt(load, values)
         terms = {f"bump_{k}": 15 * bump for k, bump in enumerate(bumps(load, _SMOOTH_LOADS))}
         terms["idle"] = 10 * np.exp(-load / 0.1)
+    earlier_load = np.maximum(observed.lag(observed.load, _RUN_DOWN_S), observed.load)
+    running_down = 100 * np.log(np.maximum(blocks.mean(healthy(earlier_load)) / expected, 1.0))
     same_load = np.exp(-np.abs(load[:, None] - load) / _SAME_LOAD)
     covariances = {
         "offset": sources.daily(1.2 * ones, 0.7 * (load - 0.5)),
+        "cold": sources.daily(0.12 * blocks.mean(np.clip(45.0 - observed.stack_c, 0.0, 30.0))),
         "map": sources.wander(doubt + 0.3, 3000.0) * same_load,
         "hysteresis": sources.wander(0.6 * doubt, 300.0) * same_load,
         "noise_slow": sources.wander(0.4 * ones, 400.0),
         "noise_steps": sources.wander(0.3 * doubt, 40.0),
+        "run_down": sources.wander(0.7 * running_down, 2 * _RUN_DOWN_S),
         "noise_sensor": sources.white(0.6 * ones),
     }
     slope = 100 * np.log(healthy(1.1 * load + 0.03) / healthy(load)) / 0.1

@@ -63,7 +63,7 @@ class RunningVerdict:
     def _judge(self, samples: Samples, job: Job, *, final: bool) -> None:
         self._quick_s = self._full_s = samples.end_s
         window = samples.between(samples.end_s - WINDOW_S).as_session()
-        found = self._baseline.diagnose(window, job)
+        found = self._baseline.diagnose(window, job, is_growing=not final)
         start_s = float(window.time_s[0])
         self._latch.offer(_no_earlier_than(start_s, found), start_s, final=final)
         assert self._latch.shown is not None

@@ -3,7 +3,8 @@
     python tests/studies/transfer.py --plant field_nexa --seeds 101 102 103 104
 
 Each unit is calibrated on its three baselines, then judged on its runs and on one run for each
-kind of disturbance. Even seeds have only the channels of the serial port.
+kind of disturbance. Even seeds have only the channels of the serial port. With --pieces it is
+judged on random pieces of its healthy runs, as a live window or a late logger would cut them.
 """
 
 import argparse
@@ -11,6 +12,7 @@ import csv
 import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
+from random import Random
 from tempfile import TemporaryDirectory
 
 if not __package__:
@@ -90,10 +92,22 @@ def judge_unit(
     return trials
 
 
-def figure_lines(trials: Sequence[Trial], calibrated: bool = True) -> list[str]:
-    if calibrated:
+def judge_pieces(folder: Path, baseline: Baseline, seed: int) -> list[Trial]:
+    """Ten of each run, 2 to 30 minutes long. Six begin in its first five minutes."""
+    trials, random = [], Random(seed)
+    for label in filter(is_healthy, read_labels(folder / "labels.csv", folder)):
+        session = read_log(label.log)
+        for latest_s in (0, 0, 0, 300, 300, 300, *[session.duration_s - 300] * 4):
+            start_s = random.uniform(0, latest_s)
+            piece = session.between(start_s, start_s + 120 * 15 ** random.random())
+            trials.append(trial(label, baseline.diagnose(piece), has_air_flow=False))
+    return trials
+
+
+def figure_lines(trials: Sequence[Trial], rows: Mapping[str, Row] = TABLE) -> list[str]:
+    if rows is TABLE:
         return list(table_lines(table(trials)))
-    return [f"{name}: {share(rate)}" for name, rate in table(trials, UNCALIBRATED).items()]
+    return [f"{name}: {share(rate)}" for name, rate in table(trials, rows).items()]
 
 
 def wrong_lines(trials: Sequence[Trial], rows: Mapping[str, Row] = TABLE) -> Iterator[str]:
@@ -114,22 +128,28 @@ def main() -> None:
     parser.add_argument("--plant", choices=make_logs.PLANTS, default="field_nexa")
     parser.add_argument("--seeds", type=int, nargs="+", required=True)
     parser.add_argument("--no-calibration", action="store_true", help="judge with no baseline")
+    parser.add_argument("--pieces", action="store_true", help="judge pieces of the healthy runs")
     parser.add_argument("--wrong", action="store_true", help="list each wrong answer")
     parser.add_argument("--keep", type=Path, metavar="FOLDER", help="keep and reuse the logs here")
     arguments = parser.parse_args()
     calibrated = not arguments.no_calibration
     rows = TABLE if calibrated else UNCALIBRATED
+    if arguments.pieces:
+        rows = {"Healthy pieces given an abnormal verdict": TABLE["healthy_abnormal"]}
     trials = []
     for seed in arguments.seeds:
         with TemporaryDirectory() as scratch:
             folder = generate_unit(arguments.plant, seed, arguments.keep or Path(scratch))
             baseline = calibrated_baseline(folder) if calibrated else Baseline.of(None)
+            if arguments.pieces:
+                trials += judge_pieces(folder, baseline, seed)
+                continue
             trials += judge_unit(
                 folder, baseline, lambda label: any(row.covers(label) for row in rows.values())
             )
     if arguments.wrong:
         print(*wrong_lines(trials, rows), "", sep="\n")
-    print(*figure_lines(trials, calibrated), sep="\n")
+    print(*figure_lines(trials, rows), sep="\n")
 
 
 if __name__ == "__main__":

@@ -7,8 +7,8 @@ import pytest
 from engine.calibration.calibrate import calibrate
 from engine.domain.profile import nexa_profile
 from engine.logs.reader import read_log
-from tests.engine.diagnosis.judging import ids, judged
-from tests.simulators import bench_nexa, field_nexa, make_logs
+from tests.engine.diagnosis.judging import NOTHING_FOUND, ids, judged
+from tests.simulators import bench_nexa, field_nexa, make_logs, sealed_nexa
 from tests.simulators.common import Fault
 from tests.simulators.disturbances import disturb
 
@@ -24,16 +24,18 @@ def verdict(tmp_path_factory):
         return read_log(make_logs.write_log(path, rows, 0, age_h, port_only=plant is bench_nexa))
 
     @cache
-    def calibration(plant):
+    def calibration(plant, seed):
         return calibrate(
-            [logged(plant, r) for r in make_logs.baseline(SEED, plant)], nexa_profile()
+            [logged(plant, r) for r in make_logs.baseline(seed, plant)], nexa_profile()
         )
 
-    def of(plant, *faults, disturbance=None, run=7, calibrated=True, **day):
-        rows = plant.run(plant.Unit.draw(SEED), run, faults, **day)
+    def of(plant, *faults, disturbance=None, run=7, calibrated=True, seed=SEED, part=None, **day):
+        rows = plant.run(plant.Unit.draw(seed), run, faults, **day)
         rows = disturb(rows, disturbance, SEED)[0] if disturbance else rows
         log = logged(plant, rows, day.get("age_h", 0.0))
-        return judged(log, calibration(plant)) if calibrated else judged(log, calibrated=False)
+        if part:  # as a live window has it
+            log = log.between(*part).without("air_flow", "fan")
+        return judged(log, calibrated and calibration(plant, seed))
 
     return of
 
@@ -83,3 +85,23 @@ def test_a_load_step_that_deepens_the_sag_of_a_blocked_purge_is_no_dead_cell(ver
 def test_with_no_calibration_a_quarter_of_the_area_lost_shows_against_the_sheet(verdict):
     found = verdict(bench_nexa, Fault("F3", 0.75), calibrated=False, peak=40)
     assert (found.basis, ids(found.faults)[0]) == ("typical", "F3")
+
+
+@pytest.mark.parametrize(
+    ("seed", "run", "load", "rest_days", "part"),
+    [
+        pytest.param(301, 301019, "steady", 112, (120, 1920), id="loaded within two minutes"),
+        pytest.param(301, 301015, "microgrid", 2.4, (3471, 5157), id="begun between two loads"),
+        pytest.param(301, 301022, "steady", 0.001, (0, 120), id="just after a warm restart"),
+        pytest.param(306, 306045, "polarization", 105, (0, 322), id="rested and hardly loaded"),
+    ],
+)
+def test_a_piece_of_a_healthy_run_raises_nothing(verdict, seed, run, load, rest_days, part):
+    found = verdict(field_nexa, seed=seed, run=run, load=load, rest_days=rest_days, part=part)
+    assert found.verdict in NOTHING_FOUND
+
+
+def test_a_purge_that_stops_is_named_at_a_load_too_light_for_a_deep_sag(verdict):
+    blocked = Fault("purge_stuck_closed", None, 756)
+    found = verdict(sealed_nexa, blocked, seed=313, run=313018, load="microgrid", part=(0, 1800))
+    assert ids(found.faults) == ["F17"]

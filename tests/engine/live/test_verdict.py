@@ -162,3 +162,16 @@ def test_virtual_nexa_sends_on_a_spare_port_and_never_where_a_module_speaks(
         code, _, err = stackscout(*words)
         assert (code, select.select([cable.ours], [], [], 0)[0]) == (2, [])
         assert "real module" in err
+
+
+def test_a_growing_run_waits_for_more_evidence_than_a_finished_one(baseline):
+    log = read_log(HEALTHY_LOG)
+
+    def least_named(is_growing):
+        return next(
+            factor
+            for factor in np.arange(1.04, 1.12, 0.002)
+            if baseline.diagnose(changed(log, "air_flow", 0, factor), is_growing=is_growing).faults
+        )
+
+    assert least_named(is_growing=False) < least_named(is_growing=True)
