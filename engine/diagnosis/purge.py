@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.core.arrays import BoolArray
+from engine.core.arrays import BoolArray, FloatArray
 from engine.core.notices import notice
 from engine.diagnosis import thresholds
 from engine.diagnosis.detection import Detection, finding
@@ -13,11 +13,12 @@ from engine.diagnosis.prepared import PreparedRun
 from engine.domain.faults import FAILED_CELL, PURGE_BLOCKED
 from engine.domain.readings import runs_of
 from engine.habits.filters import filled
+from engine.habits.observation import Observation
 from engine.habits.purge_pair import PairGap
 
 PROOF = "purge"
 _SUDDEN_S = 8  # gas takes longer than this to gather
-_LOAD_STEP = 0.05  # a heavier load deepens at once the sag of the gas that has gathered
+_LIGHTEST_LOAD = 0.02
 _HALF_PCT = (-62.0, -40.0)  # a pair with one of its two cells dead
 
 
@@ -47,10 +48,7 @@ def detect_blocked_purge(run: PreparedRun) -> Detection:
         sag_pct = float(np.median(percent[deep][: 2 * thresholds.SUSTAINED_S]))
         evidence = (notice("diagnosis.evidence.sag", percent=-float(percent[deep].min())),)
         found = replace(nothing, evidence=evidence)
-        earlier = deep.start - max(_SUDDEN_S, int(2 * observed.readings.period_s))
-        sudden = percent[max(earlier, 0)] - sag_pct > 0.7 * (top_pct - sag_pct)
-        later_load = observed.load[deep][:_SUDDEN_S].max()
-        sudden &= later_load < observed.load[max(earlier, 0)] + _LOAD_STEP
+        sudden = _fell_at_once(observed, top_pct - percent, deep.start)
         always = gap.cold_idle[deep].any()
         if not (sudden and sag_pct < 2 * limit_pct[deep.start]) and not always:
             # It began with the last purge that worked.
@@ -64,6 +62,14 @@ def detect_blocked_purge(run: PreparedRun) -> Detection:
         advice = (notice("diagnosis.advice.pair_wiring"),)
         return replace(found, unexplained_since_s=onset_s, unexplained_proof=PROOF, advice=advice)
     return nothing
+
+
+def _fell_at_once(observed: Observation, sags_pct: FloatArray, row: int) -> bool:
+    """A heavier load also deepens at once the sag of the gas that has gathered."""
+    reach = max(_SUDDEN_S, int(2 * observed.readings.period_s))
+    earlier, later = max(row - reach, 0), slice(row, row + reach)
+    heavier = max(observed.load[later].max() / max(observed.load[earlier], _LIGHTEST_LOAD), 1.0)
+    return bool(sags_pct[earlier] * heavier**2 < 0.3 * np.median(sags_pct[later]))
 
 
 def _left_unpurged(gap: PairGap, is_low: BoolArray) -> BoolArray:

@@ -77,9 +77,10 @@ def test_a_disturbance_outside_the_catalogue_is_unknown(verdict, kind):
     assert verdict(field_nexa, disturbance=kind).verdict == "unknown"
 
 
-def test_a_load_step_that_deepens_the_sag_of_a_blocked_purge_is_no_dead_cell(verdict):
+@pytest.mark.parametrize("seed", [3, SEED])
+def test_a_load_step_that_deepens_the_sag_of_a_blocked_purge_is_no_dead_cell(verdict, seed):
     blocked = Fault("purge_stuck_closed", None, 522)
-    assert ids(verdict(field_nexa, blocked, run=3047, load="random").faults) == ["F17"]
+    assert ids(verdict(field_nexa, blocked, seed=seed, run=3047, load="random").faults) == ["F17"]
 
 
 def test_with_no_calibration_a_quarter_of_the_area_lost_shows_against_the_sheet(verdict):
