@@ -121,12 +121,14 @@ class Tile(QFrame):
         self._spec = spec
         self.value = Label(NO_VALUE, "value", wrap=False)
         self.note = Label(role="caption")
-        self._mark = Icon(Tone.NEUTRAL, size=17)
+        self._mark = Icon(Tone.NEUTRAL, size=15)
         unit_label = Label(unit, "muted", wrap=False)
         unit_label.setContentsMargins(0, 0, 0, 3)
-        figure = row(self.value, unit_label, STRETCH, self._mark, gap=5)
+        figure = row(self.value, unit_label, STRETCH, gap=5)
         figure.setAlignment(unit_label, Qt.AlignmentFlag.AlignBottom)
-        self.body = column(Label(title, "caption"), figure, self.note, STRETCH, gap=1, on=self)
+        heading = row(Label(title, "caption"), self._mark, gap=4)
+        heading.setStretch(0, 1)
+        self.body = column(heading, figure, self.note, STRETCH, gap=1, on=self)
         self.body.setContentsMargins(13, 9, 11, 9)
         self.set(None)
 

@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QWidget
 
 from engine.core.notices import notice
 from engine.live.latch import is_abnormal
+from engine.live.present import LEAK
 from engine.live.run import Run
 from engine.wording.live import Item, is_misread
 from gui.kit.layout import Flow, column
@@ -18,9 +19,19 @@ from gui.monitor.layout_dialog import LayoutDialog
 _MOST_ALERTS = 5
 
 
+def without_repeats(run: Run, items: list[Item]) -> list[Item]:
+    """A verdict that only names the leak again would bury what to do about it."""
+    found = run.latched and run.latched.diagnosis
+    if found and not found.faults and {alarm.id for alarm in found.alarms} == {LEAK}:
+        return [item for item in items if item.kind != "verdict" or item.grade != "bad"]
+    return items
+
+
 def banner_status(run: Run, items: list[Item]) -> Status:
     """The most urgent item, with a word for each other one that needs attention."""
     first, *others = (item for item in items if not (item.kind == "link" and item.grade == "good"))
+    if first.kind == "leak":  # that the module stops goes without saying
+        others = [item for item in others if item.kind != "module"]
     also = tuple(item.word for item in others if item.grade in ("bad", "warning"))
     detail = notice("monitor.banner.also", also=also, detail=first.detail) if also else first.detail
     if run.connection is None:

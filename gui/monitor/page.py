@@ -22,7 +22,7 @@ from gui.monitor.control import Control
 from gui.monitor.guide import Guide
 from gui.monitor.guided_panel import GuidedPanel
 from gui.monitor.header import Header
-from gui.monitor.live_status import LiveStatusView, banner_status
+from gui.monitor.live_status import LiveStatusView, banner_status, without_repeats
 from gui.monitor.open_log import OpenLog
 from gui.monitor.plot_data import PlotData, run_plot_data
 from gui.monitor.plots import Plots
@@ -193,7 +193,7 @@ class MonitorPage(Page):
 
     def _announce(self, run: Run) -> None:
         may_run = self.workspace.may_run
-        items = status_items(run, may_run=may_run)
+        items = without_repeats(run, status_items(run, may_run=may_run))
         status, guided = banner_status(run, items), self.guide.guided
         # The verdict's own advice could name another load.
         if guided and status.tone not in (Tone.BAD, Tone.WARNING):

@@ -62,6 +62,10 @@ def test_a_virtual_leak_holds_through_everything_until_the_release(
     monitor.virtual_panel.speed.set_value(60)
     monitor.virtual_panel.switches["leak"].setChecked(True)
     wait(window.service_strip.isVisible)
+    wait(lambda: monitor.control.run.latched.diagnosis.alarms)
+    wait(
+        lambda: monitor.live_status.leak.isVisible() and not monitor.live_status.verdict.isVisible()
+    )
     refused = release(window, click)
     assert "Desconéctelo" in refused.problem.label.text()
     refused.reject()
