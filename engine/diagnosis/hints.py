@@ -3,7 +3,12 @@
 from engine.diagnosis.hydrogen import FloorRise
 from engine.diagnosis.prepared import PreparedRun
 from engine.diagnosis.result import Basis
-from engine.diagnosis.thresholds import HINT_LOG_ODDS, SHARP_STEP_LOG_ODDS, UNLEARNED_LOG_ODDS
+from engine.diagnosis.thresholds import (
+    HINT_LOG_ODDS,
+    SHARP_STEP_LOG_ODDS,
+    UNLEARNED_LOG_ODDS,
+    UNWITNESSED_LOG_ODDS,
+)
 from engine.domain import faults
 from engine.habits.steps import loses_one_cell
 
@@ -17,7 +22,7 @@ def hints_of(run: PreparedRun, hydrogen: FloorRise) -> dict[str, float]:
     if hydrogen.hints_at_crossover:
         hints[faults.CROSSOVER.id] = HINT_LOG_ODDS
     elif not run.reference.has_own_habits:  # its shape at idle is then the twin's weakest
-        hints[faults.CROSSOVER.id] = -HINT_LOG_ODDS
+        hints[faults.CROSSOVER.id] = UNWITNESSED_LOG_ODDS
     if not run.reference.has_own_habits:
         hints |= dict.fromkeys((faults.FLOODING.id, faults.DRY_MEMBRANE.id), UNLEARNED_LOG_ODDS)
     if loses_one_cell(run.observed):

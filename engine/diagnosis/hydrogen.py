@@ -14,7 +14,7 @@ from engine.domain.readings import first_run
 from engine.habits.filters import filled
 
 PROOF = "hydrogen"
-_OWN_BASELINE_S = 240
+_OWN_BASELINE_S, _CLEARING_S = 240, 60.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +41,11 @@ def detect_escaping_hydrogen(run: PreparedRun) -> FloorRise:
     risen = first_run(floor_ppm > limit_ppm, thresholds.SUSTAINED_S)
     if risen is None:
         hint_ppm = 1.25 * highest_ppm + thresholds.HYDROGEN_HINT_PPM
-        hints = first_run(floor_ppm > hint_ppm, 4 * thresholds.SUSTAINED_S) is not None
+        raised, least_s = floor_ppm > hint_ppm, 4 * thresholds.SUSTAINED_S
+        if not habit:  # under load the purges' pulses may run together
+            raised &= run.observed.lag(run.observed.load, _CLEARING_S) < thresholds.PULSE_LOAD
+            least_s = thresholds.SUSTAINED_S
+        hints = first_run(raised, least_s) is not None
         return FloorRise(Detection(proofs=proofs), hints)
 
     level_ppm, onset_s = float(np.median(floor_ppm[risen])), run.onset_s(risen.start)

@@ -53,7 +53,8 @@ def _likeliest(run: PreparedRun, fits: Fits) -> Detection:
     shares = _leaning_to_area(shares)
     best = max(shares, key=shares.__getitem__)
     explained = _named(run, shares, best, [leaders[best], *leaders.values()])
-    if sum(shares.values()) < _enough_to_name(run):
+    has_favourite = not best.is_unexplained and shares[best] >= thresholds.FAVOURITE
+    if sum(shares.values()) < (_enough_to_name(run) if has_favourite else thresholds.ABNORMAL):
         return Detection(suspects=(*explained.present, *explained.rivals[:1]))
 
     parts = leaders[best].parts

@@ -53,6 +53,7 @@ ERRATIC_LOSS_MV = 12.0  # of a cell: smaller, it could be the day's membrane wat
 SLUG_MV = 20.0  # regained at once; a purge gives back less
 HINT_LOG_ODDS = 4.0  # what a second witness adds to a cause
 UNLEARNED_LOG_ODDS = -1.5  # for water faults, when the unit's own wetting and drying are unknown
+UNWITNESSED_LOG_ODDS = -9.0  # for crossover, with no habits and no hydrogen at the sensor
 SHARP_STEP_LOG_ODDS = 5.5  # for a failed cell, if the voltage drops by just one cell's worth
 # Log odds against a fault that stands, strikes and creeps in. A level or a drift is weak evidence
 # in a stack that its owner's habits steer, and with no calibration a drift may be the twin's error.
@@ -61,6 +62,7 @@ SUSPECT, ABNORMAL = 0.25, 0.7  # the probability that something is wrong
 # With the unit's own habits and a long log, those probabilities run low. A live run still waits
 # for the higher one: it is judged again and again, and its verdict never clears.
 ABNORMAL_IF_WELL_KNOWN, WELL_KNOWN_S = 0.5, 1200.0
+FAVOURITE = 0.35  # for that, one answer must have this much alone
 RIVAL = 0.1  # a fault this probable is not ruled out
 # A slow loss of voltage looks alike whether area is lost, or the cells flood or dry. The shapes
 # that differ in one simulator do not in the next, so each lends this much to the other two.

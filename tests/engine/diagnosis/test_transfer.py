@@ -106,3 +106,15 @@ def test_a_purge_that_stops_is_named_at_a_load_too_light_for_a_deep_sag(verdict)
     blocked = Fault("purge_stuck_closed", None, 756)
     found = verdict(sealed_nexa, blocked, seed=313, run=313018, load="microgrid", part=(0, 1800))
     assert ids(found.faults) == ["F17"]
+
+
+@pytest.mark.parametrize(
+    ("plant", "run", "day"),
+    [
+        (bench_nexa, 421018, {"age_h": 680, "rest_days": 10}),
+        (field_nexa, 408036, {"load": "random", "rest_days": 43, "startup": True}),
+    ],
+)
+def test_with_no_calibration_a_busy_purge_is_no_crossover(verdict, plant, run, day):
+    found = verdict(plant, seed=run // 1000, run=run, calibrated=False, **day)
+    assert found.verdict == "insufficient_data"
