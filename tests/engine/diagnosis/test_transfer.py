@@ -112,7 +112,11 @@ def test_a_purge_that_stops_is_named_at_a_load_too_light_for_a_deep_sag(verdict)
     ("plant", "run", "day"),
     [
         (bench_nexa, 421018, {"age_h": 680, "rest_days": 10}),
-        (field_nexa, 408036, {"load": "random", "rest_days": 43, "startup": True}),
+        (
+            field_nexa,
+            408036,
+            {"load": "random", "rest_days": 43, "startup": True, "part": (0, 9000)},
+        ),
     ],
 )
 def test_with_no_calibration_a_busy_purge_is_no_crossover(verdict, plant, run, day):
