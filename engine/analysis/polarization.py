@@ -9,7 +9,7 @@ from engine.calibration.calibration import Calibration
 from engine.core.arrays import FloatArray
 from engine.core.moving import moving_max, moving_min
 from engine.domain.session import Session
-from engine.domain.stretch import Stretch
+from engine.domain.stretch import Stretch, rows_of
 
 SETTLING_S = 15
 _POINT_S = 5
@@ -25,14 +25,14 @@ class SettledPoints:
     stack_c: FloatArray  # NaN where it was not logged
 
     def within(self, stretch: Stretch | None, most: int) -> "SettledPoints":
-        rows = stretch.rows(self.time_s) if stretch else slice(0, self.time_s.size)
+        rows = rows_of(stretch, self.time_s)
         kept = slice(rows.start, rows.stop, (rows.stop - rows.start) // most + 1)
         return SettledPoints(*(values[kept] for values in vars(self).values()))
 
 
 def settled_points(log: Session) -> SettledPoints:
     """A point every few seconds, wherever the stack runs at a current that has settled."""
-    from engine.domain.module_codes import ModuleState
+    from engine.domain.module_codes import AT_WORK
     from engine.domain.readings import readings_of
 
     if not (log.has("voltage") and log.has("current")):
@@ -41,7 +41,7 @@ def settled_points(log: Session) -> SettledPoints:
     channels = {name: log.channels[name] for name in names if log.has(name)}
     readings = readings_of(Session(log.time_s, channels))
     current_a, voltage_v, stack_c, state = map(readings.bridged, names)
-    running = np.isnan(state) | np.isin(state, (ModuleState.RUNNING, ModuleState.WARNING))
+    running = np.isnan(state) | np.isin(state, AT_WORK)
     usable = running & np.isfinite(current_a) & (voltage_v > 0.3 * np.nanmax(voltage_v))
     if usable.sum() <= SETTLING_S:
         return SettledPoints(*np.empty((4, 0)))

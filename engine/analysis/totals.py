@@ -12,7 +12,7 @@ from engine.analysis.steps import filled, gaps
 from engine.core.arrays import FloatArray
 from engine.domain.profile import WORKING_CELL_V
 from engine.domain.session import Session
-from engine.domain.stretch import Stretch
+from engine.domain.stretch import Stretch, rows_of
 from engine.records.wear import start_times_s
 
 Source = Literal["counter", "faraday"]
@@ -97,7 +97,7 @@ class Totaliser:
 
     def totals(self, stretch: Stretch | None = None) -> Totals | None:
         """None for a stretch with fewer than two rows."""
-        rows = stretch.rows(self._time_s) if stretch else slice(0, self._time_s.size)
+        rows = rows_of(stretch, self._time_s)
         if rows.stop - rows.start < 2:
             return None
         first_s, last_s = float(self._time_s[rows.start]), float(self._time_s[rows.stop - 1])
@@ -144,7 +144,7 @@ class Spread:
         self._logged_s, self._area = _Sum(steps_s), _Sum(steps_s * (values[1:] + values[:-1]) / 2)
 
     def statistics(self, stretch: Stretch | None) -> Statistics | None:
-        rows = stretch.rows(self._time_s) if stretch else slice(0, self._time_s.size)
+        rows = rows_of(stretch, self._time_s)
         if not (values := self._values[rows]).size:
             return None
         least, greatest, logged_s = values.min(), values.max(), self._logged_s.over(rows)

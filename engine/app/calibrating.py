@@ -12,7 +12,6 @@ from engine.calibration.calibration import Calibration, calibration_document
 from engine.core.jobs import Job
 from engine.core.notices import Notice, notice
 from engine.diagnosis.baseline import Baseline
-from engine.diagnosis.result import Verdict
 from engine.domain.profile import StackProfile
 from engine.domain.session import Session
 from engine.domain.stretch import Excerpt
@@ -53,7 +52,7 @@ def fit_and_check(
 def objection(log: Session, baseline: Baseline, job: Job | None = None) -> Notice | None:
     """Why this log looks unhealthy, or None. `baseline` may have no calibration."""
     diagnosis = baseline.diagnose(log, job)
-    if diagnosis.verdict in (Verdict.HEALTHY, Verdict.INSUFFICIENT_DATA):
+    if not diagnosis.verdict.is_abnormal:
         return None
     reason = headline(diagnosis, log.started_at, baseline.profile.cells)
     return notice("fit.warning.not_healthy", log=log.source, reason=reason)

@@ -79,7 +79,7 @@ class Investigation:
 
     @property
     def is_abnormal(self) -> bool:
-        return self.verdict not in (Verdict.HEALTHY, Verdict.INSUFFICIENT_DATA)
+        return self.verdict.is_abnormal
 
     @cached_property
     def died_under_load(self) -> bool:

@@ -20,11 +20,14 @@ _SWING_S, _SKEW_S = 10, 4
 
 def detect_noise(run: PreparedRun) -> Detection:
     observed = run.observed
-    first_rows = {channel: [_jitters(observed, channel)] for channel in ("current", "voltage")}
+    minutes = _minutes(observed)
+    first_rows = {
+        channel: [_jitters(observed, minutes, channel)] for channel in ("current", "voltage")
+    }
     # Other stacks may feed a capacitor, or be short-circuited on purpose.
     if observed.is_controlled and observed.readings.period_s <= 2:
         first_rows["current"].append(_leaps_alone(observed))
-        first_rows["voltage"].append(_swings(observed))
+        first_rows["voltage"].append(_swings(observed, minutes))
     found = [(name, row) for name, rows in first_rows.items() for row in rows if row is not None]
     if not found:
         return Detection()
@@ -37,9 +40,9 @@ def detect_noise(run: PreparedRun) -> Detection:
     )
 
 
-def _jitters(observed: Observation, channel: str) -> int | None:
+def _jitters(observed: Observation, minutes: IntArray, channel: str) -> int | None:
     """From one reading to the next."""
-    minutes, profile = _minutes(observed), observed.twin.profile
+    profile = observed.twin.profile
     steps = {name: np.diff(observed.channel(name)[minutes]) for name in ("current", "voltage")}
     together = -np.mean(np.sign(steps["current"] * steps["voltage"]), axis=1) > _TOGETHER
     least = {
@@ -49,9 +52,9 @@ def _jitters(observed: Observation, channel: str) -> int | None:
     return _first_unsteady(minutes, steps[channel], least[channel], ~together)
 
 
-def _swings(observed: Observation) -> int | None:
+def _swings(observed: Observation, minutes: IntArray) -> int | None:
     """Over tens of seconds, and as long down as up, unlike the saw-tooth of purges or of water."""
-    minutes, error_mv = _minutes(observed), filled(observed.cell_error_mv)
+    error_mv = filled(observed.cell_error_mv)
     steps_mv = (error_mv - np.roll(error_mv, _SWING_S))[minutes]
     is_even = np.abs(np.mean(np.sign(steps_mv), axis=1)) < 0.35
     return _first_unsteady(minutes, steps_mv, thresholds.JITTER_CELL_MV, is_even)

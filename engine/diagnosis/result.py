@@ -19,6 +19,10 @@ class Verdict(StrEnum):
     ALARM = "alarm"
     INSUFFICIENT_DATA = "insufficient_data"
 
+    @property
+    def is_abnormal(self) -> bool:
+        return self not in (Verdict.HEALTHY, Verdict.INSUFFICIENT_DATA)
+
 
 class Basis(StrEnum):
     UNIT = "unit"  # its own calibration

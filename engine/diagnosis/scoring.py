@@ -11,7 +11,6 @@ from engine.domain.faults import CATALOGUE, EXTENSIONS, THESIS_FAULTS, needs_air
 
 CONFIDENT = 0.9
 _NOTICED = (Verdict.UNKNOWN, Verdict.AMBIGUOUS, Verdict.ALARM)
-_ABNORMAL = (Verdict.FAULT, *_NOTICED)
 
 
 @dataclass(frozen=True)
@@ -42,7 +41,7 @@ class Trial:
 
     @property
     def is_abnormal(self) -> bool:
-        return self.verdict in _ABNORMAL
+        return self.verdict.is_abnormal
 
     @property
     def is_exact(self) -> bool:

@@ -24,11 +24,6 @@ class FaultKind:
     shows_at: Literal["idle", "high_load"] | None = None  # a run without this cannot clear it
     needs_leak_test: bool = False  # before the module runs again, even if it is only a candidate
 
-    @property
-    def least_change(self) -> float:
-        """How far from 1 a size must be to count as this fault."""
-        return min((abs(edge - 1) for edge in self.size_range or ()), default=0.0)
-
 
 def _declare(fault_id: str, like: FaultKind, **changes: Any) -> FaultKind:
     CATALOGUE[fault_id] = replace(like, id=fault_id, **changes)

@@ -13,6 +13,7 @@ class ModuleState(IntEnum):
     NOT_RESTARTABLE = 6
 
 
+AT_WORK = (ModuleState.RUNNING, ModuleState.WARNING)
 TRIPPED = (ModuleState.FAILURE_SHUTDOWN, ModuleState.NOT_RESTARTABLE)
 # In the order of the message. The reader also relies on it: the state is used to check the others.
 CODE_CHANNELS = ("state_code", "failure_code", "warning_code")

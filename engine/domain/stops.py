@@ -3,10 +3,10 @@
 import numpy as np
 
 from engine.core.arrays import BoolArray
-from engine.domain.module_codes import ModuleState
+from engine.domain.module_codes import AT_WORK, ModuleState
 from engine.domain.readings import Readings
 
-NOT_RUNNING = [state for state in ModuleState if state.name not in ("RUNNING", "WARNING")]
+NOT_RUNNING = [state for state in ModuleState if state not in AT_WORK]
 _LIVE_CELL_V = 0.25
 
 

@@ -32,6 +32,11 @@ class Excerpt(Session):
     stretch: Stretch
 
 
+def rows_of(stretch: Stretch | None, time_s: FloatArray) -> slice:
+    """With no stretch, every row."""
+    return stretch.rows(time_s) if stretch else slice(0, time_s.size)
+
+
 def stretch_of(log: Session, start_s: float | None, end_s: float | None) -> Stretch:
     """From the first to the last sample between these times. None is that end of the log."""
     start_s = 0.0 if start_s is None else start_s

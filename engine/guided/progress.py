@@ -12,7 +12,7 @@ from statistics import median
 
 import numpy as np
 
-from engine.domain.module_codes import ModuleState
+from engine.domain.module_codes import AT_WORK, ModuleState
 from engine.guided.plans import Plan, Purpose, Stage, stage_at
 from engine.live.history import Samples
 from engine.records.running import LONGEST_STEP_S, SHORTEST_STOP_S
@@ -20,7 +20,6 @@ from engine.records.running import LONGEST_STEP_S, SHORTEST_STOP_S
 _GAP_S, _GAP_MESSAGES = 2.0, 4
 _SMOOTHING_S = 1.0
 _RUNNING_CELL_V = 0.3  # for a layout that has no state
-_RUNNING = (ModuleState.RUNNING, ModuleState.WARNING)
 _CHANNELS = ("current", "voltage", "state_code")
 
 
@@ -168,7 +167,7 @@ class Progress:
     @property
     def _is_running(self) -> bool:
         if math.isfinite(self._state):
-            return self._state in _RUNNING
+            return self._state in AT_WORK
         return self.voltage_v > _RUNNING_CELL_V * self.plan.profile.cells
 
     def _with(self, *outcomes: Outcome) -> list[Stage]:

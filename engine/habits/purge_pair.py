@@ -94,11 +94,8 @@ def gathering_deviation(observed: Observation, gap: PairGap) -> Deviation | None
     blocks = observed.blocks(usable, _GATHERING_BLOCK_S)
     if len(blocks) < 3 or observed.readings.period_s > 2:
         return None
-    sources, load, ones = (
-        Sources(observed, blocks),
-        blocks.mean(observed.load),
-        np.ones(len(blocks)),
-    )
+    sources, load = Sources(observed, blocks), blocks.mean(observed.load)
+    ones = np.ones(len(blocks))
     warmth = blocks.mean(observed.stack_c - 55.0) / 20
     values = 100 * np.log(np.maximum(blocks.mean(fall_pct) / load**1.5, _SLOWEST_FALL_PCT))
     terms = {"level": 150 * ones, "load": 80 * np.log(load), "load_2": 30 * np.log(load) ** 2}

@@ -53,11 +53,8 @@ def air_deviation(observed: Observation, air_map: AirMap | None) -> Deviation | 
     blocks = observed.blocks(_settled(observed) & (flow_slpm > 0))
     if len(blocks) < 3:
         return None
-    load, ones, sources = (
-        blocks.mean(observed.load),
-        np.ones(len(blocks)),
-        Sources(observed, blocks),
-    )
+    sources, load = Sources(observed, blocks), blocks.mean(observed.load)
+    ones = np.ones(len(blocks))
 
     def healthy(loads: FloatArray) -> FloatArray:
         if air_map:
@@ -105,11 +102,8 @@ def fuel_deviation(observed: Observation) -> Deviation | None:
     blocks = observed.blocks((pressure_barg > 0) & (healthy_barg > 0))
     if len(blocks) < 3:
         return None
-    load, ones, sources = (
-        blocks.mean(observed.load),
-        np.ones(len(blocks)),
-        Sources(observed, blocks),
-    )
+    sources, load = Sources(observed, blocks), blocks.mean(observed.load)
+    ones = np.ones(len(blocks))
     covariances = {
         "offset": sources.daily(2.7 * ones, 1.0 * load),
         "noise_slow": sources.wander(0.5 * ones, 900.0),

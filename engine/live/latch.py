@@ -18,7 +18,7 @@ _RANK = {
 
 
 def is_abnormal(diagnosis: Diagnosis) -> bool:
-    return _RANK[diagnosis.verdict] > 0
+    return diagnosis.verdict.is_abnormal
 
 
 def conclusion(diagnosis: Diagnosis) -> object:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from engine.core.arrays import BoolArray, FloatArray
-from engine.domain.module_codes import FAILURE_ALARMS, WARNING_ALARMS, ModuleState
+from engine.domain.module_codes import AT_WORK, FAILURE_ALARMS, TRIPPED, WARNING_ALARMS, ModuleState
 from engine.logs.channel_values import read_channel
 from engine.logs.code_words import code_of
 from engine.tables.cells import numeral
@@ -18,9 +18,8 @@ _LARGEST = {
     "failure_code": max(FAILURE_ALARMS),
     "warning_code": (1 << len(WARNING_ALARMS) + 1) - 1,
 }
-_WORKING = (ModuleState.RUNNING, ModuleState.WARNING)
 _STATES_WITH = {
-    "failure_code": (ModuleState.FAILURE_SHUTDOWN, ModuleState.NOT_RESTARTABLE),
+    "failure_code": TRIPPED,
     "warning_code": (ModuleState.WARNING,),
 }
 
@@ -48,7 +47,7 @@ def holds_module_codes(
             return True
         at_work = codes[known & loaded] if loaded.any() else codes[known]
         has_run = (at_work == ModuleState.RUNNING).any() or _spells_codes(channel, column)
-        return bool(has_run and (not loaded.any() or _mostly(np.isin(at_work, _WORKING))))
+        return bool(has_run and (not loaded.any() or _mostly(np.isin(at_work, AT_WORK))))
     raised = known & (codes > 0)
     if _spells_codes(channel, column):
         return True

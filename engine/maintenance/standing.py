@@ -14,7 +14,6 @@ from engine.records.store import Records
 from engine.records.units import Unit
 
 _CAUSES_FIRST = (Kind.FAULT, Kind.CANDIDATE, Kind.ALARM, Kind.UNKNOWN)
-_NOTHING_FOUND = (None, Verdict.HEALTHY, Verdict.INSUFFICIENT_DATA)
 
 
 @dataclass(frozen=True)
@@ -92,6 +91,6 @@ def _rank(standing: Standing) -> tuple[object, ...]:
         -len(problems),
         not standing.run_count,
         -max((item.urgency for item in standing.due), default=0),
-        standing.verdict in _NOTHING_FOUND,
+        not (standing.verdict and standing.verdict.is_abnormal),
         standing.unit.name.casefold(),
     )

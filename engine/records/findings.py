@@ -20,13 +20,8 @@ class Kind(StrEnum):
 
 def open_findings(transaction: Transaction, diagnosis_id: int, *, is_whole: bool) -> None:
     """Open a diagnosis's findings. Each opens once a run, so a repeat reopens nothing."""
-    (log,) = transaction.run(
-        "SELECT sessions.*, document, diagnoses.created_at AS found_at,"
-        " sessions.simulated AND NOT units.simulated AS is_practice"
-        " FROM diagnoses JOIN sessions ON sessions.id = session_id JOIN units ON units.id = unit_id"
-        " WHERE diagnoses.id = ?",
-        diagnosis_id,
-    )
+    log = _log(transaction, diagnosis_id)
+    assert log is not None
     if log["is_practice"]:
         return
     document = json.loads(log["document"])
@@ -134,7 +129,8 @@ def _findings_in(document: _Row) -> Iterator[dict[str, Any]]:
 
 def _log(transaction: Transaction, diagnosis_id: int | None) -> _Row | None:
     rows = transaction.run(
-        "SELECT started_at, document, sessions.simulated AND NOT units.simulated AS is_practice"
+        "SELECT sessions.*, document, diagnoses.created_at AS found_at,"
+        " sessions.simulated AND NOT units.simulated AS is_practice"
         " FROM diagnoses JOIN sessions ON sessions.id = session_id JOIN units ON units.id = unit_id"
         " WHERE diagnoses.id = ?",
         diagnosis_id,

@@ -12,7 +12,6 @@ from engine.app.calibrating import Logs
 from engine.app.screening import Screening, screen_logs
 from engine.core.notices import Notice, notice, reported_to
 from engine.demo import BASELINE_LOGS
-from engine.diagnosis.result import Verdict
 from engine.domain.profile import StackProfile
 from engine.domain.session import Session
 from engine.domain.stretch import Excerpt, excerpt
@@ -26,7 +25,6 @@ from gui.kit.theme import Tone
 from gui.kit.widgets import Button, Label
 from gui.workspace import Workspace
 
-_NOTHING_FOUND = (Verdict.HEALTHY, Verdict.INSUFFICIENT_DATA)
 _COLUMNS = (
     Column(notice("calibration_page.logs.log")),
     Column(notice("calibration_page.logs.duration"), "min", ".0f", minor=True),
@@ -175,7 +173,7 @@ class LogList(QWidget):
 
     def _offer_actions(self) -> None:
         session, diagnosis = self._workspace.session, self._workspace.diagnosis
-        may_be_healthy = diagnosis is not None and diagnosis.verdict in _NOTHING_FOUND
+        may_be_healthy = diagnosis is not None and not diagnosis.verdict.is_abnormal
         self.open_log_button.setVisible(
             session is not None and may_be_healthy and not self._holds(session)
         )

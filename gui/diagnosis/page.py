@@ -8,7 +8,6 @@ from PySide6.QtGui import QResizeEvent
 
 from engine.core.notices import notice
 from engine.diagnosis.result import Diagnosis, Outcome, Step, Verdict
-from engine.domain.session import Session
 from engine.maintenance.library import subjects_of
 from gui.diagnosis.answer import Answer
 from gui.diagnosis.decisions import ask_unit_for_log, is_of_another_stack
@@ -17,7 +16,6 @@ from gui.diagnosis.flowchart import Flowchart
 from gui.kit.layout import STRETCH, add, panel
 from gui.kit.plot_picture import caption_pictures, log_caption
 from gui.kit.status import EmptyState
-from gui.kit.text import Text
 from gui.kit.widgets import Button, Card, Label, Rule
 from gui.shared.page import Page
 from gui.shared.reporting import save_report
@@ -95,7 +93,7 @@ class DiagnosisPage(Page):
         workspace = self.workspace
         session, diagnosis = workspace.session, workspace.diagnosis
         caption_pictures(self, log_caption(session) if session else "")
-        self.source.set(_source(session) if session and workspace.live is None else "")
+        self.source.set(log_caption(session) if session and workspace.live is None else "")
         coming = workspace.diagnosing or workspace.live is not None
         self.no_log.setVisible(session is None and not coming)
         self.waiting.setVisible(diagnosis is None and coming)
@@ -131,11 +129,6 @@ class DiagnosisPage(Page):
         offers.sort(key=lambda button: button is self.answer.not_checked.button)
         for before, after in pairwise([self.checklist_button, *offers]):
             self.setTabOrder(before, after)
-
-
-def _source(log: Session) -> Text:
-    name = notice("window.status.simulated", log=log.source) if log.simulated else log.source
-    return notice("verdict.answer.run", log=name, date=log.started_at) if log.started_at else name
 
 
 def _deciding_step(diagnosis: Diagnosis) -> Step:

@@ -29,7 +29,7 @@ def without_repeats(run: Run, items: list[Item]) -> list[Item]:
 
 def banner_status(run: Run, items: list[Item]) -> Status:
     """The most urgent item, with a word for each other one that needs attention."""
-    first, *others = (item for item in items if not (item.kind == "link" and item.grade == "good"))
+    first, *others = _worth_saying(items)
     if first.kind == "leak":  # that the module stops goes without saying
         others = [item for item in others if item.kind != "module"]
     also = tuple(item.word for item in others if item.grade in ("bad", "warning"))
@@ -94,7 +94,7 @@ class LiveStatusView(QWidget):
         _fill(self.leak, [item for item in items if item.kind == "leak"])
         # The banner shows the most urgent item, so show the verdict here only if it is not that
         # item.
-        lesser = [item for item in items if not (item.kind == "link" and item.grade == "good")][1:]
+        lesser = _worth_saying(items)[1:]
         _fill(self.verdict, [item for item in lesser if item.kind == "verdict"])
 
     def _opener(self, page: str, request: object = None) -> Callable[[], None]:
@@ -109,6 +109,10 @@ class LiveStatusView(QWidget):
     def _restart(self) -> None:
         if self._control.run is not None:
             self._control.run.watch.restart_verdict()
+
+
+def _worth_saying(items: list[Item]) -> list[Item]:
+    return [item for item in items if not (item.kind == "link" and item.grade == "good")]
 
 
 def _fill(message: Message, items: list[Item]) -> None:

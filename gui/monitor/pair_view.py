@@ -9,7 +9,7 @@ from engine.analysis.series import Series
 from engine.analysis.steps import filled
 from engine.core.arrays import FloatArray
 from engine.core.notices import notice
-from engine.domain.stretch import Stretch
+from engine.domain.stretch import Stretch, rows_of
 from gui.kit.forms import Select
 from gui.kit.plot import Axis, Plot
 from gui.kit.plot_figure import Figure
@@ -72,7 +72,7 @@ class PairView(Figure):
 
 
 def _pairs(across: Series, up: Series, stretch: Stretch | None) -> tuple[FloatArray, FloatArray]:
-    rows = stretch.rows(across.time_s) if stretch else slice(None)
+    rows = rows_of(stretch, across.time_s)
     x, y = across.values[rows], filled(across.time_s, up.at(across.time_s))[rows]
     known = np.flatnonzero(np.isfinite(x + y))
     kept = known[:: known.size // _MOST_POINTS + 1]

@@ -1,7 +1,6 @@
 """A day of messages through the real window. Linux only."""
 
 import os
-import tempfile
 import time
 from pathlib import Path
 
@@ -10,10 +9,9 @@ from PySide6.QtCore import QEventLoop, Qt, QTimer
 from engine.calibration.calibration import load_calibration
 from engine.demo import DEMO_CALIBRATION
 from engine.live.virtual import VirtualNexa
-from gui.application import make_application, share_time_with_jobs, warm_up
+from gui.application import share_time_with_jobs, warm_up
 from gui.kit.spare_canvases import SpareCanvases
-from gui.settings import load_settings
-from gui.window.main_window import MainWindow
+from tests.benchmarks.window import shown_window
 
 DAY_S = 24 * 3600
 CYCLE_MESSAGES = 3750  # one turn of the virtual Nexa's load steps
@@ -106,17 +104,9 @@ def stream_a_day(page):
 
 
 def measure():
-    with tempfile.TemporaryDirectory() as home:
-        os.environ["STACKSCOUT_HOME"] = home
-        application = make_application()
-        window = MainWindow(load_settings())
-        window.resize(1366, 768)
-        window.show()
+    with shown_window() as (application, window):
         page = window.show_page("monitor")
         warm_up(window)
         share_time_with_jobs(application)
         run_until(lambda: (store := window.findChild(SpareCanvases)) and not store.isActive())
-        try:
-            yield from stream_a_day(page)
-        finally:
-            window.close()
+        yield from stream_a_day(page)

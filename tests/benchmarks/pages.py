@@ -1,7 +1,5 @@
 """The first visit to every page and tab, with a faulty log open."""
 
-import os
-import tempfile
 import time
 from functools import partial
 
@@ -9,13 +7,12 @@ import numpy as np
 from PySide6.QtCore import QEventLoop, QTimer
 
 from engine.demo import DEMO_LOGS
-from gui.application import make_application, share_time_with_jobs, warm_up
-from gui.settings import load_settings
+from gui.application import share_time_with_jobs, warm_up
 from gui.shared.page import ToolHost
 from gui.window.groundwork import Groundwork
-from gui.window.main_window import MainWindow
 from gui.window.side_bar import PAGES
 from tests.benchmarks.timing import Times
+from tests.benchmarks.window import shown_window
 
 QUIET_S = 0.5  # before the next click
 
@@ -52,12 +49,7 @@ def first_visits(window, is_busy):
 
 
 def measure():
-    with tempfile.TemporaryDirectory() as home:
-        os.environ["STACKSCOUT_HOME"] = home
-        application = make_application()
-        window = MainWindow(load_settings())
-        window.resize(1366, 768)
-        window.show()
+    with shown_window() as (application, window):
         application.processEvents()
         warm_up(window)
         share_time_with_jobs(application)
@@ -66,12 +58,9 @@ def measure():
         def is_busy():
             return workspace.jobs.busy or window.findChild(Groundwork).isActive()
 
-        try:
-            starting = longest_pause(workspace.use_demo_unit, is_busy)
-            longest_pause(partial(workspace.open_logs, [DEMO_LOGS[0].path], stay=True), is_busy)
-            pauses = dict(first_visits(window, is_busy))
-        finally:
-            window.close()
+        starting = longest_pause(workspace.use_demo_unit, is_busy)
+        longest_pause(partial(workspace.open_logs, [DEMO_LOGS[0].path], stay=True), is_busy)
+        pauses = dict(first_visits(window, is_busy))
     worst = max(pauses, key=lambda name: pauses[name].wall)
     wall_ms, cpu_ms = 1000 * np.array(list(pauses.values())).T
     yield (

@@ -1,26 +1,23 @@
 """Two day-long logs at 5 Hz, overlaid in the real window: panning, dragging, memory. Linux only."""
 
-import os
 import resource
-import tempfile
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
-from pathlib import Path
 
 import numpy as np
 from PySide6.QtWidgets import QApplication
 
 from engine.app.comparing import OtherRun
+from engine.core.storage import home_folder
 from engine.demo import BASELINE_LOGS
 from engine.domain.session import Session
 from engine.logs.reader import read_log
 from engine.logs.writer import write_log
-from gui.application import make_application, warm_up
+from gui.application import warm_up
 from gui.kit.spare_canvases import SpareCanvases
-from gui.settings import load_settings
-from gui.window.main_window import MainWindow
 from tests.benchmarks.live import DAY_S, run_until
 from tests.benchmarks.timing import timed
+from tests.benchmarks.window import shown_window
 
 FRAMES = 100
 
@@ -64,24 +61,16 @@ def overlaid(page):
 
 
 def measure():
-    with tempfile.TemporaryDirectory() as home:
-        os.environ["STACKSCOUT_HOME"] = home
-        paths = [Path(home) / f"day-{number}.csv" for number in (1, 2)]
+    with shown_window() as (_, window):
+        paths = [home_folder() / f"day-{number}.csv" for number in (1, 2)]
         with ProcessPoolExecutor(1, get_context("spawn")) as pool:  # its memory must not count
             list(pool.map(write_day, BASELINE_LOGS, paths))
-        make_application()
-        window = MainWindow(load_settings())
-        window.resize(1366, 768)
-        window.show()
         workspace, page = window.workspace, window.show_page("monitor")
         warm_up(window)
         workspace.use_demo_unit()
-        try:
-            workspace.open_logs(paths[:1], stay=True)
-            run_until(lambda: workspace.diagnosis and not workspace.jobs.busy)
-            page.open_log.overlay([OtherRun(paths[1], workspace.profile.cells)])
-            run_until(lambda: page.open_log.overlays and not workspace.jobs.busy)
-            run_until(lambda: (store := window.findChild(SpareCanvases)) and not store.isActive())
-            yield from overlaid(page)
-        finally:
-            window.close()
+        workspace.open_logs(paths[:1], stay=True)
+        run_until(lambda: workspace.diagnosis and not workspace.jobs.busy)
+        page.open_log.overlay([OtherRun(paths[1], workspace.profile.cells)])
+        run_until(lambda: page.open_log.overlays and not workspace.jobs.busy)
+        run_until(lambda: (store := window.findChild(SpareCanvases)) and not store.isActive())
+        yield from overlaid(page)

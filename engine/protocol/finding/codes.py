@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from engine.domain.module_codes import CODE_CHANNELS, ModuleState
+from engine.domain.module_codes import AT_WORK, CODE_CHANNELS, ModuleState
 from engine.protocol.finding.columns import ByteTable
 from engine.protocol.finding.readings import Guess
 from engine.protocol.layout import FrameProfile
@@ -22,7 +22,7 @@ def place_codes(
     for guess in places.values():
         free[guess.column.offset : guess.column.end] = False
     states = np.array([base.states.get(number, -1) for number in range(256)])[table]
-    says_running = np.isin(states, (ModuleState.RUNNING, ModuleState.WARNING))
+    says_running = np.isin(states, AT_WORK)
     says_on = says_running | np.isin(states, (ModuleState.STARTING, ModuleState.NORMAL_SHUTDOWN))
     on = places["voltage"].values > _LOADED_V
     fits = free & ((states >= 0).mean(axis=0) > 0.98)

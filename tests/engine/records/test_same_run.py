@@ -9,7 +9,6 @@ import numpy as np
 import pytest
 
 from engine.app.filing import FiledElsewhereError, file_run
-from engine.domain.profile import nexa_profile, profile_document
 from engine.domain.session import Session
 from engine.logs.reader import read_log
 from engine.maintenance.upkeep import counted_runs
@@ -18,16 +17,6 @@ from engine.records.store import Records
 from tests.released.frozen import V1
 
 START = datetime(2025, 3, 4, 9, 30, 17)
-
-
-@pytest.fixture
-def records():
-    return Records()
-
-
-@pytest.fixture
-def unit(records):
-    return records.units.add("A", profile_document(nexa_profile()))
 
 
 def noisy_run(seed, started_at=START, rows=2400):

@@ -32,16 +32,6 @@ COOLING = Diagnosis(Verdict.FAULT, (), faults=(Finding("F14", 0.7, 0.0, 0.9),))
 
 
 @pytest.fixture
-def records():
-    return Records()
-
-
-@pytest.fixture
-def unit(records):
-    return records.units.add("A", profile_document(nexa_profile()))
-
-
-@pytest.fixture
 def log(records, unit):
     def record(name, diagnosis, simulated=False, path=None):
         session = replace(noisy_run(list(name.encode()), None), source=name, sha256=name)

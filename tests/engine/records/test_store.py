@@ -44,11 +44,6 @@ def refusal(function, *arguments):
 
 
 @pytest.fixture
-def records():
-    return Records()
-
-
-@pytest.fixture
 def unit(records):
     return records.units.add(AWKWARD, {"model": "nexa"})
 
